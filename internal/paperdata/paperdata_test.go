@@ -1,0 +1,13 @@
+package paperdata_test
+
+import (
+	"fmt"
+
+	"github.com/guided/guided/internal/paperdata"
+)
+
+func Example() {
+	timings := paperdata.Timings()
+	fmt.Println(len(paperdata.Samples()), paperdata.Counts()[3], timings[0])
+	// Output: 52 {8 1 3} {20 1 27.05 19.8}
+}
