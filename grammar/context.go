@@ -29,6 +29,14 @@ func (t *Type) Underlying() *Type {
 	return t
 }
 
+// Field finds a field by name, or returns nil.
+func (t *Type) Field(name string) *Field {
+	if i, ok := t.fieldIndex[name]; ok {
+		return &t.Fields[i]
+	}
+	return nil
+}
+
 func (t *Type) isPrimitive() bool {
 	return t == Int || t == Float || t == Bool || t == Str
 }

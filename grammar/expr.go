@@ -19,6 +19,7 @@ const (
 
 	recordExpr    // Type{Args...}, in arguments only
 	fieldInitExpr // Text: Args[0], inside a record
+	openExpr      // of unknown type: a hole, or Args[0] and whatever a hole adds to it
 )
 
 // Expr is a node of a syntax tree.
@@ -38,7 +39,8 @@ type Expr struct {
 	Function *Function
 	Field    *Field
 
-	height int
+	height     int
+	unfinished bool // a hole may add arguments
 }
 
 // Walk calls visit for e and each expression inside it, parents first.

@@ -114,7 +114,7 @@ func literalValue(lexeme string) Value {
 	case lexeme[0] == '"':
 		text, _ := strconv.Unquote(lexeme)
 		return box(text)
-	case !isASCIIDigit(lexeme[0]):
+	case lexeme == "true" || lexeme == "false":
 		return box(lexeme == "true")
 	case strings.Contains(lexeme, "."):
 		x, _ := strconv.ParseFloat(lexeme, 64)

@@ -35,3 +35,13 @@ func (v Value) Bool() bool { return v.number != 0 }
 
 // Str is the value of a Str, or of a type named after it.
 func (v Value) Str() string { return v.text }
+
+func nonFiniteFloat(name string) (Value, bool) {
+	switch name {
+	case "NaN":
+		return box(math.NaN()), true
+	case "Inf":
+		return box(math.Inf(1)), true
+	}
+	return Value{}, false
+}
