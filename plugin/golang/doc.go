@@ -1,0 +1,4 @@
+// Package golang connects functions to Go in both directions. [Context] turns a
+// package's exported API into a context file, and [Emit] turns well-typed
+// functions into a Go file that calls that API.
+package golang

@@ -1,0 +1,86 @@
+package golang
+
+// Pieces of Go expressions, with what the compiler would make of them.
+
+import (
+	"go/token"
+	"strings"
+
+	"github.com/guided/guided/grammar"
+)
+
+type code struct {
+	text       string
+	precedence int
+	// constant is set if Go may take the text for a constant.
+	constant bool
+	literal  *grammar.Value
+	// original is the Go value that this one was converted from, so that
+	// handing it back to Go needs no second conversion.
+	original     *code
+	originalForm form
+}
+
+func operand(text string) code {
+	return code{text: text, precedence: token.HighestPrec}
+}
+
+// atLeast is the text, in parentheses if it binds less tightly than precedence.
+func (c code) atLeast(precedence int) string {
+	if c.precedence < precedence {
+		return "(" + c.text + ")"
+	}
+	return c.text
+}
+
+// isNonzeroLiteral reports whether a number is safe to negate and to divide by.
+func (c code) isNonzeroLiteral() bool {
+	if c.literal == nil {
+		return false
+	}
+	if c.literal.Type() == grammar.Float {
+		return c.literal.Float() != 0
+	}
+	return c.literal.Int() != 0
+}
+
+func call(function string, args ...code) code {
+	texts := make([]string, len(args))
+	for i, arg := range args {
+		texts[i] = arg.text
+	}
+	return operand(function + "(" + strings.Join(texts, ", ") + ")")
+}
+
+func conversion(goType string, value code) code {
+	converted := call(goType, value)
+	converted.constant = value.constant
+	return converted
+}
+
+func selector(value code, name string) string {
+	return value.atLeast(token.HighestPrec) + "." + name
+}
+
+func unary(operator string, value code) code {
+	return code{text: operator + value.atLeast(token.HighestPrec), precedence: token.UnaryPrec, constant: value.constant}
+}
+
+var operators = map[string]token.Token{
+	"||": token.LOR, "&&": token.LAND,
+	"==": token.EQL, "!=": token.NEQ, "<": token.LSS, "<=": token.LEQ, ">": token.GTR, ">=": token.GEQ,
+	"+": token.ADD, "-": token.SUB, "*": token.MUL, "/": token.QUO, "%": token.REM,
+}
+
+func binary(left code, operator string, right code) code {
+	precedence := operators[operator].Precedence()
+	leftPrecedence := precedence
+	if precedence == token.EQL.Precedence() {
+		leftPrecedence++ // Go chains comparisons, but nobody reads them so
+	}
+	return code{
+		text:       left.atLeast(leftPrecedence) + " " + operator + " " + right.atLeast(precedence+1),
+		precedence: precedence,
+		constant:   left.constant && right.constant,
+	}
+}

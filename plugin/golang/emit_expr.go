@@ -1,0 +1,132 @@
+package golang
+
+// Expressions. Go's operators on int64 and float64 variables are the
+// language's, so the work is in keeping constants and fused arithmetic away.
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/guided/guided/grammar"
+)
+
+// A body translates the expressions of one function.
+type body struct {
+	*emitter
+	params []string
+	// receivers is 1 in a method, whose receiver is the first of params.
+	receivers int
+}
+
+// returning translates x into statements that return result(x).
+func (b *body) returning(x *grammar.Expr, result func(code) code) string {
+	for x.Kind == grammar.ParenExpr {
+		x = x.Args[0]
+	}
+	if x.Kind != grammar.IfExpr {
+		return "return " + result(b.expression(x)).text + "\n"
+	}
+	condition := b.expression(x.Args[0]).text
+	return "if " + condition + " {\n" + b.returning(x.Args[1], result) + "}\n" + b.returning(x.Args[2], result)
+}
+
+func (b *body) expression(x *grammar.Expr) code {
+	switch x.Kind {
+	case grammar.LiteralExpr:
+		return literal(x)
+	case grammar.ParamExpr:
+		return b.fromGo(operand(b.params[x.Param+b.receivers]), x.Type, formSame)
+	case grammar.ConstantExpr:
+		return b.constant(x.Constant)
+	case grammar.CallExpr, grammar.MethodExpr:
+		args := make([]code, len(x.Args))
+		for i, arg := range x.Args {
+			args[i] = b.expression(arg)
+		}
+		return b.call(x.Function, args)
+	case grammar.FieldExpr:
+		return b.field(b.expression(x.Args[0]), x.Args[0].Type, x.Field)
+	case grammar.ConversionExpr:
+		return conversion(b.heldAs(x.Type), b.expression(x.Args[0]))
+	case grammar.UnaryExpr:
+		value := b.expression(x.Args[0])
+		if x.Text == "-" && !value.isNonzeroLiteral() {
+			value = b.variable(value, x.Type) // constants have no -0.0 and do not wrap
+		}
+		return unary(x.Text, value)
+	case grammar.BinaryExpr:
+		return b.binary(x)
+	case grammar.IfExpr:
+		unchanged := func(value code) code { return value }
+		return operand("func() " + b.heldAs(x.Type) + " {\n" + b.returning(x, unchanged) + "}()")
+	default:
+		return b.expression(x.Args[0])
+	}
+}
+
+func literal(x *grammar.Expr) code {
+	text := x.Text
+	switch x.Type {
+	case grammar.Str:
+		text = strconv.Quote(x.Value.Str())
+	case grammar.Float:
+		if text = strconv.FormatFloat(x.Value.Float(), 'g', -1, 64); !strings.ContainsAny(text, ".e") {
+			text += ".0"
+		}
+	}
+	value := operand(text)
+	value.constant, value.literal = true, &x.Value
+	return value
+}
+
+func (b *body) binary(x *grammar.Expr) code {
+	left, right, t := b.expression(x.Args[0]), b.expression(x.Args[1]), x.Args[0].Type
+	if base := t.Underlying(); base != grammar.Int && base != grammar.Float {
+		return b.logical(left, x.Text, right, t)
+	}
+	if (x.Text == "/" || x.Text == "%") && !right.isNonzeroLiteral() {
+		right = b.variable(right, t)
+	}
+	if right.constant {
+		left = b.variable(left, t)
+	}
+	value := binary(left, x.Text, right)
+	if x.Text == "*" || x.Text == "/" {
+		return b.rounded(value, t)
+	}
+	return value
+}
+
+// logical translates an operator on anything but numbers.
+func (b *body) logical(left code, operator string, right code, t *grammar.Type) code {
+	var equal code
+	switch b.typeOf(t).equality {
+	case equalMethod:
+		equal = call(selector(left, "Equal"), right)
+	case equalDeep:
+		equal = call(b.qualified(symbol{"reflect", "reflect", "DeepEqual"}), left, right)
+	default:
+		return binary(left, operator, right)
+	}
+	if operator == "!=" {
+		return unary("!", equal)
+	}
+	return equal
+}
+
+// variable makes sure that Go does not take a number for a constant.
+func (e *emitter) variable(value code, t *grammar.Type) code {
+	if !value.constant {
+		return value
+	}
+	return call(e.fromLibrary("variable")+"["+e.heldAs(t)+"]", value)
+}
+
+// rounded converts a Float to its own type. Without that, Go may fuse a product
+// with a later sum and round only once, as it does on arm64, even across an inlined call.
+func (e *emitter) rounded(value code, t *grammar.Type) code {
+	if t.Underlying() != grammar.Float {
+		return value
+	}
+	return conversion(e.heldAs(t), value)
+}

@@ -1,0 +1,91 @@
+package golang
+
+import (
+	"fmt"
+	"go/token"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+// lowerCamel lowers a Go name's first word: VATPercent is vatPercent, IDs is ids.
+func lowerCamel(name string) string {
+	if rest, ok := strings.CutPrefix(name, "NaN"); ok {
+		return "nan" + rest
+	}
+	letters := []rune(name)
+	end := slices.IndexFunc(letters, func(r rune) bool { return !unicode.IsUpper(r) })
+	if end < 0 {
+		return strings.ToLower(name)
+	}
+	// In VATPercent the last capital starts the next word, but not in IDs or IPv4.
+	if end > 1 && end+1 < len(letters) && unicode.IsLower(letters[end]) && unicode.IsLower(letters[end+1]) {
+		end--
+	}
+	return strings.ToLower(string(letters[:end])) + string(letters[end:])
+}
+
+func upperFirst(name string) string {
+	first, size := utf8.DecodeRuneInString(name)
+	return string(unicode.ToUpper(first)) + name[size:]
+}
+
+// goIdentifier spells out the combining marks that a name may have and a Go
+// identifier may not.
+func goIdentifier(name string) string {
+	var b strings.Builder
+	for _, r := range name {
+		if r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) {
+			b.WriteRune(r)
+		} else {
+			fmt.Fprintf(&b, "_%04X", r)
+		}
+	}
+	return b.String()
+}
+
+// A namespace hands out distinct names.
+type namespace struct {
+	taken map[string]bool
+	// numbered is the last number given to each name, so that many equal names take linear time.
+	numbered map[string]int
+}
+
+func newNamespace(reserved ...string) *namespace {
+	n := &namespace{taken: map[string]bool{}, numbered: map[string]int{}}
+	n.reserve(reserved...)
+	return n
+}
+
+func (n *namespace) reserve(names ...string) {
+	for _, name := range names {
+		n.taken[name] = true
+	}
+}
+
+// claim takes the first free choice, or else the first choice with a number after it.
+func (n *namespace) claim(choices ...string) string {
+	for _, name := range choices {
+		if !n.taken[name] {
+			n.taken[name] = true
+			return name
+		}
+	}
+	stem := choices[0]
+	for number := max(n.numbered[stem]+1, 2); ; number++ {
+		if name := fmt.Sprintf("%s_%d", stem, number); !n.taken[name] {
+			n.taken[name], n.numbered[stem] = true, number
+			return name
+		}
+	}
+}
+
+// exportedName is a name that other packages can use, also for a script without capitals.
+func exportedName(name string) string {
+	name = upperFirst(goIdentifier(name))
+	if token.IsExported(name) {
+		return name
+	}
+	return "X" + name
+}
