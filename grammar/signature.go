@@ -1,0 +1,219 @@
+package grammar
+
+// A signature is read lexeme by lexeme, and decides the typed grammar's guards
+// as it goes. Nothing here lists all signatures: there are too many.
+
+import (
+	"slices"
+	"strconv"
+)
+
+// Stage is a place in a signature's syntax. The zero Stage is before its first lexeme.
+type Stage int32
+
+const (
+	atFun Stage = iota
+	atName
+	atOpen
+	atReturnColon
+	atReturnType
+	atEquals
+	// InBody is the stage after the signature's last lexeme.
+	InBody
+	firstParameter // each parameter has the four stages below
+)
+
+const (
+	atParameterName = iota
+	atParameterColon
+	atParameterType
+	afterParameter
+	parameterStages
+)
+
+// HeaderEdge is a terminal that may come at some stage, and the stage after it.
+type HeaderEdge struct {
+	Terminal Symbol
+	Next     Stage
+}
+
+type headerTable struct {
+	edges        [][]HeaderEdge // by stage
+	firstType    Lexeme         // the types' lexemes are consecutive
+	functionName Lexeme         // what a hole gives
+	holeNames    [][]Lexeme     // by position: a hole gives the first that is still free
+}
+
+// Signature is a signature that has been read up to some stage. The zero value has read nothing.
+type Signature struct {
+	stage   Stage
+	name    Lexeme
+	pending Lexeme // the name of a parameter whose type is still to come
+	result  Lexeme
+	params  []declaredParam
+}
+
+type declaredParam struct{ name, typ Lexeme }
+
+// Stage reports how far the signature has been read.
+func (s *Signature) Stage() Stage { return s.stage }
+
+func (s *Signature) closed() bool { return atReturnColon <= s.stage && s.stage <= InBody }
+
+func (s *Signature) hasParam(name Lexeme) bool {
+	return slices.ContainsFunc(s.params, func(p declaredParam) bool { return p.name == name })
+}
+
+// Sorted returns the signature with its parameters' types in a fixed order.
+// It has as many bodies of each length as s, where a template names no parameter.
+func (s *Signature) Sorted() Signature {
+	sorted := *s
+	if len(s.params) > 1 {
+		sorted.params = slices.Clone(s.params)
+	}
+	for i := 1; i < len(sorted.params); i++ {
+		for p := sorted.params[:i+1]; len(p) > 1 && p[len(p)-2].typ > p[len(p)-1].typ; p = p[:len(p)-1] {
+			p[len(p)-2].typ, p[len(p)-1].typ = p[len(p)-1].typ, p[len(p)-2].typ
+		}
+	}
+	return sorted
+}
+
+// Header lists what may come at a stage, shorter signatures first. [Typed.Extend] has the last word.
+func (g *Typed) Header(stage Stage) []HeaderEdge { return g.header.edges[stage] }
+
+// Extend reads one of the edges of s's stage. It refuses a name that is taken,
+// or that a hole would not give here.
+func (g *Typed) Extend(s Signature, e HeaderEdge) (Signature, bool) {
+	lexeme := e.Terminal.Lexeme()
+	switch step := (e.Next - firstParameter) % parameterStages; {
+	case e.Next == atOpen:
+		s.name = lexeme
+	case e.Next == atEquals:
+		s.result = lexeme
+	case step == atParameterColon:
+		given := g.header.holeNames[len(s.params)]
+		free := slices.IndexFunc(given, func(name Lexeme) bool { return !s.hasParam(name) && name != s.name })
+		isGiven := free >= 0 && given[free] == lexeme
+		if s.hasParam(lexeme) || isGiven == e.Terminal.WrittenOnly() {
+			return s, false
+		}
+		s.pending = lexeme
+	case step == afterParameter:
+		s.params = append(slices.Clip(s.params), declaredParam{s.pending, lexeme})
+	}
+	s.stage = e.Next
+	return s, true
+}
+
+// Roots lists the nonterminals that may derive the body after s: one, once its return type is read.
+func (g *Typed) Roots(s *Signature) []Symbol {
+	if s.result == 0 {
+		return g.roots
+	}
+	return g.roots[s.result-g.header.firstType:][:1]
+}
+
+// AppendSignature appends the lexemes of a whole signature.
+func (g *Typed) AppendSignature(dst []string, s *Signature) []string {
+	dst = append(dst, "fun", g.Lexemes[s.name], "(")
+	for i, p := range s.params {
+		if i > 0 {
+			dst = append(dst, ",")
+		}
+		dst = append(dst, g.Lexemes[p.name], ":", g.Lexemes[p.typ])
+	}
+	return append(dst, ")", ":", g.Lexemes[s.result], "=")
+}
+
+func (b *typedBuilder) addHeader() {
+	h := &b.header
+	h.firstType = Lexeme(len(b.Lexemes))
+	for _, t := range b.context.Types {
+		b.lexeme(t.Name)
+	}
+	written := b.addNames()
+
+	one := func(text string, next Stage) []HeaderEdge { return []HeaderEdge{{b.terminal(text), next}} }
+	types := func(next Stage) []HeaderEdge {
+		edges := make([]HeaderEdge, len(b.context.Types))
+		for i := range edges {
+			edges[i] = HeaderEdge{(h.firstType + Lexeme(i)).Terminal(false), next}
+		}
+		return edges
+	}
+	names := func(given []Lexeme, next Stage) (edges []HeaderEdge) {
+		for _, name := range given {
+			edges = append(edges, HeaderEdge{name.Terminal(false), next})
+		}
+		for _, name := range written {
+			if next != atOpen || name != h.functionName {
+				edges = append(edges, HeaderEdge{name.Terminal(true), next})
+			}
+		}
+		return edges
+	}
+	h.edges = [][]HeaderEdge{
+		atFun:         one("fun", atName),
+		atName:        names([]Lexeme{h.functionName}, atOpen),
+		atOpen:        one("(", firstParameter),
+		atReturnColon: one(":", atReturnType),
+		atReturnType:  types(atEquals),
+		atEquals:      one("=", InBody),
+		InBody:        nil,
+	}
+	for i, given := range h.holeNames {
+		stage := firstParameter + Stage(i)*parameterStages
+		after := one(")", atReturnColon)
+		if i+1 < len(h.holeNames) {
+			after = append(after, one(",", stage+parameterStages)...)
+		}
+		h.edges = append(h.edges, names(given, stage+atParameterColon), one(":", stage+atParameterType), types(stage+afterParameter), after)
+	}
+	if len(h.holeNames) == 0 {
+		h.edges = append(h.edges, nil)
+	}
+	h.edges[firstParameter] = append(one(")", atReturnColon), h.edges[firstParameter]...)
+}
+
+// addNames settles the names that holes give, and returns those that only a template can write.
+func (b *typedBuilder) addNames() (written []Lexeme) {
+	add := func(text string) Lexeme {
+		name := b.lexeme(text)
+		if !slices.Contains(b.Names, name) {
+			b.Names = append(b.Names, name)
+		}
+		return name
+	}
+	for _, text := range b.options.Declared {
+		add(text)
+	}
+	written = slices.Clone(b.Names)
+	nextFree := func(prefix string, from int) (string, int) {
+		for n := from; ; n++ {
+			text := prefix + strconv.Itoa(n)
+			if !slices.Contains(b.options.Reserved, text) && !b.context.hasGlobal(text) {
+				return text, n
+			}
+		}
+	}
+	text, _ := nextFree("f", 0)
+	b.header.functionName = add(text)
+	for position := 1; position <= b.options.Arity; position++ {
+		var given []Lexeme
+		for n, mayBeTaken := position, true; mayBeTaken && len(given) <= position; n++ {
+			text, n = nextFree("p", n)
+			known := len(b.Names)
+			given = append(given, add(text))
+			mayBeTaken = len(b.Names) == known
+		}
+		b.header.holeNames = append(b.header.holeNames, given)
+	}
+	return written
+}
+
+func (c *Context) hasGlobal(name string) bool {
+	return slices.ContainsFunc(c.Functions, func(f *Function) bool { return f.Name == name && f.Receiver == nil }) ||
+		slices.ContainsFunc(c.Constants, func(k *Constant) bool { return k.Name == name }) ||
+		slices.ContainsFunc(c.Types, func(t *Type) bool { return t.Name == name })
+}

@@ -1,0 +1,114 @@
+package grammar
+
+// The productions that depend on the signature: parameters, self-calls and the roots.
+
+// Guard is a condition on the signature under which a rule holds. The zero Guard always holds.
+type Guard int32
+
+// Verdict is what a signature, perhaps partly read, says of a guard.
+type Verdict uint8
+
+// A whole signature leaves no guard Undecided.
+const (
+	Fails Verdict = iota
+	Undecided
+	Holds
+)
+
+type guardTest uint8
+
+const (
+	always        guardTest = iota
+	paramTypeIs             // at position
+	paramNameIs             // at position
+	arityIs                 // position
+	arityOver               // position
+	resultIs                //
+	callsItselfAs           // the function has this name, and no parameter hides it
+	notDeclared             // the signature does not declare this name
+)
+
+type guard struct {
+	test     guardTest
+	position int
+	value    int32
+}
+
+func verdictOf(holds, decided bool) Verdict {
+	switch {
+	case !decided:
+		return Undecided
+	case holds:
+		return Holds
+	}
+	return Fails
+}
+
+// Decide tests a guard.
+func (g *Typed) Decide(s *Signature, id Guard) Verdict {
+	guard := &g.guards[id]
+	value, read := Lexeme(guard.value), guard.position < len(s.params)
+	switch guard.test {
+	case paramTypeIs:
+		return verdictOf(read && s.params[guard.position].typ == value, read || s.closed())
+	case paramNameIs:
+		return verdictOf(read && s.params[guard.position].name == value, read || s.closed())
+	case arityIs:
+		return verdictOf(guard.position == len(s.params), read || s.closed())
+	case arityOver:
+		return verdictOf(read, read || s.closed())
+	case resultIs:
+		return verdictOf(s.result == value, s.result != 0)
+	case callsItselfAs:
+		other := s.name != 0 && s.name != value || s.hasParam(value)
+		return verdictOf(!other, other || s.closed())
+	case notDeclared:
+		declared := s.name == value || s.hasParam(value)
+		return verdictOf(!declared, declared || s.closed())
+	}
+	return Holds
+}
+
+func (b *typedBuilder) guard(g guard) Guard {
+	b.guards = append(b.guards, g)
+	return Guard(len(b.guards) - 1)
+}
+
+func (b *typedBuilder) addSignatureRules() {
+	macro := func(role string) Symbol { return b.nonterminal(Nonterminal{Role: role, Inline: true}) }
+	typeLexeme := func(i int) int32 { return int32(b.header.firstType) + int32(i) }
+
+	call, arguments := macro("self-call"), macro("arguments")
+	for _, name := range b.Names {
+		named := b.guard(guard{test: callsItselfAs, value: int32(name)})
+		b.guarded(named, call, name.Terminal(!b.options.Recursion), b.terminal("("), arguments)
+	}
+	for i, t := range b.context.Types {
+		b.guarded(b.guard(guard{test: resultIs, value: typeLexeme(i)}), b.primary(t), call)
+		root := b.nonterminal(Nonterminal{Role: "body", Type: t})
+		b.rule(root, b.expression(t), End.Terminal(false))
+		b.roots = append(b.roots, root)
+	}
+	for position := 0; ; position++ {
+		b.guarded(b.guard(guard{test: arityIs, position: position}), arguments, b.terminal(")"))
+		if position == b.options.Arity {
+			return
+		}
+		parameter, argument, rest := macro("parameter"), macro("argument"), macro("arguments")
+		for _, name := range b.Names {
+			b.guarded(b.guard(guard{paramNameIs, position, int32(name)}), parameter, name.Terminal(false))
+		}
+		for i, t := range b.context.Types {
+			hasType := b.guard(guard{paramTypeIs, position, typeLexeme(i)})
+			b.guarded(hasType, b.primary(t), parameter)
+			b.guarded(hasType, argument, b.expression(t))
+		}
+		more := b.guard(guard{test: arityOver, position: position})
+		if position == 0 {
+			b.guarded(more, arguments, argument, rest)
+		} else {
+			b.guarded(more, arguments, b.terminal(","), argument, rest)
+		}
+		arguments = rest
+	}
+}
