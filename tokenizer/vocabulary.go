@@ -27,6 +27,7 @@ type Vocabulary struct {
 	text   []byte   // all pieces, back to back
 	starts []uint32 // token t is text[starts[t]:starts[t+1]]
 	end    []Token  // sorted
+	trie   lazyTrie
 }
 
 // New makes a vocabulary in which token t writes pieces[t]. An empty piece is
