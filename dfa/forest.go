@@ -1,0 +1,275 @@
+package dfa
+
+// The intersection of the grammar with the pattern, once for all signatures.
+// A node says that a symbol derives a path between two states; an edge says
+// how. It is built bottom-up from the pattern's labels, shortest first, so only
+// nodes that derive something are made; then the unreachable ones are dropped.
+// Where the pattern loops, so does the forest: lengths are not part of a node.
+
+import (
+	"slices"
+
+	"github.com/guided/guided/grammar"
+)
+
+// unreachable is a length that no word has. A few of them add up without overflow.
+const unreachable = 1 << 28
+
+type forest struct {
+	nodes  []node // shortest first, with a sentinel at the end
+	edges  []edge
+	guards []grammar.Guard // the ones that edges have; the first always holds
+	from   intMap          // (nonterminal, state) to the first of a list of nodes
+
+	before, after []int32 // by state: the fewest lexemes from the start, and to the sink
+}
+
+type node struct {
+	symbol, from, to int32
+	least            int32 // the shortest word, were every guard to hold
+	firstEdge        int32
+	nextFrom         int32
+}
+
+// edge has no right child if it stands for a rule, and no guard otherwise.
+type edge struct{ left, right, guard int32 }
+
+func (f *forest) size() int { return len(f.nodes) - 1 }
+
+func (f *forest) edgesOf(n int32) []edge { return f.edges[f.nodes[n].firstEdge:f.nodes[n+1].firstEdge] }
+
+func (f *forest) find(s symbol, from, to int32) int32 {
+	n := f.from.get(pairKey(s, from))
+	for n != none && f.nodes[n].to != to {
+		n = f.nodes[n].nextFrom
+	}
+	return n
+}
+
+type forestBuilder struct {
+	*forest
+	grammar *binaryGrammar
+	limit   int32
+
+	found        []foundNode
+	links        []foundEdge
+	ids          intMap
+	starts, ends intMap    // (symbol, state) to the first of a list of settled nodes
+	agenda       [][]int32 // by length
+	settled      []int32
+}
+
+type foundNode struct {
+	node
+	nextTo  int32
+	settled bool
+}
+
+type foundEdge struct {
+	edge
+	next int32
+}
+
+// intersect keeps to words of at most limit lexemes, signature and End included.
+func intersect(g *binaryGrammar, p *pattern, starts []bodyStart, limit int32) (*forest, error) {
+	room := min(len(g.rules)+len(g.pairs)+4*len(p.states), 1<<16)
+	b := &forestBuilder{
+		forest: &forest{}, grammar: g, limit: limit,
+		found: make([]foundNode, 0, room), links: make([]foundEdge, 0, room), settled: make([]int32, 0, room),
+		ids: newIntMap(room), starts: newIntMap(room), ends: newIntMap(room),
+	}
+	b.before, b.after = distances(p, starts)
+	symbols := int(g.firstPair) + len(g.pairs)
+	byBody := groupBy(symbols, len(g.rules), func(i int32) int32 { return g.rules[i].body })
+	byFirst := groupBy(symbols, len(g.pairs), func(i int32) int32 { return g.pairs[i].first })
+	byRest := groupBy(symbols, len(g.pairs), func(i int32) int32 { return g.pairs[i].rest })
+	b.addLeaves(p, func(t symbol) bool { return len(byBody.of(t))+len(byFirst.of(t))+len(byRest.of(t)) > 0 })
+
+	for length := 1; length < len(b.agenda) && !b.isFull(); length++ {
+		for i := 0; i < len(b.agenda[length]) && !b.isFull(); i++ {
+			if id := b.agenda[length][i]; !b.found[id].settled {
+				s := b.found[id].symbol
+				b.settle(id, byBody.of(s), byFirst.of(s), byRest.of(s))
+			}
+		}
+	}
+	if b.isFull() {
+		return nil, limitError("the intersection with the grammar passes the limit of %d nodes and edges; "+
+			"write more of the template, lower --max-length, or allow fewer edits", maxForestSize)
+	}
+	b.keepReachable(starts, p.sink())
+	return b.forest, nil
+}
+
+// States fit in 20 bits: see MaxStates.
+func nodeKey(s symbol, from, to int32) uint64 { return uint64(s)<<40 | uint64(from)<<20 | uint64(to) }
+
+func (b *forestBuilder) isFull() bool { return len(b.found)+len(b.links) > maxForestSize }
+
+func distances(p *pattern, starts []bodyStart) (before, after []int32) {
+	before, after = slices.Repeat([]int32{unreachable}, len(p.states)), slices.Repeat([]int32{unreachable}, len(p.states))
+	var queue []int32
+	lower := func(distance []int32, q, d int32) {
+		if d < distance[q] {
+			distance[q] = d
+			queue = append(queue, q)
+		}
+	}
+	for _, s := range starts {
+		lower(before, s.state, s.length)
+	}
+	for i := 0; i < len(queue); i++ {
+		q := queue[i]
+		p.successors(q, func(to int32) { lower(before, to, before[q]+1) })
+	}
+	var sources, targets []int32
+	for q := range int32(len(p.states)) {
+		p.successors(q, func(to int32) { sources, targets = append(sources, q), append(targets, to) })
+	}
+	into := groupBy(len(p.states), len(targets), func(i int32) int32 { return targets[i] })
+	queue = queue[:0]
+	lower(after, p.sink(), 0)
+	for i := 0; i < len(queue); i++ {
+		for _, arc := range into.of(queue[i]) {
+			lower(after, sources[arc], after[queue[i]]+1)
+		}
+	}
+	return before, after
+}
+
+func (b *forestBuilder) addLeaves(p *pattern, isUsed func(symbol) bool) {
+	for q := range int32(len(p.states)) {
+		if b.before[q]+b.after[q] > b.limit || b.isFull() {
+			continue
+		}
+		leaf := func(terminal grammar.Symbol) {
+			if isUsed(symbol(terminal)) {
+				if to := p.step(q, terminal); to != dead {
+					b.reach(symbol(terminal), q, to, 1)
+				}
+			}
+		}
+		if p.states[q].other != dead {
+			for terminal := range b.grammar.firstNonterminal {
+				leaf(grammar.Symbol(terminal))
+			}
+			continue
+		}
+		leaf(grammar.End.Terminal(false))
+		for _, l := range p.states[q].labels {
+			leaf(l.lexeme.Terminal(false))
+			leaf(l.lexeme.Terminal(true))
+		}
+	}
+}
+
+// reach notes a word of a node, and returns none if no function has room for it.
+func (b *forestBuilder) reach(s symbol, from, to, length int32) int32 {
+	if b.before[from]+length+b.after[to] > b.limit {
+		return none
+	}
+	id := b.ids.at(nodeKey(s, from, to))
+	if *id == none {
+		*id = int32(len(b.found))
+		b.found = append(b.found, foundNode{node: node{symbol: s, from: from, to: to, least: unreachable, firstEdge: none}})
+	}
+	if n := &b.found[*id]; length < n.least {
+		n.least = length
+		for int(length) >= len(b.agenda) {
+			b.agenda = append(b.agenda, nil)
+		}
+		b.agenda[length] = append(b.agenda[length], *id)
+	}
+	return *id
+}
+
+func (b *forestBuilder) link(parent int32, e edge) {
+	if parent != none {
+		b.links = append(b.links, foundEdge{e, b.found[parent].firstEdge})
+		b.found[parent].firstEdge = int32(len(b.links) - 1)
+	}
+}
+
+// settle joins a node, whose least length is now known, with the nodes that were settled before it.
+func (b *forestBuilder) settle(id int32, rules, asFirst, asRest []int32) {
+	g, n := b.grammar, b.found[id].node
+	b.found[id].settled = true
+	b.settled = append(b.settled, id)
+	if len(asRest) > 0 {
+		list := b.starts.at(pairKey(n.symbol, n.from))
+		b.found[id].nextFrom, *list = *list, id
+	}
+	for _, i := range rules {
+		r := g.rules[i]
+		b.link(b.reach(r.head, n.from, n.to, n.least), edge{id, none, int32(r.guard)})
+	}
+	for _, i := range asFirst {
+		for m := b.starts.get(pairKey(g.pairs[i].rest, n.to)); m != none; m = b.found[m].nextFrom {
+			b.link(b.reach(g.firstPair+i, n.from, b.found[m].to, n.least+b.found[m].least), edge{left: id, right: m})
+		}
+	}
+	for _, i := range asRest {
+		for m := b.ends.get(pairKey(g.pairs[i].first, n.from)); m != none; m = b.found[m].nextTo {
+			b.link(b.reach(g.firstPair+i, b.found[m].from, n.to, n.least+b.found[m].least), edge{left: m, right: id})
+		}
+	}
+	if len(asFirst) > 0 {
+		list := b.ends.at(pairKey(n.symbol, n.to))
+		b.found[id].nextTo, *list = *list, id
+	}
+}
+
+func (b *forestBuilder) keepReachable(starts []bodyStart, sink int32) {
+	renumbered := slices.Repeat([]int32{none}, len(b.found))
+	queue, edges := make([]int32, 0, len(b.found)), 0
+	keep := func(id int32) {
+		if id != none && renumbered[id] == none {
+			renumbered[id] = 0
+			queue = append(queue, id)
+		}
+	}
+	for _, root := range b.grammar.Roots(&grammar.Signature{}) {
+		for _, start := range starts {
+			keep(b.ids.get(nodeKey(b.grammar.symbol(root), start.state, sink)))
+		}
+	}
+	for i := 0; i < len(queue); i++ {
+		for e := b.found[queue[i]].firstEdge; e != none; e = b.links[e].next {
+			keep(b.links[e].left)
+			keep(b.links[e].right)
+			edges++
+		}
+	}
+	kept := slices.DeleteFunc(b.settled, func(id int32) bool { return renumbered[id] == none })
+	for i, id := range kept {
+		renumbered[id] = int32(i)
+	}
+
+	b.nodes, b.edges, b.guards = make([]node, 0, len(kept)+1), make([]edge, 0, edges), []grammar.Guard{0}
+	var guardIndex intMap
+	*guardIndex.at(0) = 0
+	for i, id := range kept {
+		n, firstEdge := b.found[id].node, int32(len(b.edges))
+		for link := n.firstEdge; link != none; link = b.links[link].next {
+			e := b.links[link].edge
+			e.left = renumbered[e.left]
+			if e.right != none {
+				e.right = renumbered[e.right]
+			}
+			index := guardIndex.at(uint64(e.guard))
+			if *index == none {
+				*index = int32(len(b.guards))
+				b.guards = append(b.guards, grammar.Guard(e.guard))
+			}
+			e.guard = *index
+			b.edges = append(b.edges, e)
+		}
+		n.firstEdge, n.nextFrom = firstEdge, none
+		if b.grammar.isNonterminal(n.symbol) {
+			list := b.from.at(pairKey(n.symbol, n.from))
+			n.nextFrom, *list = *list, int32(i)
+		}
+		b.nodes = append(b.nodes, n)
+	}
+	b.nodes = append(b.nodes, node{firstEdge: int32(len(b.edges))})
+}

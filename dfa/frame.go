@@ -1,0 +1,268 @@
+package dfa
+
+// Determinization on demand. A state of the determinized automaton is an LR
+// parser's stack. Each item of a frame also knows where its rule must end and
+// how many lexemes it takes to finish the function from there, so a frame alone
+// tells which lexemes lead somewhere, and at what cost in length.
+//
+// Costs are relative to the frame's cheapest item. That leaves the depth of
+// the stack and the length so far out of a frame: a few hundred frames serve
+// all functions, whatever the bound on their length.
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/memo"
+)
+
+// frame is immutable. It belongs to a signature in progress or to a body.
+type frame struct {
+	id         uint64
+	moves      []Move // by lexeme; a shared table leaves the signature's names out
+	reductions []reduction
+	shared     bool
+
+	header *header
+
+	table      *table
+	at         position
+	items      []item
+	prediction *prediction // nil if no nonterminal is next
+}
+
+// Move is a lexeme that may come next.
+type Move struct {
+	Lexeme grammar.Lexeme
+	Cost   int32 // the lower, the sooner the function can end
+}
+
+// item is a rule in progress.
+type item struct {
+	rest         symbol // none once it is complete
+	head, length int32
+	end          position
+	tail         int32 // the cost of finishing the function from end
+}
+
+type reduction struct{ head, length int32 }
+
+// transition leads to a frame whose cheapest finish is longer by delta.
+type transition struct {
+	to    *frame // nil: no function goes on this way
+	delta int32
+	scope *scope // set where a signature ends
+}
+
+func (l *Language) startFrame() *frame {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.headerFrame(header{})
+}
+
+func (l *Language) headerFrame(h header) *frame {
+	f := &frame{id: l.newID(), header: &h}
+	edges := l.grammar.Header(h.signature.Stage())
+	for _, e := range edges {
+		next, ok := l.extend(&h, e)
+		switch {
+		case !ok:
+		case len(edges) == 1 || !l.outline.branches: // h can be finished, and this is the only way
+			f.moves = append(f.moves, Move{e.Terminal.Lexeme(), 1})
+		case l.canFinish(&next, math.MaxInt):
+			f.moves = append(f.moves, Move{e.Terminal.Lexeme(), 1 + l.lowerBound(&next)})
+		}
+	}
+	f.moves = cheapestMoves(f.moves)
+	l.spend(320 + 8*len(f.moves))
+	return f
+}
+
+// cheapestMoves sorts moves by lexeme, and keeps the cheapest of each.
+func cheapestMoves(moves []Move) []Move {
+	slices.SortFunc(moves, func(a, b Move) int { return cmp.Or(int(a.Lexeme-b.Lexeme), int(a.Cost-b.Cost)) })
+	return slices.CompactFunc(moves, func(a, b Move) bool { return a.Lexeme == b.Lexeme })
+}
+
+func findMove(moves []Move, lexeme grammar.Lexeme) (int, bool) {
+	low, high := 0, len(moves)
+	for low < high {
+		if middle := int(uint(low+high) >> 1); moves[middle].Lexeme < lexeme {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low, low < len(moves) && moves[low].Lexeme == lexeme
+}
+
+// nameIn returns what a lexeme means in a scope, where the frame leaves that open.
+func (l *Language) nameIn(f *frame, s *scope, lexeme grammar.Lexeme) *namedRule {
+	if f.shared && l.nameIndex[lexeme] != none {
+		return &s.names[l.nameIndex[lexeme]]
+	}
+	return nil
+}
+
+func (l *Language) shiftKey(f *frame, s *scope, lexeme grammar.Lexeme) memo.Key {
+	if name := l.nameIn(f, s, lexeme); name != nil {
+		return memo.Key{A: f.id << 1, B: pairKey(name.head+1, name.body)}
+	}
+	return memo.Key{A: f.id << 1, B: uint64(lexeme)}
+}
+
+func gotoKey(f *frame, nonterminal symbol, at position) memo.Key {
+	return memo.Key{A: f.id<<1 | 1, B: pairKey(nonterminal, at)}
+}
+
+// shift and the functions below need the lock.
+func (l *Language) shift(f *frame, s *scope, lexeme grammar.Lexeme) *transition {
+	key := l.shiftKey(f, s, lexeme)
+	if t := l.transitions.Get(key); t != nil {
+		return t
+	}
+	var t transition
+	_, isMove := findMove(f.moves, lexeme)
+	switch name := l.nameIn(f, s, lexeme); {
+	case name != nil && name.least < unreachable:
+		first, _ := l.grammar.split(name.body)
+		t = l.advance(f, first, f.at, []rule{name.rule})
+	case !isMove:
+	case f.header != nil:
+		t = l.shiftHeader(f.header, lexeme)
+	default:
+		for _, writtenOnly := range []bool{false, true} {
+			terminal := symbol(lexeme.Terminal(writtenOnly))
+			if to := l.step(f.at, terminal); to != dead && t.to == nil {
+				t = l.advance(f, terminal, to, f.table.rules)
+			}
+		}
+	}
+	return l.remember(key, t)
+}
+
+func (l *Language) remember(key memo.Key, t transition) *transition {
+	l.spend(96)
+	l.transitions.Put(key, &t)
+	return &t
+}
+
+func (l *Language) shiftHeader(h *header, lexeme grammar.Lexeme) transition {
+	for _, e := range l.grammar.Header(h.signature.Stage()) {
+		if e.Terminal.Lexeme() != lexeme {
+			continue
+		}
+		next, ok := l.extend(h, e)
+		if !ok {
+			continue
+		}
+		if e.Next != grammar.InBody {
+			return transition{to: l.headerFrame(next)}
+		}
+		s, root := l.newScope(&next), l.grammar.symbol(l.grammar.Roots(&next.signature)[0])
+		t := l.bodyFrame(s.table, l.positionAfter(&next), []item{{rest: root, head: none, end: l.pattern.sink()}})
+		t.scope = s
+		return t
+	}
+	return transition{}
+}
+
+// complete is LR's goto: the nonterminal that f waits for has ended at a position.
+func (l *Language) complete(f *frame, nonterminal symbol, at position) *transition {
+	key := gotoKey(f, nonterminal, at)
+	if t := l.transitions.Get(key); t != nil {
+		return t
+	}
+	return l.remember(key, l.advance(f, nonterminal, at, nil))
+}
+
+// advance moves past a symbol, in f's items and in the rules that f predicts.
+func (l *Language) advance(f *frame, past symbol, to position, signatureRules []rule) transition {
+	var items []item
+	for _, it := range f.items {
+		if first, rest := l.grammar.split(it.rest); first == past {
+			it.rest = rest
+			items = append(items, it)
+		}
+	}
+	begin := func(r rule) {
+		if first, rest := l.grammar.split(r.body); first == past {
+			for _, g := range f.prediction.goalsOf(r.head) {
+				items = append(items, item{rest, r.head, r.length, g.end, g.tail})
+			}
+		}
+	}
+	if f.prediction != nil {
+		for _, i := range l.grammar.byFirst.of(past) {
+			begin(l.grammar.rules[i])
+		}
+		for _, r := range signatureRules {
+			begin(r)
+		}
+	}
+	return l.bodyFrame(f.table, to, items)
+}
+
+// bodyFrame drops the items that lead nowhere, and finds or makes the frame of the others.
+func (l *Language) bodyFrame(t *table, at position, items []item) transition {
+	cheapest := int32(unreachable)
+	items = slices.DeleteFunc(items, func(it item) bool {
+		length := l.span(t, it.rest, at, it.end)
+		if length < unreachable {
+			cheapest = min(cheapest, length+it.tail)
+		}
+		return length >= unreachable
+	})
+	if len(items) == 0 {
+		return transition{}
+	}
+	slices.SortFunc(items, func(a, b item) int {
+		return int(cmp.Or(a.rest-b.rest, a.head-b.head, a.length-b.length, a.end-b.end, a.tail-b.tail))
+	})
+	items = slices.CompactFunc(items, func(a, b item) bool {
+		a.tail = b.tail
+		return a == b
+	})
+	l.key = appendKey(l.key[:0], int32(t.id>>32), int32(t.id), at)
+	for i := range items {
+		it := &items[i]
+		it.tail -= cheapest
+		l.key = appendKey(l.key, it.rest, it.head, it.length, it.end, it.tail)
+	}
+	f := l.frames[string(l.key)]
+	if f == nil {
+		f = &frame{id: l.newID(), table: t, shared: t.shared, at: at, items: items}
+		l.frames[string(l.key)] = f
+		l.listMoves(f)
+	}
+	return transition{to: f, delta: cheapest}
+}
+
+func (l *Language) listMoves(f *frame) {
+	var seeds []goal
+	for _, it := range f.items {
+		switch first, rest := l.grammar.split(it.rest); {
+		case first == none:
+			if r := (reduction{it.head, it.length}); it.head != none && f.at != l.pattern.sink() && !slices.Contains(f.reductions, r) {
+				f.reductions = append(f.reductions, r)
+			}
+		case l.grammar.isTerminal(first):
+			f.moves = append(f.moves, Move{grammar.Symbol(first).Lexeme(), l.span(f.table, it.rest, f.at, it.end) + it.tail})
+		default:
+			seeds = l.appendGoals(seeds, f.table, f.at, first, rest, it.end, it.tail)
+		}
+	}
+	if len(seeds) > 0 {
+		f.prediction = l.predict(f.table, f.at, seeds)
+		if len(f.moves) == 0 {
+			f.moves = f.prediction.moves
+			l.spend(224 + 48*len(f.items))
+			return
+		}
+		f.moves = append(f.moves, f.prediction.moves...)
+	}
+	f.moves = cheapestMoves(f.moves)
+	l.spend(224 + 48*len(f.items) + 8*cap(f.moves))
+}

@@ -1,0 +1,139 @@
+package dfa
+
+// Signatures are searched, never listed. One that is partly read is given the
+// benefit of every undecided guard; if no body fits even so, it is dropped with
+// all that it could have become.
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/guided/guided/grammar"
+)
+
+// header is a signature in progress.
+type header struct {
+	signature grammar.Signature
+	state     int32
+	used      int32 // lexemes
+}
+
+// bodyStart is a state in which a body may start, after so many more lexemes.
+type bodyStart struct{ state, length int32 }
+
+// outline says where signatures may end, going by their syntax alone.
+type outline struct {
+	index    intMap // (stage, state) to an index of starts
+	starts   [][]bodyStart
+	branches bool // there may be more than one signature
+	size     int
+}
+
+func (o *outline) from(stage grammar.Stage, q int32) []bodyStart {
+	return o.starts[o.index.get(pairKey(stage, q))]
+}
+
+func (o *outline) explore(g *grammar.Typed, p *pattern, stage grammar.Stage, q int32) []bodyStart {
+	if i := o.index.get(pairKey(stage, q)); i != none {
+		return o.starts[i]
+	}
+	var starts []bodyStart
+	if stage == grammar.InBody {
+		starts = []bodyStart{{state: q}}
+	}
+	var seen []uint64
+	ways := 0
+	for _, e := range g.Header(stage) {
+		to := p.step(q, e.Terminal)
+		if to == dead || o.size > maxForestSize {
+			continue
+		}
+		later := o.explore(g, p, e.Next, to)
+		if len(later) > 0 {
+			ways++
+		}
+		if key := pairKey(e.Next, to); !slices.Contains(seen, key) {
+			seen = append(seen, key)
+			for _, s := range later {
+				starts = append(starts, bodyStart{s.state, s.length + 1})
+			}
+		}
+	}
+	if len(seen) > 1 {
+		slices.SortFunc(starts, func(a, b bodyStart) int { return cmp.Or(int(a.length-b.length), int(a.state-b.state)) })
+		starts = slices.Compact(starts)
+	}
+	o.branches, o.size = o.branches || ways > 1, o.size+len(starts)
+	*o.index.at(pairKey(stage, q)) = int32(len(o.starts))
+	o.starts = append(o.starts, starts)
+	return starts
+}
+
+// extend reads an edge, unless that leaves no room for a body by the syntax alone.
+func (l *Language) extend(h *header, e grammar.HeaderEdge) (header, bool) {
+	to := l.pattern.step(h.state, e.Terminal)
+	if to == dead {
+		return header{}, false
+	}
+	fits := func(s bodyStart) bool { return h.used+1+s.length+l.forest.after[s.state] <= l.limit }
+	if !slices.ContainsFunc(l.outline.from(e.Next, to), fits) {
+		return header{}, false
+	}
+	signature, ok := l.grammar.Extend(h.signature, e)
+	return header{signature, to, h.used + 1}, ok
+}
+
+// remaining is the fewest lexemes that finish h under the weights.
+func (l *Language) remaining(h *header, w *weights) int32 {
+	best := int32(unreachable)
+	for _, start := range l.outline.from(h.signature.Stage(), h.state) {
+		for _, root := range l.grammar.Roots(&h.signature) {
+			if start.length+l.forest.after[start.state] >= best {
+				break
+			}
+			if n := l.forest.find(l.grammar.symbol(root), start.state, l.pattern.sink()); n != none {
+				best = min(best, start.length+w.firstLength(n, l.shortest-h.used-start.length))
+			}
+		}
+	}
+	return best
+}
+
+// lowerBound is at most the lexemes that finish h, and exactly that if the signature is whole.
+func (l *Language) lowerBound(h *header) int32 {
+	if l.outline.branches {
+		// Often the guards change nothing: `: Int = 1` is as short as a body gets.
+		bound := l.remaining(h, l.allOn)
+		if h.used+bound > l.limit || bound == l.remaining(h, l.allOff) {
+			return bound
+		}
+	}
+	return l.remaining(h, l.weigh(&h.signature, grammar.Undecided))
+}
+
+// canFinish reports whether some function starts with h. It gives up once l.work passes workLimit.
+func (l *Language) canFinish(h *header, workLimit int) bool {
+	stage := h.signature.Stage()
+	if stage == grammar.InBody {
+		return h.used+l.lowerBound(h) <= l.limit
+	}
+	edges := l.grammar.Header(stage)
+	if len(edges) > 1 && l.outline.branches && h.used+l.lowerBound(h) > l.limit {
+		return false
+	}
+	// What worked last time often works again: a type that only a parameter can give, say.
+	first := l.lastChoice[stage]
+	for i := range edges {
+		choice := (first + i) % len(edges)
+		if l.work += 64; l.work > workLimit {
+			return false
+		}
+		if next, ok := l.extend(h, edges[choice]); ok && l.canFinish(&next, workLimit) {
+			if len(edges) > 2 {
+				l.lastChoice[stage] = choice
+			}
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,209 @@
+package dfa
+
+import (
+	"math/big"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/guided/guided/grammar"
+)
+
+// Index numbers the functions of a [Language] from 0, with literals from the
+// pool only. The order is by signature, then by length. It is safe for concurrent use.
+type Index struct {
+	language *Language
+	plan     *plan
+	blocks   []block
+	ends     []uint64  // by block: the functions up to its end, or huge
+	large    []big.Int // the same in full, if the last is huge
+	count    big.Int
+
+	byHeader   func() map[string]int
+	mu         sync.Mutex // guards the fields below
+	tallies    map[string]*tally
+	tallyBytes int
+}
+
+// block is the functions of one signature.
+type block struct {
+	signature         grammar.Signature
+	root              int32
+	shortest, longest int32 // of the body with its End
+	tally             atomic.Pointer[tally]
+}
+
+// Count is the number of functions.
+func (x *Index) Count() *big.Int { return new(big.Int).Set(&x.count) }
+
+func newIndex(l *Language) (*Index, error) {
+	x := &Index{language: l, tallies: map[string]*tally{}}
+	headers, err := x.listHeaders()
+	if err != nil {
+		return nil, err
+	}
+	x.blocks = make([]block, len(headers))
+	// Signatures that throw the same switches are counted together, and where
+	// the body is free, the order of the parameters makes no difference.
+	groupOf, ids := make([]int32, len(headers)), map[string]int32{}
+	var keys []string
+	var key switches
+	for i := range headers {
+		h, b := &headers[i], &x.blocks[i]
+		b.signature, b.shortest, b.longest = h.signature, max(l.shortest-h.used, 1), l.limit-h.used
+		b.root = l.forest.find(l.grammar.symbol(l.grammar.Roots(&h.signature)[0]), h.state, l.pattern.sink())
+		if groupOf[i] = none; b.root == none {
+			continue
+		}
+		counted := h.signature
+		if l.pattern.isFree(h.state) {
+			counted = counted.Sorted()
+		}
+		key = l.switchesFor(key[:0], &counted, grammar.Holds)
+		id, ok := ids[string(key)]
+		if !ok {
+			id, keys = int32(len(keys)), append(keys, string(key))
+			ids[keys[id]] = id
+		}
+		groupOf[i] = id
+		if len(keys)*x.plan.work > maxCountWork {
+			return nil, errCountWork()
+		}
+	}
+	x.countBlocks(keys, groupBy(len(keys), len(headers), func(i int32) int32 { return groupOf[i] }))
+	x.byHeader = sync.OnceValue(x.mapHeaders)
+	l.indexBytes.Add(int64(160*len(x.blocks) + 16*len(l.forest.edges) + 4*x.plan.cells))
+	return x, nil
+}
+
+func (x *Index) listHeaders() ([]header, error) {
+	l := x.language
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.plan == nil {
+		var err error
+		if l.plan, err = newPlan(l); err != nil {
+			return nil, err
+		}
+	}
+	x.plan = l.plan
+
+	// A written body rules most signatures out early. A free one hardly any, so it is not worth asking.
+	prune := l.outline.branches && slices.ContainsFunc(l.outline.from(0, 0), func(s bodyStart) bool { return !l.pattern.isFree(s.state) })
+	var headers []header
+	workLimit := l.work + maxSearchWork
+	var visit func(h *header) bool
+	visit = func(h *header) bool {
+		edges := l.grammar.Header(h.signature.Stage())
+		if prune && len(edges) != 1 && h.used+l.lowerBound(h) > l.limit {
+			return true
+		}
+		if len(edges) == 0 {
+			headers = append(headers, *h)
+			l.work += len(l.forest.guards)
+		}
+		for _, e := range edges {
+			if l.work += 16; l.work > workLimit || len(headers) > maxSignatures {
+				return false
+			}
+			if next, ok := l.extend(h, e); ok && !visit(&next) {
+				return false
+			}
+		}
+		return true
+	}
+	if !visit(&header{}) {
+		return nil, errTooManySignatures()
+	}
+	return headers, nil
+}
+
+// countBlocks keeps only the totals. A block's tally is made again when it is first drawn from.
+func (x *Index) countBlocks(keys []string, groups lists) {
+	counts := make([]big.Int, len(x.blocks))
+	words := make([]big.Word, 2*len(x.blocks))
+	t := x.plan.newTally(nil)
+	var scratch big.Int
+	for id, key := range keys {
+		longest := int32(0)
+		for _, i := range groups.of(int32(id)) {
+			longest = max(longest, x.blocks[i].longest)
+		}
+		t.on = append(t.on[:0], key...)
+		t.fill(longest, exactly)
+		for _, i := range groups.of(int32(id)) {
+			b, count := &x.blocks[i], counts[i].SetBits(words[2*i:2*i:2*i+2])
+			root := x.plan.spans[b.root]
+			b.shortest, b.longest = max(b.shortest, root.shortest), min(b.longest, root.longest)
+			for length := b.shortest; length <= b.longest; length++ {
+				count.Add(count, t.exact(root, length, &scratch))
+			}
+		}
+	}
+	x.ends = make([]uint64, len(x.blocks))
+	for i := range counts {
+		x.count.Add(&x.count, &counts[i])
+		counts[i].Set(&x.count)
+		if x.ends[i] = huge; x.count.IsUint64() {
+			x.ends[i] = x.count.Uint64()
+		}
+	}
+	if x.ends[len(x.ends)-1] == huge {
+		x.large = counts
+	}
+}
+
+// start is the number of the block's first function.
+func (x *Index) start(i int) *big.Int {
+	switch {
+	case i == 0:
+		return new(big.Int)
+	case x.large != nil:
+		return new(big.Int).Set(&x.large[i-1])
+	}
+	return new(big.Int).SetUint64(x.ends[i-1])
+}
+
+func (x *Index) tallyOf(b *block) *tally {
+	if t := b.tally.Load(); t != nil {
+		return t
+	}
+	l := x.language
+	on := l.switchesFor(nil, &b.signature, grammar.Holds)
+	key := string(appendKey(slices.Clone(on), b.longest))
+	x.mu.Lock()
+	t := x.tallies[key]
+	x.mu.Unlock()
+	if t == nil {
+		t = x.plan.newTally(on)
+		t.fill(b.longest, exactly)
+	}
+
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	if x.tallies[key] == nil {
+		if x.tallyBytes > tallyCacheBytes {
+			for i := range x.blocks {
+				x.blocks[i].tally.Store(nil)
+			}
+			l.indexBytes.Add(-int64(x.tallyBytes))
+			x.tallies, x.tallyBytes = map[string]*tally{}, 0
+		}
+		x.tallies[key] = t
+		x.tallyBytes += t.bytes()
+		l.indexBytes.Add(int64(t.bytes()))
+	}
+	b.tally.Store(x.tallies[key])
+	return t
+}
+
+func (x *Index) mapHeaders() map[string]int {
+	byHeader := make(map[string]int, len(x.blocks))
+	for i := range x.blocks {
+		if b := &x.blocks[i]; b.root != none {
+			byHeader[strings.Join(x.language.grammar.AppendSignature(nil, &b.signature), " ")] = i
+		}
+	}
+	return byHeader
+}

@@ -1,0 +1,87 @@
+package dfa
+
+// intMap maps integer keys to int32s, several times faster than a Go map does.
+// Set-up time is mostly look-ups in these. The zero intMap is empty.
+type intMap struct {
+	slots []intSlot
+	count int
+}
+
+type intSlot struct {
+	key   uint64
+	value int32
+	used  bool
+}
+
+func newIntMap(room int) intMap {
+	size := 16
+	for size < 2*room {
+		size *= 2
+	}
+	return intMap{slots: make([]intSlot, size)}
+}
+
+func pairKey[A, B ~int32](a A, b B) uint64 { return uint64(uint32(a))<<32 | uint64(uint32(b)) }
+
+func (m *intMap) slot(key uint64) *intSlot {
+	for i := (key ^ key>>29) * 0x9e3779b97f4a7c15 >> 32; ; i++ {
+		if s := &m.slots[i&uint64(len(m.slots)-1)]; !s.used || s.key == key {
+			return s
+		}
+	}
+}
+
+// get returns none for a missing key.
+func (m *intMap) get(key uint64) int32 {
+	if m.count > 0 {
+		if s := m.slot(key); s.used {
+			return s.value
+		}
+	}
+	return none
+}
+
+// at returns the place of the key's value, which is none at first. It is good until the next call.
+func (m *intMap) at(key uint64) *int32 {
+	if 2*m.count >= len(m.slots) {
+		old := m.slots
+		m.slots = make([]intSlot, max(16, 2*len(old)))
+		for _, s := range old {
+			if s.used {
+				*m.slot(s.key) = s
+			}
+		}
+	}
+	s := m.slot(key)
+	if !s.used {
+		*s = intSlot{key, none, true}
+		m.count++
+	}
+	return &s.value
+}
+
+// lists groups the numbers from 0 to some n by small keys, in two flat slices.
+type lists struct{ starts, members []int32 }
+
+// groupBy leaves out the numbers whose key is none.
+func groupBy(keys, n int, key func(i int32) int32) lists {
+	l := lists{starts: make([]int32, keys+2)}
+	for i := range int32(n) {
+		if k := key(i); k != none {
+			l.starts[k+2]++
+		}
+	}
+	for k := 2; k < len(l.starts); k++ {
+		l.starts[k] += l.starts[k-1]
+	}
+	l.members = make([]int32, l.starts[keys+1])
+	for i := range int32(n) {
+		if k := key(i); k != none {
+			l.members[l.starts[k+1]] = i
+			l.starts[k+1]++
+		}
+	}
+	return l
+}
+
+func (l lists) of(key int32) []int32 { return l.members[l.starts[key]:l.starts[key+1]] }

@@ -1,0 +1,238 @@
+// Package dfa intersects the typed grammar with an automaton over lexemes.
+//
+// An [Automaton] comes from a template, an edit distance or a file. [Compile]
+// makes it a [Language]: the finite set of its well-typed functions. A [Walker]
+// reads the language left to right and never meets a dead end; an [Index]
+// counts it and numbers its functions. Nothing here knows of tokens.
+package dfa
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"sort"
+	"sync"
+
+	"github.com/guided/guided/grammar"
+)
+
+// Options says which functions of an automaton are wanted. Start from [DefaultOptions].
+type Options struct {
+	Context    *grammar.Context
+	Arity      int      // the most parameters in a signature that is left open
+	MaxLength  int      // the most lexemes; 0: what a template writes plus 32
+	Length     int      // exactly this many lexemes; 0: any number
+	Recursion  bool     // a hole may call the function itself
+	Literals   []string // literals to add to the pool
+	PoolOnly   bool     // a walk, like a count, takes no literal from outside the pool
+	SyntaxOnly bool     // ignore the types; for measuring what they are worth
+}
+
+// DefaultOptions returns the command line's defaults for a context.
+func DefaultOptions(c *grammar.Context) Options {
+	return Options{Context: c, Arity: 3, Recursion: c.IsPaper()}
+}
+
+func (o Options) validate() error {
+	switch {
+	case o.Context == nil:
+		return errors.New("the options have no context")
+	case o.Arity < 0 || o.MaxLength < 0 || o.Length < 0:
+		return errors.New("the arity and the lengths cannot be negative")
+	case o.Arity > MaxArity:
+		return limitError("the arity is %d; the limit is %d", o.Arity, MaxArity)
+	case max(o.MaxLength, o.Length) > MaxLength:
+		return limitError("the length is %d lexemes; the limit is %d", max(o.MaxLength, o.Length), MaxLength)
+	}
+	return nil
+}
+
+// Language is the set of an automaton's well-typed functions. It is never
+// empty, and it is safe for concurrent use.
+type Language struct {
+	options Options
+	grammar *binaryGrammar
+	pattern *pattern
+	outline outline
+	forest  *forest
+	// shortest and limit bound a function's length, counting End as a lexeme. A shortest of 0 is no bound.
+	shortest, limit int32
+	nameIndex       []int32 // by lexeme: its index in grammar.Names, or none
+	allOn, allOff   *weights
+	start           func() *frame
+	index           func() (*Index, error)
+
+	cache // all that is made on demand
+
+	mu         sync.Mutex // guards writing to the cache, and the fields below
+	plan       *plan
+	lastChoice map[grammar.Stage]int
+	work       int
+	key        []byte
+	scratch    judge
+}
+
+// Compile intersects an automaton with the typed grammar of o.Context. If
+// nothing matches, the error wraps [ErrEmpty] and says why.
+func Compile(a *Automaton, o Options) (*Language, error) {
+	l, err := compile(a, o)
+	if err == ErrEmpty { //nolint:errorlint // a wrapped one already says why
+		return nil, explainEmpty(a, o)
+	}
+	return l, err
+}
+
+func compile(a *Automaton, o Options) (*Language, error) {
+	if err := o.validate(); err != nil {
+		return nil, err
+	}
+	typedOptions := a.typedOptions(o)
+	switch {
+	case typedOptions.Arity > MaxArity:
+		return nil, limitError("the signature has %d parameters; the limit on the arity is %d", typedOptions.Arity, MaxArity)
+	case len(typedOptions.Declared) > maxNames:
+		return nil, limitError("the signatures declare more than %d names", maxNames)
+	case o.MaxLength == 0 && a.defaultMaxLength > MaxLength+defaultRoom:
+		return nil, limitError("the automaton's words have up to %d lexemes; the limit on the length is %d", a.defaultMaxLength-defaultRoom, MaxLength)
+	}
+	o.MaxLength = cmp.Or(o.MaxLength, o.Length, min(a.defaultMaxLength, MaxLength))
+	typed := o.Context.Typed(typedOptions)
+	p, unknown, err := determinize(a, typed)
+	if err != nil {
+		return nil, err
+	}
+	if len(unknown) > 0 && a.diagnose != nil {
+		if err := a.diagnose(o.Context, unknown); errors.As(err, new(unknownLexeme)) {
+			return nil, err
+		} else if err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrEmpty, err)
+		}
+	}
+	longest := min(o.MaxLength, cmp.Or(o.Length, MaxLength), cmp.Or(a.longest, MaxLength))
+	shortest := max(o.Length, a.shortest)
+	if shortest > longest {
+		return nil, ErrEmpty
+	}
+	if shortest > 0 {
+		shortest++
+	}
+	return newLanguage(o, typed, p, int32(shortest), int32(longest+1))
+}
+
+func newLanguage(o Options, typed *grammar.Typed, p *pattern, shortest, limit int32) (*Language, error) {
+	l := &Language{
+		options: o, grammar: binarize(typed), pattern: p, shortest: shortest, limit: limit,
+		nameIndex: slices.Repeat([]int32{none}, len(typed.Lexemes)), lastChoice: map[grammar.Stage]int{},
+	}
+	for i, name := range typed.Names {
+		l.nameIndex[name] = int32(i)
+	}
+	l.flush()
+	starts := l.outline.explore(typed, p, 0, 0)
+	if l.outline.size > maxForestSize {
+		return nil, limitError("the signatures can be read in more than %d ways; write more of the signature", maxForestSize)
+	}
+	var err error
+	if l.forest, err = intersect(l.grammar, p, starts, limit); err != nil {
+		return nil, err
+	}
+	if shortest > 0 {
+		if l.plan, err = newPlan(l); err != nil {
+			return nil, err
+		}
+	}
+	if l.outline.branches {
+		l.allOn, l.allOff = l.weigh(&grammar.Signature{}, grammar.Undecided), l.weigh(&grammar.Signature{}, grammar.Holds)
+	}
+	if !l.canFinish(&header{}, maxSearchWork) {
+		if l.work > maxSearchWork {
+			return nil, errTooManySignatures()
+		}
+		return nil, ErrEmpty
+	}
+	l.start = sync.OnceValue(l.startFrame)
+	l.index = sync.OnceValues(func() (*Index, error) { return newIndex(l) })
+	return l, nil
+}
+
+func errTooManySignatures() error {
+	return limitError("too many signatures are open (the limit is %d, and less where each is much work); "+
+		"write the parameters' types or the return type, or lower --arity", maxSignatures)
+}
+
+func explainEmpty(a *Automaton, o Options) error {
+	if a.diagnose != nil {
+		if err := a.diagnose(o.Context, nil); err != nil {
+			return fmt.Errorf("%w: %w", ErrEmpty, err)
+		}
+	}
+	tried := cmp.Or(o.MaxLength, o.Length, min(a.defaultMaxLength, MaxLength))
+	matchesWithin := func(length int) bool {
+		wider := o
+		wider.MaxLength, wider.Length = length, 0
+		_, err := compile(a, wider)
+		return err == nil
+	}
+	if ample := min(2*max(tried, a.defaultMaxLength)+defaultRoom, MaxLength); matchesWithin(ample) {
+		least := 1 + sort.Search(ample, func(i int) bool { return matchesWithin(i + 1) })
+		if o.Length == 0 {
+			return fmt.Errorf("%w within %d lexemes: the least --max-length that would do is %d", ErrEmpty, tried, least)
+		}
+		if o.Length > tried {
+			return fmt.Errorf("%w: --length %d is more than --max-length %d", ErrEmpty, o.Length, tried)
+		}
+		return fmt.Errorf("%w with exactly %d lexemes: the shortest has %d", ErrEmpty, o.Length, least)
+	}
+	if a.renames {
+		return fmt.Errorf("%w within so few edits", ErrEmpty)
+	}
+	hint := ""
+	if !o.Recursion {
+		hint = "; a hole calls the function itself only with --recursion"
+	}
+	return fmt.Errorf("%w: no way to fill the open parts is well typed in the context %s%s", ErrEmpty, o.Context.Name, hint)
+}
+
+// Options returns the options that l was compiled with, MaxLength filled in.
+func (l *Language) Options() Options { return l.options }
+
+// Pool returns the literals that a hole takes when counting.
+func (l *Language) Pool() []string { return slices.Clone(l.grammar.Pool) }
+
+// Grammar returns the typed grammar whose lexemes a [Walker] reads. It must not be modified.
+func (l *Language) Grammar() *grammar.Typed { return l.grammar.Typed }
+
+// Size is roughly the number of bytes that l holds now.
+func (l *Language) Size() int {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return 32*len(l.forest.nodes) + 12*len(l.forest.edges) + 256*len(l.grammar.rules) + 64*len(l.pattern.states) +
+		l.bytes + int(l.indexBytes.Load())
+}
+
+// Contains reports whether the lexemes are a function of l.
+func (l *Language) Contains(lexemes []string) bool {
+	w := l.Walk()
+	for _, lexeme := range lexemes {
+		if !w.Push(lexeme) {
+			return false
+		}
+	}
+	return w.Complete()
+}
+
+// WithPrefix returns the functions of l that start with the lexemes, whose literals must be in the pool.
+func (l *Language) WithPrefix(lexemes []string) (*Language, error) {
+	prefix := make([]grammar.Lexeme, len(lexemes))
+	for i, text := range lexemes {
+		var ok bool
+		if prefix[i], ok = l.grammar.Lookup(text); !ok {
+			return nil, fmt.Errorf("%w: %q is not a lexeme of the language", ErrEmpty, text)
+		}
+	}
+	return newLanguage(l.options, l.grammar.Typed, l.pattern.withPrefix(prefix), l.shortest, l.limit)
+}
+
+// Index counts the language over its pool of literals. The work is done once.
+func (l *Language) Index() (*Index, error) { return l.index() }

@@ -1,0 +1,36 @@
+package dfa
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Past one of these limits, the error wraps [ErrLimit] and names the limit.
+const (
+	MaxLength = 4096    // lexemes in a function
+	MaxArity  = 64      // parameters
+	MaxEdits  = 8       // edits in a repair
+	MaxStates = 200_000 // states of the user's automaton, before and after determinizing
+
+	maxNames           = 1024          // names that an automaton's signatures declare
+	maxDeterminizeWork = 20_000_000    // states gathered into sets
+	maxForestSize      = 4_000_000     // nodes and edges of the intersection
+	maxSearchWork      = 300_000_000   // edges weighed while looking for signatures
+	maxSignatures      = 500_000       // signatures that are counted one by one
+	maxCountWork       = 1_000_000_000 // multiplications in a count
+	maxTallyCells      = 8_000_000     // numbers held for one signature
+
+	frameCacheBytes = 32 << 20
+	tallyCacheBytes = 64 << 20
+)
+
+var (
+	// ErrEmpty is wrapped by the error for an automaton that has no well-typed function.
+	ErrEmpty = errors.New("no well-typed function matches")
+	// ErrLimit is wrapped by the error for work that would pass a limit.
+	ErrLimit = errors.New("too large")
+)
+
+func limitError(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrLimit, fmt.Sprintf(format, args...))
+}

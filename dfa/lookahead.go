@@ -1,0 +1,163 @@
+package dfa
+
+// Asking many short sequences of lexemes at once whether they may come next.
+//
+// The answer is put together from verdicts, one for each frame of the stack
+// that the sequences reach. A verdict depends on its own frame alone: it has the
+// labels that are settled there, each with its cost in length, and the exits by
+// which the rest go on further down. So a stack that was never seen before is
+// still answered from the cache.
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/memo"
+)
+
+// Lookahead is a tree of short lexeme sequences that bear labels, such as the
+// tokens that spell them. See [Walker.Allowed].
+type Lookahead struct {
+	id       uint32
+	expand   func() []Branch // nil once it has run
+	branches []Branch
+	least    []int32 // by branch: the cheapest cost in the verdict being made
+	byLexeme []Move  // with a branch's index for the cost
+	anything []int32 // the branches that take any lexeme
+	named    []namedBranch
+}
+
+// Branch is one step of a [Lookahead].
+type Branch struct {
+	// Lexemes are the alternatives for this step. Nil stands for any but End.
+	Lexemes []grammar.Lexeme
+	// Labels are allowed if one of the lexemes may come next.
+	Labels []int32
+	// Then holds what may follow. If it is set, there must be exactly one lexeme.
+	Then *Lookahead
+}
+
+// namedBranch is a branch that one of the signature's names can take.
+type namedBranch struct {
+	branch int32
+	names  []int32 // indices in grammar.Names
+}
+
+// NewLookahead returns a tree whose branches are asked for once, when a walk
+// first reaches it. While expand runs, it may use no method of l but this one.
+func (l *Language) NewLookahead(expand func() []Branch) *Lookahead {
+	return &Lookahead{id: l.lookaheads.Add(1), expand: expand}
+}
+
+func (l *Language) unfold(look *Lookahead) {
+	look.branches, look.expand = look.expand(), nil
+	look.least = slices.Repeat([]int32{unreachable}, len(look.branches))
+	for i, b := range look.branches {
+		named := namedBranch{branch: int32(i)}
+		if b.Lexemes == nil {
+			look.anything = append(look.anything, int32(i))
+			for name := range int32(len(l.grammar.Names)) {
+				named.names = append(named.names, name)
+			}
+		}
+		for _, lexeme := range b.Lexemes {
+			look.byLexeme = append(look.byLexeme, Move{lexeme, int32(i)})
+			if l.nameIndex[lexeme] != none {
+				named.names = append(named.names, l.nameIndex[lexeme])
+			}
+		}
+		if len(named.names) > 0 {
+			look.named = append(look.named, named)
+		}
+	}
+	slices.SortFunc(look.byLexeme, func(a, b Move) int { return cmp.Or(int(a.Lexeme-b.Lexeme), int(a.Cost-b.Cost)) })
+}
+
+type verdict struct {
+	labels  []int32 // cheapest first
+	dearest int32
+	byScope bool // a sequence goes on past a name: ask again, with the scope in the key
+	exits   []exit
+	probes  []probe
+	cuts    []cut
+}
+
+// cut says that labels[:count] are the ones that cost less than cost.
+type cut struct{ cost, count int32 }
+
+// exit is a reduction that pops the verdict's frame, after some lexemes of a sequence.
+type exit struct {
+	look       *Lookahead
+	head, pops int32
+	at         position
+	consumed   int32
+}
+
+// probe holds labels that depend on what a name means, in a frame that many signatures share.
+type probe struct {
+	prediction *prediction
+	names      []int32
+	labels     []int32
+	cost       int32
+}
+
+// Allowed appends the labels of the tree's sequences that may come next. A
+// label may be appended more than once. Once warm, it allocates nothing.
+func (w *Walker) Allowed(dst []int32, look *Lookahead) []int32 {
+	last := &w.steps[len(w.steps)-1]
+	return w.collect(dst, last.top, last.scope, &exit{look: look, head: none}, w.room())
+}
+
+func (w *Walker) collect(dst []int32, top int32, s *scope, by *exit, room int32) []int32 {
+	l, entry := w.language, &w.stack[top]
+	v := l.verdicts.Get(by.key(entry.frame))
+	if v != nil && v.byScope {
+		v = l.verdicts.Get(by.scopedKey(entry.frame, s))
+	}
+	if v == nil {
+		v = l.judge(entry.frame, s, *by)
+	}
+	slack, labels := room-entry.need, v.labels
+	if slack < v.dearest {
+		for _, c := range v.cuts {
+			if c.cost > slack {
+				labels = labels[:c.count]
+				break
+			}
+		}
+	}
+	dst = append(dst, labels...)
+	for i := range v.probes {
+		if p := &v.probes[i]; p.cheapest(s) <= slack {
+			dst = append(dst, p.labels...)
+		}
+	}
+	for i := range v.exits {
+		e := &v.exits[i]
+		dst = w.collect(dst, w.below(top, e.pops), s, e, room-e.consumed)
+	}
+	return dst
+}
+
+func (p *probe) cheapest(s *scope) int32 {
+	cost := int32(unreachable)
+	for _, name := range p.names {
+		cost = min(cost, p.prediction.nameCost(&s.names[name]))
+	}
+	if cost == unreachable {
+		return unreachable
+	}
+	return cost + p.cost
+}
+
+func (e *exit) key(f *frame) memo.Key {
+	return memo.Key{A: f.id<<24 | uint64(e.head+1), B: uint64(e.look.id)<<32 | uint64(e.at)}
+}
+
+// scopedKey needs no position, since a shared table has only one.
+func (e *exit) scopedKey(f *frame, s *scope) memo.Key {
+	key := e.key(f)
+	key.B = key.B>>32<<32 | 1<<31 | s.id&(1<<31-1)
+	return key
+}

@@ -1,0 +1,225 @@
+package dfa
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/guided/guided/grammar"
+)
+
+// Walker reads a function of a [Language] lexeme by lexeme. What it has read
+// can always be finished. It is not safe for concurrent use; its clones are independent.
+type Walker struct {
+	language *Language
+	// stack holds every stack since the start. An entry never changes, so going back is cutting the slice.
+	stack []stackEntry
+	steps []walkStep // one more than the lexemes read
+	open  []string   // the spellings of the open literals that Push has read
+}
+
+type stackEntry struct {
+	frame *frame
+	below int32
+	need  int32 // the fewest lexemes that finish the function, End included; 0 in a signature
+}
+
+// walkStep ends on the stack whose top is the entry top.
+type walkStep struct {
+	scope  *scope
+	top    int32
+	lexeme grammar.Lexeme
+	open   int32 // len(Walker.open) after the step
+}
+
+// Walk returns a walker at the start of the language.
+func (l *Language) Walk() *Walker {
+	w := &Walker{language: l, stack: make([]stackEntry, 1, 64), steps: make([]walkStep, 1, 32)}
+	w.stack[0] = stackEntry{frame: l.start(), below: none}
+	return w
+}
+
+// Clone returns an independent walker at the same place.
+func (w *Walker) Clone() *Walker {
+	return &Walker{w.language, slices.Clone(w.stack), slices.Clone(w.steps), slices.Clone(w.open)}
+}
+
+// Len is the number of lexemes read.
+func (w *Walker) Len() int { return len(w.steps) - 1 }
+
+// Truncate goes back to where n lexemes were read.
+func (w *Walker) Truncate(n int) {
+	last := w.steps[n]
+	w.steps, w.stack, w.open = w.steps[:n+1], w.stack[:last.top+1], w.open[:last.open]
+}
+
+// Pop takes back the last lexeme, if there is one.
+func (w *Walker) Pop() { w.Truncate(max(w.Len()-1, 0)) }
+
+// room is how many lexemes may still come, End included.
+func (w *Walker) room() int32 { return w.language.limit - int32(w.Len()) }
+
+// Push reads a lexeme if some function goes on with it.
+func (w *Walker) Push(text string) bool {
+	if lexeme, ok := w.language.grammar.Lookup(text); ok {
+		return w.Advance(lexeme)
+	}
+	class, ok := openClasses[grammar.LiteralType(text)]
+	if !ok || !w.Advance(class) {
+		return false
+	}
+	w.open = append(w.open, text)
+	w.steps[w.Len()].open++
+	return true
+}
+
+var openClasses = map[*grammar.Type]grammar.Lexeme{grammar.Int: grammar.OpenInt, grammar.Float: grammar.OpenFloat, grammar.Str: grammar.OpenStr}
+
+// Advance is [Walker.Push] for a lexeme of [Language.Grammar].
+func (w *Walker) Advance(lexeme grammar.Lexeme) bool {
+	last := w.steps[w.Len()]
+	s, ok := w.shift(last.top, last.scope, lexeme)
+	if !ok {
+		w.stack = w.stack[:last.top+1]
+		return false
+	}
+	w.steps = append(w.steps, walkStep{s, int32(len(w.stack) - 1), lexeme, last.open})
+	return true
+}
+
+// shift reduces until the lexeme leads somewhere. The grammar is LR(1), so at most one way does.
+func (w *Walker) shift(top int32, s *scope, lexeme grammar.Lexeme) (*scope, bool) {
+	l, entry := w.language, w.stack[top]
+	if f := entry.frame; len(f.moves) > 0 || f.prediction != nil {
+		t := l.transitions.Get(l.shiftKey(f, s, lexeme))
+		if t == nil {
+			l.mu.Lock()
+			t = l.shift(f, s, lexeme)
+			l.mu.Unlock()
+		}
+		if t.to != nil && entry.need+t.delta < w.room() {
+			w.stack = append(w.stack, stackEntry{t.to, top, entry.need + t.delta})
+			if t.scope != nil {
+				s = t.scope
+			}
+			return s, true
+		}
+	}
+	for _, r := range entry.frame.reductions {
+		if reduced := w.reduce(top, r); reduced != none {
+			if s, ok := w.shift(reduced, s, lexeme); ok {
+				return s, true
+			}
+		}
+	}
+	return nil, false
+}
+
+func (w *Walker) below(top, entries int32) int32 {
+	for range entries {
+		top = w.stack[top].below
+	}
+	return top
+}
+
+func (w *Walker) reduce(top int32, r reduction) int32 {
+	l, at := w.language, w.stack[top].frame.at
+	top = w.below(top, r.length)
+	entry := w.stack[top]
+	t := l.transitions.Get(gotoKey(entry.frame, r.head, at))
+	if t == nil {
+		l.mu.Lock()
+		t = l.complete(entry.frame, r.head, at)
+		l.mu.Unlock()
+	}
+	if t.to == nil {
+		return none
+	}
+	w.stack = append(w.stack, stackEntry{t.to, top, entry.need + t.delta})
+	return int32(len(w.stack) - 1)
+}
+
+// Moves lists what may come next, End and open literals included, cheapest first.
+func (w *Walker) Moves() []Move {
+	last := w.steps[w.Len()]
+	moves := w.appendMoves(nil, last.top, last.scope)
+	w.stack = w.stack[:last.top+1]
+	// Among equals, a lexeme that has a spelling comes before an open literal.
+	rank := func(m Move) grammar.Lexeme {
+		if m.Lexeme.IsOpen() {
+			return m.Lexeme + unreachable
+		}
+		return m.Lexeme
+	}
+	slices.SortFunc(moves, func(a, b Move) int { return cmp.Or(int(a.Cost-b.Cost), int(rank(a)-rank(b))) })
+	return moves
+}
+
+func (w *Walker) appendMoves(moves []Move, top int32, s *scope) []Move {
+	entry := w.stack[top]
+	add := func(lexeme grammar.Lexeme, cost int32) {
+		if cost += entry.need; cost <= w.room() {
+			moves = append(moves, Move{lexeme, cost})
+		}
+	}
+	for _, m := range entry.frame.moves {
+		add(m.Lexeme, m.Cost)
+	}
+	if f := entry.frame; f.shared && f.prediction != nil {
+		for i, name := range w.language.grammar.Names {
+			add(name, f.prediction.nameCost(&s.names[i]))
+		}
+	}
+	for _, r := range entry.frame.reductions {
+		if reduced := w.reduce(top, r); reduced != none {
+			moves = w.appendMoves(moves, reduced, s)
+		}
+	}
+	return moves
+}
+
+// Next lists the lexemes that may come next, those that end soonest first. Of the literals, it lists the pool's.
+func (w *Walker) Next() []string {
+	var next []string
+	for _, m := range w.Moves() {
+		if text := w.language.grammar.Lexemes[m.Lexeme]; text != "" {
+			next = append(next, text)
+		}
+	}
+	return next
+}
+
+// Complete reports whether the lexemes read are a whole function.
+func (w *Walker) Complete() bool {
+	if !w.Advance(grammar.End) {
+		return false
+	}
+	w.Pop()
+	return true
+}
+
+// Finish returns lexemes that make the function whole: the fewest, once the signature has been read.
+func (w *Walker) Finish() []string {
+	defer w.Truncate(w.Len())
+	var rest []string
+	for !w.Complete() {
+		next := w.Next()
+		if len(next) == 0 { // End has been read
+			break
+		}
+		w.Push(next[0])
+		rest = append(rest, next[0])
+	}
+	return rest
+}
+
+// Lexemes returns what [Walker.Push] has read.
+func (w *Walker) Lexemes() []string {
+	lexemes := make([]string, w.Len())
+	for i, step := range w.steps[1:] {
+		lexemes[i] = w.language.grammar.Lexemes[step.lexeme]
+		if step.open > w.steps[i].open {
+			lexemes[i] = w.open[step.open-1]
+		}
+	}
+	return lexemes
+}
