@@ -48,7 +48,7 @@ func unbox[T nativeType](v *Value) (x T) {
 	case *stdlib.Date:
 		*target = stdlib.Date(v.number)
 	case *stdlib.Pair:
-		*target = v.held.(stdlib.Pair)
+		*target = v.pair()
 	}
 	return x
 }

@@ -87,7 +87,7 @@ func (f *Function) String() string {
 }
 
 // String gives the expression in natural style.
-func (e *Expr) String() string { return strings.Join(e.appendLexemes(nil), " ") }
+func (e *Expr) String() string { return Format(e.appendLexemes(nil), Natural) }
 
 func (e *Expr) appendLexemes(dst []string) []string {
 	switch e.Kind {

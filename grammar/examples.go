@@ -1,0 +1,146 @@
+package grammar
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// The limits of [Interpreter.Test], unless [Limits] sets others. They are lower
+// than a run's, because many candidates are tested and some never end.
+const (
+	exampleSteps = 1_000_000
+	exampleDepth = 10_000
+)
+
+// Example is a call and the result that it must give.
+type Example struct {
+	Args   []Value
+	Result Value
+	// Literals are the number and string literals that it was written with.
+	Literals []string
+}
+
+// String gives the example as [Interpreter.ParseExample] reads it.
+func (e Example) String() string {
+	args := make([]string, len(e.Args))
+	for i, arg := range e.Args {
+		args[i] = arg.String()
+	}
+	return strings.TrimLeft(strings.Join(args, ", ")+" => "+e.Result.String(), " ")
+}
+
+// ParseExample reads `"ab", 2 => 4`. Each part is as in [Interpreter.ParseValue].
+func (in *Interpreter) ParseExample(source string) (Example, error) {
+	p := in.newArgumentParser(source)
+	var parts []*Expr
+	for more := p.token.Text != "="; more; more = p.accept(",") {
+		parts = append(parts, p.expr())
+	}
+	if p.token.Text != "=" || !strings.HasPrefix(p.scanner.rest, ">") {
+		p.unexpected(`"," or "=>", as in: "ab", 2 => 4`)
+	}
+	p.next()
+	p.next()
+	parts = append(parts, p.expr())
+	p.expectEnd("an operator or the end of the example")
+	if p.err != nil {
+		return Example{}, p.err
+	}
+	values := make([]Value, len(parts))
+	var literals []string
+	for i, part := range parts {
+		var err error
+		if values[i], err = in.closedValue(p.argumentsOf, part); err != nil {
+			return Example{}, err
+		}
+		Walk(part, func(e *Expr) {
+			if e.Kind == LiteralExpr && LiteralType(e.Text) != nil {
+				literals = append(literals, e.Text)
+			}
+		})
+	}
+	slices.Sort(literals)
+	last := len(values) - 1
+	return Example{Args: values[:last:last], Result: values[last], Literals: slices.Compact(literals)}, nil
+}
+
+// Test runs f on an example's arguments, and compares what it got with the
+// example's result as [Interpreter.Matches] does. An example of other types than
+// f's is an error, and so is a run that fails.
+func (in *Interpreter) Test(f *Function, e Example) (got Value, passed bool, err error) {
+	if err := e.fit(f); err != nil {
+		return Value{}, false, err
+	}
+	limited := *in
+	if limited.Limits.Steps == 0 {
+		limited.Limits.Steps = exampleSteps
+	}
+	if limited.Limits.Depth == 0 {
+		limited.Limits.Depth = exampleDepth
+	}
+	got, err = limited.Run(f, e.Args...)
+	return got, err == nil && in.Matches(got, e.Result), err
+}
+
+// Matches reports whether a value is the one that an example wants. It is ==,
+// except that Floats may differ by one part in 10^12, and NaN matches NaN.
+func (in *Interpreter) Matches(got, wanted Value) bool {
+	if got.typ == nil || got.typ != wanted.typ {
+		return false
+	}
+	m := machine{limits: in.Limits.orDefaults()}
+	same, err := m.equal(got, wanted, nearlyEqual)
+	return same && err == nil
+}
+
+func (e Example) fit(f *Function) error {
+	if err := checkArguments(f, e.Args); err != nil {
+		return err
+	}
+	if !fits(e.Result.typ, f.Result) {
+		return fmt.Errorf("found %s, wanted %s as the result%s", e.Result.typ, f.Result, argumentHint(e.Result, f.Result))
+	}
+	return nil
+}
+
+// CheckExamples refuses examples whose types differ from one another's, or from
+// those that the template's signature writes. The template may be nil.
+func (c *Context) CheckExamples(t *Template, examples []Example) error {
+	if len(examples) == 0 {
+		return nil
+	}
+	written := c.writtenSignature(t)
+	first := &Function{Name: "f0", Result: examples[0].Result.typ}
+	for i, arg := range examples[0].Args {
+		first.Params = append(first.Params, Param{fmt.Sprint("p", i+1), arg.typ})
+	}
+	for _, e := range examples {
+		if written != nil {
+			if err := e.fit(written); err != nil {
+				return fmt.Errorf("the example %s does not fit the signature: %w", abbreviate(e.String()), err)
+			}
+		}
+		if err := e.fit(first); err != nil {
+			return fmt.Errorf("the example %s has other types than the first: %w", abbreviate(e.String()), err)
+		}
+	}
+	return nil
+}
+
+// writtenSignature has unknownType for each hole. It is nil if not even the
+// number of parameters is settled.
+func (c *Context) writtenSignature(t *Template) *Function {
+	if t == nil {
+		return nil
+	}
+	d, isSettled := parseWithWildcards(t.Items[:indexOfWritten(t.Items, "=")+1], Position{})
+	if !isSettled {
+		return nil
+	}
+	f, _ := c.declare(d) // an unknown type is for Diagnose to report
+	if f == nil || f.Result == nil {
+		return nil
+	}
+	return f
+}
