@@ -33,6 +33,8 @@ type Error struct {
 	Position
 	Kind    ErrorKind
 	Message string
+	// Undeclared marks a TypeError that is a name which nothing declares.
+	Undeclared bool
 }
 
 // Error gives "line:column: message".
@@ -41,13 +43,17 @@ func (e *Error) Error() string {
 }
 
 func syntaxErrorf(at Position, format string, args ...any) error {
-	return &Error{at, SyntaxError, fmt.Sprintf(format, args...)}
+	return &Error{Position: at, Kind: SyntaxError, Message: fmt.Sprintf(format, args...)}
 }
 
 func typeErrorf(at Position, format string, args ...any) error {
-	return &Error{at, TypeError, fmt.Sprintf(format, args...)}
+	return &Error{Position: at, Kind: TypeError, Message: fmt.Sprintf(format, args...)}
+}
+
+func undeclaredErrorf(at Position, format string, args ...any) error {
+	return &Error{Position: at, Kind: TypeError, Message: fmt.Sprintf(format, args...), Undeclared: true}
 }
 
 func limitErrorf(at Position, format string, args ...any) error {
-	return &Error{at, LimitError, fmt.Sprintf(format, args...)}
+	return &Error{Position: at, Kind: LimitError, Message: fmt.Sprintf(format, args...)}
 }

@@ -60,7 +60,7 @@ func didYouMean(name string, candidates []string) string {
 }
 
 func unknownNameError(at Position, what, name string, candidates []string) error {
-	return typeErrorf(at, "unknown %s %q%s", what, abbreviate(name), didYouMean(name, candidates))
+	return undeclaredErrorf(at, "unknown %s %q%s", what, abbreviate(name), didYouMean(name, candidates))
 }
 
 func (c *Context) unknownMemberError(at Position, receiver *Type, name string) error {
@@ -68,7 +68,7 @@ func (c *Context) unknownMemberError(at Position, receiver *Type, name string) e
 	if f := c.Function(name); f != nil && len(f.Params) > 0 && f.Params[0].Type == receiver {
 		hint = fmt.Sprintf("; did you mean the function %s(...)?", name)
 	}
-	return typeErrorf(at, "%s has no field or method %q%s", receiver, abbreviate(name), hint)
+	return undeclaredErrorf(at, "%s has no field or method %q%s", receiver, abbreviate(name), hint)
 }
 
 func (c *Context) typeNames() []string {
