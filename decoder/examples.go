@@ -1,0 +1,88 @@
+// Holding results to the task's examples.
+
+package decoder
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/guided/guided/grammar"
+)
+
+// An ExamplesError reports that no function was found which passes every example.
+type ExamplesError struct {
+	Nearest       string // the function that passed the most; empty if none could be run
+	Passed, Total int
+	ModelCalls    int
+}
+
+func (e *ExamplesError) Error() string {
+	const message = "no function that passes every example was found within the budget"
+	if e.Nearest == "" {
+		return message
+	}
+	return fmt.Sprintf("%s; the nearest miss passes %d of %d: %s", message, e.Passed, e.Total, e.Nearest)
+}
+
+// A judge runs functions on the examples, and remembers the nearest miss.
+type judge struct {
+	context     *grammar.Context
+	interpreter *grammar.Interpreter
+	examples    []grammar.Example
+
+	nearest       string
+	nearestPassed int
+}
+
+// newJudge returns nil if the task has no examples.
+func newJudge(r *run) (*judge, error) {
+	if len(r.options.Task.Examples) == 0 {
+		return nil, nil
+	}
+	j := &judge{context: r.decoder.language.Options().Context, interpreter: r.options.Interpreter}
+	if j.interpreter == nil {
+		j.interpreter = grammar.NewInterpreter(j.context)
+	} else if j.interpreter.Context() != j.context {
+		return nil, errors.New("the interpreter was made for another context than the language")
+	}
+	for i, text := range r.options.Task.Examples {
+		example, err := j.interpreter.ParseExample(text)
+		if err != nil {
+			// Not wrapped: this is bad input, and no verdict on a function.
+			return nil, fmt.Errorf("example %d: %v", i+1, err)
+		}
+		j.examples = append(j.examples, example)
+	}
+	written, err := grammar.ParseTemplate(r.root.ForcedText()+" ...", "")
+	if err != nil {
+		return nil, err
+	}
+	return j, j.context.CheckExamples(written, j.examples)
+}
+
+func (j *judge) passes(lexemes []string) bool {
+	text := grammar.Format(lexemes, grammar.Natural)
+	f, err := j.context.Check(text)
+	if err != nil {
+		return false
+	}
+	passed, ran := 0, false
+	for _, example := range j.examples {
+		_, ok, err := j.interpreter.Test(f, example)
+		ran = ran || err == nil
+		if ok {
+			passed++
+		}
+	}
+	if passed == len(j.examples) {
+		return true
+	}
+	if ran && (j.nearest == "" || passed > j.nearestPassed) {
+		j.nearest, j.nearestPassed = text, passed
+	}
+	return false
+}
+
+func (j *judge) failure(modelCalls int) error {
+	return &ExamplesError{Nearest: j.nearest, Passed: j.nearestPassed, Total: len(j.examples), ModelCalls: modelCalls}
+}

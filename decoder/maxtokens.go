@@ -1,0 +1,69 @@
+// A limit on tokens must never cut a function off. So each path carries a plan,
+// tokens that would finish it within the limit, and takes only tokens after
+// which it still has one.
+
+package decoder
+
+import "fmt"
+
+// checkMaxTokens refuses a limit that no known function fits, before the model
+// has been given anything.
+func (r *run) checkMaxTokens() error {
+	shortest := ""
+	if r.options.MaxTokens > 0 {
+		shortest = r.root.Finish()
+	}
+	if fits, err := r.fits(shortest); fits || err != nil {
+		return err
+	}
+	tokens, err := splitText(r.vocabulary, shortest)
+	if err != nil {
+		return err
+	}
+	return &MaxTokensError{Given: r.options.MaxTokens, Least: len(tokens)}
+}
+
+// fits reports whether a whole function's text is within the limit. It loads
+// the model only if the answer depends on its vocabulary.
+func (r *run) fits(text string) (bool, error) {
+	if r.options.MaxTokens == 0 || len(text) <= r.options.MaxTokens {
+		return true, nil
+	}
+	if err := r.load(); err != nil {
+		return false, err
+	}
+	tokens, err := splitText(r.vocabulary, text)
+	return err == nil && len(tokens) <= r.options.MaxTokens, err
+}
+
+// planFor returns a short way to finish p, and whether it is within the limit.
+func (r *run) planFor(p *path) ([]Token, bool) {
+	if p.done || p.matcher.IsComplete() {
+		return nil, p.length <= r.options.MaxTokens
+	}
+	plan, ok := r.vocabulary.Split([]byte(p.matcher.Finish()))
+	return plan, ok && p.length+len(plan) <= r.options.MaxTokens
+}
+
+// replan replaces the plan that p took over from its parent.
+func (r *run) replan(p *path) (fits bool) {
+	if len(p.plan) > 0 && p.plan[0] == p.choice.Token {
+		p.plan = p.plan[1:]
+		return true
+	}
+	p.plan, fits = r.planFor(p)
+	return fits
+}
+
+// followPlan is the step to take when none of the tokens on offer fits.
+func (r *run) followPlan(p *path) (*path, error) {
+	if p.matcher.IsComplete() {
+		return ended(p), nil
+	}
+	if len(p.plan) > 0 {
+		if next := r.extend(p, Choice{Token: p.plan[0]}, nil); next != nil {
+			return next, nil
+		}
+	}
+	return nil, fmt.Errorf("%w: its vocabulary cannot continue %q", ErrModel, p.matcher.Text())
+}

@@ -1,0 +1,110 @@
+// What search prefers beyond the model's probability. Small models rate `0` or
+// a bare parameter above the function that was asked for, simply because it is
+// short. These penalties, in nats, come off a function's log-probability.
+
+package decoder
+
+import (
+	"slices"
+
+	"github.com/guided/guided/grammar"
+)
+
+const (
+	unusedParameterPenalty = 8.0 // for each parameter that the body leaves out
+	unusedLiteralPenalty   = 3.0 // for each literal of the description that the body leaves out
+	idleBodyPenalty        = 8.0 // for a body that is one parameter, or a call of the function itself
+)
+
+// An outline is a function, or the beginning of one, cut into its parts.
+type outline struct {
+	name       string
+	parameters []parameter
+	body       []string
+	inBody     bool // the `=` has been written
+}
+
+type parameter struct {
+	name, typeName string
+}
+
+func outlineOf(lexemes []string) outline {
+	var o outline
+	signature := lexemes
+	if i := slices.Index(lexemes, "="); i >= 0 {
+		signature, o.body, o.inBody = lexemes[:i], lexemes[i+1:], true
+	}
+	if len(signature) > 1 {
+		o.name = signature[1]
+	}
+	// After `fun name (`, each parameter is `name : Type` and a separator.
+	for i := 3; i+2 < len(signature) && signature[i] != ")" && signature[i-1] != ")"; i += 4 {
+		o.parameters = append(o.parameters, parameter{signature[i], signature[i+2]})
+	}
+	return o
+}
+
+// mentions reports whether the body holds a lexeme, other than as a member's name.
+func (o outline) mentions(lexeme string) bool {
+	for i, written := range o.body {
+		if written == lexeme && (i == 0 || o.body[i-1] != ".") {
+			return true
+		}
+	}
+	return false
+}
+
+func (o outline) isParameter(lexeme string) bool {
+	return slices.ContainsFunc(o.parameters, func(p parameter) bool { return p.name == lexeme })
+}
+
+func (o outline) unusedParameters() []parameter {
+	var unused []parameter
+	for _, p := range o.parameters {
+		if !o.mentions(p.name) {
+			unused = append(unused, p)
+		}
+	}
+	return unused
+}
+
+// isIdle reports whether the body does nothing with its parameters.
+func (o outline) isIdle() bool {
+	body := slices.DeleteFunc(slices.Clone(o.body), func(lexeme string) bool { return lexeme == "(" || lexeme == ")" })
+	if len(body) == 0 {
+		return false
+	}
+	if o.isParameter(body[0]) {
+		return len(body) == 1
+	}
+	return body[0] == o.name
+}
+
+// A preference rates functions for one task.
+type preference struct {
+	literals []string // those of the description
+}
+
+func (r *run) preference() preference {
+	return preference{literals: literalsIn(r.options.Task.Description)}
+}
+
+// penalty is what comes off the log-probability of a whole function.
+func (p preference) penalty(lexemes []string) float64 {
+	o := outlineOf(lexemes)
+	penalty := unusedParameterPenalty * float64(len(o.unusedParameters()))
+	if o.isIdle() {
+		penalty += idleBodyPenalty
+	}
+	for _, literal := range p.literals {
+		if !slices.ContainsFunc(o.body, func(lexeme string) bool { return sameValue(lexeme, literal) }) {
+			penalty += unusedLiteralPenalty
+		}
+	}
+	return penalty
+}
+
+// sameValue reports whether a lexeme is the literal, taking 2.0 for 2.
+func sameValue(lexeme, literal string) bool {
+	return lexeme == literal || lexeme == literal+".0" && grammar.LiteralType(literal) == grammar.Int
+}

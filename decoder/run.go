@@ -1,0 +1,241 @@
+// One call of Decode: which method runs, when the model is loaded, and the
+// checks that every result passes on its way out.
+
+package decoder
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"strings"
+
+	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/tokenizer"
+)
+
+// errEnough unwinds a run whose caller wants no more results.
+var errEnough = errors.New("enough results")
+
+type run struct {
+	ctx     context.Context
+	decoder *Decoder
+	options Options
+	yield   func(Result) bool
+	random  *rand.Rand
+	judge   *judge // nil without examples
+
+	// Until a model is loaded, the vocabulary is one of single bytes.
+	vocabulary *tokenizer.Vocabulary
+	root       *Matcher // at the start of the text, less the excluded functions
+	loaded     bool
+	model      Model   // nil for the builtin model
+	session    Session // nil until the model is first needed
+
+	excluded      [][]string
+	seen          map[string]bool // functions that are excluded, given or rejected
+	given         int
+	calls         int
+	reportedCalls int
+}
+
+func newRun(ctx context.Context, d *Decoder, o Options, yield func(Result) bool) (*run, error) {
+	if err := o.validate(); err != nil {
+		return nil, err
+	}
+	r := &run{
+		ctx:     ctx,
+		decoder: d,
+		options: o,
+		yield:   yield,
+		random:  newRandom(o.Seed),
+		seen:    map[string]bool{},
+	}
+	r.useVocabulary(byteVocabulary())
+	for _, lexemes := range o.Exclude {
+		r.seen[identity(lexemes)] = true
+		r.exclude(lexemes)
+	}
+	var err error
+	r.judge, err = newJudge(r)
+	return r, err
+}
+
+// newRandom returns a generator whose streams for neighbouring seeds are unrelated.
+func newRandom(seed uint64) *rand.Rand {
+	var key [32]byte
+	for i := range 8 {
+		key[i] = byte(seed >> (8 * i))
+	}
+	return rand.New(rand.NewChaCha8(key))
+}
+
+// identity is a function's key in a map: its lexemes, however they were spaced.
+func identity(lexemes []string) string {
+	return strings.Join(lexemes, "\n")
+}
+
+func (r *run) decode() error {
+	if r.root.IsExhausted() {
+		return nil
+	}
+	if err := r.checkMaxTokens(); err != nil {
+		return err
+	}
+	var err error
+	switch {
+	case r.root.IsForcedToEnd():
+		err = r.offerLast()
+	case r.options.Model == nil && r.options.All:
+		// The listing does better alone than after the builtin model.
+	case r.options.searches():
+		err = r.search()
+	case r.options.Particles > 0:
+		err = r.drawEach(Particles, r.filterParticles)
+	default:
+		err = r.drawEach(Sample, r.sample)
+	}
+	if err != nil {
+		return err
+	}
+	if r.options.All {
+		err = r.list()
+	}
+	if err == nil && r.judge != nil && r.given == 0 {
+		return r.judge.failure(r.calls)
+	}
+	return err
+}
+
+// wanted is how many results are still to be given.
+func (r *run) wanted() int {
+	if r.options.All {
+		return math.MaxInt32
+	}
+	return max(r.options.N, 1) - r.given
+}
+
+func (r *run) useVocabulary(v *tokenizer.Vocabulary) {
+	r.vocabulary = v
+	r.root = r.decoder.Masker(v).NewMatcher()
+	for _, lexemes := range r.excluded {
+		r.root.Exclude(lexemes)
+	}
+}
+
+// exclude subtracts a function from the language for the rest of the run.
+func (r *run) exclude(lexemes []string) {
+	r.excluded = append(r.excluded, lexemes)
+	r.root.Exclude(lexemes)
+}
+
+// load gets the model and changes to its vocabulary.
+func (r *run) load() error {
+	if r.loaded {
+		return nil
+	}
+	r.loaded = true
+	if r.options.Model == nil {
+		r.useVocabulary(r.decoder.builtin())
+		return nil
+	}
+	model, err := r.options.Model(r.ctx)
+	if err != nil {
+		return err
+	}
+	r.model = model
+	r.useVocabulary(model.Vocabulary())
+	return nil
+}
+
+// open loads the model and gives it the prompt.
+func (r *run) open() error {
+	err := r.load()
+	if err == nil && r.model != nil && r.session == nil {
+		r.session, err = r.decoder.Open(r.ctx, r.model, r.options.Task)
+	}
+	return err
+}
+
+// offerLast offers the only function that is left, which needs no model.
+func (r *run) offerLast() error {
+	lexemes, err := grammar.Lexemes(r.root.ForcedText())
+	if err != nil {
+		return err
+	}
+	for {
+		given := r.given
+		if err := r.offer(Result{Lexemes: lexemes, Method: Forced}, nil); err != nil {
+			return err
+		}
+		if !r.options.Replace || r.given == given {
+			return nil
+		}
+	}
+}
+
+// offerPath offers the function that a finished path spells.
+func (r *run) offerPath(p *path, method Method) error {
+	return r.offer(Result{
+		Lexemes:       p.matcher.Lexemes(),
+		Method:        method,
+		Tokens:        p.tokens(),
+		LogProb:       p.logProb,
+		Scored:        !p.unseen,
+		FallbackSteps: p.fallbacks,
+	}, p)
+}
+
+// offer gives a function to the caller, unless it is a repeat or fails what
+// the options demand. It returns errEnough when no more are wanted.
+func (r *run) offer(result Result, p *path) error {
+	if err := r.ctx.Err(); err != nil {
+		return err
+	}
+	key := identity(result.Lexemes)
+	if r.seen[key] || !r.admits(result.Lexemes) {
+		return nil
+	}
+	result.Text = grammar.Format(result.Lexemes, grammar.Natural)
+	if p == nil {
+		if fits, err := r.fits(result.Text); !fits {
+			return err
+		}
+	}
+	if err := r.verify(result.Text); err != nil {
+		return fmt.Errorf("internal error: the mask let through %s: %w", result.Text, err)
+	}
+	if err := r.trace(result, p); err != nil {
+		return err
+	}
+	// A listing repeats nothing and may be endless, so it is not remembered.
+	if !r.options.Replace && result.Method != Listing {
+		r.seen[key] = true
+	}
+	result.ModelCalls, r.reportedCalls = r.calls-r.reportedCalls, r.calls
+	r.given++
+	if !r.yield(result) || r.wanted() == 0 {
+		return errEnough
+	}
+	return nil
+}
+
+// admits reports whether a function of the language may be a result.
+func (r *run) admits(lexemes []string) bool {
+	if r.options.All && !r.decoder.prior().inPool(lexemes) {
+		return false
+	}
+	return r.judge == nil || r.judge.passes(lexemes)
+}
+
+// verify is the last check, by code that shares nothing with the masks.
+func (r *run) verify(text string) error {
+	options := r.decoder.language.Options()
+	if options.SyntaxOnly {
+		_, err := grammar.Parse(text)
+		return err
+	}
+	_, err := options.Context.Check(text)
+	return err
+}

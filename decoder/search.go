@@ -1,0 +1,240 @@
+// Best-first search for the functions that the model finds likeliest as a whole.
+//
+// Greedy masking commits to a token that the model likes, and must go on even
+// when the mask then forbids everything that the model meant by it. Search
+// scores by unmasked probability, so such a path sinks and another is taken up.
+
+package decoder
+
+import (
+	"cmp"
+	"container/heap"
+	"math"
+	"slices"
+	"strings"
+)
+
+const (
+	// The default budget, in model calls.
+	baseBudget       = 64
+	budgetPerLexeme  = 3  // for each lexeme that must follow the first choice
+	budgetPerResult  = 16 // for each result after the first
+	maxDefaultBudget = 1024
+
+	searchWidth = 12 // tokens followed from each node, plus one for each result wanted
+
+	// A round asks about the best node and the few that are nearly as good.
+	// It does not depend on the server's slots, so neither do the results.
+	roundSize   = 4
+	roundMargin = 0.5
+
+	// depthBonus raises a node's priority for each lexeme, or the budget would
+	// go on beginnings. It does not enter a result's score.
+	depthBonus = 0.5
+	// owedShare is how much of the penalty that a node would have, if it ended
+	// now, comes off its priority.
+	owedShare = 0.25
+
+	// negligibleShare ends the passing on of probability from a late spelling.
+	negligibleShare = -7.0
+)
+
+func (r *run) budget() int {
+	if r.options.Budget > 0 {
+		return r.options.Budget
+	}
+	first := r.root.Fork()
+	_ = first.AcceptText(first.ForcedText()) // forced text is always accepted
+	written := len(first.Lexemes())
+	_ = first.AcceptText(first.Finish())
+	perResult := budgetPerLexeme * (len(first.Lexemes()) - written)
+	more := min(r.wanted()-1, maxDefaultBudget)
+	return min(baseBudget+perResult+more*max(perResult, budgetPerResult), maxDefaultBudget)
+}
+
+type search struct {
+	*run
+	preference preference
+	nodes      map[string]*searchNode
+	frontier   frontier
+	finished   []*searchNode // those that may be results
+	deadEnd    *path         // where the model gave every token zero probability
+}
+
+// search offers the best functions found within the budget, and then, if more
+// are wanted, others that are finished without the model.
+func (r *run) search() error {
+	start, err := r.start()
+	if err != nil {
+		return err
+	}
+	s := &search{run: r, preference: r.preference(), nodes: map[string]*searchNode{}}
+	s.add(s.nodeFor(start), 0)
+	if err := s.explore(r.budget()); err != nil {
+		return err
+	}
+	if len(s.finished) == 0 && len(s.frontier) == 0 && s.deadEnd != nil {
+		return noProbability(s.deadEnd)
+	}
+	s.sortFinished()
+	for _, node := range s.finished {
+		if err := r.offerPath(node.path, Search); err != nil {
+			return err
+		}
+	}
+	if r.judge != nil || r.options.All {
+		return nil // synthesis or the listing gives the rest
+	}
+	return s.offerUnfinished()
+}
+
+func (s *search) explore(budget int) error {
+	width := searchWidth + min(s.wanted(), maxDefaultBudget)
+	for s.calls < budget {
+		round := s.nextRound(min(roundSize, budget-s.calls))
+		if len(round) == 0 {
+			return nil
+		}
+		paths := make([]*path, len(round))
+		for i, node := range round {
+			paths[i] = node.path
+		}
+		replies, err := s.ask(width, paths...)
+		if err != nil {
+			return err
+		}
+		for i, node := range round {
+			if err := s.expand(node, replies[i]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// nextRound takes the nodes to expand next off the frontier. It drops those
+// that cannot beat the results at hand, since probability only falls.
+func (s *search) nextRound(size int) []*searchNode {
+	toBeat := math.Inf(-1)
+	if len(s.finished) >= s.wanted() {
+		s.sortFinished()
+		toBeat = s.finished[s.wanted()-1].score()
+	}
+	var round []*searchNode
+	for len(round) < size && len(s.frontier) > 0 {
+		if len(round) > 0 && s.frontier[0].priority() < round[0].priority()-roundMargin {
+			break
+		}
+		if node := heap.Pop(&s.frontier).(*searchNode); node.logMass > toBeat {
+			round = append(round, node)
+		}
+	}
+	return round
+}
+
+func (s *search) expand(node *searchNode, answer *reply) error {
+	if len(answer.choices) == 0 {
+		s.deadEnd = node.path
+		return nil
+	}
+	for _, choice := range answer.choices {
+		if next := s.extend(node.path, choice, answer); next != nil {
+			if err := s.link(node, next, choice.LogProb); err != nil {
+				return err
+			}
+		}
+	}
+	if len(node.edges) > 0 {
+		return nil
+	}
+	next, err := s.followPlan(node.path)
+	if err != nil {
+		return err
+	}
+	return s.link(node, next, hiddenLogProb)
+}
+
+// link records that next follows node with a probability.
+func (s *search) link(node *searchNode, next *path, logProb float64) (err error) {
+	// A model must rate forced text, or it would come free to some functions.
+	// The builtin model is certain of it.
+	if s.session == nil {
+		if next, err = s.writeForced(next); err != nil {
+			return err
+		}
+	}
+	child := s.nodeFor(next)
+	if len(child.edges) == 0 && node.logMass+logProb > child.logMass {
+		child.path = next // go on from the likeliest spelling
+	}
+	node.edges = append(node.edges, searchEdge{child, logProb})
+	s.add(child, node.logMass+logProb)
+	return nil
+}
+
+// nodeFor returns the node that all spellings of p's text share.
+func (s *search) nodeFor(p *path) *searchNode {
+	lexemes := p.matcher.Lexemes()
+	key := identity(lexemes)
+	if p.done {
+		key += "\n\n"
+	} else if strings.HasSuffix(p.matcher.Text(), " ") {
+		key += "\n" // a space closes the last lexeme and promises another
+	}
+	if node := s.nodes[key]; node != nil {
+		return node
+	}
+	node := &searchNode{
+		path:    p,
+		order:   len(s.nodes),
+		place:   -1,
+		lexemes: len(lexemes),
+		logMass: math.Inf(-1),
+		penalty: s.preference.penalty(lexemes),
+	}
+	s.nodes[key] = node
+	if !p.done {
+		heap.Push(&s.frontier, node)
+	} else if s.admits(lexemes) {
+		s.finished = append(s.finished, node)
+	}
+	return node
+}
+
+// add credits probability to a node and to all that was reached through it.
+func (s *search) add(node *searchNode, logMass float64) {
+	if logMass < node.logMass+negligibleShare {
+		return
+	}
+	node.logMass = logAdd(node.logMass, logMass)
+	if node.place >= 0 {
+		heap.Fix(&s.frontier, node.place)
+	}
+	for _, edge := range node.edges {
+		s.add(edge.to, logMass+edge.logProb)
+	}
+}
+
+func (s *search) sortFinished() {
+	slices.SortFunc(s.finished, func(a, b *searchNode) int {
+		return cmp.Or(cmp.Compare(b.score(), a.score()), cmp.Compare(a.order, b.order))
+	})
+}
+
+// offerUnfinished lets the builtin model finish the most promising beginnings,
+// and after them write the functions that the search never came near.
+func (s *search) offerUnfinished() error {
+	for len(s.frontier) > 0 {
+		p, err := s.finishUnseen(heap.Pop(&s.frontier).(*searchNode).path)
+		if err != nil {
+			return err
+		}
+		if err := s.offerPath(p, Search); err != nil {
+			return err
+		}
+	}
+	for key := range s.seen {
+		s.exclude(strings.Split(key, "\n"))
+	}
+	return s.drawEach(Search, s.finishUnseen)
+}
