@@ -1,0 +1,42 @@
+package chat
+
+import (
+	"regexp"
+	"strings"
+	"unicode/utf8"
+)
+
+// controlShape matches how tokenizers spell control tokens: <|im_end|>,
+// <end_of_turn>, </s>, <｜User｜>, [INST].
+var controlShape = regexp.MustCompile(`<[\w|｜▁/:.-]+>|\[/?[A-Z][A-Z_]{2,}\]`)
+
+// A Defuser breaks the spellings of control tokens with a zero-width space,
+// for servers that cannot be told to take text as text. A nil Defuser knows
+// only the usual shapes.
+type Defuser struct {
+	unusual *strings.Replacer
+}
+
+// NewDefuser also breaks these spellings, whatever their shape.
+func NewDefuser(controls []string) *Defuser {
+	var pairs []string
+	for _, spelling := range controls {
+		if utf8.RuneCountInString(spelling) > 1 && !controlShape.MatchString(spelling) {
+			pairs = append(pairs, spelling, broken(spelling))
+		}
+	}
+	return &Defuser{unusual: strings.NewReplacer(pairs...)}
+}
+
+// Defuse returns text in which no control token can be found.
+func (d *Defuser) Defuse(text string) string {
+	if d != nil {
+		text = d.unusual.Replace(text)
+	}
+	return controlShape.ReplaceAllStringFunc(text, broken)
+}
+
+func broken(spelling string) string {
+	_, size := utf8.DecodeRuneInString(spelling)
+	return spelling[:size] + "\u200b" + spelling[size:]
+}

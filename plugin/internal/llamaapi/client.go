@@ -1,0 +1,124 @@
+// Package llamaapi speaks llama-server's protocol: prompts as token ids, and
+// exact masked steps. It serves both the server that we start and one that is
+// reached through its OpenAI-compatible route.
+package llamaapi
+
+import (
+	"context"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/plugin/internal/chat"
+	"github.com/guided/guided/plugin/internal/fault"
+	"github.com/guided/guided/tokenizer"
+)
+
+// A Client asks one llama-server, over whatever connection its owner gives it.
+type Client struct {
+	Vocabulary *tokenizer.Vocabulary
+
+	// Post sends JSON to a route that runs no model, such as "/tokenize".
+	Post func(ctx context.Context, path string, body map[string]any) (gjson.Result, error)
+
+	// Complete runs one completion, and returns the probabilities of its
+	// first token: {"id", "prob", "top_probs"} or {"id", "logprob", "top_logprobs"}.
+	// They are absent if that token ends inside a character.
+	Complete func(ctx context.Context, r *Request) (gjson.Result, error)
+}
+
+// A Request is the body of a completion of one token.
+type Request struct {
+	Prompt       []decoder.Token `json:"prompt"`
+	Predict      int             `json:"n_predict"`
+	Bias         [][2]float64    `json:"logit_bias"` // token, bias
+	Listed       int             `json:"n_probs"`
+	PostSampling bool            `json:"post_sampling_probs"`
+	Samplers     []string        `json:"samplers"` // naming them turns the server's other defaults off
+	TopK         int             `json:"top_k"`
+	MinP         float64         `json:"min_p"`
+	Mirostat     int             `json:"mirostat"`
+	CachePrompt  bool            `json:"cache_prompt"`
+	Copies       int             `json:"n_cmpl,omitempty"`
+	Fields       []string        `json:"response_fields,omitempty"`
+}
+
+// Greedy returns a request for the likeliest token after the prompt.
+func Greedy(prompt []decoder.Token) *Request {
+	return &Request{Prompt: prompt, Predict: 1, Samplers: []string{"top_k"}, TopK: 1, CachePrompt: true}
+}
+
+// Render applies the model file's own chat template, with thinking turned off.
+func (c *Client) Render(ctx context.Context, messages []chat.Message) (string, error) {
+	reply, err := c.Post(ctx, "/apply-template", map[string]any{
+		"messages":             messages,
+		"chat_template_kwargs": map[string]any{"enable_thinking": false},
+	})
+	return reply.Get("prompt").String(), err
+}
+
+// Tokenize reads text as text: nothing in it becomes a control token.
+func (c *Client) Tokenize(ctx context.Context, text string) ([]decoder.Token, error) {
+	reply, err := c.Post(ctx, "/tokenize", map[string]any{"content": text, "parse_special": false})
+	if err != nil {
+		return nil, err
+	}
+	return TokenList(reply.Get("tokens")), nil
+}
+
+// TokenList reads a JSON list of token ids.
+func TokenList(list gjson.Result) []decoder.Token {
+	var tokens []decoder.Token
+	for _, id := range list.Array() {
+		tokens = append(tokens, decoder.Token(id.Int()))
+	}
+	return tokens
+}
+
+// Encode tokenizes a prompt. It cuts the frame at its control tokens, as the
+// server's tokenizer would, and has the runs between them read as text.
+func (c *Client) Encode(ctx context.Context, layout chat.Layout) ([]decoder.Token, error) {
+	reply, err := c.Post(ctx, "/tokenize", map[string]any{
+		"content": layout.Frame, "add_special": true, "parse_special": true, "with_pieces": true,
+	})
+	if err != nil {
+		return nil, err
+	}
+	var tokens []decoder.Token
+	addText := func(part string) error {
+		if part == "" {
+			return nil
+		}
+		run, err := c.Tokenize(ctx, layout.Fill(part))
+		tokens = append(tokens, run...)
+		return err
+	}
+
+	rest := layout.Frame
+	for i, entry := range reply.Get("tokens").Array() {
+		id, piece := decoder.Token(entry.Get("id").Int()), entry.Get("piece").String()
+		if c.Vocabulary.Bytes(id) != nil {
+			continue
+		}
+		before, after, written := strings.Cut(rest, piece)
+		switch {
+		case i == 0 && (!written || before != ""): // the tokenizer's own BOS
+		case !written: // the tokenizer's own EOS, or a BOS that the template doubles
+			continue
+		default:
+			if err := addText(before); err != nil {
+				return nil, err
+			}
+			rest = after
+		}
+		tokens = append(tokens, id)
+	}
+	if err := addText(rest); err != nil {
+		return nil, err
+	}
+	if len(tokens) == 0 {
+		return nil, fault.Errorf("the prompt has no tokens: a model needs some text to continue")
+	}
+	return tokens, nil
+}
