@@ -27,11 +27,12 @@ type machine struct {
 
 var machines = sync.Pool{New: func() any { return new(machine) }}
 
-func (in *Interpreter) evaluate(e *Expr, args []Value, limits Limits) (result Value, err error) {
+func (in *Interpreter) evaluate(e *Expr, args []Value) (result Value, steps int, err error) {
 	m := machines.Get().(*machine)
-	m.Interpreter, m.limits, m.steps, m.depth = in, limits, 0, 0
+	m.Interpreter, m.limits, m.steps, m.depth = in, in.Limits.orDefaults(), 0, 0
 	m.stack = append(m.stack[:0], args...)
 	defer func() {
+		steps = m.steps
 		machines.Put(m)
 		if r := recover(); r != nil {
 			failure, ok := r.(stdlib.Failure)
@@ -41,7 +42,8 @@ func (in *Interpreter) evaluate(e *Expr, args []Value, limits Limits) (result Va
 			result, err = Value{}, failure
 		}
 	}()
-	return m.eval(e, 0)
+	result, err = m.eval(e, 0)
+	return result, steps, err
 }
 
 // enter charges one step and one level of depth.

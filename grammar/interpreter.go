@@ -59,13 +59,20 @@ func (in *Interpreter) Context() *Context { return in.context }
 // Run calls a function that [Context.Check] returned. An argument may be the
 // zero Value, which is an error only if the function reads it.
 func (in *Interpreter) Run(f *Function, args ...Value) (Value, error) {
+	v, _, err := in.RunCounted(f, args)
+	return v, err
+}
+
+// RunCounted is [Interpreter.Run] that also gives the steps taken, for a caller
+// that shares one budget among many runs.
+func (in *Interpreter) RunCounted(f *Function, args []Value) (v Value, steps int, err error) {
 	if err := checkArguments(f, args); err != nil {
-		return Value{}, err
+		return Value{}, 0, err
 	}
 	if f.Body == nil || f.Receiver != nil {
-		return Value{}, fmt.Errorf("%s is not a free function with a body: check and run one that calls it", f.FullName())
+		return Value{}, 0, fmt.Errorf("%s is not a free function with a body: check and run one that calls it", f.FullName())
 	}
-	return in.evaluate(f.Body, args, in.Limits.orDefaults())
+	return in.evaluate(f.Body, args)
 }
 
 func checkArguments(f *Function, args []Value) error {
@@ -124,7 +131,8 @@ func (in *Interpreter) closedValue(c *Context, e *Expr) (Value, error) {
 	if err := k.expr(e); err != nil {
 		return Value{}, err
 	}
-	return in.evaluate(e, nil, in.Limits.orDefaults())
+	v, _, err := in.evaluate(e, nil)
+	return v, err
 }
 
 // Unrunnable names the functions, methods and constants that no run can use:

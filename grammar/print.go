@@ -87,7 +87,10 @@ func (f *Function) String() string {
 }
 
 // String gives the expression in natural style.
-func (e *Expr) String() string { return Format(e.appendLexemes(nil), Natural) }
+func (e *Expr) String() string { return Format(e.Lexemes(), Natural) }
+
+// Lexemes gives the expression as it is written, with only its own parentheses.
+func (e *Expr) Lexemes() []string { return e.appendLexemes(nil) }
 
 func (e *Expr) appendLexemes(dst []string) []string {
 	switch e.Kind {

@@ -1,0 +1,177 @@
+// The ways to make an expression from smaller ones. Each is a function of one
+// node, which the interpreter runs, so no rule of evaluation is repeated here.
+
+package synth
+
+import (
+	"slices"
+
+	"github.com/guided/guided/grammar"
+)
+
+// operator makes an expression from its operands. A leaf has none.
+type operator struct {
+	function *grammar.Function
+	operands []*grammar.Type
+	cost     int
+	uses     uses
+	// takesParams puts an example's arguments before the operands.
+	takesParams bool
+	// isSymmetric says that swapping the operands makes nothing new.
+	isSymmetric bool
+	// wantsLiteral says that the last operand must be a bare literal.
+	wantsLiteral bool
+	sketch       *sketch
+}
+
+// mirrors gives the operator that means the same with its operands swapped.
+var mirrors = map[string]string{
+	"+": "+", "*": "*", "==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<=",
+}
+
+var (
+	symmetricFunctions = []string{"min", "max", "fmin", "fmax", "eqStr"}
+	// redundantFunctions have, in std, another spelling that is enumerated.
+	redundantFunctions = []string{"length", "eqStr", "choose", "mux"}
+)
+
+// operatorList gathers the operators for one signature, by result type.
+type operatorList struct {
+	*search
+	signature *grammar.Function
+	byResult  map[*grammar.Type][]*operator
+}
+
+func (s *search) listOperators(signature *grammar.Function) map[*grammar.Type][]*operator {
+	list := operatorList{s, signature, map[*grammar.Type][]*operator{}}
+	list.addLeaves()
+	for _, t := range s.context.Types {
+		list.addBuiltIn(t)
+		for i := range t.Fields {
+			field := &t.Fields[i]
+			list.add(grammar.Expr{Kind: grammar.FieldExpr, Text: field.Name, Field: field, Type: field.Type}, t)
+		}
+	}
+	for _, f := range s.context.Functions {
+		list.addCall(f)
+	}
+	for _, t := range s.context.Types {
+		list.add(grammar.Expr{Kind: grammar.IfExpr, Text: "if", Type: t}, grammar.Bool, t, t)
+	}
+	return list.byResult
+}
+
+func (list operatorList) add(node grammar.Expr, operands ...*grammar.Type) *operator {
+	op := &operator{function: &grammar.Function{Result: node.Type, Body: &node}, operands: operands}
+	for i, t := range operands {
+		op.function.Params = append(op.function.Params, grammar.Param{Type: t})
+		node.Args = append(node.Args, &grammar.Expr{Kind: grammar.ParamExpr, Param: i, Type: t})
+	}
+	op.cost, op.uses = list.weighNode(&node)
+	list.byResult[node.Type] = append(list.byResult[node.Type], op)
+	return op
+}
+
+// isShadowed reports whether the signature takes a name away from the context.
+func (list operatorList) isShadowed(name string) bool {
+	return name == list.signature.Name ||
+		slices.ContainsFunc(list.signature.Params, func(p grammar.Param) bool { return p.Name == name })
+}
+
+func (list operatorList) addLeaves() {
+	for i, param := range list.signature.Params {
+		op := list.add(grammar.Expr{Kind: grammar.ParamExpr, Text: param.Name, Param: i, Type: param.Type})
+		op.takesParams, op.function.Params = true, list.signature.Params
+	}
+	for _, constant := range list.context.Constants {
+		if !list.isShadowed(constant.Name) && !list.unrunnable[constant.Name] {
+			list.add(grammar.Expr{Kind: grammar.ConstantExpr, Text: constant.Name, Constant: constant, Type: constant.Type})
+		}
+	}
+	for _, literal := range list.literals() {
+		if v, err := list.runner.ParseValue(literal); err == nil {
+			list.add(grammar.Expr{Kind: grammar.LiteralExpr, Text: literal, Value: v, Type: v.Type()})
+		}
+	}
+}
+
+// literals are those of the pool, and where a hole takes any, of the hints and examples.
+func (list operatorList) literals() []string {
+	literals := list.language.Pool()
+	if !list.context.IsPaper() && !list.language.Options().PoolOnly {
+		literals = slices.Concat(list.Hints, literals)
+		for _, example := range list.Examples {
+			literals = append(literals, example.Literals...)
+		}
+	}
+	seen := map[string]bool{}
+	literals = slices.DeleteFunc(literals, func(literal string) bool {
+		isRepeat := seen[literal]
+		seen[literal] = true
+		return isRepeat || grammar.LiteralType(literal) == nil
+	})
+	return append(literals, "true", "false")
+}
+
+func (list operatorList) binaryOperators(t *grammar.Type) []string {
+	switch base := t.Underlying(); {
+	case list.context.IsPaper() && base == grammar.Int:
+		return []string{"+", "*", "<", "=="}
+	case list.context.IsPaper():
+		return []string{"=="}
+	case base == grammar.Int:
+		return []string{"+", "-", "*", "/", "%", ">", "<", ">=", "<=", "==", "!="}
+	case base == grammar.Float:
+		return []string{"+", "-", "*", "/", ">", "<", ">=", "<=", "==", "!="}
+	case base == grammar.Bool:
+		return []string{"&&", "||", "==", "!="}
+	}
+	return []string{"==", "!="}
+}
+
+// addBuiltIn adds a type's binary and unary operators and its conversions.
+func (list operatorList) addBuiltIn(t *grammar.Type) {
+	symbols := list.binaryOperators(t)
+	for _, symbol := range symbols {
+		node := grammar.Expr{Kind: grammar.BinaryExpr, Text: symbol, Type: t}
+		if levels[symbol] == comparisonLevel {
+			node.Type = grammar.Bool
+		}
+		list.add(node, t, t).isSymmetric = slices.Contains(symbols, mirrors[symbol])
+		if t.Base != nil {
+			list.add(node, t, t.Base).wantsLiteral = true
+		}
+	}
+	if slices.Contains(symbols, "-") {
+		list.add(grammar.Expr{Kind: grammar.UnaryExpr, Text: "-", Type: t}, t)
+	}
+	if slices.Contains(symbols, "&&") {
+		list.add(grammar.Expr{Kind: grammar.UnaryExpr, Text: "!", Type: t}, t)
+	}
+	if t.Base != nil && !list.isShadowed(t.Name) {
+		list.add(grammar.Expr{Kind: grammar.ConversionExpr, Text: t.Name, Type: t}, t.Base)
+	}
+	if t.Base != nil && !list.isShadowed(t.Base.Name) {
+		list.add(grammar.Expr{Kind: grammar.ConversionExpr, Text: t.Base.Name, Type: t.Base}, t)
+	}
+}
+
+func (list operatorList) addCall(f *grammar.Function) {
+	isLibrary := grammar.Std().Function(f.Name) == f
+	isRedundant := isLibrary && !list.context.IsPaper() && slices.Contains(redundantFunctions, f.Name) && list.hintBits[f.Name] == 0
+	if f.Name == "length" && list.isShadowed("len") {
+		isRedundant = false
+	}
+	if isRedundant || list.unrunnable[f.FullName()] || (f.Receiver == nil && list.isShadowed(f.Name)) {
+		return
+	}
+	node := grammar.Expr{Kind: grammar.CallExpr, Text: f.Name, Function: f, Type: f.Result}
+	var operands []*grammar.Type
+	if f.Receiver != nil {
+		node.Kind, operands = grammar.MethodExpr, append(operands, f.Receiver)
+	}
+	for _, param := range f.Params {
+		operands = append(operands, param.Type)
+	}
+	list.add(node, operands...).isSymmetric = isLibrary && slices.Contains(symmetricFunctions, f.Name)
+}

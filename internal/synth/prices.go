@@ -1,0 +1,75 @@
+// What each node of an expression costs, which sets the order of the results.
+
+package synth
+
+import (
+	"slices"
+
+	"github.com/guided/guided/grammar"
+)
+
+// unlikelyCost is the cost of a node that little speaks for. Any other costs 1.
+const unlikelyCost = 2
+
+// commonLiterals are worth trying whatever the examples are.
+var commonLiterals = []string{"0", "1", "2", "0.5", "1.0", `""`}
+
+type prices struct {
+	exampleLiterals   map[string]bool
+	hintsNameFunction bool
+	// relevant are the types of the signature, and all that is read off them.
+	relevant map[*grammar.Type]bool
+}
+
+func (s *search) newPrices() prices {
+	p := prices{exampleLiterals: map[string]bool{}, relevant: map[*grammar.Type]bool{grammar.Bool: true, grammar.Int: true}}
+	for _, example := range s.Examples {
+		for _, literal := range example.Literals {
+			p.exampleLiterals[literal] = !slices.Contains(commonLiterals, literal)
+		}
+	}
+	p.hintsNameFunction = slices.ContainsFunc(s.Hints, func(hint string) bool { return s.context.Function(hint) != nil })
+	p.markRelevant(s.Examples[0].Result.Type())
+	for _, arg := range s.Examples[0].Args {
+		p.markRelevant(arg.Type())
+	}
+	return p
+}
+
+func (p *prices) markRelevant(t *grammar.Type) {
+	if p.relevant[t] {
+		return
+	}
+	p.relevant[t], p.relevant[t.Underlying()] = true, true
+	for _, field := range t.Fields {
+		p.markRelevant(field.Type)
+	}
+}
+
+// weighNode gives the cost and the uses of one node, without its operands.
+func (s *search) weighNode(e *grammar.Expr) (int, uses) {
+	if e.Kind == grammar.ParamExpr {
+		return 1, uses{params: 1 << (e.Param % 64)}
+	}
+	u := uses{hints: s.hintBits[e.Text]}
+	if u.hints != 0 {
+		return 1, u
+	}
+	// A way through a type that the task has nothing to do with tends to be a coincidence.
+	if !s.prices.relevant[e.Type] {
+		u.detours++
+	}
+	isExampleLiteral := e.Kind == grammar.LiteralExpr && s.prices.exampleLiterals[e.Text]
+	if isExampleLiteral || (e.Kind == grammar.CallExpr && s.prices.hintsNameFunction) {
+		return unlikelyCost, u
+	}
+	return 1, u
+}
+
+func (s *search) weigh(body *grammar.Expr) (cost int, u uses) {
+	grammar.Walk(body, func(e *grammar.Expr) {
+		nodeCost, nodeUses := s.weighNode(e)
+		cost, u = cost+nodeCost, u.with(nodeUses)
+	})
+	return cost, u
+}

@@ -1,0 +1,102 @@
+// Where a partly written body takes whole expressions. The language may come
+// from any automaton, so this is found by trial: a leaf of one of its shortest
+// functions is a slot if the language also has a longer expression in its place.
+
+package synth
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/guided/guided/grammar"
+)
+
+const mostSketches = 64
+
+// sketch is a body with slots.
+type sketch struct {
+	lexemes     []string // of the whole function
+	slots       []slot
+	isRecursive bool
+}
+
+type slot struct {
+	index int // in the lexemes
+	level int // an expression that binds less tightly needs parentheses here
+}
+
+// findSketches makes an operator of each distinct sketch. If one of them is a
+// bare slot, the body is open and needs none.
+func (s *search) findSketches(header []string, tried []triedFunction) (roots []*operator, isOpen bool) {
+	seen := map[string]bool{}
+	for _, t := range tried {
+		if len(roots) == mostSketches || !s.goesOn() {
+			break
+		}
+		if !slices.Equal(t.lexemes[:min(len(header), len(t.lexemes))], header) {
+			continue
+		}
+		root := s.newSketch(t.lexemes)
+		if len(root.operands) == 0 {
+			continue
+		}
+		if len(t.lexemes) == len(header)+1 {
+			return nil, true
+		}
+		key := slices.Clone(t.lexemes)
+		for i, slot := range root.sketch.slots {
+			key[slot.index] = "_" + root.operands[i].Name
+		}
+		if text := strings.Join(key, " "); !seen[text] {
+			seen[text] = true
+			roots = append(roots, root)
+		}
+	}
+	return roots, false
+}
+
+// newSketch turns a function into one that takes its slots as more parameters.
+func (s *search) newSketch(lexemes []string) *operator {
+	// A tree of its own, to change. With one lexeme a line, a line number is an index.
+	f, _ := s.context.Check(strings.Join(lexemes, "\n"))
+	s.work += lexemeWork * len(lexemes)
+	root := &operator{function: f, takesParams: true, sketch: &sketch{lexemes: lexemes}}
+	var visit func(e *grammar.Expr, level int)
+	visit = func(e *grammar.Expr, level int) {
+		index := e.Position.Line - 1
+		if len(e.Args) == 0 && e.Kind != grammar.CallExpr && s.takesMore(lexemes, index) {
+			root.sketch.slots = append(root.sketch.slots, slot{index, level})
+			root.operands = append(root.operands, e.Type)
+			*e = grammar.Expr{Kind: grammar.ParamExpr, Param: len(f.Params), Type: e.Type}
+			f.Params = append(f.Params, grammar.Param{Type: e.Type})
+			return
+		}
+		cost, u := s.weighNode(e)
+		root.cost, root.uses = root.cost+cost, root.uses.with(u)
+		root.sketch.isRecursive = root.sketch.isRecursive || e.Function == f
+		for i, operand := range e.Args {
+			visit(operand, operandLevel(e, i))
+		}
+	}
+	visit(f.Body, loosestLevel)
+	return root
+}
+
+// takesMore reports whether the language has a longer expression in a leaf's place.
+func (s *search) takesMore(lexemes []string, index int) bool {
+	leaf := lexemes[index]
+	longer := []string{"(", leaf, ")"}
+	if s.context.IsPaper() {
+		longer = []string{"if", "true", "{", leaf, "}", "else", "{", leaf, "}"}
+	}
+	return s.firstInLanguage([][]string{slices.Concat(lexemes[:index], longer, lexemes[index+1:])}) != nil
+}
+
+// shareLexeme reports whether all the bodies hold one lexeme, as when it is written.
+func shareLexeme(tried []triedFunction, headerLength int) bool {
+	return slices.ContainsFunc(tried[0].lexemes[headerLength:], func(lexeme string) bool {
+		return !slices.ContainsFunc(tried, func(t triedFunction) bool {
+			return !slices.Contains(t.lexemes[headerLength:], lexeme)
+		})
+	})
+}
