@@ -1,0 +1,86 @@
+package plugin
+
+import (
+	"context"
+	"errors"
+	"iter"
+	"strings"
+	"unicode"
+
+	"github.com/guided/guided/grammar"
+)
+
+var errNoFunction = errors.New("no function was given")
+
+// Check type-checks r.Function, which may be several functions if each starts a
+// line. It yields each in r's style, up to the first fault: a [grammar.Error].
+func (s *Service) Check(ctx context.Context, r Request) iter.Seq2[Result, error] {
+	return sequence(func(emit func(Result) bool) error {
+		declared, text, err := s.readFunction(r, "check")
+		if err != nil {
+			return err
+		}
+		for linesBefore, source := range splitFunctions(text) {
+			lexemes, err := checkOne(declared, source, linesBefore)
+			if err != nil {
+				return err
+			}
+			if !emit(Result{Text: grammar.Format(lexemes, r.style()), Lexemes: lexemes}) || ctx.Err() != nil {
+				return ctx.Err()
+			}
+		}
+		return nil
+	})
+}
+
+func (s *Service) readFunction(r Request, operation string) (*grammar.Context, string, error) {
+	if err := r.validate(operation); err != nil {
+		return nil, "", err
+	}
+	declared, err := s.Context(r)
+	if err != nil {
+		return nil, "", err
+	}
+	text, err := clean(r.source())
+	if err == nil && strings.TrimSpace(text) == "" {
+		err = errNoFunction
+	}
+	return declared, text, err
+}
+
+func checkOne(declared *grammar.Context, source string, linesBefore int) ([]string, error) {
+	if _, err := declared.Check(source); err != nil {
+		if fault, ok := errors.AsType[*grammar.Error](err); ok {
+			fault.Line += linesBefore
+		}
+		return nil, err
+	}
+	return grammar.Lexemes(source)
+}
+
+// splitFunctions cuts text before each line but the first that starts with the
+// keyword fun. It yields each piece after the number of lines before it.
+func splitFunctions(text string) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		start, end, linesBefore, lines, seenOne := 0, 0, 0, 0, false
+		for line := range strings.Lines(text) {
+			if startsFunction(line) {
+				if seenOne {
+					if !yield(linesBefore, text[start:end]) {
+						return
+					}
+					start, linesBefore = end, lines
+				}
+				seenOne = true
+			}
+			end += len(line)
+			lines++
+		}
+		yield(linesBefore, text[start:])
+	}
+}
+
+func startsFunction(line string) bool {
+	rest, ok := strings.CutPrefix(strings.TrimSpace(line), "fun")
+	return ok && (rest == "" || strings.IndexFunc(rest, unicode.IsSpace) == 0)
+}

@@ -1,0 +1,79 @@
+package plugin
+
+import (
+	"iter"
+	"math"
+
+	"github.com/guided/guided/decoder"
+)
+
+// A Result is one whole, well-typed function.
+type Result struct {
+	Text    string   `json:"text"`
+	Lexemes []string `json:"-"`
+	Edits   *int     `json:"edits,omitempty"` // from Repair: the distance from the input
+	*Decoding
+}
+
+// Decoding tells how a [Result] was chosen. Only the results of Check have none.
+type Decoding struct {
+	// Engine is "exact", "topk", "openai", "builtin" or "uniform"; or "none" if the named model was not needed.
+	Engine string `json:"engine"`
+	// Method is "search", "sample", "particles", "synthesis", "listing" or "forced".
+	Method        string   `json:"method"`
+	Seed          uint64   `json:"seed"`
+	LogProb       *float64 `json:"logprob,omitempty"` // before the mask; nil if no model rated the result
+	ModelCalls    int      `json:"model_calls"`       // since the previous result
+	FallbackSteps int      `json:"fallback_steps"`    // the engine showed no legal token, and the builtin model chose
+	Tokens        int      `json:"tokens,omitempty"`
+	Steps         []Step   `json:"steps,omitempty"`
+}
+
+// A Step is one token of a result, with what else could have been written there.
+type Step struct {
+	Token        Token   `json:"token"`
+	Forced       bool    `json:"forced"` // the model was not asked
+	AllowedCount int     `json:"allowed_count"`
+	Allowed      []Token `json:"allowed"` // the likeliest in the mask
+	Wanted       []Token `json:"wanted"`  // the likeliest without it
+}
+
+// A Token is a piece of a model's vocabulary, as it stood at one [Step].
+type Token struct {
+	Text        string  `json:"text"`
+	End         bool    `json:"end,omitempty"`
+	Masked      bool    `json:"masked,omitempty"`
+	Probability float64 `json:"probability,omitempty"` // before the mask
+}
+
+func stepOf(traced decoder.TraceStep) Step {
+	return Step{
+		Token:        Token{Text: traced.Taken, End: traced.End},
+		Forced:       traced.Forced,
+		AllowedCount: traced.AllowedCount,
+		Allowed:      tokensOf(traced.Allowed),
+		Wanted:       tokensOf(traced.Wanted),
+	}
+}
+
+func tokensOf(traced []decoder.TraceToken) []Token {
+	tokens := make([]Token, len(traced))
+	for i, token := range traced {
+		tokens[i] = Token{Text: token.Text, End: token.End, Masked: !token.Allowed, Probability: math.Exp(token.LogProb)}
+	}
+	return tokens
+}
+
+// sequence makes an iterator of a function that emits results until told to stop, and may fail.
+func sequence(run func(emit func(Result) bool) error) iter.Seq2[Result, error] {
+	return func(yield func(Result, error) bool) {
+		wanted := true
+		err := run(func(result Result) bool {
+			wanted = yield(result, nil)
+			return wanted
+		})
+		if err != nil && wanted {
+			yield(Result{}, err)
+		}
+	}
+}

@@ -1,0 +1,152 @@
+package plugin
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"math/big"
+	"strconv"
+	"strings"
+
+	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/dfa"
+	"github.com/guided/guided/grammar"
+)
+
+// Count returns the exact number of functions that r matches, over the pool of
+// literals. If there are none, r.Note is told why; but a name that nothing declares is an error.
+func (s *Service) Count(ctx context.Context, r Request) (*big.Int, error) {
+	if err := errors.Join(ctx.Err(), r.validate("count")); err != nil {
+		return nil, err
+	}
+	r.progress("counting", 0, -1)
+	c, done, err := s.compile(r)
+	if err != nil {
+		class := Classify(err)
+		fault, _ := errors.AsType[*grammar.Error](err)
+		if class == NoMatch || class == IllTyped && !fault.Undeclared {
+			r.note(err.Error())
+			return new(big.Int), nil
+		}
+		return nil, err
+	}
+	defer done()
+	index, err := c.language.Index()
+	if err != nil {
+		return nil, err
+	}
+	return new(big.Int).Set(index.Count()), nil
+}
+
+// Sample draws functions that r matches, uniformly and without replacement.
+func (s *Service) Sample(ctx context.Context, r Request) iter.Seq2[Result, error] {
+	return sequence(func(emit func(Result) bool) error {
+		return s.withSampled(r, func(l *dfa.Language) error { return drawUniform(ctx, l, r.seeded(), emit) })
+	})
+}
+
+// WriteSamples writes what [Service.Sample] yields to w, in the same order, using
+// all cores. appendLine adds one result's line to dst, and must be safe for
+// concurrent use; if it is nil, a line is the result's text.
+func (s *Service) WriteSamples(ctx context.Context, w io.Writer, r Request, appendLine func(dst []byte, r Result) []byte) error {
+	return s.withSampled(r, func(l *dfa.Language) error {
+		r := r.seeded()
+		uniform, shard, err := uniformOf(l, r)
+		if err != nil {
+			return err
+		}
+		style := r.style()
+		line := func(dst []byte, lexemes []string) []byte {
+			return append(grammar.AppendFormat(dst, lexemes, style), '\n')
+		}
+		if appendLine != nil {
+			line = func(dst []byte, lexemes []string) []byte { return appendLine(dst, uniformResult(lexemes, r)) }
+		}
+		total, n := samplesToCome(l, shard, r), r.wanted()
+		if r.All {
+			n = -1
+		}
+		return uniform.Write(ctx, w, shard, n, line, func(done int64) { r.progress("sampling", done, total) })
+	})
+}
+
+func (s *Service) withSampled(r Request, use func(*dfa.Language) error) error {
+	if err := r.validate("sample"); err != nil {
+		return err
+	}
+	if shard, err := parseShard(r.Shard); err != nil {
+		return err
+	} else if shard.Count > 1 && r.Seed == nil {
+		return errors.New("--shard needs --seed: shards are disjoint only if they split the same seed's stream")
+	}
+	r.progress("counting", 0, -1)
+	c, done, err := s.compile(r)
+	if err != nil {
+		return err
+	}
+	defer done()
+	return use(c.language)
+}
+
+func drawUniform(ctx context.Context, l *dfa.Language, r Request, emit func(Result) bool) error {
+	uniform, shard, err := uniformOf(l, r)
+	if err != nil {
+		return err
+	}
+	left := r.wanted()
+	for lexemes := range uniform.All(shard) {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		left--
+		if !emit(uniformResult(lexemes, r)) || left == 0 {
+			break
+		}
+	}
+	return nil
+}
+
+func uniformOf(l *dfa.Language, r Request) (*decoder.Uniform, decoder.Shard, error) {
+	shard, err := parseShard(r.Shard)
+	if err != nil {
+		return nil, shard, err
+	}
+	uniform, err := decoder.NewUniform(l, *r.Seed)
+	return uniform, shard, err
+}
+
+func uniformResult(lexemes []string, r Request) Result {
+	decoding := &Decoding{Engine: Uniform, Method: string(decoder.Sample), Seed: *r.Seed}
+	return Result{Text: grammar.Format(lexemes, r.style()), Lexemes: lexemes, Decoding: decoding}
+}
+
+// samplesToCome estimates the length of a run for its progress, or returns -1.
+func samplesToCome(l *dfa.Language, shard decoder.Shard, r Request) int64 {
+	index, err := l.Index()
+	if err != nil {
+		return -1
+	}
+	share := new(big.Int).Div(index.Count(), big.NewInt(int64(max(shard.Count, 1))))
+	switch {
+	case share.IsInt64():
+		return min(share.Int64(), r.wanted())
+	case r.All:
+		return -1
+	}
+	return r.wanted()
+}
+
+func parseShard(text string) (decoder.Shard, error) {
+	if text == "" {
+		return decoder.Shard{}, nil
+	}
+	indexText, countText, _ := strings.Cut(text, "/")
+	index, indexErr := strconv.Atoi(indexText)
+	count, countErr := strconv.Atoi(countText)
+	if indexErr != nil || countErr != nil || index < 0 || index >= count {
+		return decoder.Shard{}, fmt.Errorf("--shard is %q: want I/N with I from 0 to N-1, such as 0/4", text)
+	}
+	return decoder.Shard{Index: index, Count: count}, nil
+}

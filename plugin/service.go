@@ -1,0 +1,43 @@
+package plugin
+
+import (
+	"cmp"
+)
+
+// DefaultMemoryBytes is the default of [Config.MemoryBytes].
+const DefaultMemoryBytes = 256 << 20
+
+// Config holds what the owner of a [Service] decides and no [Request] can:
+// every file and address. The zero value uses Ollama, found through OLLAMA_HOST.
+type Config struct {
+	Engine      string // "auto" (the default), "exact", "topk" or "openai"
+	BaseURL     string // for the openai engine
+	APIKey      string // for the openai engine
+	Tokenizer   string // a tokenizer.json or GGUF file, for a server that does not tell its vocabulary
+	Concurrency int    // for the openai engine: the most requests at once
+
+	Root        string // the folder whose files `read` may read when a function is run; empty: none
+	MemoryBytes int64  // the bound on contexts, languages and masks kept warm
+
+	// Note, if set, is told of what a user should know about a model.
+	Note func(string)
+}
+
+// A Service answers requests, keeping models and compiled languages warm between
+// them. It is safe for concurrent use.
+type Service struct {
+	config Config
+	cache  *cache
+	models *modelPool
+}
+
+// NewService returns a Service. It does no work until it is asked for some.
+func NewService(c Config) *Service {
+	s := &Service{config: c, cache: newCache(cmp.Or(c.MemoryBytes, DefaultMemoryBytes))}
+	// Compiled languages keep masks for each model's vocabulary, which must go with the model.
+	s.models = newModelPool(s.openModel, s.cache.clear)
+	return s
+}
+
+// Close stops the model servers that s started.
+func (s *Service) Close() error { return s.models.close() }
