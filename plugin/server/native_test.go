@@ -1,0 +1,173 @@
+package server
+
+import (
+	"maps"
+	"net/http"
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/getkin/kin-openapi/openapi3"
+	"github.com/getkin/kin-openapi/openapi3filter"
+	"github.com/getkin/kin-openapi/routers"
+
+	"github.com/guided/guided/plugin"
+)
+
+var hello = []object{{"role": "user", "content": "hello"}}
+
+var exchanges = []struct {
+	path   string
+	body   any
+	status int
+	want   string
+}{
+	{"/healthz", nil, 200, `"ok"`},
+	{"/v1/complete", object{"template": untyped, "hole": "type", "context": "paper", "seed": 0}, 200, `{"results":[{"text":"` + typed + `","engine":"builtin"`},
+	{"/v1/complete", object{"template": untyped, "hole": "type", "style": "paper"}, 200, "fun size ( s : Str ) : Int"},
+	{"/v1/complete", object{"template": untyped, "hole": "type", "emit": "go"}, 200, `"go":"`},
+	{"/v1/complete", object{"template": "```\r\n" + untyped + "\r\n```", "hole": "type"}, 200, typed},
+	{"/v1/complete", object{"template": open, "example": []string{"3 => 9", "5 => 25"}, "max_length": 13}, 200, "x * x"},
+	{"/v1/complete", object{"template": "fun f(x: Int): Int = x _ x", "example": "3 => 9"}, 200, "x * x"},
+	{"/v1/complete", object{"template": open, "temperature": 1, "steps": true}, 200, `"allowed_count"`},
+	{"/v1/complete", object{"template": open, "prompt": "twice x"}, 200, "reads no prompt"},
+	{"/v1/complete", object{"template": "fun f(o: Order): Int = o._", "context": "type Order { total: Int }"}, 200, "o.total"},
+	{"/v1/complete", object{"template": "fun f(): Int = true"}, 422, `"code":"ill_typed","line":1,"column":16`},
+	{"/v1/complete", object{"template": open, "max_length": 5}, 422, `"no_match"`},
+	{"/v1/complete", object{"template": open, "context": "type type type"}, 400, `"code":"bad_input"}`},
+	{"/v1/complete", object{"template": open, "n": 2, "all": true}, 400, "together"},
+	{"/v1/complete", object{"template": open, "model": "absent"}, 404, "tiny:latest"},
+	{"/v1/complete", object{"template": open, "model": "tiny"}, 502, "out of memory"},
+	{"/v1/sample", object{"context": "paper", "length": 8, "all": true}, 200, "fun f0(): Bool = false"},
+	{"/v1/sample", object{"length": 20, "all": true}, 422, "limit of 10000"},
+	{"/v1/count", object{"context": "paper", "length": 10, "arity": 0}, 200, `"count":"7"`},
+	{"/v1/count", object{"template": "fun f(): Int = true"}, 200, `"count":"0","notes":["1:16`},
+	{"/v1/check", object{"function": typed}, 200, `{"results":[{"text":"` + typed + `"}]}`},
+	{"/v1/check", object{"template": typed}, 200, typed},
+	{"/v1/check", object{"function": "fun f(s: Str): Int =\n  lenn(s)"}, 422, `"line":2,"column":3`},
+	{"/v1/check", object{}, 400, "no function"},
+	{"/v1/repair", object{"function": strings.TrimSuffix(typed, ")")}, 200, typed + `","edits":1`},
+	{"/v1/models", nil, 200, `"id":"tiny:latest"`},
+	{"/v1/chat/completions", object{"messages": hello, "guided": typed}, 200, typed},
+	{"/v1/chat/completions", object{"messages": hello, "guided": "fun f(): Int = true"}, 422, "invalid_request_error"},
+	{"/v1/chat/completions", object{"messages": hello, "tools": []object{{}}}, 400, "tools is not supported"},
+	{"/api/tags", nil, 200, `"name":"builtin"`},
+	{"/api/chat", object{"messages": hello, "stream": false, "guided": object{"template": untyped, "hole": "type"}}, 200, typed},
+	{"/api/generate", object{"prompt": "hello", "stream": false, "guided": typed}, 200, typed},
+	{"/api/generate", object{"prompt": "hello", "format": "json"}, 400, `{"error":"format is not supported`},
+}
+
+func loadDescription(t *testing.T, url string) *openapi3.T {
+	description, err := openapi3.NewLoader().LoadFromData([]byte(call(t, url+"/openapi.yaml", nil).body))
+	must(t, err)
+	must(t, description.Validate(t.Context()))
+	return description
+}
+
+func TestRoutesAnswerAsDescribed(t *testing.T) {
+	url := start(t, Options{})
+	description := loadDescription(t, url)
+	for _, test := range exchanges {
+		t.Run(test.path, func(t *testing.T) {
+			got := call(t, url+test.path, test.body).want(t, test.status, test.want)
+
+			request, item := newRequest(t, url+test.path, test.body), description.Paths.Find(test.path)
+			input := &openapi3filter.RequestValidationInput{
+				Request: request,
+				Route:   &routers.Route{Spec: description, PathItem: item, Operation: item.GetOperation(request.Method)},
+			}
+			must(t, openapi3filter.ValidateRequest(t.Context(), input))
+			output := &openapi3filter.ResponseValidationInput{RequestValidationInput: input, Status: got.status, Header: got.header}
+			must(t, openapi3filter.ValidateResponse(t.Context(), output.SetBodyBytes([]byte(got.body))))
+		})
+	}
+}
+
+func TestEveryRouteIsDescribed(t *testing.T) {
+	var served, described []string
+	for _, r := range new(server).routes() {
+		if isFile := r.path == "/" || strings.Contains(r.path, "."); !isFile {
+			served = append(served, r.method+" "+r.path)
+		}
+	}
+	for path, item := range loadDescription(t, start(t, Options{})).Paths.Map() {
+		for method := range item.Operations() {
+			described = append(described, method+" "+path)
+		}
+	}
+	slices.Sort(served)
+	slices.Sort(described)
+	if !slices.Equal(served, described) {
+		t.Errorf("served %q\ndescribed %q", served, described)
+	}
+}
+
+func TestDescribedFieldsAreThoseTaken(t *testing.T) {
+	url := start(t, Options{})
+	description := loadDescription(t, url)
+	for _, path := range []string{"/v1/complete", "/v1/sample", "/v1/count", "/v1/check", "/v1/repair"} {
+		schema := description.Paths.Find(path).Post.RequestBody.Value.Content.Get("application/json").Schema.Value
+		described := slices.Collect(maps.Keys(schema.Properties))
+		for field := range reflect.TypeFor[plugin.Request]().Fields() {
+			name := field.Tag.Get("json")
+			if name == "-" {
+				continue
+			}
+			// The bad context stops a request that gets past the check of its fields.
+			body := object{name: someValue(field.Type), "context": "bad"}
+			if name == "model" {
+				body[name] = plugin.Builtin
+			}
+			taken := !strings.Contains(call(t, url+path, body).body, "does not take")
+			if taken != slices.Contains(described, name) {
+				t.Errorf("%s: field %s: taken is %v, described is not", path, name, taken)
+			}
+		}
+	}
+}
+
+func someValue(of reflect.Type) any {
+	switch of.Kind() {
+	case reflect.Pointer:
+		return someValue(of.Elem())
+	case reflect.String, reflect.Slice:
+		return "x"
+	case reflect.Bool:
+		return true
+	}
+	return 1
+}
+
+func TestMalformedRequests(t *testing.T) {
+	url := start(t, Options{})
+	for body, want := range map[string]string{
+		``:                     "bad JSON",
+		`{"template": `:        "bad JSON",
+		`{} {}`:                "bad JSON",
+		`[]`:                   "the request cannot be a JSON array",
+		`{"n": "3"}`:           "n cannot be a JSON string",
+		`{"n": -1}`:            "cannot be negative",
+		`{"tempalte": "..."}`:  `unknown field \"tempalte\"`,
+		`{"emit": "rust"}`:     "want go",
+		`{"style": "compact"}`: "want one of natural, paper",
+	} {
+		call(t, url+"/v1/complete", body).want(t, http.StatusBadRequest, want)
+	}
+	call(t, url+"/v1/complete", nil).want(t, http.StatusMethodNotAllowed, "takes POST")
+	call(t, url+"/api/pull", object{}).want(t, http.StatusNotFound, `{"error":"no such route`)
+}
+
+func TestFlagSpellingAndByteOrderMark(t *testing.T) {
+	body := "\ufeff" + `{"context": "paper", "arity": 0, "max-length": 10}`
+	call(t, start(t, Options{})+"/v1/count", body).want(t, http.StatusOK, `"count":"10"`)
+}
+
+func TestServerDefaults(t *testing.T) {
+	defaults := plugin.Request{Context: "type Order { total: Int }", Template: "fun f(o: Order): Int = o._"}
+	url := start(t, Options{Defaults: defaults})
+	call(t, url+"/v1/complete", object{}).want(t, http.StatusOK, "o.total")
+	call(t, url+"/v1/chat/completions", object{"messages": hello}).want(t, http.StatusOK, "o.total")
+	call(t, url+"/v1/check", object{"function": "fun g(o: Order): Order = o"}).want(t, http.StatusOK, "Order")
+	call(t, url+"/v1/complete", object{"template": typed, "context": "std"}).want(t, http.StatusOK, typed)
+}

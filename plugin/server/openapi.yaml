@@ -1,0 +1,332 @@
+openapi: 3.0.3
+info:
+  title: guided
+  version: "1"
+  description: >-
+    Whole, well-typed functions from a template and a model. Fields are named as the command's flags are,
+    with `_` or `-` between words. A request carries text only: it can name no file, package or URL.
+  license: {name: MIT}
+security: [{}, {apiKey: []}]
+
+paths:
+  /v1/complete:
+    post:
+      operationId: complete
+      summary: Fill a template's holes with a model
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/Complete"}}}
+      responses: &native
+        "200":
+          description: The results, best first.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Reply"}}}
+        default: &nativeError
+          description: >-
+            400 bad input; 401 no API key; 403 foreign Host or Origin; 404 no such model; 413 body too large;
+            422 ill typed, nothing matches, or over a limit; 429 queue full; 502 the model server failed; 503 shutting down.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+  /v1/sample:
+    post:
+      operationId: sample
+      summary: Draw matching functions uniformly, without replacement
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                template: &template {type: string, description: "A function with holes. Left out: any function.", example: "fun f(x: Int): Int = ..."}
+                hole: &hole {type: string, enum: ["", type, params, body], description: Opens that part of the template as well.}
+                automaton: &automaton {type: string, description: "The text of an OpenFst automaton, in place of a template."}
+                context: &context {type: string, description: "`paper`, `std`, or the text of a context file. Default: the server's."}
+                arity: &arity {type: integer, minimum: 0, description: "The most parameters of an open signature. Default: 3."}
+                max_length: &maxLength {type: integer, minimum: 0, description: "The most lexemes. Default: those written, plus 32."}
+                length: &length {type: integer, minimum: 0, description: The exact number of lexemes.}
+                recursion: &recursion {type: boolean, description: "Whether a hole may call the function itself. Default: only in `paper`."}
+                "n": &n {type: integer, minimum: 0, maximum: 10000, description: "How many distinct results. Default: 1."}
+                all: &all {type: boolean, description: "Every result, if there are at most 10,000."}
+                shard: {type: string, example: 0/4, description: "`I/N`: one of N disjoint parts of the seed's stream. Needs `seed`."}
+                seed: &seed {type: integer, minimum: 0, description: "Default: one is picked and reported."}
+                style: &style {type: string, enum: [natural, paper]}
+                emit: &emit {type: string, enum: [go], description: Also return the results as one Go file.}
+      responses: *native
+  /v1/count:
+    post:
+      operationId: count
+      summary: Count the matching functions exactly
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                template: *template
+                hole: *hole
+                automaton: *automaton
+                context: *context
+                arity: *arity
+                max_length: *maxLength
+                length: *length
+                recursion: *recursion
+      responses: *native
+  /v1/check:
+    post:
+      operationId: check
+      summary: Type-check functions; the first fault comes back as an error with its line and column
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                function: &function {type: string, example: "fun f(x: Int): Int = x + 1"}
+                template: &asFunction {type: string, description: Taken as `function`.}
+                context: *context
+                style: *style
+                emit: *emit
+      responses: *native
+  /v1/repair:
+    post:
+      operationId: repair
+      summary: Find the well-typed functions nearest to a broken one
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                function: *function
+                template: *asFunction
+                edits: {type: integer, minimum: 0, description: "The most lexeme edits. Default: the least that gives a result."}
+                context: *context
+                arity: *arity
+                max_length: *maxLength
+                recursion: *recursion
+                model: &model {type: string, description: "One of `/v1/models`. Default: the server's."}
+                engine: &engine {type: string, enum: [auto, exact, topk, openai], description: "How the mask reaches the model. Default: the server's."}
+                prompt: &prompt {type: string, description: What the function should do.}
+                example: &example
+                  description: "`ARGS => RESULT`, which every result must pass."
+                  oneOf: [{type: string}, {type: array, items: {type: string}}]
+                temperature: &temperature {type: number, minimum: 0, description: "Draw token by token (0: greedy). Left out: search."}
+                budget: &budget {type: integer, minimum: 0, maximum: 100000, description: The most model calls of a search.}
+                "n": *n
+                all: *all
+                seed: *seed
+                style: *style
+                emit: *emit
+      responses: *native
+
+  /v1/chat/completions:
+    post:
+      operationId: openAIChat
+      summary: OpenAI's chat route; each choice is one well-typed function
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [messages]
+              properties:
+                model: *model
+                messages: &messages {type: array, items: {type: object}}
+                temperature: *temperature
+                seed: {type: integer}
+                "n": *n
+                max_tokens: &maxTokens {type: integer, minimum: 0, description: The function is made to fit; if none can the request is refused.}
+                max_completion_tokens: *maxTokens
+                stream: {type: boolean}
+                stream_options: {type: object, properties: {include_usage: {type: boolean}}}
+                guided: &guided {$ref: "#/components/schemas/Guided"}
+      responses:
+        "200":
+          description: A chat completion, or its chunks as server-sent events.
+          content:
+            application/json: {schema: {type: object, required: [id, object, created, model, choices, usage]}}
+            text/event-stream: {}
+        default: &openAIError
+          description: An error in OpenAI's shape, with the statuses of the native routes.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [error]
+                properties: {error: {type: object, required: [message, type, param, code]}}
+  /v1/models:
+    get:
+      operationId: openAIModels
+      summary: The models that a request may name, the default first
+      responses:
+        "200":
+          description: A list in OpenAI's shape.
+          content: {application/json: {schema: {type: object, required: [object, data]}}}
+        default: *openAIError
+
+  /api/chat:
+    post:
+      operationId: ollamaChat
+      summary: Ollama's chat route; the answer is one well-typed function
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                model: *model
+                messages: *messages
+                stream: {type: boolean, default: true}
+                options: &options
+                  type: object
+                  properties: {temperature: *temperature, seed: {type: integer}, num_predict: {type: integer}, guided: *guided}
+                guided: *guided
+      responses: &ollama
+        "200":
+          description: A reply in Ollama's shape, whole or as JSON lines.
+          content:
+            application/json: {schema: {type: object, required: [model, created_at, done]}}
+            application/x-ndjson: {}
+        default: &ollamaError
+          description: An error in Ollama's shape, with the statuses of the native routes.
+          content: {application/json: {schema: {type: object, required: [error], properties: {error: {type: string}}}}}
+  /api/generate:
+    post:
+      operationId: ollamaGenerate
+      summary: Ollama's generate route; the answer is one well-typed function
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                model: *model
+                prompt: *prompt
+                system: {type: string}
+                stream: {type: boolean, default: true}
+                options: *options
+                guided: *guided
+      responses: *ollama
+  /api/tags:
+    get:
+      operationId: ollamaTags
+      summary: The models that a request may name, the default first
+      responses:
+        "200":
+          description: A list in Ollama's shape.
+          content: {application/json: {schema: {type: object, required: [models]}}}
+        default: *ollamaError
+
+  /healthz:
+    get:
+      operationId: health
+      summary: Whether the server is up; needs no API key
+      security: []
+      responses:
+        "200":
+          description: It is.
+          content: {application/json: {schema: {type: object, required: [status], properties: {status: {type: string, enum: [ok]}}}}}
+        default: *nativeError
+
+components:
+  securitySchemes:
+    apiKey: {type: http, scheme: bearer}
+  schemas:
+    Complete:
+      type: object
+      additionalProperties: false
+      properties:
+        template: {type: string, description: "A function with holes. Left out: the server's template, else any function.", example: "fun f(x: Int): Int = ..."}
+        hole: *hole
+        automaton: *automaton
+        context: *context
+        arity: *arity
+        max_length: *maxLength
+        length: *length
+        recursion: *recursion
+        model: *model
+        engine: *engine
+        prompt: *prompt
+        example: *example
+        temperature: *temperature
+        particles: {type: integer, minimum: 0, maximum: 1000, description: Sample by sequential Monte Carlo with this many particles.}
+        budget: *budget
+        max_tokens: *maxTokens
+        "n": *n
+        all: *all
+        seed: *seed
+        style: *style
+        emit: *emit
+        steps: {type: boolean, description: "Also return each token with what the mask allowed and the model wanted, for at most 20 results."}
+    Guided:
+      description: A template, or the fields of `/v1/complete` but for `emit` and `steps`.
+      oneOf: [{type: string}, {$ref: "#/components/schemas/Complete"}]
+    Reply:
+      type: object
+      additionalProperties: false
+      required: [results]
+      properties:
+        results: {type: array, items: {$ref: "#/components/schemas/Result"}}
+        count: {type: string, pattern: "^[0-9]+$", description: "From `/v1/count`, in decimal, as it may pass 64 bits. Also the one result's text."}
+        go: {type: string, description: "With `emit`: the results as one Go file."}
+        notes: &notes {type: array, items: {type: string}, description: What the command would print on standard error.}
+    Result:
+      type: object
+      additionalProperties: false
+      required: [text]
+      properties:
+        text: {type: string, description: The function.}
+        engine: {type: string, enum: [exact, topk, openai, builtin, uniform, none], description: "How the mask reached the model; `none` if the model was not needed."}
+        method: {type: string, enum: [search, sample, particles, synthesis, listing, forced]}
+        seed: {type: integer}
+        logprob: {type: number, description: "The model's log-probability, where it was measured."}
+        model_calls: {type: integer}
+        fallback_steps: {type: integer, description: Steps at which the engine showed no legal token and the builtin model chose.}
+        tokens: {type: integer}
+        edits: {type: integer, description: "From `/v1/repair`: the distance from the input, in lexemes."}
+        steps: {type: array, items: {$ref: "#/components/schemas/Step"}}
+    Step:
+      type: object
+      additionalProperties: false
+      required: [token, forced, allowed_count, allowed, wanted]
+      properties:
+        token: {$ref: "#/components/schemas/Token"}
+        forced: {type: boolean, description: The model was not asked.}
+        allowed_count: {type: integer}
+        allowed: {type: array, items: {$ref: "#/components/schemas/Token"}, description: The likeliest tokens in the mask.}
+        wanted: {type: array, items: {$ref: "#/components/schemas/Token"}, description: The likeliest tokens without the mask.}
+    Token:
+      type: object
+      additionalProperties: false
+      required: [text]
+      properties:
+        text: {type: string}
+        end: {type: boolean}
+        masked: {type: boolean}
+        probability: {type: number, description: Before the mask; left out where the engine does not show it.}
+    Error:
+      type: object
+      required: [error]
+      properties:
+        error:
+          type: object
+          additionalProperties: false
+          required: [message, code]
+          properties:
+            message: {type: string}
+            code:
+              type: string
+              enum: [bad_input, ill_typed, no_match, over_limit, model_failed, model_not_found, canceled,
+                     invalid_api_key, forbidden, not_found, method_not_allowed, queue_full]
+            line: {type: integer, description: In the template or function.}
+            column: {type: integer}
+            notes: *notes

@@ -1,0 +1,211 @@
+// The page talks to /v1/count and /v1/complete as any client does.
+// Text from the user or the model reaches the document only through textContent.
+"use strict";
+
+const typingPauseMs = 200;
+const byId = (id) => document.getElementById(id);
+
+let counting = new AbortController();
+let completing = new AbortController();
+let typingTimer;
+let steps = [];
+let currentStep = 0;
+
+function element(tag, text = "", className = "") {
+  const made = document.createElement(tag);
+  made.textContent = text;
+  made.className = className;
+  return made;
+}
+
+function say(id, text, className) {
+  byId(id).textContent = text;
+  byId(id).className = className;
+}
+
+function markCurrent(buttons, index) {
+  buttons.forEach((button, i) => button.setAttribute("aria-current", i === index));
+}
+
+function plural(count, noun) {
+  return `${count.toLocaleString("en")} ${noun}${Number(count) === 1 ? "" : "s"}`;
+}
+
+async function call(path, request, signal) {
+  const headers = { "Content-Type": "application/json" };
+  if (byId("key").value) headers.Authorization = `Bearer ${byId("key").value}`;
+  const method = request ? "POST" : "GET";
+  const response = await fetch(path, { method, headers, signal, body: JSON.stringify(request) });
+  if (response.status === 401) byId("key-row").hidden = false;
+  const reply = await response.json();
+  if (!response.ok) throw Object.assign(new Error(reply.error.message), reply.error);
+  return reply;
+}
+
+function optionalNumber(id) {
+  return byId(id).value === "" ? undefined : Number(byId(id).value);
+}
+
+function languageFields() {
+  const context = byId("context").value;
+  return {
+    template: byId("template").value,
+    context: context === "custom" ? byId("custom").value + "\n" : context,
+    hole: byId("hole").value,
+    max_length: optionalNumber("max-length"),
+  };
+}
+
+function describeCount(digits) {
+  if (digits.length <= 15) return plural(BigInt(digits), "well-typed function");
+  return `${digits[0]}.${digits.slice(1, 3)} × 10^${digits.length - 1} well-typed functions`;
+}
+
+function pointAt(error) {
+  const line = error?.line && byId("template").value.split("\n")[error.line - 1];
+  byId("where").hidden = !line;
+  if (line) byId("where").textContent = `${line.replaceAll("\t", " ")}\n${" ".repeat(error.column - 1)}^`;
+}
+
+async function count() {
+  counting.abort();
+  counting = new AbortController();
+  try {
+    const reply = await call("v1/count", languageFields(), counting.signal);
+    const empty = reply.count === "0";
+    const reason = empty ? `\n${(reply.notes ?? []).join("\n")}` : "";
+    say("verdict", describeCount(reply.count) + reason, empty ? "bad" : "good");
+    byId("verdict").title = reply.count;
+    pointAt(null);
+  } catch (error) {
+    if (error.name === "AbortError") return;
+    say("verdict", error.message, "bad");
+    byId("verdict").title = "";
+    pointAt(error);
+  }
+}
+
+function countSoon() {
+  byId("custom-row").hidden = byId("context").value !== "custom";
+  clearTimeout(typingTimer);
+  typingTimer = setTimeout(count, typingPauseMs);
+}
+
+async function complete(event) {
+  event.preventDefault();
+  completing = new AbortController();
+  setBusy(true);
+  showResults([]);
+  say("message", "Working…", "hint");
+  const request = {
+    ...languageFields(),
+    model: byId("model").value,
+    prompt: byId("prompt").value,
+    example: byId("examples").value.split("\n").filter((line) => line.trim()),
+    temperature: optionalNumber("temperature"),
+    n: optionalNumber("n"),
+    steps: byId("model").value !== "uniform",
+  };
+  try {
+    const reply = await call("v1/complete", request, completing.signal);
+    say("message", (reply.notes ?? []).join("\n"), "hint");
+    showResults(reply.results);
+  } catch (error) {
+    if (error.name === "AbortError") say("message", "Stopped.", "hint");
+    else say("message", error.message, "bad");
+  }
+  setBusy(false);
+}
+
+function setBusy(busy) {
+  byId("complete").disabled = busy;
+  byId("stop").hidden = !busy;
+}
+
+function describeResult(result) {
+  const facts = [result.engine, plural(result.model_calls, "model call")];
+  if (result.logprob !== undefined) facts.push(`log-probability ${result.logprob.toFixed(2)}`);
+  return facts.join(" · ");
+}
+
+function showResults(results) {
+  const buttons = results.map((result, index) => {
+    const button = element("button");
+    button.append(element("code", result.text), element("small", describeResult(result)));
+    button.addEventListener("click", () => {
+      markCurrent(buttons, index);
+      showTokens(result.steps ?? []);
+    });
+    return button;
+  });
+  byId("results").replaceChildren(...buttons.map((button) => {
+    const item = element("li");
+    item.append(button);
+    return item;
+  }));
+  showTokens([]);
+  buttons[0]?.click();
+}
+
+function tokenLabel(token) {
+  if (token.end) return "‹end›";
+  return token.text.replaceAll(" ", "·").replaceAll("\n", "↵").replaceAll("\t", "→") || "‹control›";
+}
+
+function showTokens(resultSteps) {
+  steps = resultSteps;
+  byId("stepper").hidden = steps.length === 0;
+  byId("tokens").replaceChildren(...steps.map((step, index) => {
+    const button = element("button", tokenLabel(step.token), step.forced ? "forced" : "");
+    button.addEventListener("click", () => showStep(index));
+    return button;
+  }));
+  if (steps.length > 0) showStep(Math.max(0, steps.findIndex((step) => !step.forced)));
+}
+
+function showStep(index) {
+  currentStep = index;
+  const step = steps[index];
+  markCurrent([...byId("tokens").children], index);
+  byId("previous").disabled = index === 0;
+  byId("next").disabled = index === steps.length - 1;
+  byId("position").textContent = `token ${index + 1} of ${steps.length}${step.forced ? ", forced" : ""}`;
+  byId("allowed-title").textContent = `The mask allowed ${plural(step.allowed_count, "token")}`;
+  byId("forced-hint").hidden = !step.forced;
+  byId("tables").hidden = step.forced;
+  byId("wanted").replaceChildren(...step.wanted.map((token) => tokenRow(token, step)));
+  byId("allowed").replaceChildren(...step.allowed.map((token) => tokenRow(token, step)));
+}
+
+function tokenRow(token, step) {
+  let verdict = "";
+  if (token.masked) verdict = "masked";
+  else if (token.text === step.token.text && token.end === step.token.end) verdict = "chosen";
+
+  const bar = element("td");
+  bar.append(Object.assign(element("progress"), { value: token.probability ?? 0 }));
+  const percent = token.probability === undefined ? "" : `${(100 * token.probability).toFixed(1)}%`;
+  const row = element("tr", "", verdict);
+  row.append(element("td", tokenLabel(token)), bar, element("td", percent), element("td", verdict));
+  return row;
+}
+
+async function listModels() {
+  try {
+    const reply = await call("v1/models");
+    byId("model").replaceChildren(...reply.data.map((model) => element("option", model.id)));
+  } catch (error) {
+    say("message", error.message, "bad");
+  }
+}
+
+for (const id of ["template", "context", "custom", "hole", "max-length", "key"]) {
+  byId(id).addEventListener("input", countSoon);
+}
+byId("key").addEventListener("change", listModels);
+byId("form").addEventListener("submit", complete);
+byId("stop").addEventListener("click", () => completing.abort());
+byId("previous").addEventListener("click", () => showStep(currentStep - 1));
+byId("next").addEventListener("click", () => showStep(currentStep + 1));
+listModels();
+count();

@@ -1,0 +1,142 @@
+// From a JSON body to a request that is safe to run: nothing in it is ever taken
+// as a path or an address, and its model is one that this server lists.
+
+package server
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/guided/guided/plugin"
+)
+
+func decodeBody(body io.Reader, into any) error {
+	data, err := io.ReadAll(body)
+	if err != nil {
+		return err
+	}
+	return explainJSON(json.Unmarshal(bytes.TrimPrefix(data, []byte("\ufeff")), into))
+}
+
+// decodeFields refuses fields that it does not know, and takes a flag's own
+// spelling (max-length) for the field's (max_length).
+func decodeFields(fields map[string]json.RawMessage, into any) error {
+	renamed := make(map[string]json.RawMessage, len(fields))
+	for name, value := range fields {
+		renamed[strings.ReplaceAll(name, "-", "_")] = value
+	}
+	if example := renamed["example"]; bytes.HasPrefix(example, []byte(`"`)) {
+		renamed["example"] = slices.Concat([]byte("["), example, []byte("]"))
+	}
+	data, err := json.Marshal(renamed)
+	if err != nil {
+		return err
+	}
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	return explainJSON(decoder.Decode(into))
+}
+
+// explainJSON words a decoding error for someone who has not seen our Go types.
+func explainJSON(err error) error {
+	if err == nil {
+		return nil
+	}
+	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		field := strings.TrimPrefix(wrong.Field, "Request.")
+		return fmt.Errorf("%s cannot be a JSON %s: see /openapi.yaml", cmp.Or(field, "the request"), wrong.Value)
+	}
+	return fmt.Errorf("bad JSON request: %s", strings.TrimPrefix(err.Error(), "json: "))
+}
+
+// withLanguage fills in the server's defaults for what makes a language.
+func (s *server) withLanguage(r plugin.Request) plugin.Request {
+	defaults := s.options.Defaults
+	r.Context = cmp.Or(r.Context, defaults.Context)
+	r.Arity = cmp.Or(r.Arity, defaults.Arity)
+	r.Recursion = cmp.Or(r.Recursion, defaults.Recursion)
+	if r.Length == 0 {
+		r.MaxLength = cmp.Or(r.MaxLength, defaults.MaxLength)
+	}
+	return r
+}
+
+// withModel fills in the rest of the defaults for a request that a model answers.
+func (s *server) withModel(ctx context.Context, r plugin.Request) (plugin.Request, error) {
+	r = s.withLanguage(r)
+	r.Style = cmp.Or(r.Style, s.options.Defaults.Style)
+	r.Model = cmp.Or(r.Model, s.defaultModel())
+	return r, s.checkModel(ctx, r.Model)
+}
+
+func (s *server) defaultModel() string {
+	return cmp.Or(s.options.Defaults.Model, plugin.Builtin)
+}
+
+// models lists what a request may name, the default first. If Ollama does not
+// answer, the list is still good as far as it goes.
+func (s *server) models(ctx context.Context) ([]string, error) {
+	names := []string{s.defaultModel()}
+	available, err := s.service.Models(ctx)
+	for _, name := range available {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names, err
+}
+
+// checkModel lets through only listed names, since an Ollama name can point to
+// another host ("host/user/model", "model:cloud").
+func (s *server) checkModel(ctx context.Context, name string) error {
+	if name == s.defaultModel() || name == plugin.Builtin || name == plugin.Uniform {
+		return nil
+	}
+	names, err := s.models(ctx)
+	if slices.Contains(names, name) || slices.Contains(names, name+":latest") {
+		return nil
+	}
+	message := fmt.Sprintf("model %q not found: this server has %s", name, strings.Join(names, ", "))
+	if err != nil {
+		message += fmt.Sprintf(" (%v)", err)
+	}
+	return plugin.NoSuchModel.Errorf("%s", message)
+}
+
+func (s *server) completions(ctx context.Context, r plugin.Request) ([]plugin.Result, error) {
+	if defaults := s.options.Defaults; r.Template == "" && r.Automaton == "" {
+		r.Template, r.Automaton, r.Hole = defaults.Template, defaults.Automaton, cmp.Or(r.Hole, defaults.Hole)
+	}
+	r, err := s.withModel(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	return collect(ctx, s.service.Complete, r)
+}
+
+type operation func(context.Context, plugin.Request) iter.Seq2[plugin.Result, error]
+
+func collect(ctx context.Context, run operation, r plugin.Request) ([]plugin.Result, error) {
+	if err := checkWork(r); err != nil {
+		return nil, err
+	}
+	results := []plugin.Result{}
+	for result, err := range run(ctx, r) {
+		if err != nil {
+			return nil, err
+		}
+		if len(results) == maxResults {
+			return nil, overLimit("the number of results", maxResults)
+		}
+		results = append(results, result)
+	}
+	return results, nil
+}
