@@ -1,0 +1,55 @@
+package main
+
+import (
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/guided/guided/plugin"
+)
+
+func newCompleteCommand() *cobra.Command {
+	o := new(options)
+	cmd := &cobra.Command{
+		Use:   "complete [flags] [TEMPLATE]",
+		Short: "Fill a template's holes with a model",
+		Long: `Fill a template's holes so that the function is well typed.
+
+Holes: _ is one lexeme, _{2,9} two to nine, ... any run, [Int|Bool] one of those.
+Without --temperature, this searches for what the model finds likeliest as a whole.`,
+		Example: `  guided complete --hole type 'fun size(s: Str) = len(s)'
+  guided complete -n 3 'fun f(a: Int, b: Int): Bool = a _ b'
+  guided complete --example '"ab", 2 => 4' --example '"abc", 5 => 15' 'fun f(s: Str, n: Int): Int = ...'
+  guided complete --model smollm2:135m --prompt 'the square of n' 'fun square(n: Int): Int = ...'`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := o.chooseModel(cmd); err != nil {
+				return err
+			}
+			return o.printResults(cmd, args, templateRequired, (*plugin.Service).Complete)
+		},
+	}
+	own := []string{"particles", "max-tokens"}
+	o.addFlags(cmd, slices.Concat(templateFlags, languageFlags, engineFlags, steeringFlags, own, drawFlags, outputFlags)...)
+	return cmd
+}
+
+func newRepairCommand() *cobra.Command {
+	o := new(options)
+	cmd := &cobra.Command{
+		Use:   "repair [flags] [FUNCTION]",
+		Short: "Find the well-typed functions nearest to a broken one",
+		Long: `Find the well-typed functions that the fewest lexeme insertions, deletions and
+substitutions make of a broken one, which need not parse. The nearest come first,
+and the model ranks those that are equally near.`,
+		Example: `  guided repair 'fun size(s: Str): Int = len(s'
+  guided repair --edits 1 --all 'fun f(x: Int): Bool = x + 1'`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := o.chooseModel(cmd); err != nil {
+				return err
+			}
+			return o.printResults(cmd, args, functionRequired, (*plugin.Service).Repair)
+		},
+	}
+	o.addFlags(cmd, slices.Concat([]string{"file", "edits"}, languageFlags, engineFlags, steeringFlags, drawFlags, outputFlags)...)
+	return cmd
+}

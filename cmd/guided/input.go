@@ -1,0 +1,169 @@
+// From arguments, files and standard input to a request. The Service takes only text.
+
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/textfile"
+	"github.com/guided/guided/plugin"
+)
+
+// maxFileBytes bounds what is read. The parsers have lower limits of their own,
+// but check takes a whole file of functions.
+const maxFileBytes = 64 << 20
+
+// maxQuotedLine is the longest line that is shown under an error.
+const maxQuotedLine = 160
+
+// An inputKind says what a command's argument is.
+type inputKind int
+
+const (
+	noInput          inputKind = iota
+	templateOptional           // read only if an argument or --file gives it
+	templateRequired           // else standard input, unless --length or --automaton stands in
+	functionRequired           // else standard input
+)
+
+// A source is the template or function as it was read.
+type source struct {
+	file string // empty unless it came from one
+	text string
+}
+
+func (o *options) request(cmd *cobra.Command, args []string, kind inputKind) (r plugin.Request, err error) {
+	if err := o.checkFlags(cmd); err != nil {
+		return r, err
+	}
+	r = o.fields
+	r.Arity = ifGiven(cmd, "arity", o.arity)
+	r.Edits = ifGiven(cmd, "edits", o.edits)
+	r.Recursion = ifGiven(cmd, "recursion", o.recursion)
+	r.Temperature = ifGiven(cmd, "temperature", o.temperature)
+	r.Seed = ifGiven(cmd, "seed", o.seed)
+	r.Note = func(note string) { notef(cmd, "%s", note) }
+
+	if r.Context, err = readContext(o.context); err != nil {
+		return r, err
+	}
+	r.ContextName, r.AutomatonName = o.context, o.automaton
+	if o.automaton != "" {
+		if r.Automaton, err = readFile(cmd.Context(), o.automaton); err != nil {
+			return r, err
+		}
+		r.Automaton += "\n" // an empty file is still an automaton
+	}
+	if o.source, err = o.readSource(cmd, args, kind); err != nil {
+		return r, err
+	}
+	if kind == functionRequired {
+		r.Function = o.source.text
+	} else {
+		r.Template = o.source.text
+	}
+	return r, nil
+}
+
+func readContext(nameOrPath string) (string, error) {
+	if nameOrPath == "std" || nameOrPath == "paper" {
+		return nameOrPath, nil
+	}
+	text, err := textfile.Read(nameOrPath, maxFileBytes)
+	if errors.Is(err, fs.ErrNotExist) {
+		return "", fmt.Errorf("--context %s is not std or paper, and there is no such file", nameOrPath)
+	}
+	return text + "\n", err // a line break keeps even an empty file from being taken for a name
+}
+
+func (o *options) readSource(cmd *cobra.Command, args []string, kind inputKind) (s source, err error) {
+	noun := "template"
+	if kind == functionRequired {
+		noun = "function"
+	}
+	hasStandIn := kind == templateOptional || kind == noInput || o.fields.Length > 0 || o.automaton != ""
+	switch {
+	case len(args) > 1:
+		return s, fmt.Errorf("found %d arguments, wanted one: put the %s in single quotes", len(args), noun)
+	case len(args) == 1 && o.file != "":
+		return s, fmt.Errorf("give the %s as an argument or with --file, not both", noun)
+	case len(args) == 1 && args[0] != "-":
+		s.text, err = textfile.Decode([]byte(args[0]))
+	case o.file != "" && o.file != "-":
+		s.file = o.file
+		s.text, err = readFile(cmd.Context(), o.file)
+	case len(args) == 0 && o.file == "" && hasStandIn:
+		return s, nil
+	default:
+		if term.IsTerminal(int(os.Stdin.Fd())) {
+			notef(cmd, "reading the %s from standard input; end it with Ctrl-D", noun)
+		}
+		s.text, err = readFile(cmd.Context(), "-")
+	}
+	if err == nil && strings.TrimSpace(s.text) == "" {
+		hint := ""
+		if kind != functionRequired {
+			hint = " ('...' matches any function)"
+		}
+		err = fmt.Errorf("the %s is empty: give it as an argument, with --file, or on standard input%s", noun, hint)
+	}
+	return s, err
+}
+
+func readFile(ctx context.Context, path string) (string, error) {
+	if path != "-" {
+		return textfile.Read(path, maxFileBytes)
+	}
+	// Nothing interrupts a read, so Ctrl-C leaves it behind.
+	var text string
+	finished := make(chan error, 1)
+	go func() {
+		var err error
+		text, err = textfile.ReadFrom(os.Stdin, maxFileBytes)
+		finished <- err
+	}()
+	select {
+	case err := <-finished:
+		return text, err
+	case <-ctx.Done():
+		return "", ctx.Err()
+	}
+}
+
+// locate adds to an error in s the file's name, and the line with a mark under the place.
+func (s source) locate(err error) error {
+	fault, ok := errors.AsType[*grammar.Error](err)
+	if !ok || s.text == "" {
+		return err
+	}
+	if s.file != "" && err == error(fault) {
+		err = fmt.Errorf("%s:%w", s.file, err)
+	}
+	lines := strings.Split(s.text, "\n")
+	if fault.Line < 1 || fault.Line > len(lines) || fault.Column < 1 {
+		return err
+	}
+	line := strings.Map(printable, lines[fault.Line-1])
+	if length := utf8.RuneCountInString(line); length == 0 || length > maxQuotedLine || fault.Column > length+1 {
+		return err
+	}
+	return fmt.Errorf("%w\n  %s\n  %s^", err, line, strings.Repeat(" ", fault.Column-1))
+}
+
+// printable keeps a file's tabs from moving the mark, and its escape codes from reaching the terminal.
+func printable(r rune) rune {
+	if r < ' ' || 0x7f <= r && r < 0xa0 {
+		return ' '
+	}
+	return r
+}

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"cmp"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/guided/guided/plugin"
+	"github.com/guided/guided/plugin/server"
+)
+
+func newServeCommand() *cobra.Command {
+	o := new(options)
+	var address, template string
+	var memoryMiB uint32
+	cmd := &cobra.Command{
+		Use:   "serve [flags]",
+		Short: "Answer over HTTP, also to OpenAI and Ollama clients",
+		Long: `Serve the commands as JSON routes, the chat routes of OpenAI and Ollama, and a page
+to try templates in. The model, template and context flags are defaults for requests.
+
+Any but a loopback address needs an API key, which is read from GUIDED_API_KEY.`,
+		Example: `  guided serve
+  guided serve --model smollm2:135m --context shop.guided --template 'fun rule(o: Order): Bool = ...'
+  curl -d '{"template": "fun size(s: Str) = len(s)", "hole": "type"}' localhost:8642/v1/complete`,
+		Args:        cobra.NoArgs,
+		Annotations: map[string]string{stopsItself: "yes"},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := o.chooseModel(cmd); err != nil {
+				return err
+			}
+			if template != "" {
+				args = []string{template}
+			}
+			defaults, err := o.request(cmd, args, templateOptional)
+			if err != nil {
+				return err
+			}
+			config := o.config(cmd)
+			config.MemoryBytes = int64(memoryMiB) << 20
+			service := plugin.NewService(config)
+			return cmp.Or(o.source.locate(serve(cmd, service, address, defaults)), service.Close())
+		},
+	}
+	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:8642", "the `HOST:PORT` to listen on; port 0 picks a free one")
+	cmd.Flags().StringVar(&template, "template", "", "the `TEMPLATE` of completions that bring none (default: any function)")
+	cmd.Flags().Uint32Var(&memoryMiB, "memory", plugin.DefaultMemoryBytes>>20, "keep at most `MIB` mebibytes of compiled contexts and templates")
+	o.addFlags(cmd, slices.Concat([]string{"file", "hole", "automaton"}, languageFlags, engineFlags, []string{"style"})...)
+	return cmd
+}
+
+func serve(cmd *cobra.Command, service *plugin.Service, address string, defaults plugin.Request) error {
+	options := server.Options{Defaults: defaults, APIKey: os.Getenv("GUIDED_API_KEY")}
+	listener, err := server.Listen(address, options)
+	if err != nil {
+		return err
+	}
+	bar := newProgress(cmd, -1, "starting")
+	defaults.Progress = bar.report
+	err = service.Warm(cmd.Context(), defaults)
+	bar.close()
+	if err != nil {
+		return cmp.Or(err, listener.Close())
+	}
+	notef(cmd, "listening on http://%s", listener.Addr())
+	return server.Serve(cmd.Context(), listener, server.New(service, options))
+}
