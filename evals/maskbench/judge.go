@@ -1,0 +1,139 @@
+// The peers as judges: each writes down its masks, and ours must be the same.
+
+package main
+
+import (
+	"bufio"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"math/bits"
+	"os"
+	"path/filepath"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/guided/guided/tokenizer"
+)
+
+const unexplained = "UNEXPLAINED"
+
+type comparison struct {
+	masks, equal int
+	causes       map[string]*difference
+}
+
+// difference counts the bits that differ for one cause.
+type difference struct {
+	bits    int
+	example string
+}
+
+// explain names the cause of a difference over a token that would give this text.
+func explain(text []byte, peerAllows bool) string {
+	if peerAllows && !startsValidUTF8(text) {
+		return "the peer allows bytes that can never be UTF-8"
+	}
+	return unexplained
+}
+
+// startsValidUTF8 reports whether text is UTF-8, but for an unfinished last character.
+func startsValidUTF8(text []byte) bool {
+	for utf8.FullRune(text) {
+		r, size := utf8.DecodeRune(text)
+		if r == utf8.RuneError && size == 1 {
+			return false
+		}
+		text = text[size:]
+	}
+	return true
+}
+
+func (c *comparison) add(vocabulary *tokenizer.Vocabulary, prefix string, ours, theirs []uint32) {
+	c.masks++
+	if slices.Equal(ours, theirs) {
+		c.equal++
+		return
+	}
+	for i := range ours {
+		for differing := ours[i] ^ theirs[i]; differing != 0; differing &= differing - 1 {
+			token := tokenizer.Token(32*i + bits.TrailingZeros32(differing))
+			piece, peerAllows := vocabulary.Bytes(token), allows(theirs, token)
+			cause := explain(append([]byte(prefix), piece...), peerAllows)
+			if c.causes[cause] == nil {
+				who := map[bool]string{true: "only the peer allows", false: "only we allow"}[peerAllows]
+				c.causes[cause] = &difference{example: fmt.Sprintf("after %q %s token %d, %q", prefix, who, token, piece)}
+			}
+			c.causes[cause].bits++
+		}
+	}
+}
+
+// compare replays the sequences in our engine beside the masks that a peer wrote.
+func compare(w workload, vocabulary *tokenizer.Vocabulary, sequences [][]tokenizer.Token, masks io.Reader) (*comparison, error) {
+	matcher, err := w.newMatcher(vocabulary)
+	if err != nil {
+		return nil, err
+	}
+	c := &comparison{causes: map[string]*difference{}}
+	ours, theirs := newBitmask(vocabulary), newBitmask(vocabulary)
+	for _, tokens := range sequences {
+		matcher.Reset()
+		for i, token := range tokens {
+			if err := errors.Join(binary.Read(masks, binary.NativeEndian, theirs), matcher.FillBitmask(ours), matcher.Accept(token)); err != nil {
+				return nil, err
+			}
+			c.add(vocabulary, spell(vocabulary, tokens[:i]), ours, theirs)
+		}
+	}
+	return c, nil
+}
+
+func (b *bench) compareWithPeer(w workload, sequences [][]tokenizer.Token) (*comparison, error) {
+	file, err := os.Open(filepath.Join(b.folder, "masks"))
+	if err != nil {
+		return nil, err
+	}
+	c, err := compare(w, b.vocabulary, sequences, bufio.NewReader(file))
+	return c, errors.Join(err, file.Close())
+}
+
+// judgeAll prints each comparison, and fails if any difference has no known cause.
+func (b *bench) judgeAll(ctx context.Context, workloads []workload) error {
+	compared, failed := 0, false
+	for _, w := range workloads {
+		sequences, err := b.prepare(ctx, w)
+		if err != nil {
+			return err
+		}
+		for _, engine := range b.engines {
+			if engine == guided {
+				continue
+			}
+			m, err := b.measure(ctx, w, engine)
+			if err != nil {
+				fmt.Printf("%s, %s: no verdict: %v\n", w.name, engine, err)
+				// Only a peer that is too slow is excused; one that refuses our tokens is not.
+				failed = failed || !errors.Is(err, errTimedOut)
+				continue
+			}
+			c, err := b.compareWithPeer(w, sequences[:m.Functions])
+			if err != nil {
+				return err
+			}
+			fmt.Printf("%s, %s: %d of %d masks equal, in %d functions\n", w.name, engine, c.equal, c.masks, m.Functions)
+			for _, cause := range slices.Sorted(maps.Keys(c.causes)) {
+				fmt.Printf("  %d bits: %s: %s\n", c.causes[cause].bits, cause, c.causes[cause].example)
+			}
+			compared += c.masks
+			failed = failed || c.causes[unexplained] != nil
+		}
+	}
+	if failed || compared == 0 {
+		return errors.New("the peers did not confirm our masks")
+	}
+	return nil
+}

@@ -1,0 +1,184 @@
+// Maskbench measures token masks beside llguidance and XGrammar, and has those
+// two judge them. Run it through scripts/bench-masks, which installs the peers.
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/guided/guided/tokenizer"
+)
+
+const description = `Measures token masks beside llguidance and XGrammar.
+
+A step fills the caller's whole bitmask and accepts a token. Each engine is
+called natively, on one thread, in its own process, on the same tokens: distinct
+uniform samples, cut up by the model's tokenizer. The timer's cost is taken off.
+Warm figures come from replaying the last functions once more.
+
+The first mask includes all that depends on the grammar, from its text on, in a
+fresh process. Set-up is what depends on the vocabulary alone. Memory is live heap.`
+
+type settings struct {
+	stack          string
+	vocabularyName string
+	workloads      []string
+	engines        []string
+	functions      int
+	starts         int
+	slice, timeout time.Duration
+	otherGrammars  bool
+	judge, json    bool
+	plot, profile  string
+	workerFolder   string
+}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	err := newCommand().ExecuteContext(ctx)
+	stop()
+	if err != nil {
+		os.Exit(1)
+	}
+}
+
+func workloadNames() (names []string) {
+	for _, w := range allWorkloads() {
+		names = append(names, w.name)
+	}
+	return names
+}
+
+func newCommand() *cobra.Command {
+	s := settings{stack: os.Getenv("GUIDED_STACK")}
+	command := &cobra.Command{Use: "scripts/bench-masks", Long: description, Args: cobra.NoArgs, SilenceUsage: true}
+	flags := command.Flags()
+	flags.SortFlags = false
+	flags.StringSliceVar(&s.workloads, "workload", workloadNames(), "the workloads to run")
+	flags.StringSliceVar(&s.engines, "engine", allEngines, "the engines to run")
+	flags.StringVar(&s.vocabularyName, "vocabulary", "qwen3", "qwen3, llama3 or gemma3")
+	flags.BoolVar(&s.json, "json", false, "print a JSON line for each workload and engine; the tables go to standard error")
+	flags.StringVar(&s.plot, "plot", "", "also draw the results in this SVG `file`")
+	flags.BoolVar(&s.judge, "judge", false, "time nothing; compare our masks with the peers' on 200 functions, bit for bit")
+	quick := flags.Bool("quick", false, "a rough run: --functions 200 --slice 1s --timeout 5s --starts 1")
+	flags.IntVar(&s.functions, "functions", 2000, "how many functions to replay")
+	flags.DurationVar(&s.slice, "slice", 8*time.Second, "the time that an engine has to replay them")
+	flags.DurationVar(&s.timeout, "timeout", 45*time.Second, "the time that an engine has to start, beside twice the slice")
+	flags.IntVar(&s.starts, "starts", 5, "a first mask under a second is the median of this many processes")
+	flags.BoolVar(&s.otherGrammars, "other-grammars", false,
+		"give each peer the other form of its grammar: llguidance rules for each signature, not parametric ones;\n"+
+			"XGrammar shared lexemes where it has them in place, and the reverse")
+	flags.StringVar(&s.profile, "cpuprofile", "", "write a profile of our first mask and replay to this `file` (one workload)")
+	flags.StringVar(&s.workerFolder, "worker", "", "")
+	flags.Lookup("worker").Hidden = true
+
+	command.RunE = func(command *cobra.Command, _ []string) error {
+		if (*quick || s.judge) && !flags.Changed("functions") {
+			s.functions = 200
+		}
+		for name, value := range map[string]string{"slice": "1s", "timeout": "5s", "starts": "1"} {
+			if *quick && !flags.Changed(name) {
+				if err := flags.Set(name, value); err != nil {
+					return err
+				}
+			}
+		}
+		if err := s.validate(); err != nil {
+			return err
+		}
+		return s.run(command.Context())
+	}
+	return command
+}
+
+func checkChoices(flag string, given, known []string) error {
+	if len(given) == 0 {
+		given = []string{""}
+	}
+	for _, name := range given {
+		if !slices.Contains(known, name) {
+			return fmt.Errorf("--%s is %q; want one of %s", flag, name, strings.Join(known, ", "))
+		}
+	}
+	return nil
+}
+
+func (s *settings) validate() error {
+	err := errors.Join(
+		checkChoices("workload", s.workloads, workloadNames()),
+		checkChoices("engine", s.engines, allEngines),
+		checkChoices("vocabulary", []string{s.vocabularyName}, []string{"qwen3", "llama3", "gemma3"}))
+	switch {
+	case err != nil || s.workerFolder != "":
+		return err
+	case s.functions < 1 || s.slice <= 0 || s.timeout <= 0:
+		return errors.New("--functions, --slice and --timeout must be positive")
+	case s.profile != "" && len(s.workloads) != 1:
+		return errors.New("--cpuprofile needs one --workload")
+	case s.stack == "":
+		return errors.New("GUIDED_STACK is not set; run this through scripts/bench-masks")
+	}
+	return nil
+}
+
+func (s *settings) run(ctx context.Context) (err error) {
+	workloads := slices.DeleteFunc(allWorkloads(), func(w workload) bool { return !slices.Contains(s.workloads, w.name) })
+	if s.workerFolder != "" {
+		m, err := measureGuided(workloads[0], s.workerFolder, s.slice, s.profile)
+		if err != nil {
+			return err
+		}
+		return json.NewEncoder(os.Stdout).Encode(m)
+	}
+
+	b := &bench{settings: *s}
+	// Ours runs first, to be compared with each peer on the functions that it finishes.
+	b.engines = slices.DeleteFunc(slices.Clone(allEngines), func(e string) bool { return !slices.Contains(s.engines, e) })
+	if b.vocabulary, err = tokenizer.Load(b.vocabularyPath()); err != nil {
+		return err
+	}
+	if b.folder, err = os.MkdirTemp("", "maskbench"); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(b.folder)) }()
+	if err := b.write("vocabulary", formatVocabulary(b.vocabulary)); err != nil {
+		return err
+	}
+	if s.judge {
+		return b.judgeAll(ctx, workloads)
+	}
+	results, err := b.timeAll(ctx, workloads, s.printProgress)
+	if err != nil {
+		return err
+	}
+	return s.printResults(workloads, results)
+}
+
+func (s *settings) printProgress(r result) error {
+	if s.json {
+		return json.NewEncoder(os.Stdout).Encode(r)
+	}
+	_, err := fmt.Fprintf(os.Stderr, "ran %s on %s\n", r.Engine, r.Workload)
+	return err
+}
+
+func (s *settings) printResults(workloads []workload, results []result) error {
+	tables := os.Stdout
+	if s.json {
+		tables = os.Stderr
+	}
+	if _, err := fmt.Fprint(tables, markdown(workloads, results)); err != nil || s.plot == "" {
+		return err
+	}
+	return writePlot(s.plot, workloads, results)
+}

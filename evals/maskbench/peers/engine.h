@@ -1,0 +1,24 @@
+// What the replay loop in driver.cc needs from a peer. Errors are thrown.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+struct Vocabulary {
+  std::vector<std::string> pieces;  // empty for control and end tokens
+  std::vector<int32_t> end;
+};
+
+class Engine {
+ public:
+  virtual ~Engine() = default;
+  virtual void Compile(const std::string& grammar) = 0;
+  virtual void Fill(std::vector<uint32_t>& bitmask) = 0;
+  virtual void Accept(int32_t token) = 0;
+  virtual void Reset() = 0;
+};
+
+// Does all the work that depends on the vocabulary alone.
+std::unique_ptr<Engine> NewEngine(const Vocabulary& vocabulary);

@@ -1,0 +1,150 @@
+// The token sequences that every engine replays: distinct uniform samples in
+// natural style, cut up by the model's own tokenizer and closed by an end token.
+
+package main
+
+import (
+	"bytes"
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/dfa"
+	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/tokenizer"
+)
+
+const sampleSeed = 1
+
+func (w workload) sample(count int) ([]string, error) {
+	language, err := w.compile(func(o *dfa.Options) {
+		if w.length != 0 {
+			o.Length, o.MaxLength = w.length, w.length
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	uniform, err := decoder.NewUniform(language, sampleSeed)
+	if err != nil {
+		return nil, err
+	}
+	random := rand.New(rand.NewPCG(sampleSeed, 0))
+	var functions []string
+	for lexemes := range uniform.All(decoder.Shard{}) {
+		if w.longText {
+			if !slices.Contains(lexemes, `""`) {
+				continue
+			}
+			lexemes = slices.Clone(lexemes)
+			for i, lexeme := range lexemes {
+				if lexeme == `""` {
+					lexemes[i] = longLiteral(random)
+				}
+			}
+		}
+		if functions = append(functions, grammar.Format(lexemes, grammar.Natural)); len(functions) == count {
+			break
+		}
+	}
+	return functions, nil
+}
+
+// tokenize keeps its results in the cache, under a hash of the text.
+func (b *bench) tokenize(ctx context.Context, name string, functions []string) ([][]tokenizer.Token, error) {
+	text := strings.Join(functions, "\n") + "\n"
+	hash := sha256.Sum256([]byte(text))
+	path := filepath.Join(b.peerFolder(), fmt.Sprintf("%s-%s-%x.tokens", name, b.vocabularyName, hash[:6]))
+	ids, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		command := b.python(ctx, "encode_lines.py", b.vocabularyPath())
+		command.Stdin = strings.NewReader(text)
+		if ids, err = output(command); err == nil {
+			err = os.WriteFile(path, ids, 0o600)
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("tokenizing: %w", err)
+	}
+	sequences, err := parseSequences(ids)
+	if err != nil || len(sequences) != len(functions) {
+		return nil, errors.Join(fmt.Errorf("%s is damaged; delete it", path), err)
+	}
+	for i, tokens := range sequences {
+		if spelled := spell(b.vocabulary, tokens); spelled != functions[i] {
+			return nil, fmt.Errorf("%s: the tokens of %q spell %q", path, functions[i], spelled)
+		}
+		sequences[i] = append(tokens, b.vocabulary.EndTokens()[0])
+	}
+	return sequences, nil
+}
+
+func spell(vocabulary *tokenizer.Vocabulary, tokens []tokenizer.Token) string {
+	var text []byte
+	for _, token := range tokens {
+		text = append(text, vocabulary.Bytes(token)...)
+	}
+	return string(text)
+}
+
+func formatSequences(sequences [][]tokenizer.Token) []byte {
+	var lines []byte
+	for _, tokens := range sequences {
+		lines = fmt.Appendln(lines, strings.Trim(fmt.Sprint(tokens), "[]"))
+	}
+	return lines
+}
+
+func parseSequences(lines []byte) ([][]tokenizer.Token, error) {
+	var sequences [][]tokenizer.Token
+	for line := range bytes.Lines(lines) {
+		var tokens []tokenizer.Token
+		for field := range strings.FieldsSeq(string(line)) {
+			id, err := strconv.ParseInt(field, 10, 32)
+			if err != nil {
+				return nil, err
+			}
+			tokens = append(tokens, tokenizer.Token(id))
+		}
+		sequences = append(sequences, tokens)
+	}
+	return sequences, nil
+}
+
+// formatVocabulary writes a line for each token: "end", or its bytes in hexadecimal.
+func formatVocabulary(vocabulary *tokenizer.Vocabulary) []byte {
+	var lines []byte
+	for token := range tokenizer.Token(vocabulary.Size()) {
+		if vocabulary.IsEnd(token) {
+			lines = append(lines, "end"...)
+		}
+		lines = fmt.Appendf(lines, "%x\n", vocabulary.Bytes(token))
+	}
+	return lines
+}
+
+func parseVocabulary(lines []byte) (*tokenizer.Vocabulary, error) {
+	var pieces [][]byte
+	var end []tokenizer.Token
+	for line := range bytes.Lines(lines) {
+		if line = bytes.TrimSpace(line); string(line) == "end" {
+			end, line = append(end, tokenizer.Token(len(pieces))), nil
+		}
+		piece, err := hex.AppendDecode(nil, line)
+		if err != nil {
+			return nil, err
+		}
+		pieces = append(pieces, piece)
+	}
+	return tokenizer.New(pieces, end)
+}
