@@ -68,13 +68,14 @@ func environment(ctx context.Context, binary string) []string {
 	env := []string{
 		"LLAMA_ARG_CTX_SIZE=" + strconv.Itoa(defaultWindow),
 		"LLAMA_ARG_N_PARALLEL=" + strconv.Itoa(slots),
-		"LLAMA_ARG_KV_UNIFIED=1", // the slots share one copy of the prompt
+		"LLAMA_ARG_KV_UNIFIED=1", // one long prompt may fill the whole cache
 		"LLAMA_ARG_SWA_FULL=1",   // a sliding-window cache can be cut back too
 		"LLAMA_ARG_CACHE_RAM=0",  // else idle slots are saved and cleared at every request
 		"LLAMA_ARG_JINJA=1",
 		"LLAMA_ARG_UI=0",
 		"LLAMA_ARG_ENDPOINT_SLOTS=0",
 		"LLAMA_ARG_OFFLINE=1",
+		"GOMP_SPINCOUNT=300", // threads that spin for long are many times slower on a busy machine
 	}
 	for _, setting := range os.Environ() {
 		name, _, _ := strings.Cut(setting, "=")

@@ -23,11 +23,6 @@ import (
 	"github.com/guided/guided/tokenizer"
 )
 
-const (
-	slots         = 4    // steps that the server runs in one batch
-	defaultWindow = 8192 // tokens in the cache that the slots share
-)
-
 // A Message is one turn of a conversation: a Role ("system", "user" or
 // "assistant") and its Content.
 type Message = chat.Message
@@ -69,7 +64,7 @@ func Open(ctx context.Context, file string, o Options) (*Model, error) {
 		binary:   binary,
 		file:     file,
 		env:      environment(ctx, binary),
-		cache:    semaphore.NewWeighted(defaultWindow),
+		cache:    semaphore.NewWeighted(cacheShares),
 		starting: semaphore.NewWeighted(1),
 	}
 	m.client = llamaapi.Client{Post: m.post, Complete: m.complete}
@@ -180,17 +175,13 @@ func (m *Model) complete(ctx context.Context, r *llamaapi.Request) (gjson.Result
 	if err != nil {
 		return gjson.Result{}, err
 	}
-	share, limit := int64(defaultWindow), fault.LoadTimeout
-	if r.Copies == 0 {
-		needed := (len(r.Prompt) + 1) * defaultWindow / max(p.window, 1)
-		share, limit = int64(min(max(needed, defaultWindow/slots), defaultWindow)), fault.StepTimeout
-	}
+	share := cacheShare(len(r.Prompt), p.window)
 	if err := m.cache.Acquire(ctx, share); err != nil {
 		return gjson.Result{}, err
 	}
 	defer m.cache.Release(share)
 	r.Fields = []string{"completion_probabilities"} // else the prompt and the bias are echoed
-	reply, err := p.post(ctx, limit, "/completion", r)
+	reply, err := p.post(ctx, fault.StepTimeout, "/completion", r)
 	return reply.Get("completion_probabilities.0"), err
 }
 

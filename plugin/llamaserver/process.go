@@ -11,6 +11,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"os"
 	"os/exec"
 	"slices"
 	"strconv"
@@ -19,6 +20,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/plugin/internal/fault"
 )
 
@@ -39,14 +41,22 @@ type process struct {
 	client *http.Client
 	window int // the most tokens in one request
 
+	scratch    string          // the folder through which slots are copied
+	lastPrompt []decoder.Token // what readPrompt last put into the slots
+
 	exited chan struct{}
 	log    logTail // read only after exited is closed
 }
 
 // startProcess returns once the server has loaded the model.
 func startProcess(ctx context.Context, binary, file string, env []string) (p *process, err error) {
+	scratch, err := os.MkdirTemp("", "guided-slots-")
+	if err != nil {
+		return nil, fault.Errorf("llama-server needs a temporary folder: %w", err)
+	}
+	defer func() { _ = os.Remove(scratch) }() // the server wants to see it at its start
 	for range startAttempts {
-		if p, err = launch(binary, file, env); err != nil {
+		if p, err = launch(binary, file, scratch, env); err != nil {
 			return nil, fault.Errorf("cannot start %s: %w", binary, err)
 		}
 		if err = fault.Within(ctx, fault.LoadTimeout, "llama-server", p.awaitReady); err == nil {
@@ -60,7 +70,7 @@ func startProcess(ctx context.Context, binary, file string, env []string) (p *pr
 	return nil, err
 }
 
-func launch(binary, file string, env []string) (*process, error) {
+func launch(binary, file, scratch string, env []string) (*process, error) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		return nil, err
@@ -70,11 +80,13 @@ func launch(binary, file string, env []string) (*process, error) {
 		return nil, err
 	}
 	p := &process{
-		cmd:    exec.Command(binary, "--model", file, "--host", "127.0.0.1", "--port", strconv.Itoa(address.Port), "--no-warmup"),
-		url:    "http://" + address.String(),
-		key:    rand.Text(),
-		client: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: slots, DisableCompression: true}},
-		exited: make(chan struct{}),
+		cmd: exec.Command(binary, "--model", file, "--host", "127.0.0.1", "--port", strconv.Itoa(address.Port),
+			"--slot-save-path", scratch, "--no-warmup"),
+		scratch: scratch,
+		url:     "http://" + address.String(),
+		key:     rand.Text(),
+		client:  &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: slots, DisableCompression: true}},
+		exited:  make(chan struct{}),
 	}
 	// The server lets any web page call it, so it needs a key, and other users can read arguments.
 	p.cmd.Env = append(slices.Clone(env), "LLAMA_API_KEY="+p.key)

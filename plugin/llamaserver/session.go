@@ -7,12 +7,12 @@ import (
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/plugin/internal/fault"
-	"github.com/guided/guided/plugin/internal/llamaapi"
 )
 
 type session struct {
 	model  *Model
 	prompt []decoder.Token
+	slots  int // as many as the cache holds copies of the prompt
 
 	warming *semaphore.Weighted
 	warmed  *process // the server that has read the prompt; guarded by warming
@@ -29,13 +29,15 @@ func (m *Model) Open(ctx context.Context, p decoder.Prompt) (decoder.Session, er
 	if err != nil {
 		return nil, err
 	}
-	if err := fault.CheckRoom(len(prompt), m.process.Load().window); err != nil {
+	window := m.process.Load().window
+	if err := fault.CheckRoom(len(prompt), window); err != nil {
 		return nil, err
 	}
-	return &session{model: m, prompt: prompt, warming: semaphore.NewWeighted(1)}, nil
+	fitting := cacheShares / cacheShare(len(prompt)+fault.AnswerRoom, window)
+	return &session{model: m, prompt: prompt, slots: int(fitting), warming: semaphore.NewWeighted(1)}, nil
 }
 
-func (s *session) Slots() int { return slots }
+func (s *session) Slots() int { return s.slots }
 
 func (s *session) Tokenize(ctx context.Context, text string) ([]decoder.Token, error) {
 	return s.model.encoder.Tokenize(ctx, text)
@@ -48,8 +50,7 @@ func (s *session) Next(ctx context.Context, step decoder.Step) (decoder.Distribu
 	return s.model.client.Next(ctx, s.prompt, step)
 }
 
-// warm has the server read the prompt once for all slots. Asked for several
-// completions, it gives each slot a reference to the same cache cells.
+// warm readies the slots before the session's first step, and again after a restart.
 func (s *session) warm(ctx context.Context) error {
 	if err := s.warming.Acquire(ctx, 1); err != nil {
 		return err
@@ -59,9 +60,11 @@ func (s *session) warm(ctx context.Context) error {
 	if err != nil || p == s.warmed {
 		return err
 	}
-	request := llamaapi.Greedy(s.prompt)
-	request.Copies = slots
-	if _, err := s.model.complete(ctx, request); err != nil {
+	if err := s.model.cache.Acquire(ctx, cacheShares); err != nil {
+		return err
+	}
+	defer s.model.cache.Release(cacheShares)
+	if err := p.readPrompt(ctx, s.prompt, s.slots); err != nil {
 		return err
 	}
 	s.warmed = p

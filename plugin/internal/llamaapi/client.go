@@ -40,7 +40,6 @@ type Request struct {
 	MinP         float64         `json:"min_p"`
 	Mirostat     int             `json:"mirostat"`
 	CachePrompt  bool            `json:"cache_prompt"`
-	Copies       int             `json:"n_cmpl,omitempty"`
 	Fields       []string        `json:"response_fields,omitempty"`
 }
 

@@ -237,20 +237,25 @@ func (s step) lowerOthers(bias float64) [][2]float64 {
 	return entries
 }
 
-// estimateKept gives a dense mask its share of the mass that was not listed.
+// estimateKept shares out the mass that was not listed as a dense mask shares
+// the lower half of the list.
 func (s step) estimateKept(listed []decoder.Choice) float64 {
 	if s.allowed == nil {
 		return 0
 	}
 	kept, unlisted := 0.0, 1.0
-	for _, c := range listed {
+	half, allowedInHalf := len(listed)/2, 0
+	for i, c := range listed {
 		p := math.Exp(c.LogProb)
 		unlisted -= p
 		if s.mask.Has(c.Token) {
 			kept += p
+			if i >= half {
+				allowedInHalf++
+			}
 		}
 	}
-	share := float64(len(s.allowed)) / float64(s.Vocabulary.Size())
+	share := float64(allowedInHalf) / float64(len(listed)-half)
 	return math.Log(min(kept+share*max(unlisted, 0), 1))
 }
 
