@@ -37,8 +37,8 @@ func languageOf(c *grammar.Context, source string, maxLength int) *dfa.Language 
 
 const controlToken = 256
 
-// byteVocabulary has each byte as its own id, a control token, two end tokens, and more.
-func byteVocabulary(more ...string) *tokenizer.Vocabulary {
+// vocabularyWith has each byte as its own id, a control token, two end tokens, and more.
+func vocabularyWith(more ...string) *tokenizer.Vocabulary {
 	pieces := make([][]byte, 259)
 	for b := range 256 {
 		pieces[b] = []byte{byte(b)}
@@ -57,7 +57,7 @@ func toyVocabulary(random *rand.Rand, texts []string) *tokenizer.Vocabulary {
 		from := random.IntN(len(text))
 		more = append(more, text[from:min(from+2+random.IntN(9), len(text))])
 	}
-	return byteVocabulary(more...)
+	return vocabularyWith(more...)
 }
 
 func sortedMask(m *Matcher) []Token { return slices.Sorted(slices.Values(m.Mask(nil))) }

@@ -16,7 +16,7 @@ import (
 )
 
 func matcherFor(c *grammar.Context, source string, maxLength int) *Matcher {
-	return NewMasker(languageOf(c, source, maxLength), byteVocabulary("fun", "))", ")\n", " +")).NewMatcher()
+	return NewMasker(languageOf(c, source, maxLength), vocabularyWith("fun", "))", ")\n", " +")).NewMatcher()
 }
 
 func TestForcedTextAndFinish(t *testing.T) {
