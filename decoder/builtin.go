@@ -36,8 +36,8 @@ func lexemeVocabulary(lexemes []string) *tokenizer.Vocabulary {
 	return vocabulary
 }
 
-// byteVocabulary serves the questions about a language that need no model.
-var byteVocabulary = sync.OnceValue(func() *tokenizer.Vocabulary { return lexemeVocabulary(nil) })
+// singleBytes serves the questions about a language that need no model.
+var singleBytes = sync.OnceValue(func() *tokenizer.Vocabulary { return lexemeVocabulary(nil) })
 
 // Builtin returns the model that [Decoder.Decode] uses when given none. It
 // prefers short functions that use their parameters, and reads no prompt.

@@ -7,6 +7,7 @@ import (
 	"fmt"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/synth"
 )
 
 // An ExamplesError reports that no function was found which passes every example.
@@ -14,14 +15,19 @@ type ExamplesError struct {
 	Nearest       string // the function that passed the most; empty if none could be run
 	Passed, Total int
 	ModelCalls    int
+
+	detail string
 }
 
 func (e *ExamplesError) Error() string {
 	const message = "no function that passes every example was found within the budget"
+	if e.detail != "" {
+		return e.detail
+	}
 	if e.Nearest == "" {
 		return message
 	}
-	return fmt.Sprintf("%s; the nearest miss passes %d of %d: %s", message, e.Passed, e.Total, e.Nearest)
+	return fmt.Sprintf("%s\nnearest miss, passing %d of %d: %s", message, e.Passed, e.Total, e.Nearest)
 }
 
 // A judge runs functions on the examples, and remembers the nearest miss.
@@ -32,6 +38,8 @@ type judge struct {
 
 	nearest       string
 	nearestPassed int
+	detail        string // synthesis's account of its failure
+	synthesized   int
 }
 
 // newJudge returns nil if the task has no examples.
@@ -83,6 +91,13 @@ func (j *judge) passes(lexemes []string) bool {
 	return false
 }
 
+// noteFailure takes over synthesis's nearest miss, unless the model came nearer.
+func (j *judge) noteFailure(none *synth.NoneError) {
+	if j.nearest == "" || none.Nearest != nil && none.Passed >= j.nearestPassed {
+		j.nearest, j.nearestPassed, j.detail = grammar.Format(none.Nearest, grammar.Natural), none.Passed, none.Error()
+	}
+}
+
 func (j *judge) failure(modelCalls int) error {
-	return &ExamplesError{Nearest: j.nearest, Passed: j.nearestPassed, Total: len(j.examples), ModelCalls: modelCalls}
+	return &ExamplesError{Nearest: j.nearest, Passed: j.nearestPassed, Total: len(j.examples), ModelCalls: modelCalls, detail: j.detail}
 }

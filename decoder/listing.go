@@ -21,9 +21,8 @@ func (r *run) list() error {
 		penalty float64
 	}
 	var entries []entry
-	preference := r.preference()
 	for lexemes := range everyFunction(r.decoder.language) {
-		if entries = append(entries, entry{lexemes, preference.penalty(lexemes)}); len(entries) > sortedListing {
+		if entries = append(entries, entry{lexemes, r.preference.penalty(lexemes)}); len(entries) > sortedListing {
 			return r.stream()
 		}
 	}

@@ -13,6 +13,7 @@ import (
 const (
 	unusedParameterPenalty = 8.0 // for each parameter that the body leaves out
 	unusedLiteralPenalty   = 3.0 // for each literal of the description that the body leaves out
+	unusedNamePenalty      = 2.0 // for each of its words that names something which the body leaves out
 	idleBodyPenalty        = 8.0 // for a body that is one parameter, or a call of the function itself
 )
 
@@ -82,11 +83,25 @@ func (o outline) isIdle() bool {
 
 // A preference rates functions for one task.
 type preference struct {
-	literals []string // those of the description
+	wishes []wish
 }
 
-func (r *run) preference() preference {
-	return preference{literals: literalsIn(r.options.Task.Description)}
+func (r *run) newPreference() preference {
+	description := r.options.Task.Description
+	wishes := literalWishes(description)
+	if description != "" && r.options.Model != nil { // the builtin model reads no words
+		signature, _ := grammar.Lexemes(r.root.ForcedText()) // forced text is whole lexemes
+		wishes = append(wishes, nameWishes(description, r.decoder.language.Options().Context, outlineOf(signature))...)
+	}
+	return preference{wishes}
+}
+
+func (p preference) wishedLexemes() []string {
+	var lexemes []string
+	for _, w := range p.wishes {
+		lexemes = append(lexemes, w.lexemes...)
+	}
+	return lexemes
 }
 
 // penalty is what comes off the log-probability of a whole function.
@@ -96,15 +111,10 @@ func (p preference) penalty(lexemes []string) float64 {
 	if o.isIdle() {
 		penalty += idleBodyPenalty
 	}
-	for _, literal := range p.literals {
-		if !slices.ContainsFunc(o.body, func(lexeme string) bool { return sameValue(lexeme, literal) }) {
-			penalty += unusedLiteralPenalty
+	for _, w := range p.wishes {
+		if !slices.ContainsFunc(w.lexemes, func(lexeme string) bool { return slices.Contains(o.body, lexeme) }) {
+			penalty += w.penalty
 		}
 	}
 	return penalty
-}
-
-// sameValue reports whether a lexeme is the literal, taking 2.0 for 2.
-func sameValue(lexeme, literal string) bool {
-	return lexeme == literal || lexeme == literal+".0" && grammar.LiteralType(literal) == grammar.Int
 }

@@ -72,7 +72,7 @@ func (d *Decoder) prompt(t Task, shown int) Prompt {
 // templateNames returns the lexemes of a short function of the language, which
 // hold the types and functions that the template names.
 func (d *Decoder) templateNames() []string {
-	lexemes, _ := grammar.Lexemes(d.Masker(byteVocabulary()).NewMatcher().Finish()) // the masks write only lexemes
+	lexemes, _ := grammar.Lexemes(d.Masker(singleBytes()).NewMatcher().Finish()) // the masks write only lexemes
 	return lexemes
 }
 

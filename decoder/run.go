@@ -24,7 +24,11 @@ type run struct {
 	options Options
 	yield   func(Result) bool
 	random  *rand.Rand
-	judge   *judge // nil without examples
+
+	preference preference
+	judge      *judge // nil without examples
+	shortlist  []candidate
+	attempts   [][]string // the model's own functions, best first, as hints for synthesis
 
 	// Until a model is loaded, the vocabulary is one of single bytes.
 	vocabulary *tokenizer.Vocabulary
@@ -52,11 +56,12 @@ func newRun(ctx context.Context, d *Decoder, o Options, yield func(Result) bool)
 		random:  newRandom(o.Seed),
 		seen:    map[string]bool{},
 	}
-	r.useVocabulary(byteVocabulary())
+	r.useVocabulary(singleBytes())
 	for _, lexemes := range o.Exclude {
 		r.seen[identity(lexemes)] = true
 		r.exclude(lexemes)
 	}
+	r.preference = r.newPreference()
 	var err error
 	r.judge, err = newJudge(r)
 	return r, err
@@ -84,28 +89,38 @@ func (r *run) decode() error {
 		return err
 	}
 	var err error
-	switch {
-	case r.root.IsForcedToEnd():
+	if r.root.IsForcedToEnd() {
 		err = r.offerLast()
-	case r.options.Model == nil && r.options.All:
-		// The listing does better alone than after the builtin model.
-	case r.options.searches():
-		err = r.search()
-	case r.options.Particles > 0:
-		err = r.drawEach(Particles, r.filterParticles)
-	default:
-		err = r.drawEach(Sample, r.sample)
-	}
-	if err != nil {
-		return err
-	}
-	if r.options.All {
-		err = r.list()
+	} else if err = r.consultModel(); err == nil {
+		err = r.enumerate()
 	}
 	if err == nil && r.judge != nil && r.given == 0 {
 		return r.judge.failure(r.calls)
 	}
 	return err
+}
+
+func (r *run) consultModel() error {
+	switch o := r.options; {
+	case o.Model == nil && (o.All || r.judge != nil && o.searches()):
+		return nil // enumerating does better alone than after the builtin model
+	case o.searches():
+		return r.search()
+	case o.Particles > 0:
+		return r.drawEach(Particles, r.filterParticles)
+	}
+	return r.drawEach(Sample, r.sample)
+}
+
+// enumerate finds, without the model, the results that are still wanted.
+func (r *run) enumerate() error {
+	switch {
+	case r.judge != nil:
+		return r.synthesize()
+	case r.options.All:
+		return r.list()
+	}
+	return nil
 }
 
 // wanted is how many results are still to be given.

@@ -33,6 +33,9 @@ func (r *run) drawEach(method Method, draw func(*path) (*path, error)) error {
 		if err := r.offerPath(p, method); err != nil {
 			return err
 		}
+		if r.judge != nil {
+			r.attempts = append(r.attempts, p.matcher.Lexemes())
+		}
 		if !r.options.Replace {
 			r.exclude(p.matcher.Lexemes())
 		}

@@ -54,11 +54,11 @@ func (r *run) budget() int {
 
 type search struct {
 	*run
-	preference preference
-	nodes      map[string]*searchNode
-	frontier   frontier
-	finished   []*searchNode // those that may be results
-	deadEnd    *path         // where the model gave every token zero probability
+	nodes    map[string]*searchNode
+	frontier frontier
+	finished []*searchNode // those that may be results
+	failed   []*searchNode // those that fail the examples
+	deadEnd  *path         // where the model gave every token zero probability
 }
 
 // search offers the best functions found within the budget, and then, if more
@@ -68,17 +68,23 @@ func (r *run) search() error {
 	if err != nil {
 		return err
 	}
-	s := &search{run: r, preference: r.preference(), nodes: map[string]*searchNode{}}
+	s := &search{run: r, nodes: map[string]*searchNode{}}
 	s.add(s.nodeFor(start), 0)
 	if err := s.explore(r.budget()); err != nil {
 		return err
 	}
-	if len(s.finished) == 0 && len(s.frontier) == 0 && s.deadEnd != nil {
+	if len(s.finished)+len(s.failed) == 0 && len(s.frontier) == 0 && s.deadEnd != nil {
 		return noProbability(s.deadEnd)
 	}
-	s.sortFinished()
+	sortByScore(s.failed)
+	for _, node := range s.failed {
+		r.attempts = append(r.attempts, node.path.matcher.Lexemes())
+	}
+	sortByScore(s.finished)
 	for _, node := range s.finished {
-		if err := r.offerPath(node.path, Search); err != nil {
+		if r.judge != nil && (node.penalty > 0 || len(r.shortlist) > 0) {
+			r.shortlist = append(r.shortlist, candidate{node.path.matcher.Lexemes(), node.path})
+		} else if err := r.offerPath(node.path, Search); err != nil {
 			return err
 		}
 	}
@@ -94,6 +100,12 @@ func (s *search) explore(budget int) error {
 		round := s.nextRound(min(roundSize, budget-s.calls))
 		if len(round) == 0 {
 			return nil
+		}
+		if s.session == nil {
+			if err := s.expandByPrior(round, width); err != nil {
+				return err
+			}
+			continue
 		}
 		paths := make([]*path, len(round))
 		for i, node := range round {
@@ -117,7 +129,7 @@ func (s *search) explore(budget int) error {
 func (s *search) nextRound(size int) []*searchNode {
 	toBeat := math.Inf(-1)
 	if len(s.finished) >= s.wanted() {
-		s.sortFinished()
+		sortByScore(s.finished)
 		toBeat = s.finished[s.wanted()-1].score()
 	}
 	var round []*searchNode
@@ -139,37 +151,51 @@ func (s *search) expand(node *searchNode, answer *reply) error {
 	}
 	for _, choice := range answer.choices {
 		if next := s.extend(node.path, choice, answer); next != nil {
-			if err := s.link(node, next, choice.LogProb); err != nil {
-				return err
-			}
+			s.link(node, next, choice.LogProb)
 		}
 	}
 	if len(node.edges) > 0 {
 		return nil
 	}
 	next, err := s.followPlan(node.path)
-	if err != nil {
-		return err
+	if err == nil {
+		s.link(node, next, hiddenLogProb)
 	}
-	return s.link(node, next, hiddenLogProb)
+	return err
 }
 
-// link records that next follows node with a probability.
-func (s *search) link(node *searchNode, next *path, logProb float64) (err error) {
-	// A model must rate forced text, or it would come free to some functions.
-	// The builtin model is certain of it.
-	if s.session == nil {
-		if next, err = s.writeForced(next); err != nil {
+// expandByPrior skips forced text, of which the builtin model is certain.
+// Any other model must rate it, or it would come free to some functions.
+func (s *search) expandByPrior(round []*searchNode, width int) error {
+	for _, node := range round {
+		p, err := s.writeForced(node.path)
+		if err != nil {
+			return err
+		}
+		if p.done {
+			s.link(node, p, 0)
+			continue
+		}
+		node.path = p
+		replies, err := s.ask(width, p)
+		if err != nil {
+			return err
+		}
+		if err := s.expand(node, replies[0]); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// link records that next follows node with a probability.
+func (s *search) link(node *searchNode, next *path, logProb float64) {
 	child := s.nodeFor(next)
 	if len(child.edges) == 0 && node.logMass+logProb > child.logMass {
 		child.path = next // go on from the likeliest spelling
 	}
 	node.edges = append(node.edges, searchEdge{child, logProb})
 	s.add(child, node.logMass+logProb)
-	return nil
 }
 
 // nodeFor returns the node that all spellings of p's text share.
@@ -197,6 +223,8 @@ func (s *search) nodeFor(p *path) *searchNode {
 		heap.Push(&s.frontier, node)
 	} else if s.admits(lexemes) {
 		s.finished = append(s.finished, node)
+	} else {
+		s.failed = append(s.failed, node)
 	}
 	return node
 }
@@ -215,8 +243,8 @@ func (s *search) add(node *searchNode, logMass float64) {
 	}
 }
 
-func (s *search) sortFinished() {
-	slices.SortFunc(s.finished, func(a, b *searchNode) int {
+func sortByScore(nodes []*searchNode) {
+	slices.SortFunc(nodes, func(a, b *searchNode) int {
 		return cmp.Or(cmp.Compare(b.score(), a.score()), cmp.Compare(a.order, b.order))
 	})
 }

@@ -1,0 +1,96 @@
+// Where the model's own candidates do not pass the examples, or pass but leave
+// out what the description asks for, functions are enumerated from the examples.
+
+package decoder
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/guided/guided/internal/synth"
+)
+
+const (
+	// hintingCandidates is how many of the model's failed functions lend their lexemes to synthesis.
+	hintingCandidates = 4
+
+	// Two examples are passed by much that is wrong. So up to shortlistSize
+	// functions are gathered, and ranked by their penalty and their length.
+	shortlistSize = 32
+	lexemePenalty = 0.3
+	modelBonus    = 1.0
+)
+
+// A candidate passes the examples, and waits to be compared with others.
+type candidate struct {
+	lexemes []string
+	path    *path // nil unless the model wrote it
+}
+
+// synthesize offers the shortlist, and then functions shortest first.
+func (r *run) synthesize() error {
+	comparing := len(r.preference.wishes) > 0 || len(r.shortlist) > 0
+	options := synth.Options{Interpreter: r.judge.interpreter, Examples: r.judge.examples, Hints: r.hints()}
+	options.Note = func(note string) {
+		// That the budget ran out is no news once there are enough to choose from.
+		if r.options.Note != nil && (r.judge.synthesized == 0 || len(r.shortlist) < r.wanted()) {
+			r.options.Note(note)
+		}
+	}
+	for lexemes, err := range synth.Enumerate(r.ctx, r.decoder.language, options) {
+		var none *synth.NoneError
+		if errors.As(err, &none) {
+			r.judge.noteFailure(none)
+			break
+		}
+		if err != nil {
+			return err
+		}
+		r.judge.synthesized++
+		r.shortlist = append(r.shortlist, candidate{lexemes: lexemes})
+		if comparing && len(r.shortlist) < shortlistSize && r.preference.penalty(lexemes) > 0 {
+			continue
+		}
+		comparing = false
+		if err := r.offerShortlist(); err != nil {
+			return err
+		}
+	}
+	return r.offerShortlist()
+}
+
+func (r *run) offerShortlist() error {
+	shortlist := r.shortlist
+	r.shortlist = nil
+	cost := func(c candidate) float64 {
+		cost := r.preference.penalty(c.lexemes) + lexemePenalty*float64(len(c.lexemes))
+		if c.path != nil {
+			cost -= modelBonus
+		}
+		return cost
+	}
+	slices.SortStableFunc(shortlist, func(a, b candidate) int { return cmp.Compare(cost(a), cost(b)) })
+	for _, c := range shortlist {
+		var err error
+		if c.path != nil {
+			err = r.offerPath(c.path, Search)
+		} else {
+			err = r.offer(Result{Lexemes: c.lexemes, Method: Synthesis}, nil)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// hints returns the lexemes that the description asks for, and then those of
+// the model's best attempts.
+func (r *run) hints() []string {
+	hints := r.preference.wishedLexemes()
+	for _, lexemes := range r.attempts[:min(len(r.attempts), hintingCandidates)] {
+		hints = append(hints, outlineOf(lexemes).body...)
+	}
+	return hints
+}

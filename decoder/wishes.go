@@ -1,0 +1,111 @@
+// What a description asks for in so many words: its literals, and the names of
+// the context that it mentions. A model of a few hundred million weights often
+// overlooks both.
+
+package decoder
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/guided/guided/grammar"
+)
+
+// shortestStem is the least length of a word that can stand for a name.
+const shortestStem = 3
+
+// A wish is met by any one of its lexemes in a function's body.
+type wish struct {
+	lexemes []string
+	penalty float64
+}
+
+func literalWishes(description string) []wish {
+	var wishes []wish
+	for _, literal := range literalsIn(description) {
+		lexemes := []string{literal}
+		if grammar.LiteralType(literal) == grammar.Int {
+			lexemes = append(lexemes, literal+".0")
+		}
+		wishes = append(wishes, wish{lexemes, unusedLiteralPenalty})
+	}
+	return wishes
+}
+
+// nameWishes has a wish for each word of the description that is part of some
+// function's, field's or constant's name, unless the signature accounts for it.
+func nameWishes(description string, c *grammar.Context, signature outline) []wish {
+	said := stemsOf(literalPattern.ReplaceAllString(description, " "))
+	var explained []string
+	for _, p := range signature.parameters {
+		explained = slices.Concat(explained, stemsOf(p.name), stemsOf(p.typeName))
+	}
+	for _, t := range c.Types {
+		explained = append(explained, stemsOf(t.Name)...)
+	}
+	meeting := map[string][]string{}
+	for _, name := range usableNames(c) {
+		stems := stemsOf(name)
+		mentioned := slices.DeleteFunc(slices.Clone(stems), func(stem string) bool { return !slices.Contains(said, stem) })
+		if 2*len(mentioned) < len(stems) {
+			continue
+		}
+		for _, stem := range mentioned {
+			meeting[stem] = append(meeting[stem], name)
+		}
+	}
+	var wishes []wish
+	for _, stem := range said {
+		if names := meeting[stem]; names != nil && !slices.Contains(explained, stem) {
+			wishes = append(wishes, wish{names, unusedNamePenalty})
+			delete(meeting, stem)
+		}
+	}
+	return wishes
+}
+
+func usableNames(c *grammar.Context) []string {
+	var names []string
+	for _, f := range c.Functions {
+		names = append(names, f.Name)
+	}
+	for _, constant := range c.Constants {
+		names = append(names, constant.Name)
+	}
+	for _, t := range c.Types {
+		for _, field := range t.Fields {
+			names = append(names, field.Name)
+		}
+	}
+	return names
+}
+
+// stemsOf cuts prose or a camel-case name into words, in lower case and
+// without their commonest English endings.
+func stemsOf(text string) []string {
+	var spaced strings.Builder
+	previous := ' '
+	for _, r := range text {
+		if unicode.IsUpper(r) && unicode.IsLower(previous) {
+			spaced.WriteByte(' ')
+		}
+		spaced.WriteRune(unicode.ToLower(r))
+		previous = r
+	}
+	var stems []string
+	for word := range strings.FieldsFuncSeq(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) }) {
+		for _, ending := range []string{"ing", "ed", "s", "e"} {
+			if stem, found := strings.CutSuffix(word, ending); found && len(stem) >= shortestStem {
+				word = stem
+			}
+		}
+		if len(word) >= shortestStem && !slices.Contains(linkingWords, word) {
+			stems = append(stems, word)
+		}
+	}
+	return stems
+}
+
+// linkingWords occur in names and in prose without meaning much in either.
+var linkingWords = []string{"and", "between", "for", "from", "get", "has", "the", "with"}
