@@ -115,5 +115,5 @@ func nearlyEqual(a, b float64) bool {
 	if a == b || (math.IsNaN(a) && math.IsNaN(b)) {
 		return true
 	}
-	return math.Abs(a-b) <= tolerance*min(math.Abs(a), math.Abs(b))
+	return math.Abs(a-b)/min(math.Abs(a), math.Abs(b)) <= tolerance
 }
