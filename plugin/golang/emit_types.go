@@ -162,13 +162,20 @@ func (e *emitter) fromGo(value code, t *grammar.Type, f form) code {
 	case formPointer:
 		converted = unary("*", value)
 	default:
-		converted = conversion(primitiveNames[t], value)
+		converted = e.fromNumber(value, t, f)
 	}
-	if e.typeOf(t).underlying != formSame {
-		converted = conversion(e.heldAs(t), converted)
+	if underlying := e.typeOf(t).underlying; underlying != formSame {
+		converted = e.fromNumber(converted, t, underlying)
 	}
 	converted.original, converted.originalForm = &value, f
 	return converted
+}
+
+func (e *emitter) fromNumber(value code, t *grammar.Type, f form) code {
+	if number := numberForms[f]; value.constant && number.unsigned && !number.narrow {
+		value = call(e.fromLibrary("variable"), value) // it may be past the largest Int
+	}
+	return conversion(e.heldAs(t), value)
 }
 
 // toGo is the inverse of fromGo.
