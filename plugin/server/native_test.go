@@ -42,7 +42,7 @@ var exchanges = []struct {
 	{"/v1/sample", object{"context": "paper", "length": 8, "all": true}, 200, "fun f0(): Bool = false"},
 	{"/v1/sample", object{"length": 20, "all": true}, 422, "limit of 10000"},
 	{"/v1/count", object{"context": "paper", "length": 10, "arity": 0}, 200, `"count":"7"`},
-	{"/v1/count", object{"template": "fun f(): Int = true"}, 200, `"count":"0","notes":["1:16`},
+	{"/v1/count", object{"template": "fun f(): Int = true"}, 200, `"count":"0","notes":["no well-typed function matches: 1:16`},
 	{"/v1/check", object{"function": typed}, 200, `{"results":[{"text":"` + typed + `"}]}`},
 	{"/v1/check", object{"template": typed}, 200, typed},
 	{"/v1/check", object{"function": "fun f(s: Str): Int =\n  lenn(s)"}, 422, `"line":2,"column":3`},
@@ -75,6 +75,7 @@ func TestRoutesAnswerAsDescribed(t *testing.T) {
 			request, item := newRequest(t, url+test.path, test.body), description.Paths.Find(test.path)
 			input := &openapi3filter.RequestValidationInput{
 				Request: request,
+				Options: &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc},
 				Route:   &routers.Route{Spec: description, PathItem: item, Operation: item.GetOperation(request.Method)},
 			}
 			must(t, openapi3filter.ValidateRequest(t.Context(), input))
