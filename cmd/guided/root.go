@@ -45,6 +45,7 @@ Exit status: 0 done; 1 ill typed, or nothing matches; 2 bad usage or input;
 		newRepairCommand(),
 		newRunCommand(),
 		newContextCommand(),
+		newExportCommand(),
 		newServeCommand(),
 	)
 	return root
