@@ -51,7 +51,7 @@ func (u *Uniform) All(shard Shard) iter.Seq[[]string] {
 		}
 		cursor, number, length := u.order.Cursor(shard.Index, max(shard.Count, 1)), new(big.Int), 32
 		for cursor.Next(number) {
-			lexemes := u.appendFunction(make([]string, 0, length+1), number)
+			lexemes := u.appendFunction(make([]string, 0, length+8), number)
 			if length = len(lexemes); !yield(lexemes) {
 				return
 			}

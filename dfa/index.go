@@ -15,6 +15,7 @@ import (
 type Index struct {
 	language *Language
 	plan     *plan
+	routes   *routes
 	blocks   []block
 	ends     []uint64  // by block: the functions up to its end, or huge
 	large    []big.Int // the same in full, if the last is huge
@@ -87,7 +88,7 @@ func (x *Index) listHeaders() ([]header, error) {
 			return nil, err
 		}
 	}
-	x.plan = l.plan
+	x.plan, x.routes = l.plan, &routes{plan: l.plan}
 
 	// A written body rules most signatures out early. A free one hardly any, so it is not worth asking.
 	prune := l.outline.branches && slices.ContainsFunc(l.outline.from(0, 0), func(s bodyStart) bool { return !l.pattern.isFree(s.state) })
@@ -123,23 +124,51 @@ func (x *Index) listHeaders() ([]header, error) {
 func (x *Index) countBlocks(keys []string, groups lists) {
 	counts := make([]big.Int, len(x.blocks))
 	words := make([]big.Word, 2*len(x.blocks))
-	t := x.plan.newTally(nil)
-	var scratch big.Int
-	for id, key := range keys {
-		longest := int32(0)
-		for _, i := range groups.of(int32(id)) {
-			longest = max(longest, x.blocks[i].longest)
-		}
-		t.on = append(t.on[:0], key...)
-		t.fill(longest, exactly)
-		for _, i := range groups.of(int32(id)) {
+	total := func(group int, add func(count *big.Int, root span, length int32)) {
+		for _, i := range groups.of(int32(group)) {
 			b, count := &x.blocks[i], counts[i].SetBits(words[2*i:2*i:2*i+2])
 			root := x.plan.spans[b.root]
 			b.shortest, b.longest = max(b.shortest, root.shortest), min(b.longest, root.longest)
 			for length := b.shortest; length <= b.longest; length++ {
-				count.Add(count, t.exact(root, length, &scratch))
+				add(count, root, length)
 			}
 		}
+	}
+	// Signatures that leave the body equally much room go together.
+	longest, order := make([]int32, len(keys)), make([]int, len(keys))
+	for group := range keys {
+		order[group] = group
+		for _, i := range groups.of(int32(group)) {
+			longest[group] = max(longest[group], x.blocks[i].longest)
+		}
+	}
+	slices.SortFunc(order, func(a, b int) int { return int(longest[a] - longest[b]) })
+
+	var scratch big.Int
+	var on [lanes]string
+	batch := newBatchTally(x.plan, len(keys))
+	for ; batch != nil && len(order) > 0; order = order[min(lanes, len(order)):] {
+		some := order[:min(lanes, len(order))]
+		for lane, group := range some {
+			on[lane] = keys[group]
+		}
+		if !batch.fill(on[:len(some)], longest[some[len(some)-1]]) {
+			break
+		}
+		for lane, group := range some {
+			total(group, func(count *big.Int, root span, length int32) {
+				count.Add(count, scratch.SetUint64(uint64(batch.cells[root.base+length][lane])))
+			})
+		}
+	}
+	var t *tally
+	for _, group := range order {
+		if t == nil {
+			t = x.plan.newTally(nil)
+		}
+		t.throw(switches(keys[group]))
+		t.fill(longest[group], exactly)
+		total(group, func(count *big.Int, root span, length int32) { count.Add(count, t.exact(root, length, &scratch)) })
 	}
 	x.ends = make([]uint64, len(x.blocks))
 	for i := range counts {

@@ -16,9 +16,9 @@ type plan struct {
 	rows   []row
 	spans  []span    // by node
 	order  [][]int32 // by length: the rows that have it, each after those that it adds up
-	cells  int
-	work   int      // multiplications and additions in a tally
-	texts  []string // by node: a leaf's spelling
+	cells  int       // the forest's switches, and then the rows
+	work   int       // multiplications and additions in a tally
+	texts  []string  // by node: a leaf's spelling
 }
 
 // span places the numbers for the lengths from shortest to longest: length n is at cell base+n.
@@ -63,6 +63,7 @@ func newPlan(l *Language) (*plan, error) {
 		}
 	}
 	b.addTerms()
+	b.cells = len(f.guards)
 	for i := range b.rows {
 		r := &b.rows[i]
 		r.longest = max(r.longest, r.shortest-1)
@@ -91,6 +92,12 @@ func (b *planner) addRow(shortest int32, terms []term) int32 {
 	return int32(len(b.rows) - 1)
 }
 
+// isSum reports whether the node needs a row of its own.
+func (b *planner) isSum(n int32) bool {
+	edges := b.forest.edgesOf(n)
+	return len(edges) > 1 || len(edges) == 1 && edges[0].guard != 0
+}
+
 func (b *planner) view(n int32) view {
 	if b.views[n].row != none {
 		return b.views[n]
@@ -103,7 +110,7 @@ func (b *planner) view(n int32) view {
 		if lexeme.IsOpen() {
 			v.row = openRow
 		}
-	case len(edges) > 1 || edges[0].right == none:
+	case b.isSum(n):
 		v.row = b.addRow(b.forest.nodes[n].least, nil)
 	default:
 		t := b.term(edges[0])
@@ -153,9 +160,9 @@ func (b *planner) longestWord(n int32) int32 {
 func (b *planner) addTerms() {
 	slab := make([]term, 0, len(b.forest.edges))
 	for n, v := range b.views {
-		if edges := b.forest.edgesOf(int32(n)); len(edges) > 1 || len(edges) == 1 && edges[0].right == none {
+		if b.isSum(int32(n)) {
 			start := len(slab)
-			for _, e := range edges {
+			for _, e := range b.forest.edgesOf(int32(n)) {
 				slab = append(slab, b.term(e))
 			}
 			b.rows[v.row].terms = slab[start:]

@@ -7,7 +7,6 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
-	"slices"
 )
 
 // huge marks a cell whose number is in tally.large.
@@ -15,7 +14,6 @@ const huge = math.MaxUint64
 
 type tally struct {
 	plan  *plan
-	on    switches
 	cells []uint64
 	large []big.Int // parallel to cells; nil until one is huge
 }
@@ -29,11 +27,20 @@ const (
 )
 
 func (p *plan) newTally(on switches) *tally {
-	return &tally{plan: p, on: slices.Clone(on), cells: make([]uint64, p.cells)}
+	t := &tally{plan: p, cells: make([]uint64, p.cells)}
+	t.throw(on)
+	return t
+}
+
+// throw sets the switches, which are the first cells: a guarded edge multiplies by its switch.
+func (t *tally) throw(on switches) {
+	for guard, value := range on {
+		t.cells[guard] = uint64(value)
+	}
 }
 
 func (t *tally) bytes() int {
-	size := 8*len(t.cells) + len(t.on) + 96
+	size := 8*len(t.cells) + 96
 	for i := range t.large {
 		size += 32 + 8*cap(t.large[i].Bits())
 	}
@@ -80,7 +87,7 @@ func (t *tally) fill(longest int32, p precision) {
 				term := &row.terms[i]
 				left, n := &rows[term.left].span, length-term.shift
 				if term.right == none {
-					if left.shortest <= n && n <= left.longest && t.on[term.guard] != 0 {
+					if left.shortest <= n && n <= left.longest && t.cells[term.guard] != 0 {
 						sum, carry = bits.Add64(sum, cells[left.base+n], 0)
 						overflow |= carry
 					}
@@ -124,7 +131,7 @@ func (t *tally) fillLarge(row *row, length int32, scratch *[3]big.Int) {
 	for _, term := range row.terms {
 		left, n := t.plan.rows[term.left].span, length-term.shift
 		if term.right == none {
-			if t.on[term.guard] != 0 {
+			if t.cells[term.guard] != 0 {
 				sum.Add(sum, t.exact(left, n, &scratch[0]))
 			}
 			continue

@@ -1,13 +1,11 @@
 package dfa
 
-// From a number to its function. A node's words of one length are ordered by
-// edge, then by the length of the left part, then by the left part.
+// From a number to its function. Numbers past 64 bits are whittled down here, and routes do the rest.
 
 import (
 	"fmt"
-	"iter"
 	"math/big"
-	"slices"
+	"math/bits"
 	"sort"
 )
 
@@ -23,7 +21,7 @@ func (x *Index) AppendUnrank(dst []string, i *big.Int) ([]string, error) {
 		return x.unrankLarge(dst, i), nil
 	}
 	rank := i.Uint64()
-	at, _ := slices.BinarySearch(x.ends, rank+1)
+	at := firstAbove(x.ends, rank)
 	if at > 0 {
 		rank -= x.ends[at-1]
 	}
@@ -32,8 +30,18 @@ func (x *Index) AppendUnrank(dst []string, i *big.Int) ([]string, error) {
 	for ; rank >= t.at(b.root, length); length++ {
 		rank -= t.at(b.root, length)
 	}
-	dst = t.unrank(x.language.grammar.AppendSignature(dst, &b.signature), b.root, length, rank)
+	dst = x.routes.follow(x.language.grammar.AppendSignature(dst, &b.signature), x.routes.of(b.root, length), t.cells, rank)
 	return dst[:len(dst)-1], nil // without End
+}
+
+// firstAbove is a binary search with no branch to mispredict. The last number must be above n.
+func firstAbove(sorted []uint64, n uint64) int {
+	at := 0
+	for size := len(sorted); size > 1; size -= size / 2 {
+		_, above := bits.Sub64(n, sorted[at+size/2-1], 0)
+		at += size / 2 & (int(above) - 1)
+	}
+	return at
 }
 
 func (x *Index) unrankLarge(dst []string, i *big.Int) []string {
@@ -44,75 +52,10 @@ func (x *Index) unrankLarge(dst []string, i *big.Int) []string {
 	for length := b.shortest; ; length++ {
 		count := t.exact(x.plan.spans[b.root], length, scratch)
 		if rank.Cmp(count) < 0 {
-			dst = t.unrankLarge(x.language.grammar.AppendSignature(dst, &b.signature), b.root, length, rank)
+			dst = x.unrankPart(t, x.language.grammar.AppendSignature(dst, &b.signature), b.root, length, rank)
 			return dst[:len(dst)-1]
 		}
 		rank.Sub(rank, count)
-	}
-}
-
-// unrank is for a node and length whose number is not huge.
-func (t *tally) unrank(dst []string, n, length int32, rank uint64) []string {
-	p, cells := t.plan, t.cells
-descend:
-	for {
-		edges := p.forest.edgesOf(n)
-		if len(edges) == 0 {
-			return append(dst, p.texts[n])
-		}
-		if e := &edges[0]; len(edges) == 1 && e.right != none && p.texts[e.left] != "" {
-			dst, n, length = append(dst, p.texts[e.left]), e.right, length-1
-			continue
-		}
-		for i := range edges {
-			e := &edges[i]
-			if e.right == none {
-				count := t.at(e.left, length) * uint64(t.on[e.guard])
-				if rank < count {
-					n = e.left
-					continue descend
-				}
-				rank -= count
-				continue
-			}
-			left, right := &p.spans[e.left], &p.spans[e.right]
-			for split, last := splits(left, right, length); split <= last; split++ {
-				rights := cells[right.base+length-split]
-				count := cells[left.base+split] * rights
-				if rank < count {
-					dst = t.unrank(dst, e.left, split, rank/rights)
-					n, length, rank = e.right, length-split, rank%rights
-					continue descend
-				}
-				rank -= count
-			}
-		}
-		panic("dfa: a node has fewer words than its tally says")
-	}
-}
-
-// way is an edge, and the length of its left part.
-type way struct {
-	edge
-	split int32
-}
-
-// ways yields, in order, the ways to make a word of a node and length that have any words.
-func (t *tally) ways(n, length int32) iter.Seq[way] {
-	return func(yield func(way) bool) {
-		for _, e := range t.plan.forest.edgesOf(n) {
-			if e.right == none {
-				if t.on[e.guard] != 0 && t.at(e.left, length) != 0 && !yield(way{e, length}) {
-					return
-				}
-				continue
-			}
-			for split, last := splits(&t.plan.spans[e.left], &t.plan.spans[e.right], length); split <= last; split++ {
-				if t.at(e.left, split) != 0 && t.at(e.right, length-split) != 0 && !yield(way{e, split}) {
-					return
-				}
-			}
-		}
 	}
 }
 
@@ -126,10 +69,10 @@ func (t *tally) words(w way, length int32, scratch *[3]big.Int) (all, rights *bi
 	return scratch[2].Mul(lefts, rights), rights
 }
 
-// unrankLarge uses rank up.
-func (t *tally) unrankLarge(dst []string, n, length int32, rank *big.Int) []string {
+// unrankPart uses rank up.
+func (x *Index) unrankPart(t *tally, dst []string, n, length int32, rank *big.Int) []string {
 	if t.at(n, length) != huge {
-		return t.unrank(dst, n, length, rank.Uint64())
+		return x.routes.follow(dst, x.routes.of(n, length), t.cells, rank.Uint64())
 	}
 	var scratch [3]big.Int
 	for w := range t.ways(n, length) {
@@ -139,9 +82,9 @@ func (t *tally) unrankLarge(dst []string, n, length int32, rank *big.Int) []stri
 			continue
 		}
 		leftRank, rightRank := rank.QuoRem(rank, rights, new(big.Int))
-		dst = t.unrankLarge(dst, w.left, w.split, leftRank)
+		dst = x.unrankPart(t, dst, w.left, w.split, leftRank)
 		if w.right != none {
-			dst = t.unrankLarge(dst, w.right, length-w.split, rightRank)
+			dst = x.unrankPart(t, dst, w.right, length-w.split, rightRank)
 		}
 		break
 	}
