@@ -14,14 +14,20 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"unicode/utf8"
+	"strings"
 
+	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/tokenizer"
 )
 
-const unexplained = "UNEXPLAINED"
+const (
+	unexplained = "UNEXPLAINED"
+	// XGrammar 0.2.8 leaves Qwen3's token ")))))\n" out of its mask, though it accepts it.
+	peerLacksEnding = "the peer lacks a token that ends a function which the type checker accepts"
+)
 
 type comparison struct {
+	context      *grammar.Context
 	masks, equal int
 	causes       map[string]*difference
 }
@@ -33,26 +39,21 @@ type difference struct {
 }
 
 // explain names the cause of a difference over a token that would give this text.
-func explain(text []byte, peerAllows bool) string {
-	if peerAllows && !startsValidUTF8(text) {
-		return "the peer allows bytes that can never be UTF-8"
+// The type checker settles it, since it shares nothing with either side.
+func (c *comparison) explain(text string, peerAllows bool) string {
+	if end := strings.IndexAny(text, "\r\n"); end >= 0 && !peerAllows {
+		if _, err := c.context.Check(text[:end]); err == nil {
+			return peerLacksEnding
+		}
 	}
 	return unexplained
 }
 
-// startsValidUTF8 reports whether text is UTF-8, but for an unfinished last character.
-func startsValidUTF8(text []byte) bool {
-	for utf8.FullRune(text) {
-		r, size := utf8.DecodeRune(text)
-		if r == utf8.RuneError && size == 1 {
-			return false
-		}
-		text = text[size:]
-	}
-	return true
-}
-
 func (c *comparison) add(vocabulary *tokenizer.Vocabulary, prefix string, ours, theirs []uint32) {
+	// XGrammar may set the bits that fill up the last word, which stand for no token.
+	if used := vocabulary.Size() % 32; used != 0 {
+		theirs[len(theirs)-1] &= 1<<used - 1
+	}
 	c.masks++
 	if slices.Equal(ours, theirs) {
 		c.equal++
@@ -62,7 +63,7 @@ func (c *comparison) add(vocabulary *tokenizer.Vocabulary, prefix string, ours, 
 		for differing := ours[i] ^ theirs[i]; differing != 0; differing &= differing - 1 {
 			token := tokenizer.Token(32*i + bits.TrailingZeros32(differing))
 			piece, peerAllows := vocabulary.Bytes(token), allows(theirs, token)
-			cause := explain(append([]byte(prefix), piece...), peerAllows)
+			cause := c.explain(prefix+string(piece), peerAllows)
 			if c.causes[cause] == nil {
 				who := map[bool]string{true: "only the peer allows", false: "only we allow"}[peerAllows]
 				c.causes[cause] = &difference{example: fmt.Sprintf("after %q %s token %d, %q", prefix, who, token, piece)}
@@ -74,11 +75,12 @@ func (c *comparison) add(vocabulary *tokenizer.Vocabulary, prefix string, ours, 
 
 // compare replays the sequences in our engine beside the masks that a peer wrote.
 func compare(w workload, vocabulary *tokenizer.Vocabulary, sequences [][]tokenizer.Token, masks io.Reader) (*comparison, error) {
-	matcher, err := w.newMatcher(vocabulary)
-	if err != nil {
+	matcher, matcherErr := w.newMatcher(vocabulary)
+	typeContext, contextErr := w.loadContext()
+	if err := errors.Join(matcherErr, contextErr); err != nil {
 		return nil, err
 	}
-	c := &comparison{causes: map[string]*difference{}}
+	c := &comparison{context: typeContext, causes: map[string]*difference{}}
 	ours, theirs := newBitmask(vocabulary), newBitmask(vocabulary)
 	for _, tokens := range sequences {
 		matcher.Reset()

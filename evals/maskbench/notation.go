@@ -36,7 +36,10 @@ func literalPattern(kind symbolKind) string {
 }
 
 func (s symbol) space() string {
-	if s.needsSpace {
+	switch {
+	case s.kind == lineEnd:
+		return ""
+	case s.needsSpace:
 		return " "
 	}
 	return " ?"
@@ -123,10 +126,7 @@ func (s symbol) ebnf() string {
 	if s.kind == nonterminal {
 		return s.text
 	}
-	space := `" "? `
-	if s.needsSpace {
-		space = `" " `
-	}
+	space := strings.Replace(s.space(), " ", `" "`, 1) + " "
 	if s.kind != lexemes {
 		return space + literalNames[s.kind]
 	}

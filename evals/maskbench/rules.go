@@ -120,8 +120,7 @@ func (r *ruleSet) afterWord(s symbol) symbol {
 	}
 	r.alternatives[spaced.text] = nil // left recursion comes back here
 	for _, a := range r.alternatives[s.text] {
-		symbols := sequence(r.afterWord(a.symbols[0]), a.symbols[1:])
-		r.addIf(a.condition, spaced, symbols)
+		r.addIf(a.condition, spaced, r.afterWord(a.symbols[0]), a.symbols[1:])
 	}
 	return spaced
 }
