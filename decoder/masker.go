@@ -1,10 +1,5 @@
 package decoder
 
-// The token trie, cut down to the language. Running the trie against the
-// speller turns each token into the few lexemes that it spells or starts. The
-// result is a tree over lexemes with tokens for labels, and a mask is the part
-// of that tree which the automaton allows. No byte is looked at in a warm step.
-
 import (
 	"sync"
 
@@ -52,12 +47,6 @@ func (m *Masker) Size() int {
 	return 1024*len(m.speller.spots) + 4*len(m.speller.sorted)
 }
 
-// place is a token that has been read up to a node of the trie, and the spot that this led to.
-type place struct {
-	spot *spot
-	node tokenizer.Node
-}
-
 // tokensAt returns the tree of the tokens that may be written at a spot.
 func (m *Masker) tokensAt(at *spot) *dfa.Lookahead {
 	if look := at.tokens.Load(); look != nil {
@@ -68,6 +57,9 @@ func (m *Masker) tokensAt(at *spot) *dfa.Lookahead {
 }
 
 func (m *Masker) newTokensAt(at *spot) *dfa.Lookahead {
+	if at.isGap {
+		return m.language.NewLookahead(func() []dfa.Branch { return m.gapBranches(at) })
+	}
 	if !at.literal.InString() {
 		return m.language.NewLookahead(func() []dfa.Branch {
 			branches := m.branches([]place{{at, 0}})
@@ -126,89 +118,4 @@ func (m *Masker) aliveAt(at *spot) *dfa.Lookahead {
 		return branches
 	}))
 	return at.alive.Load()
-}
-
-type branchBuilder struct {
-	*Masker
-	branches []dfa.Branch
-	bySpot   map[*spot]int
-	endings  []Token
-	spelled  []*spot                    // one for each key of onward, in a fixed order
-	onward   map[grammar.Lexeme][]place // where tokens go on past a lexeme
-}
-
-// branches sorts the tokens that go on from the places by the next lexeme that they spell or start.
-func (m *Masker) branches(places []place) []dfa.Branch {
-	b := &branchBuilder{Masker: m, bySpot: map[*spot]int{}, onward: map[grammar.Lexeme][]place{}}
-	for _, p := range places {
-		if m.speller.mayEnd(p.spot) {
-			b.addEndings(p.node)
-		}
-		b.visit(p)
-	}
-	if len(b.endings) > 0 {
-		b.branches = append(b.branches, dfa.Branch{Lexemes: []grammar.Lexeme{grammar.End}, Labels: b.endings})
-	}
-	for _, at := range b.spelled {
-		b.branches = append(b.branches, dfa.Branch{Lexemes: []grammar.Lexeme{at.whole}, Then: m.tokensFrom(b.onward[at.whole])})
-	}
-	return b.branches
-}
-
-func (b *branchBuilder) addEndings(node tokenizer.Node) {
-	if node == 0 {
-		b.endings = append(b.endings, b.endTokens...)
-	}
-	for _, lineBreak := range []byte{'\n', '\r'} {
-		if child, ok := b.trie.Child(node, lineBreak); ok {
-			b.endings = append(b.endings, b.trie.From(child)...)
-		}
-	}
-}
-
-func (b *branchBuilder) visit(p place) {
-	labels, first := b.trie.Children(p.node)
-	if len(labels) == 0 {
-		return
-	}
-	edges := b.speller.edgesOf(p.spot)
-	for i, label := range labels {
-		next, node := edges.next[edges.index[label]], first+tokenizer.Node(i)
-		if next == nil {
-			continue
-		}
-		if tokens := b.trie.At(node); len(tokens) > 0 {
-			b.label(next, tokens)
-		}
-		if next.whole != noLexeme && b.goesOn(next.after, node) {
-			if b.onward[next.whole] == nil {
-				b.spelled = append(b.spelled, next)
-			}
-			b.onward[next.whole] = append(b.onward[next.whole], place{next.after, node})
-		}
-		if !next.isLast {
-			b.visit(place{next, node})
-		}
-	}
-}
-
-func (b *branchBuilder) label(at *spot, tokens []Token) {
-	if i, ok := b.bySpot[at]; ok {
-		b.branches[i].Labels = append(b.branches[i].Labels, tokens...)
-		return
-	}
-	b.bySpot[at] = len(b.branches)
-	b.branches = append(b.branches, dfa.Branch{Lexemes: at.lexemes, Labels: tokens})
-}
-
-// goesOn reports whether some token has a byte after node that fits in the gap.
-func (b *branchBuilder) goesOn(gap *spot, node tokenizer.Node) bool {
-	labels, _ := b.trie.Children(node)
-	edges := b.speller.edgesOf(gap)
-	for _, label := range labels {
-		if edges.index[label] != 0 || isLineBreak(label) {
-			return true
-		}
-	}
-	return false
 }

@@ -54,7 +54,7 @@ type speller struct {
 }
 
 func newSpeller(l *dfa.Language) *speller {
-	s := &speller{texts: l.Grammar().Lexemes, spots: make(map[spotKey]*spot, 64)}
+	s := &speller{texts: l.Grammar().Lexemes, spots: make(map[spotKey]*spot, 28)}
 	for lexeme, text := range s.texts {
 		if text != "" {
 			s.sorted = append(s.sorted, grammar.Lexeme(lexeme))

@@ -40,7 +40,7 @@ func binarize(typed *grammar.Typed) *binaryGrammar {
 		firstPair:        symbol(2*len(typed.Lexemes) + len(typed.Nonterminals)),
 		rules:            make([]rule, len(typed.Rules)),
 		pairs:            make([]pair, 0, 2*len(typed.Rules)),
-		pairOf:           newIntMap(2 * len(typed.Rules)),
+		pairOf:           newIntMap(len(typed.Rules)),
 	}
 	for i, r := range typed.Rules {
 		g.rules[i] = g.rule(r.Head, r.Body)
@@ -65,6 +65,9 @@ func (g *binaryGrammar) symbol(s grammar.Symbol) symbol {
 	}
 	return symbol(s)
 }
+
+// root is for a whole signature.
+func (g *binaryGrammar) root(s *grammar.Signature) symbol { return g.symbol(g.Roots(s)[0]) }
 
 func (g *binaryGrammar) rule(head grammar.Symbol, body []grammar.Symbol) rule {
 	rest := g.symbol(body[len(body)-1])

@@ -71,12 +71,12 @@ type foundEdge struct {
 }
 
 // intersect keeps to words of at most limit lexemes, signature and End included.
-func intersect(g *binaryGrammar, p *pattern, starts []bodyStart, limit int32) (*forest, error) {
+func intersect(g *binaryGrammar, p *pattern, starts []bodyStart, roots []grammar.Symbol, limit int32) (*forest, error) {
 	room := min(len(g.rules)+len(g.pairs)+4*len(p.states), 1<<16)
 	b := &forestBuilder{
 		forest: &forest{}, grammar: g, limit: limit,
 		found: make([]foundNode, 0, room), links: make([]foundEdge, 0, room), settled: make([]int32, 0, room),
-		ids: newIntMap(room), starts: newIntMap(room), ends: newIntMap(room),
+		ids: newIntMap(room), starts: newIntMap(room / 2), ends: newIntMap(room / 4),
 	}
 	b.before, b.after = distances(p, starts)
 	symbols := int(g.firstPair) + len(g.pairs)
@@ -97,7 +97,7 @@ func intersect(g *binaryGrammar, p *pattern, starts []bodyStart, limit int32) (*
 		return nil, limitError("the intersection with the grammar passes the limit of %d nodes and edges; "+
 			"write more of the template, lower --max-length, or allow fewer edits", maxForestSize)
 	}
-	b.keepReachable(starts, p.sink())
+	b.keepReachable(starts, roots, p.sink())
 	return b.forest, nil
 }
 
@@ -219,7 +219,7 @@ func (b *forestBuilder) settle(id int32, rules, asFirst, asRest []int32) {
 	}
 }
 
-func (b *forestBuilder) keepReachable(starts []bodyStart, sink int32) {
+func (b *forestBuilder) keepReachable(starts []bodyStart, roots []grammar.Symbol, sink int32) {
 	renumbered := slices.Repeat([]int32{none}, len(b.found))
 	queue, edges := make([]int32, 0, len(b.found)), 0
 	keep := func(id int32) {
@@ -228,7 +228,7 @@ func (b *forestBuilder) keepReachable(starts []bodyStart, sink int32) {
 			queue = append(queue, id)
 		}
 	}
-	for _, root := range b.grammar.Roots(&grammar.Signature{}) {
+	for _, root := range roots {
 		for _, start := range starts {
 			keep(b.ids.get(nodeKey(b.grammar.symbol(root), start.state, sink)))
 		}

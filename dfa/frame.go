@@ -11,7 +11,6 @@ package dfa
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -71,8 +70,10 @@ func (l *Language) headerFrame(h header) *frame {
 		case !ok:
 		case len(edges) == 1 || !l.outline.branches: // h can be finished, and this is the only way
 			f.moves = append(f.moves, Move{e.Terminal.Lexeme(), 1})
-		case l.canFinish(&next, math.MaxInt):
-			f.moves = append(f.moves, Move{e.Terminal.Lexeme(), 1 + l.lowerBound(&next)})
+		default:
+			if cost := l.headerCost(&next); cost < unreachable {
+				f.moves = append(f.moves, Move{e.Terminal.Lexeme(), 1 + cost})
+			}
 		}
 	}
 	f.moves = cheapestMoves(f.moves)
@@ -161,7 +162,7 @@ func (l *Language) shiftHeader(h *header, lexeme grammar.Lexeme) transition {
 		if e.Next != grammar.InBody {
 			return transition{to: l.headerFrame(next)}
 		}
-		s, root := l.newScope(&next), l.grammar.symbol(l.grammar.Roots(&next.signature)[0])
+		s, root := l.newScope(&next), l.grammar.root(&next.signature)
 		t := l.bodyFrame(s.table, l.positionAfter(&next), []item{{rest: root, head: none, end: l.pattern.sink()}})
 		t.scope = s
 		return t

@@ -6,6 +6,7 @@ package dfa
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -25,6 +26,8 @@ type bodyStart struct{ state, length int32 }
 type outline struct {
 	index    intMap // (stage, state) to an index of starts
 	starts   [][]bodyStart
+	roots    []grammar.Symbol // of the return types that may be read
+	isRoot   intMap
 	branches bool // there may be more than one signature
 	size     int
 }
@@ -51,6 +54,7 @@ func (o *outline) explore(g *grammar.Typed, p *pattern, stage grammar.Stage, q i
 		later := o.explore(g, p, e.Next, to)
 		if len(later) > 0 {
 			ways++
+			o.noteRoot(g, e)
 		}
 		if key := pairKey(e.Next, to); !slices.Contains(seen, key) {
 			seen = append(seen, key)
@@ -69,6 +73,12 @@ func (o *outline) explore(g *grammar.Typed, p *pattern, stage grammar.Stage, q i
 	return starts
 }
 
+func (o *outline) noteRoot(g *grammar.Typed, e grammar.HeaderEdge) {
+	if root, ok := g.RootAfter(e); ok && o.isRoot.get(uint64(^root)) == none {
+		*o.isRoot.at(uint64(^root)), o.roots = 1, append(o.roots, root)
+	}
+}
+
 // extend reads an edge, unless that leaves no room for a body by the syntax alone.
 func (l *Language) extend(h *header, e grammar.HeaderEdge) (header, bool) {
 	to := l.pattern.step(h.state, e.Terminal)
@@ -85,9 +95,12 @@ func (l *Language) extend(h *header, e grammar.HeaderEdge) (header, bool) {
 
 // remaining is the fewest lexemes that finish h under the weights.
 func (l *Language) remaining(h *header, w *weights) int32 {
-	best := int32(unreachable)
+	best, roots := int32(unreachable), l.grammar.Roots(&h.signature)
+	if len(roots) > 1 {
+		roots = l.outline.roots
+	}
 	for _, start := range l.outline.from(h.signature.Stage(), h.state) {
-		for _, root := range l.grammar.Roots(&h.signature) {
+		for _, root := range roots {
 			if start.length+l.forest.after[start.state] >= best {
 				break
 			}
@@ -109,6 +122,20 @@ func (l *Language) lowerBound(h *header) int32 {
 		}
 	}
 	return l.remaining(h, l.weigh(&h.signature, grammar.Undecided))
+}
+
+// headerCost is roughly the lexemes that finish h, or unreachable if none do.
+func (l *Language) headerCost(h *header) int32 {
+	// At the return type, a body that needs no parameter settles it without weighing each choice.
+	if edges := l.grammar.Header(h.signature.Stage()); len(edges) == 1 && edges[0].Next == grammar.InBody {
+		if cost := l.remaining(h, l.allOff); h.used+cost <= l.limit {
+			return cost
+		}
+	}
+	if !l.canFinish(h, math.MaxInt) {
+		return unreachable
+	}
+	return l.lowerBound(h)
 }
 
 // canFinish reports whether some function starts with h. It gives up once l.work passes workLimit.

@@ -53,7 +53,7 @@ func newIndex(l *Language) (*Index, error) {
 	for i := range headers {
 		h, b := &headers[i], &x.blocks[i]
 		b.signature, b.shortest, b.longest = h.signature, max(l.shortest-h.used, 1), l.limit-h.used
-		b.root = l.forest.find(l.grammar.symbol(l.grammar.Roots(&h.signature)[0]), h.state, l.pattern.sink())
+		b.root = l.forest.find(l.grammar.root(&h.signature), h.state, l.pattern.sink())
 		if groupOf[i] = none; b.root == none {
 			continue
 		}

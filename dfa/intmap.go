@@ -7,15 +7,17 @@ type intMap struct {
 	count int
 }
 
+// intSlot holds its key inverted, so that the zero slot is free, and in halves, so that it takes 12 bytes.
 type intSlot struct {
-	key   uint64
-	value int32
-	used  bool
+	high, low uint32
+	value     int32
 }
+
+func (s *intSlot) inverted() uint64 { return uint64(s.high)<<32 | uint64(s.low) }
 
 func newIntMap(room int) intMap {
 	size := 16
-	for size < 2*room {
+	for 2*size < 3*room {
 		size *= 2
 	}
 	return intMap{slots: make([]intSlot, size)}
@@ -25,7 +27,7 @@ func pairKey[A, B ~int32](a A, b B) uint64 { return uint64(uint32(a))<<32 | uint
 
 func (m *intMap) slot(key uint64) *intSlot {
 	for i := (key ^ key>>29) * 0x9e3779b97f4a7c15 >> 32; ; i++ {
-		if s := &m.slots[i&uint64(len(m.slots)-1)]; !s.used || s.key == key {
+		if s := &m.slots[i&uint64(len(m.slots)-1)]; s.inverted() == 0 || s.inverted() == ^key {
 			return s
 		}
 	}
@@ -34,7 +36,7 @@ func (m *intMap) slot(key uint64) *intSlot {
 // get returns none for a missing key.
 func (m *intMap) get(key uint64) int32 {
 	if m.count > 0 {
-		if s := m.slot(key); s.used {
+		if s := m.slot(key); s.inverted() != 0 {
 			return s.value
 		}
 	}
@@ -43,18 +45,18 @@ func (m *intMap) get(key uint64) int32 {
 
 // at returns the place of the key's value, which is none at first. It is good until the next call.
 func (m *intMap) at(key uint64) *int32 {
-	if 2*m.count >= len(m.slots) {
+	if 3*m.count >= 2*len(m.slots) {
 		old := m.slots
 		m.slots = make([]intSlot, max(16, 2*len(old)))
 		for _, s := range old {
-			if s.used {
-				*m.slot(s.key) = s
+			if s.inverted() != 0 {
+				*m.slot(^s.inverted()) = s
 			}
 		}
 	}
 	s := m.slot(key)
-	if !s.used {
-		*s = intSlot{key, none, true}
+	if s.inverted() == 0 {
+		*s = intSlot{uint32(^key >> 32), uint32(^key), none}
 		m.count++
 	}
 	return &s.value

@@ -71,6 +71,7 @@ type Language struct {
 	work       int
 	key        []byte
 	scratch    judge
+	visits     uint64
 }
 
 // Compile intersects an automaton with the typed grammar of o.Context. If
@@ -134,7 +135,7 @@ func newLanguage(o Options, typed *grammar.Typed, p *pattern, shortest, limit in
 		return nil, limitError("the signatures can be read in more than %d ways; write more of the signature", maxForestSize)
 	}
 	var err error
-	if l.forest, err = intersect(l.grammar, p, starts, limit); err != nil {
+	if l.forest, err = intersect(l.grammar, p, starts, l.outline.roots, limit); err != nil {
 		return nil, err
 	}
 	if shortest > 0 {

@@ -26,6 +26,7 @@ type Lookahead struct {
 	byLexeme []Move  // with a branch's index for the cost
 	anything []int32 // the branches that take any lexeme
 	named    []namedBranch
+	visit    uint64 // the last in which it stood in for a branch
 }
 
 // Branch is one step of a [Lookahead].
@@ -36,6 +37,9 @@ type Branch struct {
 	Labels []int32
 	// Then holds what may follow. If it is set, there must be exactly one lexeme.
 	Then *Lookahead
+	// Instead, if set, stands in for this branch, and may have only these lexemes
+	// for its first step. It is not expanded until one of them may come next.
+	Instead *Lookahead
 }
 
 // namedBranch is a branch that one of the signature's names can take.

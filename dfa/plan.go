@@ -52,7 +52,7 @@ type view struct{ row, shift int32 }
 func newPlan(l *Language) (*plan, error) {
 	f := l.forest
 	b := &planner{
-		plan:    &plan{forest: f, rows: make([]row, 2, f.size()/2+2), spans: make([]span, f.size()), texts: make([]string, f.size())},
+		plan:    &plan{forest: f, rows: make([]row, 2, f.size()/3+2), spans: make([]span, f.size()), texts: make([]string, f.size())},
 		grammar: l.grammar, views: slices.Repeat([]view{{row: none}}, f.size()), longest: make([]int32, f.size()),
 	}
 	for n := range int32(f.size()) {

@@ -60,11 +60,25 @@ func (j *judge) push(below int32, t *transition) int32 {
 }
 
 func (j *judge) explore(look *Lookahead, top int32, s *scope, consumed int32) {
+	j.exploreMoves(look, top, s, consumed)
+	if len(look.branches) > 0 {
+		for _, r := range j.stack[top].frame.reductions {
+			j.reduce(look, top, r, s, consumed)
+		}
+	}
+}
+
+func (j *judge) exploreMoves(look *Lookahead, top int32, s *scope, consumed int32) {
 	if look.expand != nil {
 		j.unfold(look)
 	}
-	if len(look.branches) == 0 {
-		return
+	j.visits++
+	visit := j.visits
+	open := func(branch int32) {
+		if instead := look.branches[branch].Instead; instead != nil && instead.visit != visit {
+			j.exploreMoves(instead, top, s, consumed)
+			instead.visit = visit
+		}
 	}
 	f, spent := j.stack[top].frame, consumed+j.stack[top].need
 	follow := func(lexeme grammar.Lexeme, then *Lookahead) {
@@ -83,6 +97,7 @@ func (j *judge) explore(look *Lookahead, top int32, s *scope, consumed int32) {
 			wanted = skipTo(wanted, m.Lexeme)
 		default:
 			j.reach(look, branch, spent+m.Cost)
+			open(branch)
 			if then := look.branches[branch].Then; then != nil {
 				follow(m.Lexeme, then)
 			}
@@ -99,6 +114,7 @@ func (j *judge) explore(look *Lookahead, top int32, s *scope, consumed int32) {
 	if f.shared && f.prediction != nil {
 		for _, named := range look.named {
 			b := &look.branches[named.branch]
+			open(named.branch)
 			if p := (probe{f.prediction, named.names, b.Labels, spent}); s != j.scope {
 				j.reach(look, named.branch, p.cheapest(s)) // the sequence itself ended the signature
 			} else if len(b.Labels) > 0 {
@@ -109,9 +125,6 @@ func (j *judge) explore(look *Lookahead, top int32, s *scope, consumed int32) {
 				follow(b.Lexemes[0], b.Then)
 			}
 		}
-	}
-	for _, r := range f.reductions {
-		j.reduce(look, top, r, s, consumed)
 	}
 }
 

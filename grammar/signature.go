@@ -114,6 +114,14 @@ func (g *Typed) Roots(s *Signature) []Symbol {
 	return g.roots[s.result-g.header.firstType:][:1]
 }
 
+// RootAfter returns the one root after e, if e reads the return type.
+func (g *Typed) RootAfter(e HeaderEdge) (Symbol, bool) {
+	if e.Next != atEquals {
+		return 0, false
+	}
+	return g.roots[e.Terminal.Lexeme()-g.header.firstType], true
+}
+
 // AppendSignature appends the lexemes of a whole signature.
 func (g *Typed) AppendSignature(dst []string, s *Signature) []string {
 	dst = append(dst, "fun", g.Lexemes[s.name], "(")

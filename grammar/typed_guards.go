@@ -52,7 +52,7 @@ func (g *Typed) Decide(s *Signature, id Guard) Verdict {
 	case paramTypeIs:
 		return verdictOf(read && s.params[guard.position].typ == value, read || s.closed())
 	case paramNameIs:
-		return verdictOf(read && s.params[guard.position].name == value, read || s.closed())
+		return verdictOf(read && s.params[guard.position].name == value, read || s.closed() || s.hasParam(value))
 	case arityIs:
 		return verdictOf(guard.position == len(s.params), read || s.closed())
 	case arityOver:
