@@ -78,7 +78,10 @@ func (b *bench) prepare(ctx context.Context, w workload) ([][]tokenizer.Token, e
 }
 
 func (b *bench) peerGrammar(w workload, engine string) (string, error) {
-	rules, err := peerRules(w, engine == llguidance && !b.otherGrammars)
+	rules, err := peerRules(w, ruleForm{
+		parametric: engine == llguidance && !b.otherGrammars,
+		nameTrees:  engine == xgrammar && w.manyNames,
+	})
 	if err != nil {
 		return "", err
 	}

@@ -37,7 +37,7 @@ func literalPattern(kind symbolKind) string {
 
 func (s symbol) space() string {
 	switch {
-	case s.kind == lineEnd:
+	case s.kind == lineEnd, s.tight, s.kind == nonterminal && !s.hoistsSpace:
 		return ""
 	case s.needsSpace:
 		return " "
@@ -92,7 +92,7 @@ func (r *ruleSet) ebnf(shared bool) string {
 	spell := func(symbols []symbol) (parts []string) {
 		for len(symbols) > 0 {
 			var run []string
-			for ; len(symbols) > 0 && symbols[0].kind == lexemes; symbols = symbols[1:] {
+			for ; len(symbols) > 0 && symbols[0].kind == lexemes && !symbols[0].tight; symbols = symbols[1:] {
 				run = append(run, symbols[0].ebnf())
 			}
 			text := strings.Join(run, " ")
@@ -123,14 +123,14 @@ func (r *ruleSet) ebnf(shared bool) string {
 var literalNames = map[symbolKind]string{intLiteral: "int", floatLiteral: "float", strLiteral: "str", lineEnd: "line_end"}
 
 func (s symbol) ebnf() string {
-	if s.kind == nonterminal {
-		return s.text
+	text := literalNames[s.kind]
+	switch s.kind {
+	case nonterminal:
+		text = s.text
+	case lexemes:
+		text = `("` + strings.ReplaceAll(s.text, " ", `" | "`) + `")`
 	}
-	space := strings.Replace(s.space(), " ", `" "`, 1) + " "
-	if s.kind != lexemes {
-		return space + literalNames[s.kind]
-	}
-	return space + `("` + strings.ReplaceAll(s.text, " ", `" | "`) + `")`
+	return strings.TrimSpace(strings.Replace(s.space(), " ", `" "`, 1) + " " + text)
 }
 
 func (r *ruleSet) spellAlternatives(name string, spell func([]symbol) []string) string {

@@ -1,7 +1,6 @@
 // A workload's language as rules for the peers. They are written from the
 // language's definition and share nothing with our own typed grammar, so that
-// the peers can judge it. They are shaped for speed: functions of one type are
-// one terminal, and precedence, which does not change the language, is left out.
+// the peers can judge it. This file has the signatures.
 
 package main
 
@@ -15,24 +14,32 @@ import (
 
 type ruleWriter struct {
 	*ruleSet
+	ruleForm
 	context *grammar.Context
 }
 
-// peerRules writes the rules. With parametric, open signatures are not listed
-// but passed down as a number, which only llguidance can do.
-func peerRules(w workload, parametric bool) (*ruleSet, error) {
+// ruleForm chooses among rules for one language.
+type ruleForm struct {
+	// parametric passes an open signature down as a number, which only llguidance can do.
+	parametric bool
+	// nameTrees puts all the functions that give a type in one rule, which XGrammar
+	// compiles to a tree of names. Without that it takes minutes over a large context.
+	nameTrees bool
+}
+
+func peerRules(w workload, form ruleForm) (*ruleSet, error) {
 	context, err := w.loadContext()
 	if err != nil {
 		return nil, err
 	}
-	r := ruleWriter{newRuleSet(), context}
+	r := ruleWriter{newRuleSet(), form, context}
 	function := symbol{text: "function"}
 	switch {
 	case w.signature != "":
 		if err := r.addFixedSignature(function, w); err != nil {
 			return nil, err
 		}
-	case parametric:
+	case form.parametric:
 		r.add(function, "fun f0 (", r.parametricSignatures(w.arity))
 	default:
 		r.add(function, "fun f0 (", r.listedSignatures(nil, w.arity))
@@ -177,90 +184,4 @@ func (r ruleWriter) parametricSignatures(arity int) symbol {
 		}
 	}
 	return symbol{text: rule("rest", 0).text, argument: "0x0"}
-}
-
-// addExpressions adds all that does not depend on the signature.
-func (r ruleWriter) addExpressions(s scope) {
-	r.addCalls(s)
-	for _, c := range r.context.Constants {
-		r.add(r.operand(s, c.Type), c.Name)
-	}
-	r.add(r.operand(s, grammar.Bool), oneOf("true", "false"))
-	for _, t := range r.context.Types {
-		r.add(r.operand(s, t), "if", s.expression(grammar.Bool), "{", s.expression(t), "} else {", s.expression(t), "}")
-	}
-	if r.context.IsPaper() {
-		r.addPaperOperators(s)
-	} else {
-		r.addStdOperators(s)
-	}
-}
-
-func (r ruleWriter) addCalls(s scope) {
-	var firsts []*grammar.Function
-	names := map[string][]string{}
-	typeOf := func(f *grammar.Function) string {
-		key := f.Result.Name
-		for _, p := range f.Params {
-			key += " " + p.Type.Name
-		}
-		return key
-	}
-	for _, f := range r.context.Functions {
-		if names[typeOf(f)] == nil {
-			firsts = append(firsts, f)
-		}
-		names[typeOf(f)] = append(names[typeOf(f)], f.Name)
-	}
-	for _, f := range firsts {
-		var arguments []symbol
-		for _, p := range f.Params {
-			arguments = append(arguments, s.expression(p.Type))
-		}
-		r.add(r.operand(s, f.Result), call(oneOf(names[typeOf(f)]...), arguments))
-	}
-}
-
-func (r ruleWriter) addPaperOperators(s scope) {
-	integer := s.expression(grammar.Int)
-	r.add(integer, "1")
-	r.add(integer, "(", integer, oneOf("+", "*"), integer, ")")
-	for _, t := range r.context.Types {
-		comparison := oneOf("==")
-		if t == grammar.Int {
-			comparison = oneOf("==", "<")
-		}
-		r.add(s.expression(grammar.Bool), "(", s.expression(t), comparison, s.expression(t), ")")
-	}
-}
-
-func (r ruleWriter) addStdOperators(s scope) {
-	chain := func(t *grammar.Type, link, operator symbol) {
-		r.add(s.expression(t), link)
-		r.add(s.expression(t), s.expression(t), operator, link)
-	}
-	integer, float, boolean := r.operand(s, grammar.Int), r.operand(s, grammar.Float), r.operand(s, grammar.Bool)
-	comparison := s.symbol("comparison", grammar.Bool)
-	chain(grammar.Int, integer, oneOf("+", "-", "*", "/", "%"))
-	chain(grammar.Float, float, oneOf("+", "-", "*", "/"))
-	chain(grammar.Bool, comparison, oneOf("&&", "||"))
-
-	r.add(integer, symbol{kind: intLiteral})
-	r.add(float, symbol{kind: floatLiteral})
-	r.add(r.operand(s, grammar.Str), symbol{kind: strLiteral})
-	r.add(integer, "-", integer)
-	r.add(float, "-", float)
-	r.add(boolean, "!", boolean)
-	r.add(comparison, boolean)
-	for _, t := range r.context.Types {
-		r.add(r.operand(s, t), "(", s.expression(t), ")")
-		switch t {
-		case grammar.Bool:
-			r.add(comparison, boolean, oneOf("==", "!="), boolean)
-		case grammar.Int, grammar.Float:
-			r.add(comparison, s.expression(t), oneOf("==", "!=", "<", "<=", ">", ">="), s.expression(t))
-		default:
-			r.add(comparison, s.expression(t), oneOf("==", "!="), s.expression(t))
-		}
-	}
 }

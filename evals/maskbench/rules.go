@@ -20,6 +20,8 @@ type symbol struct {
 	text       string // a nonterminal's name, or the lexemes with spaces between them
 	argument   string // what a parametric nonterminal is passed
 	needsSpace bool   // the space before it is not optional
+	// A nonterminal with hoistsSpace takes the space for the tight words that it starts with.
+	hoistsSpace, tight bool
 }
 
 type alternative struct {
@@ -87,14 +89,14 @@ func (r *ruleSet) reachable() []string {
 
 func (s symbol) isWord() bool {
 	if s.kind != lexemes {
-		return s.kind == intLiteral || s.kind == floatLiteral
+		return s.kind == intLiteral || s.kind == floatLiteral || s.hoistsSpace
 	}
 	first := s.text[0]
 	return '0' <= first && first <= '9' || 'a' <= first|0x20 && first|0x20 <= 'z'
 }
 
 // separateWords demands a space wherever a word is followed by a word or a
-// number. No expression is followed by a word, so the first is always a terminal.
+// number. No expression is followed by a word, so only terminals need be looked at as the first.
 func (r *ruleSet) separateWords() {
 	// This adds rules, which need the same care.
 	for n := 0; n < len(r.names); n++ {
@@ -110,7 +112,7 @@ func (r *ruleSet) separateWords() {
 
 // afterWord returns the symbol that derives what s does, with a space before a leading word.
 func (r *ruleSet) afterWord(s symbol) symbol {
-	if s.kind != nonterminal {
+	if s.kind != nonterminal || s.hoistsSpace {
 		s.needsSpace = s.isWord()
 		return s
 	}

@@ -57,7 +57,7 @@ func TestPeerRulesDeriveAsManyFunctionsAsWeCount(t *testing.T) {
 	shortBound := workloadNamed("bounded")
 	shortBound.maxLength = 26
 	for _, w := range []workload{workloadNamed("fixed"), shortBound, workloadNamed("open1"), workloadNamed("strings"), workloadNamed("large")} {
-		rules, err := peerRules(w, false)
+		rules, err := peerRules(w, ruleForm{nameTrees: w.manyNames})
 		if err != nil {
 			t.Fatal(err)
 		}

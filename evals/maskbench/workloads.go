@@ -27,6 +27,7 @@ type workload struct {
 	length    int  // of the replayed functions; 0: any up to maxLength
 	longText  bool // each replayed function has long string literals
 	manyRules bool // XGrammar starts in time only if the rules share their lexemes
+	manyNames bool // XGrammar starts in time only if the names of functions form trees
 
 	// How many times lower than the faster peer's our figures should be; 0: no target.
 	stepTarget, firstMaskTarget float64
@@ -46,7 +47,7 @@ func allWorkloads() []workload {
 		open(1), open(2), open(3),
 		{name: "strings", context: "std", signature: "fun f0(p1: Str): Str",
 			maxLength: unbounded, length: paperLength, longText: true, stepTarget: 3},
-		{name: "large", context: largeContext(), signature: "fun f0(p1: Order, p2: User): Int", manyRules: true,
+		{name: "large", context: largeContext(), signature: "fun f0(p1: Order, p2: User): Int", manyNames: true,
 			maxLength: unbounded, length: 40, stepTarget: 10},
 	}
 }
