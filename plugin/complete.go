@@ -24,7 +24,7 @@ func (s *Service) Complete(ctx context.Context, r Request) iter.Seq2[Result, err
 		defer done()
 		s.noteUnreadPrompt(ctx, r)
 		if r.Model == Uniform {
-			return drawUniform(ctx, c.language, r.seeded(), emit)
+			return s.drawUniform(ctx, c.language, r.seeded(), emit)
 		}
 		return s.decode(ctx, c, r.seeded(), decoder.Options{}, emit)
 	})

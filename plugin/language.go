@@ -14,7 +14,7 @@ import (
 )
 
 // contextBytesPerByte is about what a parsed context holds for each byte of its text.
-const contextBytesPerByte = 40
+const contextBytesPerByte = 10
 
 type parsedContext struct {
 	*grammar.Context
@@ -47,7 +47,7 @@ func (s *Service) Context(r Request) (*grammar.Context, error) {
 		if err != nil {
 			return parsedContext{}, err
 		}
-		context, err := grammar.ParseContext(name, text)
+		context, err := onFreeCore(s, func() (*grammar.Context, error) { return grammar.ParseContext(name, text) })
 		return parsedContext{context, len(text)}, err
 	})
 	if err != nil {
@@ -85,12 +85,16 @@ func (s *Service) compile(r Request) (c compiled, done func(), err error) {
 		if err != nil {
 			return c, err
 		}
-		language, err := dfa.Compile(automaton, options)
+		language, err := s.intersect(automaton, options)
 		if err != nil {
 			return c, err
 		}
 		return compiled{language, decoder.New(language)}, nil
 	})
+}
+
+func (s *Service) intersect(automaton *dfa.Automaton, options dfa.Options) (*dfa.Language, error) {
+	return onFreeCore(s, func() (*dfa.Language, error) { return dfa.Compile(automaton, options) })
 }
 
 func (s *Service) languageOptions(r Request) (dfa.Options, error) {

@@ -60,7 +60,10 @@ func (j *repairJob) run(ctx context.Context) error {
 		j.whyNone = NoMatch.Errorf("no well-typed function is within --edits %d: leave the flag out to find the nearest", *most)
 		return j.widen(ctx, 0, *most)
 	}
-	_, least, err := dfa.Nearest(j.broken, j.options)
+	least, err := onFreeCore(j.service, func() (int, error) {
+		_, edits, err := dfa.Nearest(j.broken, j.options)
+		return edits, err
+	})
 	if err != nil {
 		return err
 	}
@@ -94,7 +97,7 @@ func (j *repairJob) within(edits int) (*dfa.Language, error) {
 	if err != nil {
 		return nil, err
 	}
-	return dfa.Compile(automaton, j.options)
+	return j.service.intersect(automaton, j.options)
 }
 
 // emitAt emits the functions of language that are edits away. All nearer ones have been emitted.
@@ -122,7 +125,7 @@ func (j *repairJob) emitAt(ctx context.Context, language *dfa.Language, edits in
 		r.N = 0
 	}
 	if r.Model == Uniform {
-		return drawUniform(ctx, language, r, emit)
+		return j.service.drawUniform(ctx, language, r, emit)
 	}
 	options := decoder.Options{Task: decoder.Task{Broken: grammar.Format(j.broken, grammar.Natural)}, Exclude: j.given}
 	return j.service.decode(ctx, compiled{language, decoder.New(language)}, r, options, emit)

@@ -33,7 +33,7 @@ func (s *Service) Count(ctx context.Context, r Request) (*big.Int, error) {
 		return nil, err
 	}
 	defer done()
-	index, err := c.language.Index()
+	index, err := onFreeCore(s, c.language.Index)
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +43,7 @@ func (s *Service) Count(ctx context.Context, r Request) (*big.Int, error) {
 // Sample draws functions that r matches, uniformly and without replacement.
 func (s *Service) Sample(ctx context.Context, r Request) iter.Seq2[Result, error] {
 	return sequence(func(emit func(Result) bool) error {
-		return s.withSampled(r, func(l *dfa.Language) error { return drawUniform(ctx, l, r.seeded(), emit) })
+		return s.withSampled(r, func(l *dfa.Language) error { return s.drawUniform(ctx, l, r.seeded(), emit) })
 	})
 }
 
@@ -53,7 +53,7 @@ func (s *Service) Sample(ctx context.Context, r Request) iter.Seq2[Result, error
 func (s *Service) WriteSamples(ctx context.Context, w io.Writer, r Request, appendLine func(dst []byte, r Result) []byte) error {
 	return s.withSampled(r, func(l *dfa.Language) error {
 		r := r.seeded()
-		uniform, shard, err := uniformOf(l, r)
+		uniform, shard, err := s.uniformOf(l, r)
 		if err != nil {
 			return err
 		}
@@ -90,8 +90,8 @@ func (s *Service) withSampled(r Request, use func(*dfa.Language) error) error {
 	return use(c.language)
 }
 
-func drawUniform(ctx context.Context, l *dfa.Language, r Request, emit func(Result) bool) error {
-	uniform, shard, err := uniformOf(l, r)
+func (s *Service) drawUniform(ctx context.Context, l *dfa.Language, r Request, emit func(Result) bool) error {
+	uniform, shard, err := s.uniformOf(l, r)
 	if err != nil {
 		return err
 	}
@@ -108,12 +108,12 @@ func drawUniform(ctx context.Context, l *dfa.Language, r Request, emit func(Resu
 	return nil
 }
 
-func uniformOf(l *dfa.Language, r Request) (*decoder.Uniform, decoder.Shard, error) {
+func (s *Service) uniformOf(l *dfa.Language, r Request) (*decoder.Uniform, decoder.Shard, error) {
 	shard, err := parseShard(r.Shard)
 	if err != nil {
 		return nil, shard, err
 	}
-	uniform, err := decoder.NewUniform(l, *r.Seed)
+	uniform, err := onFreeCore(s, func() (*decoder.Uniform, error) { return decoder.NewUniform(l, *r.Seed) })
 	return uniform, shard, err
 }
 

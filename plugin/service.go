@@ -2,6 +2,7 @@ package plugin
 
 import (
 	"cmp"
+	"runtime"
 )
 
 // DefaultMemoryBytes is the default of [Config.MemoryBytes].
@@ -29,14 +30,24 @@ type Service struct {
 	config Config
 	cache  *cache
 	models *modelPool
+	cores  chan struct{} // see onFreeCore
 }
 
 // NewService returns a Service. It does no work until it is asked for some.
 func NewService(c Config) *Service {
 	s := &Service{config: c, cache: newCache(cmp.Or(c.MemoryBytes, DefaultMemoryBytes))}
+	s.cores = make(chan struct{}, runtime.GOMAXPROCS(0))
 	// Compiled languages keep masks for each model's vocabulary, which must go with the model.
 	s.models = newModelPool(s.openModel, s.cache.clear)
 	return s
+}
+
+// onFreeCore runs work that may need hundreds of megabytes before it meets a limit.
+// More of it at once than there are cores would only multiply that.
+func onFreeCore[T any](s *Service, work func() (T, error)) (T, error) {
+	s.cores <- struct{}{}
+	defer func() { <-s.cores }()
+	return work()
 }
 
 // Close stops the model servers that s started.

@@ -157,7 +157,7 @@ func checkFlagValue(flag *pflag.Flag) error {
 	if choices := flagChoices[flag.Name]; choices != nil && !slices.Contains(choices, value) {
 		return fmt.Errorf("%s is %q: want one of %s", name, value, strings.Join(choices, ", "))
 	}
-	positive := []string{"n", "length", "max-length", "particles", "budget", "max-tokens", "concurrency"}
+	positive := []string{"n", "length", "max-length", "particles", "budget", "max-tokens", "concurrency", "memory"}
 	if slices.Contains(positive, flag.Name) && (value == "0" || strings.HasPrefix(value, "-")) {
 		return fmt.Errorf("%s is %s: want 1 or more", name, value)
 	}

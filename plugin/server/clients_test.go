@@ -168,7 +168,7 @@ func TestPromptOfAConversation(t *testing.T) {
 }
 
 func TestPythonOpenAI(t *testing.T) {
-	python := stacktest.File(t, "openai-client/bin/python")
+	python := stacktest.File(t, "python/bin/python")
 	address := start(t, Options{APIKey: "key"})
 	if output, err := exec.CommandContext(t.Context(), python, "testdata/openai_client.py", address+"/v1", "key").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)

@@ -116,7 +116,7 @@ func TestLivePage(t *testing.T) {
 	b.waitForText("#verdict", "well-typed functions")
 	b.click("#complete")
 	b.waitForText("#results", "exact")
-	b.waitForText("#wanted", "masked")
+	b.waitUntil("document.querySelector('#wanted .masked') ?? document.getElementById('next').click()")
 	if *picture != "" {
 		image, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
 		must(t, err)

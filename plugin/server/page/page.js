@@ -3,6 +3,7 @@
 "use strict";
 
 const typingPauseMs = 200;
+const shownTokens = 8;
 const byId = (id) => document.getElementById(id);
 
 let counting = new AbortController();
@@ -174,7 +175,7 @@ function showStep(index) {
   byId("forced-hint").hidden = !step.forced;
   byId("tables").hidden = step.forced;
   byId("wanted").replaceChildren(...step.wanted.map((token) => tokenRow(token, step)));
-  byId("allowed").replaceChildren(...step.allowed.map((token) => tokenRow(token, step)));
+  byId("allowed").replaceChildren(...step.allowed.slice(0, shownTokens).map((token) => tokenRow(token, step)));
 }
 
 function tokenRow(token, step) {
