@@ -12,6 +12,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/plugin/internal/chat"
 	"github.com/guided/guided/plugin/internal/llamaapi"
 	"github.com/guided/guided/tokenizer"
 )
@@ -86,7 +87,9 @@ func readBytes(value gjson.Result) []byte {
 }
 
 // clearControls empties the pieces of control tokens: those that the server
-// finds in their own spelling only when it is told to look for them.
+// finds in their own spelling only when it is told to look for them, and, as
+// files often fail to mark them, all that look like one. Their text can still
+// be written with shorter tokens.
 func (m *llamaModel) clearControls(ctx context.Context, pieces [][]byte) error {
 	var spellings []any
 	for _, piece := range pieces {
@@ -106,6 +109,11 @@ func (m *llamaModel) clearControls(ctx context.Context, pieces [][]byte) error {
 	for _, t := range found[0] {
 		_, isText := slices.BinarySearch(found[1], t)
 		if !isText && t >= 0 && int(t) < len(pieces) && bracketed.Match(pieces[t]) {
+			pieces[t] = nil
+		}
+	}
+	for t, piece := range pieces {
+		if chat.LooksLikeControl(piece) {
 			pieces[t] = nil
 		}
 	}

@@ -10,6 +10,11 @@ import (
 // <end_of_turn>, </s>, <｜User｜>, [INST].
 var controlShape = regexp.MustCompile(`<[\w|｜▁/:.-]+>|\[/?[A-Z][A-Z_]{2,}\]`)
 
+// LooksLikeControl reports whether the whole piece is spelled as control tokens are.
+func LooksLikeControl(piece []byte) bool {
+	return len(piece) > 0 && len(controlShape.Find(piece)) == len(piece)
+}
+
 // A Defuser breaks the spellings of control tokens with a zero-width space,
 // for servers that cannot be told to take text as text. A nil Defuser knows
 // only the usual shapes.

@@ -44,8 +44,20 @@ func Identify(v *tokenizer.Vocabulary, text string) (tokenizer.Token, bool) {
 	if len(tokens) == 0 {
 		return 0, false
 	}
-	// Where a byte token has a twin, models write the twin, which comes later.
-	return slices.Max(tokens), true
+	// Where a fallback byte has a twin, models write the twin.
+	for _, t := range tokens {
+		if !isFallbackByte(v, t) {
+			return t, true
+		}
+	}
+	return tokens[0], true
+}
+
+// isFallbackByte recognizes SentencePiece's run of 256 tokens, one for each byte in order.
+func isFallbackByte(v *tokenizer.Vocabulary, t tokenizer.Token) bool {
+	piece := v.Bytes(t)
+	first := t - tokenizer.Token(piece[0])
+	return len(piece) == 1 && string(v.Bytes(first)) == "\x00" && string(v.Bytes(first+0xff)) == "\xff"
 }
 
 // An Encoder gives a server's own tokens for fragments in the middle of a text.
