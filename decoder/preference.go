@@ -14,6 +14,7 @@ const (
 	unusedParameterPenalty = 8.0 // for each parameter that the body leaves out
 	unusedLiteralPenalty   = 3.0 // for each literal of the description that the body leaves out
 	unusedNamePenalty      = 2.0 // for each of its words that names something which the body leaves out
+	unusedOperatorPenalty  = 2.0 // for each operator that it puts in words, and the body leaves out
 	idleBodyPenalty        = 8.0 // for a body that is one parameter, or a call of the function itself
 )
 
@@ -21,6 +22,7 @@ const (
 type outline struct {
 	name       string
 	parameters []parameter
+	result     string
 	body       []string
 	inBody     bool // the `=` has been written
 }
@@ -34,6 +36,7 @@ func outlineOf(lexemes []string) outline {
 	signature := lexemes
 	if i := slices.Index(lexemes, "="); i >= 0 {
 		signature, o.body, o.inBody = lexemes[:i], lexemes[i+1:], true
+		o.result = signature[i-1]
 	}
 	if len(signature) > 1 {
 		o.name = signature[1]
@@ -90,8 +93,10 @@ func (r *run) newPreference() preference {
 	description := r.options.Task.Description
 	wishes := literalWishes(description)
 	if description != "" && r.options.Model != nil { // the builtin model reads no words
-		signature, _ := grammar.Lexemes(r.root.ForcedText()) // forced text is whole lexemes
-		wishes = append(wishes, nameWishes(description, r.decoder.language.Options().Context, outlineOf(signature))...)
+		written, _ := grammar.Lexemes(r.root.ForcedText()) // forced text is whole lexemes
+		signature, words := outlineOf(written), literalPattern.ReplaceAllString(description, " ")
+		context := r.decoder.language.Options().Context
+		wishes = slices.Concat(wishes, nameWishes(words, context, signature), operatorWishes(words, signature.result))
 	}
 	return preference{wishes}
 }

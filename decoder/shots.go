@@ -19,11 +19,16 @@ var paperShots = []Shot{
 }
 
 var stdShots = []Shot{
-	{"the hours in some days, less the hours slept", "fun awake(days: Int, slept: Int): Int = days * 24 - slept"},
-	{"whether the word has more than 12 characters", "fun isLong(word: Str): Bool = len(word) > 12"},
-	{`"hot" if degrees is above 30, otherwise "mild"`, `fun weather(degrees: Int): Str = if degrees > 30 { "hot" } else { "mild" }`},
-	{"whether wind is at least 3 and it is not raining", "fun canSail(wind: Int, raining: Bool): Bool = wind >= 3 && !raining"},
-	{"how many digits n has", "fun digits(n: Int): Int = len(i2s(n))"},
+	{"The hours in some days, minus the hours slept.", "fun awake(days: Int, slept: Int): Int = days * 24 - slept"},
+	{"Whether the word has more than 12 characters.", "fun isLong(word: Str): Bool = len(word) > 12"},
+	{`"hot" if degrees is above 30, otherwise "mild".`, `fun weather(degrees: Int): Str = if degrees > 30 { "hot" } else { "mild" }`},
+	{"The motto backwards, in upper case.", "fun mirror(motto: Str): Str = upper(reverse(motto))"},
+	{"Whether wind is at least 3 and it is not raining.", "fun canSail(wind: Int, raining: Bool): Bool = wind >= 3 && !raining"},
+	{`The number of laps as text, followed by " laps".`, `fun lapText(laps: Int): Str = concat(i2s(laps), " laps")`},
+	{"The width plus the gap, divided by 2.5.", "fun tiles(width: Float, gap: Float): Float = (width + gap) / 2.5"},
+	{`Whether the tune is "waltz" or ends with "polka".`, `fun isDance(tune: Str): Bool = tune == "waltz" || endsWith(tune, "polka")`},
+	{"The month of the day 40 days after sowing.", "fun harvest(sown: Date): Int = month(addDays(sown, 40))"},
+	{"The spare if the main tank is 0, otherwise the main tank.", "fun fuel(main: Int, spare: Int): Int = if main == 0 { spare } else { main }"},
 }
 
 // repairShots are in the syntax that both languages share.
@@ -71,7 +76,7 @@ func isPlainMethod(d declaration) bool {
 func memberShot(owner *grammar.Type, name, use string, result *grammar.Type) Shot {
 	parameter := strings.ToLower(string([]rune(owner.Name)[:1]))
 	return Shot{
-		User:      fmt.Sprintf("the %s of the %s", name, strings.ToLower(owner.Name)),
+		User:      fmt.Sprintf("The %s of the %s.", name, strings.ToLower(owner.Name)),
 		Assistant: fmt.Sprintf("fun get(%s: %s): %s = %s.%s", parameter, owner.Name, result.Name, parameter, use),
 	}
 }

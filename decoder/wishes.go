@@ -1,6 +1,5 @@
-// What a description asks for in so many words: its literals, and the names of
-// the context that it mentions. A model of a few hundred million weights often
-// overlooks both.
+// What a description asks for in so many words: its literals, its operators,
+// and the names of the context that it mentions. A small model often overlooks them.
 
 package decoder
 
@@ -33,10 +32,50 @@ func literalWishes(description string) []wish {
 	return wishes
 }
 
+// operatorPhrases are plain English for operators. A phrase is taken out once
+// it is found, so that "or more" does not also count as "or".
+var operatorPhrases = []struct {
+	phrases []string
+	lexemes []string
+}{
+	{[]string{"at least", "or more", "or older", "or higher", "or above", "no less than"}, []string{">=", "max"}},
+	{[]string{"at most", "or less", "or fewer", "or younger", "or below", "no more than"}, []string{"<=", "min"}},
+	{[]string{"more than", "greater than", "longer than", "older than", "exceeds"}, []string{">"}},
+	{[]string{"less than", "fewer than", "shorter than", "younger than"}, []string{"<"}},
+	{[]string{"exactly", "equal", "equals", "the same"}, []string{"==", "!=", "eqStr"}},
+	{[]string{"not"}, []string{"!", "!="}},
+	{[]string{"or"}, []string{"||", "if"}},
+	{[]string{"otherwise", "else"}, []string{"if"}},
+	{[]string{"plus", "sum"}, []string{"+"}},
+	{[]string{"minus", "subtract", "difference"}, []string{"-"}},
+	{[]string{"times", "multiply", "multiplied", "product"}, []string{"*", "repeat", "count"}},
+	{[]string{"divide", "divided"}, []string{"/", "%"}},
+	{[]string{"divisible", "remainder", "multiple of", "is even", "is odd"}, []string{"%"}},
+}
+
+func operatorWishes(words, result string) []wish {
+	text := " " + strings.Join(strings.FieldsFunc(strings.ToLower(words), isSeparator), " ") + " "
+	var wishes []wish
+	for _, operator := range operatorPhrases {
+		before := text
+		for _, phrase := range operator.phrases {
+			text = strings.ReplaceAll(text, " "+phrase+" ", " ")
+		}
+		if text != before {
+			wishes = append(wishes, wish{operator.lexemes, unusedOperatorPenalty})
+		}
+	}
+	// Where the result is no Bool, "and" mostly joins two nouns.
+	if result == grammar.Bool.Name && strings.Contains(text, " and ") {
+		wishes = append(wishes, wish{[]string{"&&", "||"}, unusedOperatorPenalty})
+	}
+	return wishes
+}
+
 // nameWishes has a wish for each word of the description that is part of some
 // function's, field's or constant's name, unless the signature accounts for it.
-func nameWishes(description string, c *grammar.Context, signature outline) []wish {
-	said := stemsOf(literalPattern.ReplaceAllString(description, " "))
+func nameWishes(words string, c *grammar.Context, signature outline) []wish {
+	said := stemsOf(words)
 	var explained []string
 	for _, p := range signature.parameters {
 		explained = slices.Concat(explained, stemsOf(p.name), stemsOf(p.typeName))
