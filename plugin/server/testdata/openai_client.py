@@ -12,12 +12,16 @@ def chat(client: openai.OpenAI, **changes: Any) -> Any:
     request: dict[str, Any] = {
         "model": "builtin",
         "messages": [{"role": "user", "content": "the size of s"}],
-        "extra_body": {"guided": {"template": "fun size(s: Str) = len(s)", "hole": "type"}},
+        "extra_body": {
+            "guided": {"template": "fun size(s: Str) = len(s)", "hole": "type"}
+        },
     }
     return client.chat.completions.create(**(request | changes))
 
 
-def expect_error(kind: type[openai.APIStatusError], code: str, client: openai.OpenAI, **changes: Any) -> None:
+def expect_error(
+    kind: type[openai.APIStatusError], code: str, client: openai.OpenAI, **changes: Any
+) -> None:
     try:
         chat(client, **changes)
     except kind as error:
@@ -27,7 +31,9 @@ def expect_error(kind: type[openai.APIStatusError], code: str, client: openai.Op
 
 
 def main(base_url: str, key: str) -> None:
-    client = openai.OpenAI(base_url=base_url, api_key=key, max_retries=0, _strict_response_validation=True)
+    client = openai.OpenAI(
+        base_url=base_url, api_key=key, max_retries=0, _strict_response_validation=True
+    )
     assert "builtin" in [model.id for model in client.models.list()]
 
     choice = chat(client).choices[0]
@@ -38,8 +44,18 @@ def main(base_url: str, key: str) -> None:
     assert chunks[-1].finish_reason == "stop", chunks
 
     expect_error(openai.NotFoundError, "model_not_found", client, model="absent")
-    expect_error(openai.UnprocessableEntityError, "over_limit", client, max_tokens=1, extra_body=None)
-    expect_error(openai.AuthenticationError, "invalid_api_key", client.with_options(api_key="wrong"))
+    expect_error(
+        openai.UnprocessableEntityError,
+        "over_limit",
+        client,
+        max_tokens=1,
+        extra_body=None,
+    )
+    expect_error(
+        openai.AuthenticationError,
+        "invalid_api_key",
+        client.with_options(api_key="wrong"),
+    )
 
 
 if __name__ == "__main__":
