@@ -22,6 +22,7 @@ type Automaton struct {
 	perhapsDeclared   []string // names that count as declared unless the context has them
 	renames           bool     // a hole may give a name that is also written
 
+	hint string // ends the error if nothing matches and nothing else explains it
 	// diagnose names what is wrong with the written lexemes, if it can tell.
 	diagnose func(c *grammar.Context, unknown []string) error
 }

@@ -188,8 +188,8 @@ func explainEmpty(a *Automaton, o Options) error {
 	if a.renames {
 		return fmt.Errorf("%w within so few edits", ErrEmpty)
 	}
-	hint := ""
-	if !o.Recursion {
+	hint := a.hint
+	if hint == "" && !o.Recursion {
 		hint = "; a hole calls the function itself only with --recursion"
 	}
 	return fmt.Errorf("%w: no way to fill the open parts is well typed in the context %s%s", ErrEmpty, o.Context.Name, hint)

@@ -149,6 +149,8 @@ func TestEmptyLanguageSaysWhy(t *testing.T) {
 		{"fun f(s: Str): Int = len(1)", 0, 0, "1:26"},
 		{"fun f(s: Str): Int = [s|lenn] ...", 0, 0, "lenn"},
 		{"fun f(): Date = _", 0, 0, "no way to fill"},
+		{"... x ...", 0, 0, `1:5: nothing declares "x"`},
+		{"fun f(): Int = _{3}", 0, 0, "as in _{3,3}"},
 	} {
 		o := DefaultOptions(grammar.Paper())
 		o.MaxLength, o.Length, o.Recursion = test.maxLength, test.length, false

@@ -1,6 +1,7 @@
 package dfa
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -19,7 +20,8 @@ func FromTemplate(t *grammar.Template) *Automaton {
 	a := &Automaton{
 		states:           make([]nfaState, 1, len(t.Items)+1),
 		defaultMaxLength: defaultRoom,
-		diagnose:         func(c *grammar.Context, _ []string) error { return c.Diagnose(t) },
+		hint:             repeatHint(t.Items),
+		diagnose:         func(c *grammar.Context, unknown []string) error { return diagnose(c, t, unknown) },
 	}
 	for _, item := range t.Items {
 		a.defaultMaxLength += max(item.Min, item.Max)
@@ -52,6 +54,34 @@ func FromTemplate(t *grammar.Template) *Automaton {
 	}
 	a.states[len(a.states)-1].final = true
 	return a
+}
+
+func diagnose(c *grammar.Context, t *grammar.Template, unknown []string) error {
+	if err := c.Diagnose(t); err != nil {
+		return err
+	}
+	for _, item := range t.Items {
+		for _, name := range item.Choices {
+			if slices.Contains(unknown, name) && grammar.IsName(name) && !looksGiven(name) {
+				return &grammar.Error{
+					Position: item.Position, Kind: grammar.TypeError, Undeclared: true,
+					Message: fmt.Sprintf("nothing declares %q, and a hole invents no name: write it in the signature, before its colon", name),
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// repeatHint is for `_{3}`, which is a hole and a block, and seldom what was meant.
+func repeatHint(items []grammar.Item) string {
+	for i := 0; i+3 < len(items); i++ {
+		if items[i].Choices == nil && slices.Equal(items[i+1].Choices, []string{"{"}) && slices.Equal(items[i+3].Choices, []string{"}"}) &&
+			items[i+1].Position.Column == items[i].Position.Column+1 && len(items[i+2].Choices) == 1 {
+			return fmt.Sprintf("; a repeated hole has two bounds, as in _{%[1]s,%[1]s}", items[i+2].Choices[0])
+		}
+	}
+	return ""
 }
 
 func (s *nfaState) step(item grammar.Item, to int32) {
