@@ -13,6 +13,8 @@ const boundContext = `
 use std
 type Cents = Int
 type Token
+type Instant
+fun noon(zoneHours: Int): Instant
 type Item @go("") { url: Str, price: Cents, parent: Item, hidden: Int }
 val rate: Float
 fun cheapest(): Item
@@ -40,6 +42,7 @@ func TestBind(t *testing.T) {
 	in := grammar.NewInterpreter(mustParseContext(t, boundContext))
 	bindings := map[string]any{
 		"rate":       0.25,
+		"noon":       func(hours int) time.Time { return time.Unix(43200, 0).In(time.FixedZone("", hours*3600)) },
 		"cheapest":   func() item { return item{URL: "a", Price: 3, hidden: 1} },
 		"Item.cost":  (*item).Cost,
 		"token":      strings.Fields,
@@ -67,6 +70,7 @@ func TestBind(t *testing.T) {
 		`token("a b") == token(" a  b")`:    "true",
 		`token("a b") == token("a")`:        "false",
 		`tomorrow(parseDate("1999-12-31"))`: `parseDate("2000-01-01")`,
+		"noon(1) == noon(2)":                "true",
 		"swap(mkPair(1, 2))":                "mkPair(2, 1)",
 		"fails()":                           "error: fails: out of stock",
 		"panics()":                          "error: panics: panic: oh",

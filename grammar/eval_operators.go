@@ -5,7 +5,6 @@ package grammar
 import (
 	"errors"
 	"math"
-	"reflect"
 )
 
 var errDivisionByZero = errors.New("division by zero")
@@ -88,8 +87,10 @@ func (m *machine) equal(a, b Value, sameFloat func(a, b float64) bool) (bool, er
 		return a.number == b.number && a.text == b.text, nil
 	case t == pairType:
 		return a.pair() == b.pair(), nil
-	case len(t.Fields) == 0 || (a.isGo() && b.isGo()):
-		return reflect.DeepEqual(a.held, b.held), nil
+	case a.isGo() && b.isGo():
+		return a.held.(*goValue).equal(b.held.(*goValue)), nil
+	case len(t.Fields) == 0:
+		return false, nil
 	}
 	if err := m.enter(); err != nil {
 		return false, err

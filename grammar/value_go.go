@@ -26,6 +26,20 @@ func (v Value) isGo() bool {
 	return ok
 }
 
+// equal uses an Equal method where the type has one, as time.Time does and as
+// emitted Go would.
+func (g *goValue) equal(other *goValue) bool {
+	x, y := reflect.ValueOf(g.x), reflect.ValueOf(other.x)
+	method := x.MethodByName("Equal")
+	signature := reflect.FuncOf([]reflect.Type{y.Type()}, []reflect.Type{reflect.TypeFor[bool]()}, false)
+	if method.IsValid() && method.Type() == signature {
+		if same, err := callReflected(method, []Value{{typ: unknownType, held: other}}, Bool); err == nil {
+			return same.Bool()
+		}
+	}
+	return reflect.DeepEqual(g.x, other.x)
+}
+
 // fitsGoType reports whether values of the two types may convert.
 func fitsGoType(t *Type, goType reflect.Type) bool {
 	if goType == valueGoType || goType.Kind() == reflect.Interface {

@@ -1,8 +1,13 @@
 package synth_test
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"runtime"
+	"slices"
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/guided/guided/grammar"
 )
@@ -33,7 +38,11 @@ func BenchmarkSevenNodes(b *testing.B) {
 	}
 	for _, test := range tests {
 		b.Run(test.name, func(b *testing.B) {
-			l, o := task(b, grammar.Std(), test.signature+" = ...", examplesOf(b, test.signature+" = "+test.body, test.args)...)
+			examples, err := examplesOf(test.signature+" = "+test.body, test.args)
+			if err != nil {
+				b.Fatal(err)
+			}
+			l, o := task(b, grammar.Std(), test.signature+" = ...", examples...)
 			for b.Loop() {
 				if _, err := find(b, l, o, 1); err != nil {
 					b.Fatal(err)
@@ -61,22 +70,101 @@ func reportMemory(b *testing.B) {
 	b.ReportMetric(float64(stats.Sys)/(1<<20), "sys-MB")
 }
 
-func examplesOf(b *testing.B, function string, args []string) []string {
+// examplesOf runs a function on each list of arguments.
+func examplesOf(function string, args []string) ([]string, error) {
 	f, err := grammar.Std().Check(function)
 	if err != nil {
-		b.Fatal(err)
+		return nil, err
 	}
 	in := grammar.NewInterpreter(grammar.Std())
+	in.Limits.ValueBytes = 1000
 	var examples []string
 	for _, arg := range args {
 		example, err := in.ParseExample(arg + " => 0")
 		if err != nil {
-			b.Fatal(err)
+			return nil, err
 		}
 		if example.Result, err = in.Run(f, example.Args...); err != nil {
-			b.Fatal(err)
+			return nil, err
 		}
 		examples = append(examples, example.String())
 	}
-	return examples
+	return examples, nil
+}
+
+// BenchmarkRandomSevenNodes is BenchmarkSevenNodes on bodies that nobody chose:
+// seeded random ones that use all three parameters. It reports the slowest.
+func BenchmarkRandomSevenNodes(b *testing.B) {
+	const bodies = 40
+	random := rand.New(rand.NewPCG(7, 7))
+	var slowest time.Duration
+	for b.Loop() {
+		for range bodies {
+			function, signature, examples := randomTask(random)
+			l, o := task(b, grammar.Std(), signature+" = ...", examples...)
+			start := time.Now()
+			if _, err := find(b, l, o, 1); err != nil {
+				b.Errorf("%s: %v", function, err)
+			}
+			slowest = max(slowest, time.Since(start))
+		}
+	}
+	b.ReportMetric(slowest.Seconds(), "slowest-s")
+	reportMemory(b)
+}
+
+var sampleValues = map[string][]string{
+	"Int":   {"9", "4", "3", "7", "11", "5", "-2", "8", "17", "-4"},
+	"Float": {"9.5", "4.0", "3.25", "7.0", "1.5", "2.25", "8.0", "1.75", "23.0"},
+	"Str":   {`"Hello"`, `"big World"`, `" ab c"`, `"Xy"`, `"guided"`, `"ui"`, `"banana"`, `"o"`},
+	"Bool":  {"true", "false"},
+}
+
+// randomTask draws bodies until one is well typed and runs on five examples.
+func randomTask(random *rand.Rand) (function, signature string, examples []string) {
+	pick := func(choices []string) string { return choices[random.IntN(len(choices))] }
+	for {
+		types := []string{"Int", "Int", "Str", "Str", "Float", "Bool"}
+		a, b, c, result := pick(types), pick(types), pick(types), pick(types)
+		signature = fmt.Sprintf("fun f(a: %s, b: %s, c: %s): %s", a, b, c, result)
+		body := randomExpression(random, 7)
+		function = signature + " = " + body
+		lexemes, _ := grammar.Lexemes(body)
+		if !slices.Contains(lexemes, "a") || !slices.Contains(lexemes, "b") || !slices.Contains(lexemes, "c") {
+			continue
+		}
+		args := make([]string, 5)
+		for i := range args {
+			args[i] = pick(sampleValues[a]) + ", " + pick(sampleValues[b]) + ", " + pick(sampleValues[c])
+		}
+		if examples, err := examplesOf(function, args); err == nil {
+			return function, signature, examples
+		}
+	}
+}
+
+// randomExpression has the given number of nodes, and pays no heed to types.
+func randomExpression(random *rand.Rand, nodes int) string {
+	if nodes == 1 {
+		leaves := []string{"a", "b", "c", "a", "b", "c", "1", "2", "0.5"}
+		return leaves[random.IntN(len(leaves))]
+	}
+	forms := []string{"(%s + %s)", "(%s - %s)", "(%s * %s)", "(%s / %s)", "(%s %% %s)", "(%s < %s)", "(%s == %s)", "(%s && %s)", "-%s", "!%s", "if %s { %s } else { %s }"}
+	form := forms[random.IntN(len(forms))]
+	if functions := grammar.Std().Functions; random.IntN(2) == 0 {
+		f := functions[random.IntN(len(functions))]
+		form = f.Name + "(%s" + strings.Repeat(", %s", len(f.Params)-1) + ")"
+	}
+	operands := make([]any, strings.Count(form, "%s"))
+	if len(operands) >= nodes {
+		return randomExpression(random, nodes)
+	}
+	extra := make([]int, len(operands))
+	for range nodes - 1 - len(operands) {
+		extra[random.IntN(len(extra))]++
+	}
+	for i := range operands {
+		operands[i] = randomExpression(random, 1+extra[i])
+	}
+	return fmt.Sprintf(form, operands...)
 }
