@@ -100,7 +100,9 @@ func BenchmarkRandomSevenNodes(b *testing.B) {
 	var slowest time.Duration
 	for b.Loop() {
 		for range bodies {
+			b.StopTimer()
 			function, signature, examples := randomTask(random)
+			b.StartTimer()
 			l, o := task(b, grammar.Std(), signature+" = ...", examples...)
 			start := time.Now()
 			if _, err := find(b, l, o, 1); err != nil {
