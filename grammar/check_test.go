@@ -160,6 +160,8 @@ func TestSourceLimits(t *testing.T) {
 	expectLimit(t, err, "length limit")
 	_, err = grammar.ParseContext("big", strings.Repeat(" ", grammar.MaxContextBytes+1))
 	expectLimit(t, err, "size limit")
+	_, err = grammar.ParseContext("big", "val x: Int = f("+strings.Repeat("1,", 1<<20)+"1)")
+	expectLimit(t, err, "syntax-tree nodes")
 }
 
 func expectLimit(t *testing.T, err error, name string) {

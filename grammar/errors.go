@@ -10,6 +10,9 @@ const (
 	MaxContextBytes = 8 << 20
 	// MaxNesting bounds the depth of an expression's syntax tree.
 	MaxNesting = 10_000
+
+	// maxNodes bounds the syntax trees of one text, and so the memory for a context's bodies.
+	maxNodes = 1 << 20
 )
 
 // Position is a place in a source text. Both numbers start at 1, and columns

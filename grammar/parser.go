@@ -27,6 +27,7 @@ type parser struct {
 	token   Token
 	err     error
 	depth   int
+	nodes   int
 
 	paper bool
 	// argumentsOf is set while reading arguments, where records of its types are legal.
@@ -195,6 +196,9 @@ func (p *parser) node(kind ExprKind, token Token, args ...*Expr) *Expr {
 		e.height = max(e.height, arg.height+1)
 	}
 	p.checkNesting(e.height)
+	if p.nodes++; p.nodes > maxNodes {
+		p.fail(limitErrorf(token.Position, "the bodies are over the size limit of %d syntax-tree nodes", maxNodes))
+	}
 	return e
 }
 
