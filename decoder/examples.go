@@ -5,7 +5,10 @@ package decoder
 import (
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
+	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/synth"
 )
@@ -65,7 +68,40 @@ func newJudge(r *run) (*judge, error) {
 	if err != nil {
 		return nil, err
 	}
-	return j, j.context.CheckExamples(written, j.examples)
+	if err := j.context.CheckExamples(written, j.examples); err != nil {
+		return nil, err
+	}
+	var types []string
+	for _, arg := range j.examples[0].Args {
+		types = append(types, arg.Type().Name)
+	}
+	result := j.examples[0].Result.Type().Name
+	if !hasSignature(r.decoder.language.Walk(), "", append(slices.Clip(types), result)) {
+		return nil, fmt.Errorf("the examples have the types (%s): %s, and no function of the template does (an open signature has at most --arity parameters)",
+			strings.Join(types, ", "), result)
+	}
+	return j, nil
+}
+
+// hasSignature reports whether the walker, which has just read last, can go on
+// to a body through exactly these types.
+func hasSignature(walker *dfa.Walker, last string, types []string) bool {
+	if last == "=" {
+		return len(types) == 0
+	}
+	var next []string
+	if last != ":" {
+		next = walker.Next()
+	} else if len(types) > 0 {
+		next, types = types[:1], types[1:]
+	}
+	return slices.ContainsFunc(next, func(lexeme string) bool {
+		if !walker.Push(lexeme) {
+			return false
+		}
+		defer walker.Pop()
+		return hasSignature(walker, lexeme, types)
+	})
 }
 
 func (j *judge) passes(lexemes []string) bool {

@@ -88,3 +88,17 @@ func TestAllWithExamples(t *testing.T) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }
+
+func TestExamplesChooseAnOpenSignatureOrAreRefusedAtOnce(t *testing.T) {
+	task := decoder.Task{Examples: []string{`"ab" => 2`, `"abc" => 3`}}
+	if got := newSubject(t, grammar.Std(), "...").results(t, decoder.Options{Task: task})[0].Text; got != "fun f0(p1: Str): Int = len(p1)" {
+		t.Errorf("got %s", got)
+	}
+	for _, template := range []string{"fun f(n: Int): _ = ...", "fun f(a: _, b: _): Int = ...", "fun f(a: [Int|Bool]): Int = ..."} {
+		model := newToy(t, indifferent)
+		_, err := newSubject(t, grammar.Std(), template).try(t, decoder.Options{Model: model.load, Task: task})
+		if err == nil || !strings.Contains(err.Error(), "(Str): Int") || model.loads > 0 {
+			t.Errorf("%s: got %v after %d loads", template, err, model.loads)
+		}
+	}
+}
