@@ -46,6 +46,7 @@ Exit status: 0 done; 1 ill typed, or nothing matches; 2 bad usage or input;
 		newRunCommand(),
 		newContextCommand(),
 		newExportCommand(),
+		newEvalCommand(),
 		newServeCommand(),
 	)
 	return root

@@ -1,0 +1,194 @@
+// The output folder belongs to one run, which run.json names. The same command
+// goes on with it, and any other is refused before it has written anything.
+
+package evals
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/gofrs/flock"
+)
+
+const (
+	manifestFile = "run.json"
+	lockFile     = ".lock"
+	attemptsFile = "samples.jsonl"
+	drawsFile    = "draws.jsonl"
+	solvedFile   = "solved.jsonl"
+	resultsFile  = "results.json"
+	tableFile    = "results.csv"
+	reportFile   = "report.html"
+	plotsFolder  = "plots"
+)
+
+var outputFiles = []string{attemptsFile, drawsFile, solvedFile, resultsFile, tableFile, reportFile, plotsFolder}
+
+// A manifest is the content of run.json.
+type manifest struct {
+	Version  int        `json:"version"`
+	Seed     uint64     `json:"seed"`
+	Settings Settings   `json:"settings"`
+	Models   []Identity `json:"models"`
+}
+
+type folder struct {
+	manifest
+	path     string
+	lock     *flock.Flock
+	attempts journal[attemptKey, attempt]
+	draws    journal[itemKey, draw]
+	solved   journal[itemKey, solvedRecord]
+}
+
+// An itemKey names one of a model's draws or solved languages.
+type itemKey struct {
+	model  string
+	number int
+}
+
+// A solvedRecord is one line of solved.jsonl.
+type solvedRecord struct {
+	Model    string `json:"model"`
+	Language int    `json:"language"`
+	Solved
+}
+
+func (d draw) key() itemKey         { return itemKey{d.Model, d.Draw} }
+func (s solvedRecord) key() itemKey { return itemKey{s.Model, s.Language} }
+
+// open claims the folder for the run in f.manifest. With no seed it takes the
+// folder's, or a new one. The caller closes the folder, also after an error.
+func (f *folder) open(seed *uint64) error {
+	if err := f.refuseForeignFiles(); err != nil {
+		return err
+	}
+	if err := os.MkdirAll(f.path, 0o777); err != nil {
+		return err
+	}
+	f.lock = flock.New(f.file(lockFile))
+	if locked, err := f.lock.TryLock(); err != nil {
+		return err
+	} else if !locked {
+		return fmt.Errorf("another evaluation is running in %s", f.path)
+	}
+	if err := f.claim(seed); err != nil {
+		return err
+	}
+	return errors.Join(
+		f.attempts.open(f.file(attemptsFile)),
+		f.draws.open(f.file(drawsFile)),
+		f.solved.open(f.file(solvedFile)),
+	)
+}
+
+func (f *folder) refuseForeignFiles() error {
+	if f.holds(manifestFile) {
+		return nil
+	}
+	for _, name := range outputFiles {
+		if f.holds(name) {
+			return fmt.Errorf("%s would be overwritten; choose another folder", f.file(name))
+		}
+	}
+	return nil
+}
+
+func (f *folder) claim(seed *uint64) error {
+	// A JSON reader that has only float64 must still read the seed exactly.
+	f.Seed = rand.Uint64N(1 << 53)
+	if seed != nil {
+		f.Seed = *seed
+	}
+	data, err := os.ReadFile(f.file(manifestFile))
+	if errors.Is(err, os.ErrNotExist) {
+		return f.writeJSON(manifestFile, f.manifest)
+	} else if err != nil {
+		return err
+	}
+
+	var earlier manifest
+	if err := json.Unmarshal(data, &earlier); err != nil || earlier.Version != resultsVersion {
+		return fmt.Errorf("%s is not from a run that this program can go on with; choose another folder", f.file(manifestFile))
+	}
+	if seed == nil {
+		f.Seed = earlier.Seed
+	}
+	if what := f.difference(earlier); what != "" {
+		return fmt.Errorf("%s holds another run, which differs in %s (see %s); choose another folder", f.path, what, manifestFile)
+	}
+	return nil
+}
+
+// difference names the first thing in which two runs differ, if any.
+func (m manifest) difference(other manifest) string {
+	if !slices.Equal(m.Models, other.Models) {
+		return "its models, their engines or their digests"
+	}
+	ours, theirs := fields(m.Settings), fields(other.Settings)
+	for _, name := range slices.Concat(slices.Sorted(maps.Keys(ours)), slices.Sorted(maps.Keys(theirs))) {
+		if !bytes.Equal(ours[name], theirs[name]) {
+			return "the setting " + name
+		}
+	}
+	if m.Seed != other.Seed {
+		return "its seed"
+	}
+	return ""
+}
+
+func fields(s Settings) map[string]json.RawMessage {
+	var byName map[string]json.RawMessage
+	data, _ := json.Marshal(s) // strings and finite numbers
+	_ = json.Unmarshal(data, &byName)
+	return byName
+}
+
+func (f *folder) file(name string) string {
+	return filepath.Join(f.path, name)
+}
+
+func (f *folder) holds(name string) bool {
+	_, err := os.Lstat(f.file(name))
+	return err == nil
+}
+
+// write makes a file whole or not at all.
+func (f *folder) write(name string, content func(io.Writer) error) error {
+	var buffer bytes.Buffer
+	if err := content(&buffer); err != nil {
+		return fmt.Errorf("writing %s: %w", name, err)
+	}
+	path := f.file(name)
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	if err := os.WriteFile(path+".part", buffer.Bytes(), 0o666); err != nil {
+		return err
+	}
+	return os.Rename(path+".part", path)
+}
+
+func (f *folder) writeJSON(name string, value any) error {
+	return f.write(name, func(w io.Writer) error {
+		encoder := newEncoder(w)
+		encoder.SetIndent("", "  ")
+		return encoder.Encode(value)
+	})
+}
+
+func (f *folder) close() error {
+	err := errors.Join(f.attempts.close(), f.draws.close(), f.solved.close())
+	if f.lock != nil {
+		err = errors.Join(err, f.lock.Close())
+	}
+	return err
+}

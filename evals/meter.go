@@ -1,0 +1,145 @@
+// Rows and draws often put the same step to the model. The meter asks only
+// once, but charges every asker the call and its time, so that no row looks
+// cheaper for having run after another.
+
+package evals
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"hash/maphash"
+	"slices"
+	"sync"
+	"time"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+
+	"github.com/guided/guided/decoder"
+)
+
+const (
+	rememberedSteps = 20_000
+	// A step inside a string may list the whole vocabulary, which is too much to keep.
+	maxRememberedTokens = 4096
+)
+
+// A meter is a [decoder.Model] that remembers answers and counts their cost.
+type meter struct {
+	decoder.Model
+	sessions map[string]*meteredSession // by prompt
+
+	mutex sync.Mutex
+	calls int
+	saved time.Duration // what the remembered answers once took
+}
+
+type meteredSession struct {
+	decoder.Session
+	meter   *meter
+	opening time.Duration // reading the prompt
+	answers *lru.Cache[stepKey, answer]
+}
+
+type stepKey struct {
+	tokens  string
+	allowed uint64 // a hash that ignores order
+}
+
+type answer struct {
+	distribution decoder.Distribution
+	top          int
+	took         time.Duration
+}
+
+var maskSeed = maphash.MakeSeed()
+
+func newMeter(model decoder.Model) *meter {
+	return &meter{Model: model, sessions: map[string]*meteredSession{}}
+}
+
+// measure runs work, and returns what it would have cost with nothing remembered.
+func (m *meter) measure(work func() error) (calls int, took time.Duration, err error) {
+	m.calls, m.saved = 0, 0
+	start := time.Now()
+	err = work()
+	return m.calls, time.Since(start) + m.saved, err
+}
+
+func (m *meter) charge(calls int, saved time.Duration) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.calls += calls
+	m.saved += saved
+}
+
+func (m *meter) Open(ctx context.Context, prompt decoder.Prompt) (decoder.Session, error) {
+	key := fmt.Sprintf("%q", prompt)
+	if known, ok := m.sessions[key]; ok {
+		m.charge(0, known.opening)
+		return known, nil
+	}
+	start := time.Now()
+	session, err := m.Model.Open(ctx, prompt)
+	if err != nil {
+		return nil, err
+	}
+	// A server reads the prompt at the first step. Taking one here parts that
+	// time from the steps', so that every attempt can be charged with it.
+	if _, err := session.Next(ctx, decoder.Step{Top: 1}); err != nil {
+		return nil, err
+	}
+	answers, err := lru.New[stepKey, answer](rememberedSteps)
+	if err != nil {
+		return nil, err
+	}
+	m.sessions[key] = &meteredSession{Session: session, meter: m, opening: time.Since(start), answers: answers}
+	return m.sessions[key], nil
+}
+
+func (s *meteredSession) Next(ctx context.Context, step decoder.Step) (decoder.Distribution, error) {
+	key := stepKey{tokens: fmt.Sprint(step.Tokens)}
+	for _, token := range step.Allowed {
+		key.allowed += maphash.Comparable(maskSeed, token)
+	}
+	if known, ok := s.answers.Get(key); ok && known.covers(step.Top) {
+		s.meter.charge(1, known.took)
+		return likeliest(known.distribution, step.Top), nil
+	}
+
+	start := time.Now()
+	distribution, err := s.Session.Next(ctx, step)
+	if err != nil {
+		return decoder.Distribution{}, err
+	}
+	s.meter.charge(1, 0)
+	if len(distribution.Tokens) <= maxRememberedTokens {
+		s.answers.Add(key, answer{distribution, step.Top, time.Since(start)})
+	}
+	return likeliest(distribution, step.Top), nil
+}
+
+func (a answer) covers(top int) bool {
+	return a.top == 0 || top != 0 && top <= a.top
+}
+
+// likeliest copies the top tokens, or all if top is 0. They are sorted, so that
+// a seeded draw is the same whether or not the answer was remembered.
+func likeliest(d decoder.Distribution, top int) decoder.Distribution {
+	choices := make([]decoder.Choice, len(d.Tokens))
+	for i, token := range d.Tokens {
+		choices[i] = decoder.Choice{Token: token, LogProb: d.LogProbs[i]}
+	}
+	slices.SortFunc(choices, func(a, b decoder.Choice) int {
+		return cmp.Or(cmp.Compare(b.LogProb, a.LogProb), cmp.Compare(a.Token, b.Token))
+	})
+	if top > 0 {
+		choices = choices[:min(top, len(choices))]
+	}
+	d.Tokens, d.LogProbs = nil, nil
+	for _, choice := range choices {
+		d.Tokens = append(d.Tokens, choice.Token)
+		d.LogProbs = append(d.LogProbs, choice.LogProb)
+	}
+	return d
+}

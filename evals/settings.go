@@ -1,0 +1,140 @@
+package evals
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/guided/guided/plugin"
+)
+
+// Defaults, sized so that a very small model on two cores is done in minutes.
+const (
+	defaultDraws       = 100
+	defaultSamples     = 3
+	defaultK           = 2
+	defaultTemperature = 0.7
+
+	// The language when there is neither a template nor an automaton.
+	anyFunction      = "..."
+	defaultArity     = 2
+	defaultMaxLength = 24
+)
+
+const (
+	maxDraws   = 1_000_000
+	maxSamples = 1000
+)
+
+// Options describe a run. Only Models is required.
+type Options struct {
+	Models []string // Ollama names, "builtin" or "uniform"
+	Config plugin.Config
+
+	// Request gives the language whose distribution is measured, the prompt
+	// for that, and the seed. Its context also serves tasks that name none.
+	Request plugin.Request
+	Draws   int // from each model's distribution
+
+	Tasks       []Task   // for example [TestTasks]; with none, only distributions are measured
+	Samples     int      // attempts at each task, for the methods that sample
+	K           int      // of pass@k
+	Temperature *float64 // of those attempts
+
+	// Progress is told how much of the work that was left at the start is done.
+	Progress func(done, total int64)
+}
+
+// Settings record all that a run's figures depend on, besides the models and the seed.
+type Settings struct {
+	Template  string `json:"template,omitempty"`
+	Hole      string `json:"hole,omitempty"`
+	Automaton string `json:"automaton,omitempty"`
+	Context   string `json:"context"` // "paper", "std" or a context file's text
+	Arity     int    `json:"arity"`
+	MaxLength int    `json:"max_length"`
+	Length    int    `json:"length,omitempty"`
+	Recursion bool   `json:"recursion"`
+	Prompt    string `json:"prompt,omitempty"`
+	Draws     int    `json:"draws"`
+
+	Tasks       int     `json:"tasks"`
+	TasksDigest string  `json:"tasks_digest"`
+	Samples     int     `json:"samples"`
+	K           int     `json:"k"`
+	Temperature float64 `json:"temperature"`
+}
+
+func (o Options) withDefaults() Options {
+	o.Draws = cmp.Or(o.Draws, defaultDraws)
+	o.Samples = cmp.Or(o.Samples, max(defaultSamples, o.K))
+	o.K = cmp.Or(o.K, min(defaultK, o.Samples))
+	o.Temperature = cmp.Or(o.Temperature, new(defaultTemperature))
+	o.Request.Context = cmp.Or(o.Request.Context, "std")
+	if r := &o.Request; r.Template == "" && r.Automaton == "" {
+		r.Template = anyFunction
+		r.Arity = cmp.Or(r.Arity, new(defaultArity))
+		r.MaxLength = cmp.Or(r.MaxLength, r.Length, defaultMaxLength)
+	}
+	if o.Progress == nil {
+		o.Progress = func(int64, int64) {}
+	}
+	if o.Config.Note == nil {
+		o.Config.Note = func(string) {}
+	}
+	return o
+}
+
+func (o Options) validate() error {
+	switch {
+	case len(o.Models) == 0:
+		return errors.New("no model is named")
+	case o.Draws < 2 || o.Draws > maxDraws:
+		return fmt.Errorf("draws must be from 2 to the limit of %d, not %d", maxDraws, o.Draws)
+	case o.Samples < 1 || o.Samples > maxSamples:
+		return fmt.Errorf("samples must be from 1 to the limit of %d, not %d", maxSamples, o.Samples)
+	case o.K < 1 || o.K > o.Samples:
+		return fmt.Errorf("k must be from 1 to the number of samples, %d, not %d", o.Samples, o.K)
+	case !(*o.Temperature >= 0) || math.IsInf(*o.Temperature, 0):
+		return fmt.Errorf("the temperature must be 0 or more, not %v", *o.Temperature)
+	}
+	for i, name := range o.Models {
+		if slices.Contains(o.Models[:i], name) {
+			return fmt.Errorf("the model %q is named twice", name)
+		}
+	}
+	return nil
+}
+
+// languageRequest is the part of the request that says which functions there are.
+func (o Options) languageRequest() plugin.Request {
+	r := o.Request
+	r.Prompt, r.Seed, r.Note = "", nil, nil
+	return r
+}
+
+func (e *evaluation) settings() (Settings, error) {
+	tasks, err := json.Marshal(e.Tasks)
+	resolved := e.language.Options()
+	return Settings{
+		Template:    e.Request.Template,
+		Hole:        e.Request.Hole,
+		Automaton:   e.Request.Automaton,
+		Context:     e.Request.Context,
+		Arity:       resolved.Arity,
+		MaxLength:   resolved.MaxLength,
+		Length:      resolved.Length,
+		Recursion:   resolved.Recursion,
+		Prompt:      e.Request.Prompt,
+		Draws:       e.Draws,
+		Tasks:       len(e.Tasks),
+		TasksDigest: fmt.Sprintf("sha256:%x", sha256.Sum256(tasks)),
+		Samples:     e.Samples,
+		K:           e.K,
+		Temperature: *e.Temperature,
+	}, err
+}
