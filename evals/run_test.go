@@ -70,8 +70,8 @@ func withoutTimes(r *Results) *Results {
 
 func TestARun(t *testing.T) {
 	const name = `=HYPERLINK("x")<script>alert(1)</script>`
-	dir := t.TempDir()
-	results := must(runToy(t.Context(), dir, doubler(), toyOptions(name)))
+	dir, unbroken := t.TempDir(), doubler()
+	results := must(runToy(t.Context(), dir, unbroken, toyOptions(name)))
 	files := contents(t, dir)
 
 	t.Run("rows tell the methods apart", func(t *testing.T) {
@@ -122,7 +122,7 @@ func TestARun(t *testing.T) {
 	t.Run("a broken run goes on to the same results", func(t *testing.T) {
 		dir, model, o := t.TempDir(), doubler(), toyOptions(name)
 		model.fault = func(calls int64) error {
-			if calls%400 == 0 {
+			if all := unbroken.calls.Load(); calls == 2 || calls == all/2 || calls == all-1 {
 				return decoder.ErrModel
 			}
 			return nil
@@ -139,7 +139,7 @@ func TestARun(t *testing.T) {
 			}
 			resumed, err = runToy(t.Context(), dir, model, o)
 		}
-		if err != nil || breaks < 2 {
+		if err != nil || breaks != 3 {
 			t.Fatalf("after %d breaks: %v", breaks, err)
 		}
 		if !reflect.DeepEqual(withoutTimes(resumed), withoutTimes(results)) {
