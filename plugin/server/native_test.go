@@ -1,8 +1,10 @@
 package server
 
 import (
+	"encoding/json"
 	"maps"
 	"net/http"
+	"net/http/httptest"
 	"reflect"
 	"slices"
 	"strings"
@@ -171,4 +173,23 @@ func TestServerDefaults(t *testing.T) {
 	call(t, url+"/v1/chat/completions", object{"messages": hello}).want(t, http.StatusOK, "o.total")
 	call(t, url+"/v1/check", object{"function": "fun g(o: Order): Order = o"}).want(t, http.StatusOK, "Order")
 	call(t, url+"/v1/complete", object{"template": typed, "context": "std"}).want(t, http.StatusOK, typed)
+}
+
+// FuzzCheckRoute covers the reading of a body, and the cutting of a text into functions.
+func FuzzCheckRoute(f *testing.F) {
+	f.Add(`{"function": "// two\nfun a(): Int = 1\n fun b(): Int =\n 2", "style": "paper"}`)
+	f.Add(`{"template": "fun f(o: O): O = o", "context": "type O", "emit": "go"}`)
+	f.Add(`{"max-length": 3, "example": "1 => 2"}`)
+	handler := newHandler(f, plugin.Config{}, Options{})
+	f.Fuzz(func(t *testing.T, body string) {
+		recorder := httptest.NewRecorder()
+		handler.ServeHTTP(recorder, httptest.NewRequest("POST", "http://localhost/v1/check", strings.NewReader(body)))
+		var got reply
+		must(t, json.Unmarshal(recorder.Body.Bytes(), &got))
+		answered := recorder.Code == http.StatusOK && len(got.Results) > 0
+		refused := recorder.Code/100 == 4 && got.Error.Message != ""
+		if !answered && !refused {
+			t.Errorf("status %d: %s", recorder.Code, recorder.Body)
+		}
+	})
 }

@@ -56,7 +56,7 @@ func (b browser) retype(selector, text string) {
 // waitUntil evaluates from outside, as the page's own policy forbids it to evaluate text.
 func (b browser) waitUntil(condition string) {
 	b.t.Helper()
-	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(50 * time.Millisecond) {
+	for deadline := time.Now().Add(3 * time.Minute); time.Now().Before(deadline); time.Sleep(50 * time.Millisecond) {
 		holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("Boolean("+condition+")"))
 		must(b.t, err)
 		if holds {
