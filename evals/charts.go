@@ -49,7 +49,7 @@ const reference = -1
 
 func (s series) glyph() vgdraw.GlyphStyle {
 	if s.style == reference {
-		return vgdraw.GlyphStyle{Color: color.Gray{90}, Radius: 3, Shape: vgdraw.RingGlyph{}}
+		return vgdraw.GlyphStyle{Color: color.Black, Radius: 3.2, Shape: vgdraw.RingGlyph{}}
 	}
 	return vgdraw.GlyphStyle{Color: palette[s.style%len(palette)], Radius: 3, Shape: glyphs[s.style%len(glyphs)]}
 }

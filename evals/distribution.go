@@ -17,6 +17,7 @@ import (
 var smallTemplates = []string{
 	"fun f0(p1: Bool, p2: Bool): Bool = [p1|!] _{0,2}",
 	"fun f0(p1: Str): Str = [p1|upper|lower|trim|i2s] _{0,3}",
+	"fun f0(p1: [Int|Float|Str|Date]): Int = _(p1)",
 }
 
 // negligibleDistance is rounding error. Below it, particles have no bias to undo.

@@ -28,6 +28,7 @@ const (
 type meter struct {
 	decoder.Model
 	sessions map[string]*meteredSession // by prompt
+	charged  *meteredSession            // whose opening the work being measured has paid for
 
 	mutex sync.Mutex
 	calls int
@@ -60,7 +61,7 @@ func newMeter(model decoder.Model) *meter {
 
 // measure runs work, and returns what it would have cost with nothing remembered.
 func (m *meter) measure(work func() error) (calls int, took time.Duration, err error) {
-	m.calls, m.saved = 0, 0
+	m.calls, m.saved, m.charged = 0, 0, nil
 	start := time.Now()
 	err = work()
 	return m.calls, time.Since(start) + m.saved, err
@@ -76,7 +77,10 @@ func (m *meter) charge(calls int, saved time.Duration) {
 func (m *meter) Open(ctx context.Context, prompt decoder.Prompt) (decoder.Session, error) {
 	key := fmt.Sprintf("%q", prompt)
 	if known, ok := m.sessions[key]; ok {
-		m.charge(0, known.opening)
+		if m.charged != known {
+			m.charged = known
+			m.charge(0, known.opening)
+		}
 		return known, nil
 	}
 	start := time.Now()
@@ -93,8 +97,9 @@ func (m *meter) Open(ctx context.Context, prompt decoder.Prompt) (decoder.Sessio
 	if err != nil {
 		return nil, err
 	}
-	m.sessions[key] = &meteredSession{Session: session, meter: m, opening: time.Since(start), answers: answers}
-	return m.sessions[key], nil
+	m.charged = &meteredSession{Session: session, meter: m, opening: time.Since(start), answers: answers}
+	m.sessions[key] = m.charged
+	return m.charged, nil
 }
 
 func (s *meteredSession) Next(ctx context.Context, step decoder.Step) (decoder.Distribution, error) {

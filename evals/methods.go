@@ -47,6 +47,7 @@ type trial struct {
 	*preparedTask
 	model       decoder.Model // nil for builtin and uniform
 	temperature float64
+	maxTokens   int // of a body written token by token
 	searchCalls int // what search spent on this task
 
 	// random gives each attempt's own numbers, which are the same for every
@@ -60,7 +61,7 @@ func (t *trial) unconstrained(ctx context.Context) (output, error) {
 	if err != nil {
 		return output{}, err
 	}
-	out, _, err := writer.write(ctx, t.random(t.attempt), maxFreeTokens)
+	out, _, err := writer.write(ctx, t.random(t.attempt), t.maxTokens)
 	return out, err
 }
 
@@ -72,7 +73,7 @@ func (t *trial) retries(ctx context.Context) (output, error) {
 	}
 	var best output
 	for attempt, left := 0, t.searchCalls; left > 0; attempt++ {
-		out, calls, err := writer.write(ctx, t.random(attempt), left)
+		out, calls, err := writer.write(ctx, t.random(attempt), min(left, t.maxTokens))
 		if err != nil {
 			return output{}, err
 		}
@@ -156,12 +157,31 @@ func (t *trial) decode(ctx context.Context, syntaxOnly bool, o decoder.Options) 
 	if err != nil {
 		return output{}, err
 	}
+	d := decoder.New(language)
 	if t.model != nil {
-		o.Model = func(context.Context) (decoder.Model, error) { return t.model, nil }
+		if err := t.useModel(ctx, d, &o); err != nil {
+			return output{}, err
+		}
 	}
 	o.Seed = t.random(t.attempt).Uint64()
-	for result, err := range decoder.New(language).Decode(ctx, o) {
+	for result, err := range d.Decode(ctx, o) {
 		return output{text: result.Text, finished: true}, err
 	}
 	return output{}, nil
+}
+
+// useModel also gives a masked draw the limit that an unconstrained one has:
+// one that strays into strings could else go on for hundreds of calls.
+func (t *trial) useModel(ctx context.Context, d *decoder.Decoder, o *decoder.Options) error {
+	session, err := d.Open(ctx, t.model, o.Task)
+	if err != nil {
+		return err
+	}
+	o.Model = func(context.Context) (decoder.Model, error) { return t.model, nil }
+	if o.Temperature != nil {
+		opening, err := session.Tokenize(ctx, t.judge.opening)
+		o.MaxTokens = len(opening) + t.maxTokens
+		return err
+	}
+	return nil
 }

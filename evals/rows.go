@@ -46,19 +46,21 @@ var baselines = []contestant{
 	{plugin.Uniform, plugin.Uniform, []method{uniformMethod}},
 }
 
-// contestants lists the engines on which a model takes the tasks, its own first.
+// contestants lists a model's passes over the tasks, those on its own engine first.
 func contestants(model Identity) []contestant {
 	if isBaseline(model.Name) {
 		return nil
 	}
 	// Sampling comes first, as its answers also serve greedy. Retries follow search, whose calls they get.
 	own := contestant{model.Name, model.Engine, []method{
-		typesMethod, syntaxMethod, unconstrainedMethod, searchMethod, retriesMethod, greedyMethod, examplesMethod, bareMethod,
+		typesMethod, syntaxMethod, unconstrainedMethod, searchMethod, retriesMethod, greedyMethod, examplesMethod,
 	}}
+	// The bare prompt would push the worked examples out of the server's cache, so it has a pass of its own.
+	bare := contestant{model.Name, model.Engine, []method{bareMethod}}
 	if model.Engine != exactEngine {
-		return []contestant{own}
+		return []contestant{own, bare}
 	}
-	return []contestant{own, {model.Name, topkEngine, []method{typesMethod}}}
+	return []contestant{own, bare, {model.Name, topkEngine, []method{typesMethod}}}
 }
 
 func isBaseline(model string) bool {
@@ -81,11 +83,12 @@ func (e *evaluation) attemptKeys(c contestant, m method, task *preparedTask) []a
 	return keys
 }
 
-// taskJobs has a job for each task with attempts left. All of a task's rows
-// run together, while the server has its prompt cached.
+// taskJobs has a job for each task with attempts left. A task's rows run
+// together, and so do the tasks of a context, while the server has their prompt cached.
 func (e *evaluation) taskJobs(c contestant) []job {
 	var jobs []job
-	for _, task := range e.tasks {
+	byContext := func(a, b *preparedTask) int { return cmp.Compare(a.Context, b.Context) }
+	for _, task := range slices.SortedStableFunc(slices.Values(e.tasks), byContext) {
 		left := 0
 		for _, m := range c.methods {
 			left += len(slices.DeleteFunc(e.attemptKeys(c, m, task), e.folder.attempts.has))
@@ -104,6 +107,7 @@ func (e *evaluation) attemptTask(ctx context.Context, c contestant, task *prepar
 	t := &trial{
 		preparedTask: task,
 		temperature:  *e.Temperature,
+		maxTokens:    e.MaxTokens,
 		random:       func(attempt int) *rand.Rand { return e.random("task "+task.ID, attempt) },
 	}
 	if !isBaseline(c.model) {

@@ -193,6 +193,9 @@ func (e *evaluation) runStage(ctx context.Context, s stage, finished func(job)) 
 			return err
 		}
 		defer func() { err = errors.Join(err, model.Close()) }()
+		if err := warmUp(ctx, model); err != nil {
+			return err
+		}
 	}
 	for _, j := range s.jobs {
 		if err := ctx.Err(); err != nil {
@@ -204,6 +207,12 @@ func (e *evaluation) runStage(ctx context.Context, s stage, finished func(job)) 
 		finished(j)
 	}
 	return nil
+}
+
+// warmUp has the server load the model, which would else count as the first task's time.
+func warmUp(ctx context.Context, model decoder.Model) error {
+	_, err := newMeter(model).Open(ctx, decoder.Prompt{User: "Hello", Document: "Hello"})
+	return err
 }
 
 // random gives each sample numbers of its own, so that a resumed run draws what an unbroken one would.

@@ -18,6 +18,7 @@ const (
 	defaultSamples     = 3
 	defaultK           = 2
 	defaultTemperature = 0.7
+	defaultMaxTokens   = 48
 
 	// The language when there is neither a template nor an automaton.
 	anyFunction      = "..."
@@ -44,6 +45,7 @@ type Options struct {
 	Samples     int      // attempts at each task, for the methods that sample
 	K           int      // of pass@k
 	Temperature *float64 // of those attempts
+	MaxTokens   int      // of a body that is written token by token
 
 	// Progress is told how much of the work that was left at the start is done.
 	Progress func(done, total int64)
@@ -67,6 +69,7 @@ type Settings struct {
 	Samples     int     `json:"samples"`
 	K           int     `json:"k"`
 	Temperature float64 `json:"temperature"`
+	MaxTokens   int     `json:"max_tokens"`
 }
 
 func (o Options) withDefaults() Options {
@@ -74,6 +77,7 @@ func (o Options) withDefaults() Options {
 	o.Samples = cmp.Or(o.Samples, max(defaultSamples, o.K))
 	o.K = cmp.Or(o.K, min(defaultK, o.Samples))
 	o.Temperature = cmp.Or(o.Temperature, new(defaultTemperature))
+	o.MaxTokens = cmp.Or(o.MaxTokens, defaultMaxTokens)
 	o.Request.Context = cmp.Or(o.Request.Context, "std")
 	if r := &o.Request; r.Template == "" && r.Automaton == "" {
 		r.Template = anyFunction
@@ -99,6 +103,8 @@ func (o Options) validate() error {
 		return fmt.Errorf("samples must be from 1 to the limit of %d, not %d", maxSamples, o.Samples)
 	case o.K < 1 || o.K > o.Samples:
 		return fmt.Errorf("k must be from 1 to the number of samples, %d, not %d", o.Samples, o.K)
+	case o.MaxTokens < 1:
+		return fmt.Errorf("max tokens must be 1 or more, not %d", o.MaxTokens)
 	case !(*o.Temperature >= 0) || math.IsInf(*o.Temperature, 0):
 		return fmt.Errorf("the temperature must be 0 or more, not %v", *o.Temperature)
 	}
@@ -136,5 +142,6 @@ func (e *evaluation) settings() (Settings, error) {
 		Samples:     e.Samples,
 		K:           e.K,
 		Temperature: *e.Temperature,
+		MaxTokens:   e.MaxTokens,
 	}, err
 }

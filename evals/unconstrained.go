@@ -12,12 +12,8 @@ import (
 	"github.com/guided/guided/tokenizer"
 )
 
-const (
-	// maxFreeTokens is more than any reference solution takes.
-	maxFreeTokens = 64
-	// freeChoices is how many tokens a step samples from, as by Ollama's default.
-	freeChoices = 40
-)
+// freeChoices is how many tokens a step samples from, as by Ollama's default.
+const freeChoices = 40
 
 type freeWriter struct {
 	vocabulary  *tokenizer.Vocabulary
@@ -33,7 +29,7 @@ func (w freeWriter) write(ctx context.Context, random *rand.Rand, budget int) (o
 		return output{}, 0, err
 	}
 	body := ""
-	for calls < min(budget, maxFreeTokens) && !out.finished {
+	for calls < budget && !out.finished {
 		next, err := w.session.Next(ctx, decoder.Step{Tokens: tokens, Top: freeChoices})
 		if err != nil {
 			return output{}, calls, err
