@@ -72,6 +72,7 @@ func environment(ctx context.Context, binary string) []string {
 		"LLAMA_ARG_SWA_FULL=1",   // a sliding-window cache can be cut back too
 		"LLAMA_ARG_CACHE_RAM=0",  // else idle slots are saved and cleared at every request
 		"LLAMA_ARG_JINJA=1",
+		"LLAMA_ARG_LOG_VERBOSITY=1", // errors only
 		"LLAMA_ARG_UI=0",
 		"LLAMA_ARG_ENDPOINT_SLOTS=0",
 		"LLAMA_ARG_OFFLINE=1",

@@ -113,6 +113,9 @@ func testSteps(t *testing.T, m *Model) {
 	}
 }
 
+// scaleError bounds the error that all of a step's unmasked log-probabilities share.
+const scaleError = 0.1
+
 func checkStep(t *testing.T, d decoder.Distribution, step decoder.Step, raw []float64) {
 	t.Helper()
 	kept := 0.0
@@ -134,14 +137,14 @@ func checkStep(t *testing.T, d decoder.Distribution, step decoder.Step, raw []fl
 		if !slices.Contains(step.Allowed, id) || math.Abs(raw[id]-want[i]) > 1e-3 {
 			t.Errorf("token %d is not the allowed token of rank %d", id, i)
 		}
-		if math.Abs(d.LogProbs[i]-raw[id]) > 3e-3 {
+		if math.Abs(d.LogProbs[i]-raw[id]) > scaleError {
 			t.Errorf("token %d has the unmasked log-probability %.5f, want %.5f", id, d.LogProbs[i], raw[id])
 		}
 		if got, want := math.Exp(d.LogProbs[i]-d.LogKept), math.Exp(raw[id])/kept; sparse && math.Abs(got-want) > 5e-5 {
 			t.Errorf("token %d has the masked probability %.6f, want %.6f", id, got, want)
 		}
 	}
-	tolerance := 3e-3 * kept
+	tolerance := scaleError * kept
 	if !sparse { // then the share of the tokens that the server did not list is an estimate
 		for _, logProb := range slices.Sorted(slices.Values(raw))[:len(raw)-64] {
 			tolerance += math.Exp(logProb)

@@ -37,7 +37,6 @@ type Request struct {
 	PostSampling bool            `json:"post_sampling_probs"`
 	Samplers     []string        `json:"samplers"` // naming them turns the server's other defaults off
 	TopK         int             `json:"top_k"`
-	MinP         float64         `json:"min_p"`
 	Mirostat     int             `json:"mirostat"`
 	CachePrompt  bool            `json:"cache_prompt"`
 	Fields       []string        `json:"response_fields,omitempty"`

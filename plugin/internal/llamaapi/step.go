@@ -2,19 +2,24 @@
 // llama-server has no request for that. It lists either the likeliest raw
 // tokens, or the likeliest after logit_bias, renormalized.
 //
-// A moderate bias gets both from one request. It lifts the allowed tokens into
-// the list, but leaves the others enough of the total to be measured in
-// float32, so the bias can be divided out again. Only if an allowed token is
-// too unlikely even then does a second request, with a large bias, fetch it.
+// One biased request nearly always tells enough. The bias lifts every allowed
+// token to the top of the list, and the likeliest forbidden ones follow, tiny
+// but with all their digits. Dividing the bias out gives their exact ratios,
+// and so the exact masked distribution. The unmasked scale lacks only the mass
+// beyond the list, which is extrapolated where it is small and fetched by a raw
+// request where it is not.
 
 package llamaapi
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tidwall/gjson"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/plugin/internal/fault"
@@ -26,14 +31,12 @@ const (
 	// string literal allows more, and listing a whole vocabulary takes seconds.
 	MaxListed = 2048
 
-	// surveyBias times float32's rounding, e^10 × 3e-8, is the error of the
-	// unmasked probabilities: under a thousandth, and the same for all tokens.
-	surveyBias = 10
-	// surveyRivals is how many forbidden tokens may outrank an allowed one.
+	// surveyBias leaves the forbidden tokens within float32's range.
+	surveyBias = 50
+	// surveyRivals is how many forbidden tokens are listed after the allowed ones.
 	surveyRivals = 64
-	// surveyFloor spares the server a sort of the whole vocabulary. What it
-	// drops has a probability under 2e-9 a token.
-	surveyFloor = 1e-13
+	// maxUnlisted is the largest share of the mass that is extrapolated.
+	maxUnlisted = 0.1
 
 	// maskBias outweighs any difference between a model's logits.
 	maskBias = 100
@@ -108,41 +111,77 @@ func (c *Client) Next(ctx context.Context, prompt []decoder.Token, s decoder.Ste
 	return d, nil
 }
 
-// survey is the request with the moderate bias. It returns nil if the server
-// happened to sample part of a character, and so lists nothing.
+// survey is the biased request. It returns nil if the server sampled part of a
+// character, and so lists nothing.
 func (s step) survey(ctx context.Context) (*listing, error) {
 	request := Greedy(s.prompt)
-	request.Samplers, request.MinP = []string{"min_p"}, surveyFloor
-	request.PostSampling, request.Listed = true, len(s.allowed)+surveyRivals
-	request.Bias = s.lift(surveyBias)
+	request.PostSampling, request.Bias = true, s.lift(surveyBias)
+	request.Listed = len(s.allowed) + surveyRivals
+	request.TopK = request.Listed // spares the server a sort of the whole vocabulary
 	entry, err := s.Complete(ctx, request)
-	if err != nil || !entry.Get("top_probs").Exists() {
+	list := entry.Get("top_probs")
+	if err != nil || !list.Exists() {
 		return nil, err
 	}
+	choices := readChoices(list)
+	if len(choices) == 0 {
+		return nil, decoder.ErrNoProbability
+	}
 
-	biased := readChoices(entry.Get("top_probs"))
-	lifted := 0.0
-	for _, c := range biased {
-		if s.mask.Has(c.Token) {
-			lifted += math.Exp(c.LogProb)
+	result := &listing{choices: choices}
+	var listed float64
+	var rivals []float64
+	for i := range choices {
+		if s.mask.Has(choices[i].Token) {
+			choices[i].LogProb -= surveyBias
+		} else {
+			rivals = append(rivals, math.Exp(choices[i].LogProb))
+		}
+		listed += math.Exp(choices[i].LogProb)
+	}
+	unlisted := extrapolate(rivals)
+	shift := -math.Log(listed + unlisted)
+	if unlisted > maxUnlisted*listed {
+		if shift, err = s.exactShift(ctx, choices); err != nil {
+			return nil, err
 		}
 	}
-	logTotal := math.Log(lifted*math.Exp(-surveyBias) + max(1-lifted, 0))
-	unbias := func(c decoder.Choice) decoder.Choice {
-		if s.mask.Has(c.Token) {
-			c.LogProb -= surveyBias
+	sampled := decoder.Token(entry.Get("id").Int())
+	result.anchor = decoder.Choice{LogProb: math.Inf(-1)}
+	for i := range choices {
+		choices[i].LogProb += shift
+		if choices[i].Token == sampled {
+			result.anchor = choices[i]
 		}
-		c.LogProb -= logTotal
-		return c
-	}
-	result := &listing{anchor: unbias(readChoice(entry))}
-	for _, c := range biased {
-		result.choices = append(result.choices, unbias(c))
 	}
 	if !finite(result.anchor.LogProb) {
 		return nil, decoder.ErrNoProbability
 	}
 	return result, nil
+}
+
+// extrapolate sums a falling list beyond its end. Token probabilities follow a
+// power law, under which each doubling of the rank holds a fixed fraction of
+// the mass of the one before.
+func extrapolate(list []float64) float64 {
+	const flattest = 0.9 // keeps the sum finite for a flat list
+	n := len(list)
+	before, last := floats.Sum(list[n/4:n/2]), floats.Sum(list[n/2:])
+	if before == 0 {
+		return 0
+	}
+	fraction := min(last/before, flattest)
+	return last * fraction / (1 - fraction)
+}
+
+// exactShift returns what turns relative log-probabilities into unmasked ones.
+func (s step) exactShift(ctx context.Context, relative []decoder.Choice) (float64, error) {
+	raw, err := s.raw(ctx, 1)
+	if err != nil {
+		return 0, err
+	}
+	likeliest := slices.MaxFunc(relative, func(a, b decoder.Choice) int { return cmp.Compare(a.LogProb, b.LogProb) })
+	return raw.choices[0].LogProb - likeliest.LogProb, nil
 }
 
 // raw lists the likeliest tokens with no mask. It has the server sample a
@@ -296,12 +335,19 @@ func readChoices(list gjson.Result) []decoder.Choice {
 }
 
 func readChoice(entry gjson.Result) decoder.Choice {
-	choice := decoder.Choice{Token: decoder.Token(entry.Get("id").Int()), LogProb: math.Inf(-1)}
-	if p := entry.Get("prob"); p.Type == gjson.Number {
-		choice.LogProb = math.Log(p.Num)
-	} else if p := entry.Get("logprob"); p.Type == gjson.Number && p.Num > -math.MaxFloat32/2 {
-		choice.LogProb = p.Num // the server writes the log of zero as the least float32
-	}
+	choice := decoder.Choice{LogProb: math.Inf(-1)}
+	entry.ForEach(func(name, value gjson.Result) bool {
+		switch {
+		case value.Type != gjson.Number:
+		case name.Str == "id":
+			choice.Token = decoder.Token(value.Num)
+		case name.Str == "prob":
+			choice.LogProb = math.Log(value.Num)
+		case name.Str == "logprob" && value.Num > -math.MaxFloat32/2: // the least float32 stands for the log of zero
+			choice.LogProb = value.Num
+		}
+		return true
+	})
 	return choice
 }
 
