@@ -86,7 +86,7 @@ func TestMaxTokensNeverCutsOff(t *testing.T) {
 	refused, answered := 0, 0
 	for limit := 1; limit <= 40; limit++ {
 		request := chatRequest("builtin", "anything")
-		request.MaxTokens, request.Temperature, request.Seed = limit, 2, &limit
+		request.MaxCompletionTokens, request.Temperature, request.Seed = limit, 2, &limit
 		got, err := client.CreateChatCompletion(t.Context(), request)
 		if refusal, ok := errors.AsType[*openai.APIError](err); ok && refusal.HTTPStatusCode == 422 && answered == 0 {
 			refused++

@@ -23,12 +23,12 @@ func TestLiveServer(t *testing.T) {
 
 	t.Run("clients", func(t *testing.T) {
 		request := chatRequest(stacktest.SmolLM2, "the square of x")
-		request.MaxTokens, request.Temperature = 16, 2
+		request.MaxCompletionTokens, request.Temperature = 16, 2
 		got, err := openAIClient(url, "").CreateChatCompletion(t.Context(), request)
 		must(t, err)
 		wantFunction(t, got.Choices[0].Message.Content, openPrefix)
-		if got.Usage.CompletionTokens > request.MaxTokens {
-			t.Errorf("max_tokens %d: wrote %d", request.MaxTokens, got.Usage.CompletionTokens)
+		if got.Usage.CompletionTokens > request.MaxCompletionTokens {
+			t.Errorf("max_tokens %d: wrote %d", request.MaxCompletionTokens, got.Usage.CompletionTokens)
 		}
 
 		var text string
