@@ -30,9 +30,9 @@ func LlamaServer(t testing.TB, model string, args ...string) string {
 	if err := cmd.Start(); err != nil {
 		t.Fatal(err)
 	}
-	exited := make(chan error, 1)
+	exited := make(chan struct{})
 	go func() {
-		exited <- cmd.Wait()
+		_ = cmd.Wait() // the outcome is in ProcessState
 		close(exited)
 	}()
 	t.Cleanup(func() {
@@ -49,8 +49,8 @@ func LlamaServer(t testing.TB, model string, args ...string) string {
 			}
 		}
 		select {
-		case err := <-exited:
-			t.Fatalf("llama-server ended while loading: %v", err)
+		case <-exited:
+			t.Fatalf("llama-server ended while loading: %v", cmd.ProcessState)
 		case <-time.After(20 * time.Millisecond):
 		}
 	}

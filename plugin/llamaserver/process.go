@@ -164,8 +164,10 @@ func (p *process) exchange(ctx context.Context, method, path string, body []byte
 		return 0, gjson.Result{}, err
 	}
 	defer func() { _ = response.Body.Close() }()
-	data, err := io.ReadAll(io.LimitReader(response.Body, maxReplyBytes))
-	return response.StatusCode, gjson.ParseBytes(data), err
+	var data bytes.Buffer
+	data.Grow(int(min(max(response.ContentLength, 0), maxReplyBytes)) + bytes.MinRead)
+	_, err = data.ReadFrom(io.LimitReader(response.Body, maxReplyBytes))
+	return response.StatusCode, gjson.Parse(data.String()), err
 }
 
 // explain says why a connection broke.
