@@ -39,7 +39,7 @@ func (e *evaluation) solvableLanguages() ([]solvable, error) {
 	if e.isSolvable() {
 		languages = append(languages, solvable{language: e.language})
 	}
-	for _, template := range smallTemplates {
+	for _, template := range e.smallTemplates {
 		language, err := e.service.Language(plugin.Request{Template: template, Context: "std"})
 		if err != nil {
 			return nil, err

@@ -33,7 +33,8 @@ const (
 // An evaluation is one call of [Run].
 type evaluation struct {
 	Options
-	openModel func(context.Context, string, *dfa.Language, plugin.Config) (plugin.Model, error)
+	openModel      func(context.Context, string, *dfa.Language, plugin.Config) (plugin.Model, error)
+	smallTemplates []string
 
 	service  *plugin.Service
 	language *dfa.Language
@@ -60,7 +61,7 @@ type stage struct {
 // options, Run goes on with it. If it holds any other run, Run changes nothing
 // and returns an error.
 func Run(ctx context.Context, dir string, o Options) (*Results, error) {
-	e := &evaluation{Options: o.withDefaults(), openModel: plugin.OpenModel}
+	e := &evaluation{Options: o.withDefaults(), openModel: plugin.OpenModel, smallTemplates: smallTemplates}
 	return e.run(ctx, dir)
 }
 

@@ -39,7 +39,7 @@ func toyOptions(name string) Options {
 }
 
 func runToy(ctx context.Context, dir string, model *toy, o Options) (*Results, error) {
-	e := &evaluation{Options: o.withDefaults()}
+	e := &evaluation{Options: o.withDefaults(), smallTemplates: []string{"fun f(x: Bool): Bool = [x|true]"}}
 	e.openModel = func(context.Context, string, *dfa.Language, plugin.Config) (plugin.Model, error) { return model, nil }
 	return e.run(ctx, dir)
 }
@@ -115,7 +115,7 @@ func TestARun(t *testing.T) {
 		report := files[reportFile]
 		want := len(allFigures) - 1 // the language calls no function
 		if strings.Count(report, `src="data:image/svg`) != want || strings.Count(report, "<figcaption>") != want || strings.Contains(report, "://") {
-			t.Error(report)
+			t.Errorf("the report has %d plots, want %d, each with a caption, and no address", strings.Count(report, "<img"), want)
 		}
 	})
 

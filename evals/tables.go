@@ -98,6 +98,7 @@ func (r *Results) taskTables() []table {
 }
 
 func (r *Results) taskTable(title string, rows []Row) table {
+	const passAtKColumn = 5
 	t := table{Title: title, Header: []string{
 		"row", "parses", "well typed", "finished", "pass@1", fmt.Sprintf("pass@%d", r.Settings.K), "model calls", "seconds",
 	}}
@@ -112,7 +113,17 @@ func (r *Results) taskTable(title string, rows []Row) table {
 			percent.estimate(row.PassAt1), passAtK, tenths.estimate(row.ModelCalls), seconds.estimate(row.Seconds),
 		})
 	}
+	if r.Settings.K == 1 {
+		t.dropColumn(passAtKColumn) // it would repeat pass@1
+	}
 	return t
+}
+
+func (t *table) dropColumn(at int) {
+	t.Header = slices.Delete(t.Header, at, at+1)
+	for i, row := range t.Rows {
+		t.Rows[i] = slices.Delete(row, at, at+1)
+	}
 }
 
 func (r *Results) distributionTable() table {
