@@ -59,7 +59,8 @@ func output(command *exec.Cmd) ([]byte, error) {
 	command.Stderr = &stderr
 	stdout, err := command.Output()
 	if err != nil && stderr.Len() > 0 {
-		err = fmt.Errorf("%.300s (%w)", strings.Join(strings.Fields(stderr.String()), " "), err)
+		message, _, _ := strings.Cut(stderr.String(), "<backtrace>")
+		err = fmt.Errorf("%.300s (%w)", strings.Join(strings.Fields(message), " "), err)
 	}
 	return stdout, err
 }

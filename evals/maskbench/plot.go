@@ -9,6 +9,7 @@ import (
 	"os"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -24,11 +25,15 @@ var glyphs = map[string]draw.GlyphStyle{
 	xgrammar:   {Color: color.RGBA{0x00, 0x9e, 0x73, 0xff}, Radius: 4, Shape: draw.PyramidGlyph{}},
 }
 
-// decadeTicks labels a logarithmic axis with plain numbers.
+// decadeTicks labels a logarithmic axis with numbers short enough not to touch.
 func decadeTicks(low, high float64) (ticks []plot.Tick) {
 	for exponent := int(math.Round(math.Log10(low))); math.Pow10(exponent) <= high; exponent++ {
 		value := math.Pow10(exponent)
-		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'f', -1, 64)})
+		label := strconv.FormatFloat(value, 'f', -1, 64)
+		if value >= 1000 {
+			label = strings.TrimSuffix(label, "000") + "k"
+		}
+		ticks = append(ticks, plot.Tick{Value: value, Label: label})
 	}
 	return ticks
 }
