@@ -68,9 +68,9 @@ func draw(points []point) ([]byte, error) {
 
 func panel(title string, task task, points []point) (*plot.Plot, error) {
 	p := plot.New()
-	p.Title.Text = title
+	p.Title.Text = title + ": time to the first sample"
 	p.X.Label.Text = "length n, in lexemes"
-	p.Y.Label.Text = "time to the first sample (ms)"
+	p.Y.Label.Text = "ms"
 	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(powersOfTen)
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, color.Gray{Y: 225}

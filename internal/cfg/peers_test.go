@@ -68,7 +68,7 @@ func nearSamples(c *grammar.Context) []string {
 }
 
 func TestLarkAgreesWithTheChecker(t *testing.T) {
-	python := stacktest.File(t, "lark/bin/python")
+	python := stacktest.File(t, "python/bin/python")
 	for name, c := range contexts() {
 		texts := append(nearSamples(c),
 			`fun f0(): Str = "a b \"\\\n\u00e9 é"`, `fun f0(): Str = "\ud800"`, `fun f0(): Str = "\q"`,
