@@ -85,6 +85,33 @@ func draw(t *testing.T, c *grammar.Context, recursion bool) []string {
 	return functions
 }
 
+// usesOfEverything reaches the declarations that samples might miss.
+func usesOfEverything(c *grammar.Context) []string {
+	var uses []string
+	for _, typ := range c.Types {
+		uses = append(uses, fmt.Sprintf("fun use0(a0: %s): Bool = (a0 == a0)", typ))
+		for _, field := range typ.Fields {
+			uses = append(uses, fmt.Sprintf("fun use0(a0: %s): %s = a0.%s", typ, field.Type, field.Name))
+		}
+	}
+	for _, constant := range c.Constants {
+		uses = append(uses, fmt.Sprintf("fun use0(): %s = %s", constant.Type, constant.Name))
+	}
+	for _, f := range c.Functions {
+		var params, args []string
+		for i, param := range allParams(f) {
+			args = append(args, fmt.Sprintf("a%d", i))
+			params = append(params, args[i]+": "+param.Type.Name)
+		}
+		name := f.Name
+		if f.Receiver != nil {
+			name, args = "a0."+name, args[1:]
+		}
+		uses = append(uses, fmt.Sprintf("fun use0(%s): %s = %s(%s)", strings.Join(params, ", "), f.Result, name, strings.Join(args, ", ")))
+	}
+	return uses
+}
+
 func TestSamplesCompile(t *testing.T) {
 	contexts := map[string]*grammar.Context{
 		"paper": grammar.Paper(), "std": grammar.Std(), "hand-written": parseContext(t, handWritten),
@@ -96,7 +123,8 @@ func TestSamplesCompile(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			m := newModule(t)
 			m.emit("samples", "", c, draw(t, c, true)...)
-			m.run("build", "./samples")
+			m.emit("uses", "", c, usesOfEverything(c)...)
+			m.run("build", "./samples", "./uses")
 		})
 	}
 }

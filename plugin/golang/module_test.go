@@ -102,7 +102,7 @@ func (m scratchModule) emit(folder, packageName string, c *grammar.Context, func
 // run runs the go command, with any settings such as GOARCH=arm64 first.
 func (m scratchModule) run(args ...string) string {
 	m.t.Helper()
-	environment := append(os.Environ(), "GOWORK=off", "GOFLAGS=-trimpath")
+	environment := append(os.Environ(), "GOWORK=off", "GOFLAGS=")
 	for strings.Contains(args[0], "=") {
 		environment, args = append(environment, args[0]), args[1:]
 	}
