@@ -14,8 +14,8 @@ import (
 	"github.com/guided/guided/internal/literal"
 )
 
-// maxExportRules bounds the productions of an exported grammar, so that its CNF is made in under 1 GB.
-const maxExportRules = 750_000
+// maxExportRules bounds the productions of an exported grammar.
+const maxExportRules = 1_000_000
 
 // openLiteral describes the literals of a class that a model may write.
 func openLiteral(class Lexeme) cfg.Terminal {

@@ -4,7 +4,7 @@ package cfg
 // two nonterminals. A word keeps its number of derivations. g must have no
 // empty body and no cycle of unit productions.
 func (g *Grammar) CNF() *Grammar {
-	return g.Pruned().binarized().withoutUnits().Pruned()
+	return g.binarized().withoutUnits().Pruned()
 }
 
 // binarized splits long bodies from the right. Equal tails share a nonterminal.
