@@ -92,11 +92,13 @@ func (t *Trie) From(n Node) []Token {
 
 // Lookup returns the tokens that write exactly text. The result must not be modified.
 func (v *Vocabulary) Lookup(text []byte) []Token {
-	t, n, ok := v.Trie(), Node(0), true
+	t, n := v.Trie(), Node(0)
 	for _, b := range text {
-		if n, ok = t.Child(n, b); !ok {
+		next, ok := t.Child(n, b)
+		if !ok {
 			return nil
 		}
+		n = next
 	}
 	return t.At(n)
 }
@@ -108,10 +110,12 @@ func (v *Vocabulary) Split(text []byte) ([]Token, bool) {
 	var tokens []Token
 	for len(text) > 0 {
 		longest, length := Token(0), 0
-		for i, n, ok := 0, Node(0), true; i < len(text); i++ {
-			if n, ok = t.Child(n, text[i]); !ok {
+		for i, n := 0, Node(0); i < len(text); i++ {
+			next, ok := t.Child(n, text[i])
+			if !ok {
 				break
 			}
+			n = next
 			if here := t.At(n); len(here) > 0 {
 				longest, length = here[0], i+1
 			}
