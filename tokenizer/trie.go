@@ -41,9 +41,11 @@ func newTrie(v *Vocabulary) *Trie {
 			t.tokens = append(t.tokens, token)
 		}
 	}
-	// Of tokens with the same bytes, the later comes first: byte fallbacks have the lowest ids.
 	slices.SortFunc(t.tokens, func(a, b Token) int {
-		return cmp.Or(bytes.Compare(v.Bytes(a), v.Bytes(b)), cmp.Compare(b, a))
+		if order := bytes.Compare(v.Bytes(a), v.Bytes(b)); order != 0 {
+			return order
+		}
+		return cmp.Or(v.rarity(a)-v.rarity(b), cmp.Compare(a, b))
 	})
 	t.nodes = []trieNode{{end: int32(len(t.tokens))}}
 	for i, depth, levelEnd := 0, 0, 1; i < len(t.nodes); i++ {
@@ -65,6 +67,18 @@ func newTrie(v *Vocabulary) *Trie {
 	}
 	t.nodes = append(t.nodes, trieNode{firstChild: Node(len(t.nodes))})
 	return t
+}
+
+// rarity is 1 for a byte fallback, which a model hardly uses where another token has the same byte.
+// The fallbacks are 256 tokens in the order of their bytes.
+func (v *Vocabulary) rarity(t Token) int {
+	if piece := v.Bytes(t); len(piece) == 1 {
+		first := t - Token(piece[0])
+		if string(v.Bytes(first)) == "\x00" && string(v.Bytes(first+255)) == "\xff" {
+			return 1
+		}
+	}
+	return 0
 }
 
 // Children returns the bytes that follow n, in order. Byte i leads to the node first+i.
