@@ -11,6 +11,9 @@ import (
 	"io"
 	"math/rand/v2"
 	"os"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/dfa"
@@ -21,6 +24,10 @@ const (
 	exactEngine = "exact"
 	topkEngine  = "topk"
 )
+
+// baselineWorkers is how many tasks builtin takes at once. A synthesis that
+// fails takes seconds and much memory, so there are few.
+const baselineWorkers = 2
 
 // Rough costs of work, for the time left.
 const (
@@ -54,6 +61,7 @@ type job struct {
 type stage struct {
 	model, engine string
 	jobs          []job
+	workers       int
 }
 
 // Run evaluates the models and writes results.json, results.csv, report.html
@@ -142,16 +150,16 @@ func (e *evaluation) identify(ctx context.Context, name string) (Identity, error
 func (e *evaluation) plan() []stage {
 	var stages []stage
 	for _, c := range baselines {
-		stages = append(stages, stage{c.model, c.engine, e.taskJobs(c)})
+		stages = append(stages, stage{c.model, c.engine, e.taskJobs(c), baselineWorkers})
 	}
 	for _, model := range e.folder.Models {
-		own := stage{model.Name, model.Engine, e.distributionJobs(model)}
+		own := stage{model.Name, model.Engine, e.distributionJobs(model), 1}
 		var others []stage
 		for _, c := range contestants(model) {
 			if c.engine == own.engine {
 				own.jobs = append(own.jobs, e.taskJobs(c)...)
 			} else {
-				others = append(others, stage{c.model, c.engine, e.taskJobs(c)})
+				others = append(others, stage{c.model, c.engine, e.taskJobs(c), 1})
 			}
 		}
 		stages = append(append(stages, own), others...)
@@ -167,6 +175,7 @@ func (s stage) weight(j job) int64 {
 }
 
 func (e *evaluation) work(ctx context.Context, stages []stage) error {
+	var reporting sync.Mutex
 	var done, total int64
 	for _, s := range stages {
 		for _, j := range s.jobs {
@@ -175,6 +184,8 @@ func (e *evaluation) work(ctx context.Context, stages []stage) error {
 	}
 	for _, s := range stages {
 		err := e.runStage(ctx, s, func(j job) {
+			reporting.Lock()
+			defer reporting.Unlock()
 			done += s.weight(j)
 			e.Progress(done, total)
 		})
@@ -198,16 +209,21 @@ func (e *evaluation) runStage(ctx context.Context, s stage, finished func(job)) 
 			return err
 		}
 	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(s.workers)
 	for _, j := range s.jobs {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if err := j.run(ctx, model); err != nil {
-			return err
-		}
-		finished(j)
+		group.Go(func() error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			if err := j.run(ctx, model); err != nil {
+				return err
+			}
+			finished(j)
+			return nil
+		})
 	}
-	return nil
+	return group.Wait()
 }
 
 // warmUp has the server load the model, which would else count as the first task's time.
