@@ -10,7 +10,7 @@ type searchNode struct {
 	place   int // in the frontier, or -1
 	lexemes int
 	logMass float64 // the probability of all spellings found so far
-	penalty float64 // what the preference takes off, were the text to end here
+	penalty float64 // what the preference takes off, or would for what the text still lacks
 }
 
 type searchEdge struct {

@@ -6,15 +6,17 @@ package decoder
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/guided/guided/grammar"
 )
 
 const (
 	unusedParameterPenalty = 8.0 // for each parameter that the body leaves out
-	unusedLiteralPenalty   = 3.0 // for each literal of the description that the body leaves out
-	unusedNamePenalty      = 2.0 // for each of its words that names something which the body leaves out
-	unusedOperatorPenalty  = 2.0 // for each operator that it puts in words, and the body leaves out
+	unusedLiteralPenalty   = 6.0 // for each literal of the description that the body leaves out
+	unusedNamePenalty      = 4.0 // for each of its words that names something which the body leaves out
+	unusedOperatorPenalty  = 3.0 // for each operator that it puts in words, and the body leaves out
+	paddingPenalty         = 6.0 // for each part that does nothing, such as `+ 0`
 	idleBodyPenalty        = 8.0 // for a body that is one parameter, or a call of the function itself
 )
 
@@ -84,6 +86,36 @@ func (o outline) isIdle() bool {
 	return body[0] == o.name
 }
 
+// padding counts the parts of the body that change nothing, and so would be a
+// cheap way round the other penalties.
+func (o outline) padding() int {
+	at := func(i int) string {
+		if i < 0 || i >= len(o.body) {
+			return ""
+		}
+		return o.body[i]
+	}
+	count := 0
+	for i, lexeme := range o.body {
+		before, after := at(i-1), at(i+1)
+		var pads bool
+		switch lexeme {
+		case "if", "&&", "||":
+			pads = after == "true" || after == "false"
+		case "+":
+			pads = after == "0"
+		case "-", "/", "%", "==", "!=":
+			pads = lexeme == "-" && after == "0" || before == after && at(i-2) != "." && at(i+2) != "." && o.isParameter(before)
+		case "else":
+			pads = at(i-3) == "{" && at(i+3) == "}" && at(i-2) == at(i+2)
+		}
+		if pads {
+			count++
+		}
+	}
+	return count
+}
+
 // A preference rates functions for one task.
 type preference struct {
 	wishes []wish
@@ -112,10 +144,35 @@ func (p preference) wishedLexemes() []string {
 // penalty is what comes off the log-probability of a whole function.
 func (p preference) penalty(lexemes []string) float64 {
 	o := outlineOf(lexemes)
-	penalty := unusedParameterPenalty * float64(len(o.unusedParameters()))
 	if o.isIdle() {
-		penalty += idleBodyPenalty
+		return p.lack(o) + idleBodyPenalty
 	}
+	return p.lack(o)
+}
+
+// owed is the penalty for what an unfinished function still lacks. A name or
+// literal takes several tokens, so one that has been begun counts as written.
+func (p preference) owed(lexemes []string) float64 {
+	o := outlineOf(lexemes)
+	if len(o.body) > 0 {
+		last := o.body[len(o.body)-1]
+		candidates := p.wishedLexemes()
+		for _, parameter := range o.parameters {
+			candidates = append(candidates, parameter.name)
+		}
+		for _, lexeme := range candidates {
+			if strings.HasPrefix(lexeme, last) && !o.isParameter(last) && !o.mentions(lexeme) {
+				o.body = append(slices.Clip(o.body), lexeme)
+				break
+			}
+		}
+	}
+	return p.lack(o)
+}
+
+func (p preference) lack(o outline) float64 {
+	penalty := unusedParameterPenalty * float64(len(o.unusedParameters()))
+	penalty += paddingPenalty * float64(o.padding())
 	for _, w := range p.wishes {
 		if !slices.ContainsFunc(w.lexemes, func(lexeme string) bool { return slices.Contains(o.body, lexeme) }) {
 			penalty += w.penalty

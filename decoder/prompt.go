@@ -79,8 +79,11 @@ func (d *Decoder) templateNames() []string {
 // request puts the task in words, the description nearest to the answer.
 func (t Task) request() string {
 	var lines []string
-	for _, example := range t.Examples {
-		lines = append(lines, "Example: "+example)
+	// Examples are enforced by running them. The model reads them where they are all that it has.
+	if strings.TrimSpace(t.Description) == "" {
+		for _, example := range t.Examples {
+			lines = append(lines, "Example: "+example)
+		}
 	}
 	if t.Broken != "" {
 		lines = append(lines, repairRequest(t.Broken))

@@ -32,16 +32,19 @@ func contextFrom(t *testing.T, source string) *grammar.Context {
 
 func TestPromptTellsTheContextAndTheTask(t *testing.T) {
 	s := newSubject(t, contextFrom(t, orderContext), "fun f(o: Order): Bool = ...")
-	p := s.Prompt(decoder.Task{Description: "big orders\nfun x", Examples: []string{"1 => 2"}, Broken: "fun  broken("})
+	p := s.Prompt(decoder.Task{Description: "big orders\nfun x", Broken: "fun  broken("})
 	for _, want := range []string{"type Money = Int", "country: Str", "val vatPercent: Int", "The price less a percentage.", "fun Order.isGift(): Bool"} {
 		if !strings.Contains(p.System, want) || !strings.Contains(p.Document, want) {
 			t.Errorf("the prompt lacks %q:\n%s", want, p.Document)
 		}
 	}
-	for _, want := range []string{"big orders", "1 => 2", "fun broken("} {
+	for _, want := range []string{"big orders", "fun broken("} {
 		if !strings.Contains(p.User, want) || !strings.Contains(p.Document, want) {
 			t.Errorf("the prompt lacks %q:\n%s", want, p.Document)
 		}
+	}
+	if user := s.Prompt(decoder.Task{Examples: []string{"1 => 2"}}).User; !strings.Contains(user, "1 => 2") {
+		t.Errorf("with no description, the request is %q", user)
 	}
 	if !strings.HasSuffix(p.Document, "// fun x\n") {
 		t.Errorf("the description left its comment:\n%s", p.Document)

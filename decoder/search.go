@@ -16,12 +16,12 @@ import (
 
 const (
 	// The default budget, in model calls.
-	baseBudget       = 64
+	baseBudget       = 80
 	budgetPerLexeme  = 3  // for each lexeme that must follow the first choice
 	budgetPerResult  = 16 // for each result after the first
 	maxDefaultBudget = 1024
 
-	searchWidth = 12 // tokens followed from each node, plus one for each result wanted
+	searchWidth = 19 // tokens followed from each node, plus one for each result wanted
 
 	// A round asks about the best node and the few that are nearly as good.
 	// It does not depend on the server's slots, so neither do the results.
@@ -30,7 +30,7 @@ const (
 
 	// depthBonus raises a node's priority for each lexeme, or the budget would
 	// go on beginnings. It does not enter a result's score.
-	depthBonus = 0.5
+	depthBonus = 0.35
 	// owedShare is how much of the penalty that a node would have, if it ended
 	// now, comes off its priority.
 	owedShare = 0.25
@@ -76,14 +76,15 @@ func (r *run) search() error {
 	if len(s.finished)+len(s.failed) == 0 && len(s.frontier) == 0 && s.deadEnd != nil {
 		return noProbability(s.deadEnd)
 	}
-	sortByScore(s.failed)
-	for _, node := range s.failed {
-		r.attempts = append(r.attempts, node.path.matcher.Lexemes())
+	if r.judge != nil {
+		if err := s.keepAttempts(); err != nil {
+			return err
+		}
 	}
 	sortByScore(s.finished)
 	for _, node := range s.finished {
 		if r.judge != nil && (node.penalty > 0 || len(r.shortlist) > 0) {
-			r.shortlist = append(r.shortlist, candidate{node.path.matcher.Lexemes(), node.path})
+			r.shortlist = append(r.shortlist, candidate{node.path.matcher.Lexemes(), node.path, modelBonus})
 		} else if err := r.offerPath(node.path, Search); err != nil {
 			return err
 		}
@@ -92,6 +93,24 @@ func (r *run) search() error {
 		return nil // synthesis or the listing gives the rest
 	}
 	return s.offerUnfinished()
+}
+
+// keepAttempts hands synthesis the whole functions, best first, and after them
+// the most promising beginnings, as the builtin model finishes them.
+func (s *search) keepAttempts() error {
+	whole := slices.Concat(s.finished, s.failed)
+	sortByScore(whole)
+	for _, node := range whole {
+		s.attempts = append(s.attempts, node.path.matcher.Lexemes())
+	}
+	for len(s.attempts) < mendedAttempts && len(s.frontier) > 0 {
+		p, err := s.finishUnseen(heap.Pop(&s.frontier).(*searchNode).path)
+		if err != nil {
+			return err
+		}
+		s.attempts = append(s.attempts, p.matcher.Lexemes())
+	}
+	return nil
 }
 
 func (s *search) explore(budget int) error {
@@ -216,12 +235,15 @@ func (s *search) nodeFor(p *path) *searchNode {
 		place:   -1,
 		lexemes: len(lexemes),
 		logMass: math.Inf(-1),
-		penalty: s.preference.penalty(lexemes),
 	}
 	s.nodes[key] = node
 	if !p.done {
+		node.penalty = s.preference.owed(lexemes)
 		heap.Push(&s.frontier, node)
-	} else if s.admits(lexemes) {
+		return node
+	}
+	node.penalty = s.preference.penalty(lexemes)
+	if s.admits(lexemes) {
 		s.finished = append(s.finished, node)
 	} else {
 		s.failed = append(s.failed, node)

@@ -4,6 +4,7 @@
 package decoder
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -22,12 +23,12 @@ var stdShots = []Shot{
 	{"The hours in some days, minus the hours slept.", "fun awake(days: Int, slept: Int): Int = days * 24 - slept"},
 	{"Whether the word has more than 12 characters.", "fun isLong(word: Str): Bool = len(word) > 12"},
 	{`"hot" if degrees is above 30, otherwise "mild".`, `fun weather(degrees: Int): Str = if degrees > 30 { "hot" } else { "mild" }`},
-	{"The motto backwards, in upper case.", "fun mirror(motto: Str): Str = upper(reverse(motto))"},
+	{"The motto backwards.", "fun mirror(motto: Str): Str = reverse(motto)"},
 	{"Whether wind is at least 3 and it is not raining.", "fun canSail(wind: Int, raining: Bool): Bool = wind >= 3 && !raining"},
 	{`The number of laps as text, followed by " laps".`, `fun lapText(laps: Int): Str = concat(i2s(laps), " laps")`},
 	{"The width plus the gap, divided by 2.5.", "fun tiles(width: Float, gap: Float): Float = (width + gap) / 2.5"},
 	{`Whether the tune is "waltz" or ends with "polka".`, `fun isDance(tune: Str): Bool = tune == "waltz" || endsWith(tune, "polka")`},
-	{"The month of the day 40 days after sowing.", "fun harvest(sown: Date): Int = month(addDays(sown, 40))"},
+	{"Whether the month of sowing is not 5.", "fun offSeason(sown: Date): Bool = month(sown) != 5"},
 	{"The spare if the main tank is 0, otherwise the main tank.", "fun fuel(main: Int, spare: Int): Int = if main == 0 { spare } else { main }"},
 }
 
@@ -46,7 +47,7 @@ func shotsFor(c *grammar.Context, shown []declaration, repair bool) []Shot {
 	case c.IsPaper():
 		shots = slices.Clone(paperShots)
 	default:
-		shots = slices.Concat(stdShots, memberShots(shown))
+		shots = slices.Concat(stdShots, contextShots(shown))
 	}
 	return slices.DeleteFunc(shots, func(shot Shot) bool {
 		_, err := c.Check(shot.Assistant)
@@ -54,29 +55,58 @@ func shotsFor(c *grammar.Context, shown []declaration, repair bool) []Shot {
 	})
 }
 
-// memberShots show a field and a method, by the context's first of each.
-func memberShots(shown []declaration) []Shot {
-	var shots []Shot
-	if i := slices.IndexFunc(shown, func(d declaration) bool { return d.declaredType != nil && len(d.declaredType.Fields) > 0 }); i >= 0 {
-		owner := shown[i].declaredType
-		field := owner.Fields[0]
-		shots = append(shots, memberShot(owner, field.Name, field.Name, field.Type))
+// contextShots show how the context's own records, methods and functions are used.
+func contextShots(shown []declaration) []Shot {
+	var records []*grammar.Type
+	var method, function *grammar.Function
+	for _, d := range shown {
+		switch f := d.function; {
+		case d.declaredType != nil && len(d.declaredType.Fields) > 0:
+			records = append(records, d.declaredType)
+		case f == nil:
+		case f.Receiver != nil && len(f.Params) == 0:
+			method = f
+		case f.Receiver == nil && function == nil && grammar.Std().Function(f.Name) != f:
+			function = f
+		}
 	}
-	if i := slices.IndexFunc(shown, isPlainMethod); i >= 0 {
-		method := shown[i].function
-		shots = append(shots, memberShot(method.Receiver, method.Name, method.Name+"()", method.Result))
+	var shots []Shot
+	if len(records) > 0 {
+		first, last := records[0], records[len(records)-1]
+		field := first.Fields[0]
+		shots = append(shots, memberShot(first, "The "+field.Name, field.Name, field.Name, field.Type))
+		for _, field := range slices.Backward(last.Fields) {
+			if field.Type == grammar.Str {
+				request := fmt.Sprintf(`Whether "none" is the %s`, field.Name)
+				shots = append(shots, memberShot(last, request, "isNone", field.Name+` == "none"`, grammar.Bool))
+				break
+			}
+		}
+	}
+	if method != nil {
+		shots = append(shots, memberShot(method.Receiver, "The "+method.Name, "ask", method.Name+"()", method.Result))
+	}
+	if function != nil {
+		shots = append(shots, callShot(function))
 	}
 	return shots
 }
 
-func isPlainMethod(d declaration) bool {
-	return d.function != nil && d.function.Receiver != nil && len(d.function.Params) == 0
-}
-
-func memberShot(owner *grammar.Type, name, use string, result *grammar.Type) Shot {
+func memberShot(owner *grammar.Type, request, name, use string, result *grammar.Type) Shot {
 	parameter := strings.ToLower(string([]rune(owner.Name)[:1]))
 	return Shot{
-		User:      fmt.Sprintf("The %s of the %s.", name, strings.ToLower(owner.Name)),
-		Assistant: fmt.Sprintf("fun get(%s: %s): %s = %s.%s", parameter, owner.Name, result.Name, parameter, use),
+		User:      fmt.Sprintf("%s of the %s.", request, strings.ToLower(owner.Name)),
+		Assistant: fmt.Sprintf("fun %s(%s: %s): %s = %s.%s", name, parameter, owner.Name, result.Name, parameter, use),
+	}
+}
+
+func callShot(f *grammar.Function) Shot {
+	names := make([]string, len(f.Params))
+	for i, p := range f.Params {
+		names[i] = p.Name
+	}
+	return Shot{
+		User:      cmp.Or(summary(f.Doc), "Call "+f.Name+"."),
+		Assistant: fmt.Sprintf("fun answer(%s): %s = %s(%s)", parameterList(f.Params), f.Result.Name, f.Name, strings.Join(names, ", ")),
 	}
 }

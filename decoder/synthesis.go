@@ -19,17 +19,21 @@ const (
 	// functions are gathered, and ranked by their penalty and their length.
 	shortlistSize = 32
 	lexemePenalty = 0.3
-	modelBonus    = 1.0
+	modelBonus    = 2.0
 )
 
 // A candidate passes the examples, and waits to be compared with others.
 type candidate struct {
 	lexemes []string
-	path    *path // nil unless the model wrote it
+	path    *path   // nil unless the model wrote it
+	bonus   float64 // for how much of it the model wrote
 }
 
 // synthesize offers the shortlist, and then functions shortest first.
 func (r *run) synthesize() error {
+	if err := r.mend(); err != nil {
+		return err
+	}
 	comparing := len(r.preference.wishes) > 0 || len(r.shortlist) > 0
 	options := synth.Options{Interpreter: r.judge.interpreter, Examples: r.judge.examples, Hints: r.hints()}
 	options.Note = func(note string) {
@@ -49,7 +53,7 @@ func (r *run) synthesize() error {
 		}
 		r.judge.synthesized++
 		r.shortlist = append(r.shortlist, candidate{lexemes: lexemes})
-		if comparing && len(r.shortlist) < shortlistSize && r.preference.penalty(lexemes) > 0 {
+		if comparing && r.judge.synthesized < shortlistSize && r.preference.penalty(lexemes) > 0 {
 			continue
 		}
 		comparing = false
@@ -64,11 +68,7 @@ func (r *run) offerShortlist() error {
 	shortlist := r.shortlist
 	r.shortlist = nil
 	cost := func(c candidate) float64 {
-		cost := r.preference.penalty(c.lexemes) + lexemePenalty*float64(len(c.lexemes))
-		if c.path != nil {
-			cost -= modelBonus
-		}
-		return cost
+		return r.preference.penalty(c.lexemes) + lexemePenalty*float64(len(c.lexemes)) - c.bonus
 	}
 	slices.SortStableFunc(shortlist, func(a, b candidate) int { return cmp.Compare(cost(a), cost(b)) })
 	for _, c := range shortlist {
