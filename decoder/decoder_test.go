@@ -3,9 +3,11 @@ package decoder_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/guided/guided/decoder"
@@ -239,5 +241,22 @@ func TestBadOptionsAreRefusedBeforeTheModel(t *testing.T) {
 		if _, err := s.try(t, c.options); err == nil || !strings.Contains(err.Error(), c.want) || model.loads > 0 {
 			t.Errorf("got %v after %d loads, want an error with %q", err, model.loads, c.want)
 		}
+	}
+}
+
+func TestOneDecoderServesManyAtOnce(t *testing.T) {
+	s := newSubject(t, grammar.Std(), "fun f(x: Int, s: Str): Int = ...")
+	got := make([]string, 8)
+	var group sync.WaitGroup
+	for i := range got {
+		group.Go(func() {
+			for result, err := range s.Decode(t.Context(), decoder.Options{Temperature: new(1.0), Seed: 7, N: 5}) {
+				got[i] += fmt.Sprintln(result.Text, err)
+			}
+		})
+	}
+	group.Wait()
+	if len(slices.Compact(got)) != 1 || strings.Count(got[0], "<nil>") != 5 {
+		t.Errorf("got %q", got)
 	}
 }

@@ -102,3 +102,13 @@ func TestExamplesChooseAnOpenSignatureOrAreRefusedAtOnce(t *testing.T) {
 		}
 	}
 }
+
+func TestTheModelsNearMissIsMended(t *testing.T) {
+	const head = "fun f(a: Int, b: Int): Int = "
+	const want = "if a * a >= b * 37 { a - 41 } else { b + 53 }" // far beyond enumeration
+	model := believingBodies(t, head, map[string]float64{strings.Replace(want, ">=", "<", 1): 1})
+	task := decoder.Task{Examples: []string{"37, 37 => -4", "100, 2 => 59", "3, 9 => 62", "-50, 1 => -91", "0, 700 => 753"}}
+	if got := newSubject(t, grammar.Std(), head+"...").bodies(t, decoder.Options{Model: model.load, Task: task}); got[0] != want {
+		t.Errorf("got %s", got[0])
+	}
+}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/agnivade/levenshtein"
+
 	"github.com/guided/guided/grammar"
 )
 
@@ -17,108 +19,14 @@ const (
 	unusedNamePenalty      = 4.0 // for each of its words that names something which the body leaves out
 	unusedOperatorPenalty  = 3.0 // for each operator that it puts in words, and the body leaves out
 	paddingPenalty         = 6.0 // for each part that does nothing, such as `+ 0`
+	respellingPenalty      = 1.0 // in a repair, for each letter changed
 	idleBodyPenalty        = 8.0 // for a body that is one parameter, or a call of the function itself
 )
-
-// An outline is a function, or the beginning of one, cut into its parts.
-type outline struct {
-	name       string
-	parameters []parameter
-	result     string
-	body       []string
-	inBody     bool // the `=` has been written
-}
-
-type parameter struct {
-	name, typeName string
-}
-
-func outlineOf(lexemes []string) outline {
-	var o outline
-	signature := lexemes
-	if i := slices.Index(lexemes, "="); i >= 0 {
-		signature, o.body, o.inBody = lexemes[:i], lexemes[i+1:], true
-		o.result = signature[i-1]
-	}
-	if len(signature) > 1 {
-		o.name = signature[1]
-	}
-	// After `fun name (`, each parameter is `name : Type` and a separator.
-	for i := 3; i+2 < len(signature) && signature[i] != ")" && signature[i-1] != ")"; i += 4 {
-		o.parameters = append(o.parameters, parameter{signature[i], signature[i+2]})
-	}
-	return o
-}
-
-// mentions reports whether the body holds a lexeme, other than as a member's name.
-func (o outline) mentions(lexeme string) bool {
-	for i, written := range o.body {
-		if written == lexeme && (i == 0 || o.body[i-1] != ".") {
-			return true
-		}
-	}
-	return false
-}
-
-func (o outline) isParameter(lexeme string) bool {
-	return slices.ContainsFunc(o.parameters, func(p parameter) bool { return p.name == lexeme })
-}
-
-func (o outline) unusedParameters() []parameter {
-	var unused []parameter
-	for _, p := range o.parameters {
-		if !o.mentions(p.name) {
-			unused = append(unused, p)
-		}
-	}
-	return unused
-}
-
-// isIdle reports whether the body does nothing with its parameters.
-func (o outline) isIdle() bool {
-	body := slices.DeleteFunc(slices.Clone(o.body), func(lexeme string) bool { return lexeme == "(" || lexeme == ")" })
-	if len(body) == 0 {
-		return false
-	}
-	if o.isParameter(body[0]) {
-		return len(body) == 1
-	}
-	return body[0] == o.name
-}
-
-// padding counts the parts of the body that change nothing, and so would be a
-// cheap way round the other penalties.
-func (o outline) padding() int {
-	at := func(i int) string {
-		if i < 0 || i >= len(o.body) {
-			return ""
-		}
-		return o.body[i]
-	}
-	count := 0
-	for i, lexeme := range o.body {
-		before, after := at(i-1), at(i+1)
-		var pads bool
-		switch lexeme {
-		case "if", "&&", "||":
-			pads = after == "true" || after == "false"
-		case "+":
-			pads = after == "0"
-		case "-", "/", "%", "==", "!=":
-			pads = lexeme == "-" && after == "0" || before == after && at(i-2) != "." && at(i+2) != "." && o.isParameter(before)
-		case "else":
-			pads = at(i-3) == "{" && at(i+3) == "}" && at(i-2) == at(i+2)
-		}
-		if pads {
-			count++
-		}
-	}
-	return count
-}
 
 // A preference rates functions for one task.
 type preference struct {
 	wishes []wish
+	broken []string // the lexemes of the function to repair
 }
 
 func (r *run) newPreference() preference {
@@ -130,7 +38,8 @@ func (r *run) newPreference() preference {
 		context := r.decoder.language.Options().Context
 		wishes = slices.Concat(wishes, nameWishes(words, context, signature), operatorWishes(words, signature.result))
 	}
-	return preference{wishes}
+	broken, _ := grammar.BrokenLexemes(r.options.Task.Broken) // if it has none, no repair is preferred
+	return preference{wishes, broken}
 }
 
 func (p preference) wishedLexemes() []string {
@@ -144,10 +53,37 @@ func (p preference) wishedLexemes() []string {
 // penalty is what comes off the log-probability of a whole function.
 func (p preference) penalty(lexemes []string) float64 {
 	o := outlineOf(lexemes)
+	penalty := p.lack(o) + respellingPenalty*float64(p.respelling(lexemes))
 	if o.isIdle() {
-		return p.lack(o) + idleBodyPenalty
+		penalty += idleBodyPenalty
 	}
-	return p.lack(o)
+	return penalty
+}
+
+// respelling counts the letters by which a repair's new lexemes differ from
+// those that it drops, so that `lenn` becomes `len` rather than `length`.
+func (p preference) respelling(lexemes []string) int {
+	const unrelated = 3 // letters; more tell nothing
+	if len(p.broken) == 0 {
+		return 0
+	}
+	dropped := slices.DeleteFunc(slices.Clone(p.broken), func(lexeme string) bool {
+		return !grammar.IsName(lexeme) || slices.Contains(lexemes, lexeme)
+	})
+	letters := 0
+	for _, lexeme := range lexemes {
+		if slices.Contains(p.broken, lexeme) {
+			continue
+		}
+		nearest := unrelated
+		for _, name := range dropped {
+			if grammar.IsName(lexeme) {
+				nearest = min(nearest, levenshtein.ComputeDistance(name, lexeme))
+			}
+		}
+		letters += nearest
+	}
+	return letters
 }
 
 // owed is the penalty for what an unfinished function still lacks. A name or

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 )
 
@@ -115,5 +116,48 @@ func TestSlotsChangeTheSpeedButNotTheResults(t *testing.T) {
 	}
 	if together := search(4); !slices.Equal(alone, together) || !overlapped.Load() {
 		t.Errorf("one slot gave %q, four gave %q; calls overlapped: %v", alone, together, overlapped.Load())
+	}
+}
+
+func TestSearchPrefersWhatTheDescriptionNames(t *testing.T) {
+	const head = "fun f(s: Str, n: Int): Bool = "
+	s := newSubject(t, grammar.Std(), head+"...")
+	model := believingBodies(t, head, map[string]float64{
+		"len(s) > n": 0.5, "len(s) >= n": 0.2, "len(trim(s)) > n": 0.1, "len(s) > n || false": 0.15, "len(s) > n || n < 0": 0.05,
+	})
+	for description, want := range map[string]string{
+		"a long text":                  "len(s) > n",
+		"it has n characters or more":  "len(s) >= n",
+		"it is long once one trims it": "len(trim(s)) > n",
+		"it is long, or n is negative": "len(s) > n || n < 0",
+	} {
+		if got := s.bodies(t, decoder.Options{Model: model.load, Task: decoder.Task{Description: description}}); got[0] != want {
+			t.Errorf("%s: got %s, want %s", description, got[0], want)
+		}
+	}
+}
+
+func TestRepairsAreRanked(t *testing.T) {
+	const head = "fun f(s: Str): Int = "
+	for broken, want := range map[string]string{"lenn(s": "len(s)", "lenght(s)": "length(s)", "s2j(s)": "s2i(s)"} {
+		lexemes, err := grammar.Lexemes(head + broken)
+		if err != nil {
+			t.Fatal(err)
+		}
+		language, _, err := dfa.Nearest(lexemes, dfa.DefaultOptions(grammar.Std()))
+		if err != nil {
+			t.Fatal(err)
+		}
+		s := subject{decoder.New(language), language}
+		for _, all := range []bool{false, true} {
+			o := decoder.Options{Task: decoder.Task{Broken: head + broken}, All: all}
+			if got := s.bodies(t, o); got[0] != want {
+				t.Errorf("%s: got %q, want %s first", broken, got, want)
+			}
+			o.Model, o.Budget = believingBodies(t, head, map[string]float64{"s2i(s)": 1}).load, 100
+			if got := s.bodies(t, o); got[0] != "s2i(s)" {
+				t.Errorf("%s: got %q, want the model's choice first", broken, got)
+			}
+		}
 	}
 }
