@@ -137,7 +137,8 @@ func logProgress(cmd *cobra.Command) func(done, total int64) {
 	next := start.Add(time.Second)
 	onTerminal := term.IsTerminal(int(os.Stderr.Fd()))
 	return func(done, total int64) {
-		if onTerminal || time.Now().Before(next) {
+		tooEarlyToTell := 100*done < total
+		if onTerminal || tooEarlyToTell || time.Now().Before(next) {
 			return
 		}
 		next = time.Now().Add(logInterval)
