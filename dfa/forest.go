@@ -72,7 +72,7 @@ type foundEdge struct {
 
 // intersect keeps to words of at most limit lexemes, signature and End included.
 func intersect(g *binaryGrammar, p *pattern, starts []bodyStart, roots []grammar.Symbol, limit int32) (*forest, error) {
-	room := min(len(g.rules)+len(g.pairs)+4*len(p.states), 1<<16)
+	room := min(len(g.rules)+len(g.pairs)+4*len(p.states), 1<<18)
 	b := &forestBuilder{
 		forest: &forest{}, grammar: g, limit: limit,
 		found: make([]foundNode, 0, room), links: make([]foundEdge, 0, room), settled: make([]int32, 0, room),

@@ -96,17 +96,30 @@ func (l *Language) extend(h *header, e grammar.HeaderEdge) (header, bool) {
 // remaining is the fewest lexemes that finish h under the weights.
 func (l *Language) remaining(h *header, w *weights) int32 {
 	best, roots := int32(unreachable), l.grammar.Roots(&h.signature)
-	if len(roots) > 1 {
-		roots = l.outline.roots
-	}
 	for _, start := range l.outline.from(h.signature.Stage(), h.state) {
-		for _, root := range roots {
-			if start.length+l.forest.after[start.state] >= best {
-				break
-			}
-			if n := l.forest.find(l.grammar.symbol(root), start.state, l.pattern.sink()); n != none {
-				best = min(best, start.length+w.firstLength(n, l.shortest-h.used-start.length))
-			}
+		if start.length+l.forest.after[start.state] >= best {
+			continue
+		}
+		atLeast := max(l.shortest-h.used-start.length, 0)
+		if len(roots) == 1 {
+			best = min(best, start.length+l.shortestBody(w, roots, start.state, atLeast))
+			continue
+		}
+		// Each choice of a parameter's type asks this, and there may be thousands of return types.
+		known := w.anyRoot.at(pairKey(start.state, atLeast))
+		if *known == none {
+			*known = l.shortestBody(w, l.outline.roots, start.state, atLeast)
+		}
+		best = min(best, start.length+*known)
+	}
+	return best
+}
+
+func (l *Language) shortestBody(w *weights, roots []grammar.Symbol, from, atLeast int32) int32 {
+	best := int32(unreachable)
+	for _, root := range roots {
+		if n := l.forest.find(l.grammar.symbol(root), from, l.pattern.sink()); n != none {
+			best = min(best, w.firstLength(n, atLeast))
 		}
 	}
 	return best

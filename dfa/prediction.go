@@ -74,19 +74,22 @@ func (l *Language) predict(t *table, at position, seeds []goal) *prediction {
 	for i := 1; i < len(p.first); i++ {
 		p.first[i] += p.first[i-1]
 	}
+	costs := slices.Repeat([]int32{unreachable}, len(g.Lexemes))
 	addMove := func(r rule) {
-		first, _ := g.split(r.body)
-		if r.guard != 0 || !g.isTerminal(first) || l.step(at, first) == dead {
+		first, rest := g.split(r.body)
+		if r.guard != 0 || !g.isTerminal(first) {
 			return
 		}
-		cost := int32(unreachable)
-		for _, goal := range p.goalsOf(r.head) {
-			if length := l.span(t, r.body, at, goal.end); length < unreachable {
-				cost = min(cost, length+goal.tail)
-			}
+		// Many functions share what follows their name, so that is what the table is asked.
+		after := l.step(at, first)
+		if after == dead {
+			return
 		}
-		if cost < unreachable {
-			p.moves = append(p.moves, Move{grammar.Symbol(first).Lexeme(), cost})
+		cost := &costs[grammar.Symbol(first).Lexeme()]
+		for _, goal := range p.goalsOf(r.head) {
+			if length := l.span(t, rest, after, goal.end); length < unreachable {
+				*cost = min(*cost, 1+length+goal.tail)
+			}
 		}
 	}
 	for i, goal := range p.goals {
@@ -99,7 +102,12 @@ func (l *Language) predict(t *table, at position, seeds []goal) *prediction {
 	for _, r := range t.rules {
 		addMove(r)
 	}
-	p.moves = cheapestMoves(p.moves)
+	// In the order of the lexemes, which needs no sort.
+	for lexeme, cost := range costs {
+		if cost < unreachable {
+			p.moves = append(p.moves, Move{grammar.Lexeme(lexeme), cost})
+		}
+	}
 	l.spend(160 + 12*(len(seeds)+cap(p.goals)) + 4*len(p.first) + 8*cap(p.moves))
 	return p
 }

@@ -106,6 +106,12 @@ func (l *Language) arrivals(t *table, s symbol, from position) []arrival {
 	}
 	var found arrivalSet
 	switch first, rest := l.grammar.split(s); {
+	case rest != none && l.grammar.isTerminal(first):
+		if middle := l.step(from, first); middle != dead {
+			for _, end := range l.arrivals(t, rest, middle) {
+				found.list = append(found.list, arrival{end.at, 1 + end.length})
+			}
+		}
 	case rest != none:
 		for _, middle := range l.arrivals(t, first, from) {
 			for _, end := range l.arrivals(t, rest, middle.at) {

@@ -28,6 +28,7 @@ func (l *Language) switchesFor(dst switches, s *grammar.Signature, atLeast gramm
 type weights struct {
 	least   []int32 // by node
 	lengths *tally  // which lengths each node has; only if the language has a least length
+	anyRoot intMap  // (state, least length) to the shortest body of any return type
 }
 
 // weigh needs the lock. Signatures that throw the same switches share their weights.
