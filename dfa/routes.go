@@ -22,17 +22,17 @@ type route struct {
 	lead, trail run // the lexemes around the choice
 }
 
-// run is a few lexemes. Copying all its slots beats a loop whose length cannot be predicted.
+// run is a few lexemes, held in place to spare a load.
 type run struct {
 	size    int
 	lexemes [4]string
 }
 
 func (r *run) appendTo(dst []string) []string {
-	dst = slices.Grow(dst, len(r.lexemes))
-	slots := dst[len(dst) : len(dst)+len(r.lexemes)]
-	slots[0], slots[1], slots[2], slots[3] = r.lexemes[0], r.lexemes[1], r.lexemes[2], r.lexemes[3]
-	return dst[:len(dst)+r.size]
+	for _, lexeme := range r.lexemes[:r.size] {
+		dst = append(dst, lexeme)
+	}
+	return dst
 }
 
 // turn has cells[left] × cells[right] words. A part whose route is not yet known has a nil one.
