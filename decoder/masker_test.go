@@ -87,6 +87,7 @@ func maskCases(random *rand.Rand) []maskCase {
 	add(grammar.Paper(), "fun f(n: Int): Int = ...", 18, []string{"1"}, "fun f(n: Int): Int =")
 	add(grammar.Std(), "fun f(s: Str): Bool = ...", 14, open, "fun f(s: Str): Bool =")
 	add(oracle.Awkward(), "fun f(o: Order): Money = ...", 16, open, "fun f(o: Order): Money =")
+	add(oracle.Sprawling(400, 5), "fun f(a: T4): Int = ...", 14, open, "fun f(a: T4): Int =")
 	for _, c := range []*grammar.Context{grammar.Paper(), oracle.Awkward()} {
 		var signatures []string
 		for _, result := range c.Types {

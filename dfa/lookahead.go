@@ -9,7 +9,6 @@ package dfa
 // still answered from the cache.
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -57,6 +56,7 @@ func (l *Language) NewLookahead(expand func() []Branch) *Lookahead {
 func (l *Language) unfold(look *Lookahead) {
 	look.branches, look.expand = look.expand(), nil
 	look.least = slices.Repeat([]int32{unreachable}, len(look.branches))
+	keys := make([]uint64, 0, 64) // plain numbers sort faster
 	for i, b := range look.branches {
 		named := namedBranch{branch: int32(i)}
 		if b.Lexemes == nil {
@@ -66,7 +66,7 @@ func (l *Language) unfold(look *Lookahead) {
 			}
 		}
 		for _, lexeme := range b.Lexemes {
-			look.byLexeme = append(look.byLexeme, Move{lexeme, int32(i)})
+			keys = append(keys, pairKey(lexeme, int32(i)))
 			if l.nameIndex[lexeme] != none {
 				named.names = append(named.names, l.nameIndex[lexeme])
 			}
@@ -75,7 +75,11 @@ func (l *Language) unfold(look *Lookahead) {
 			look.named = append(look.named, named)
 		}
 	}
-	slices.SortFunc(look.byLexeme, func(a, b Move) int { return cmp.Or(int(a.Lexeme-b.Lexeme), int(a.Cost-b.Cost)) })
+	slices.Sort(keys)
+	look.byLexeme = make([]Move, len(keys))
+	for i, key := range keys {
+		look.byLexeme[i] = Move{grammar.Lexeme(key >> 32), int32(key)}
+	}
 }
 
 type verdict struct {
