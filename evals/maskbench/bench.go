@@ -5,6 +5,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -130,7 +131,7 @@ func (b *bench) workerCommand(ctx context.Context, w workload, engine string, bu
 	return command, nil
 }
 
-// measure replays the sequences, and takes the first mask as the median of several fresh processes.
+// measure gives the median replay and the median first mask of several fresh processes.
 func (b *bench) measure(ctx context.Context, w workload, engine string) (*measurement, error) {
 	if engine != guided {
 		text, err := b.peerGrammar(w, engine)
@@ -138,21 +139,38 @@ func (b *bench) measure(ctx context.Context, w workload, engine string) (*measur
 			return nil, err
 		}
 	}
+	started := time.Now()
 	m, err := b.runWorker(ctx, w, engine, b.slice)
 	if err != nil {
 		return nil, err
 	}
-	firstMasks := []time.Duration{m.FirstMask}
-	for len(firstMasks) < b.starts && m.FirstMask < quickFirstMask && !b.judge {
-		again, err := b.runWorker(ctx, w, engine, 0)
+	budget := b.slice
+	if time.Since(started) > b.slice {
+		budget = 0 // a long replay averages out the noise by itself
+	}
+	replays, firstMasks := []*measurement{m}, []time.Duration{m.FirstMask}
+	for len(firstMasks) < b.starts && (budget > 0 || m.FirstMask < quickFirstMask) && !b.judge {
+		again, err := b.runWorker(ctx, w, engine, budget)
 		if err != nil {
 			return nil, err
 		}
-		firstMasks = append(firstMasks, again.FirstMask)
+		if firstMasks = append(firstMasks, again.FirstMask); budget > 0 {
+			replays = append(replays, again)
+		}
 	}
 	slices.Sort(firstMasks)
+	slices.SortFunc(replays, func(a, b *measurement) int { return cmp.Compare(a.meanStep(), b.meanStep()) })
+	m = replays[len(replays)/2]
 	m.FirstMask = firstMasks[len(firstMasks)/2]
 	return m, nil
+}
+
+func (m *measurement) meanStep() float64 {
+	var sum time.Duration
+	for _, step := range m.New {
+		sum += step
+	}
+	return float64(sum) / float64(len(m.New))
 }
 
 // timeAll gives report each result as it comes, and returns them all.

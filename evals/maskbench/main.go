@@ -74,7 +74,7 @@ func newCommand() *cobra.Command {
 	flags.IntVar(&s.functions, "functions", 2000, "how many functions to replay")
 	flags.DurationVar(&s.slice, "slice", 8*time.Second, "the time that an engine has to replay them")
 	flags.DurationVar(&s.timeout, "timeout", 45*time.Second, "the time that an engine has to start, beside twice the slice")
-	flags.IntVar(&s.starts, "starts", 5, "a first mask under a second is the median of this many processes")
+	flags.IntVar(&s.starts, "starts", 5, "a quick engine's figures are the median of this many processes")
 	flags.BoolVar(&s.otherGrammars, "other-grammars", false,
 		"give each peer the other form of its grammar: llguidance rules for each signature, not parametric ones;\n"+
 			"XGrammar shared lexemes where it has them in place, and the reverse")
