@@ -15,7 +15,7 @@ import (
 
 func main() {
 	var s settings
-	out := flag.String("out", "docs/figure-1.svg", "the SVG `file` to write")
+	out := flag.String("out", "docs/images/figure-1.svg", "the SVG `file` to write")
 	flag.IntVar(&s.repetitions, "repetitions", 15, "runs of the engine at each point, of which the median counts")
 	flag.IntVar(&s.baselineStep, "baseline-step", 10, "run the paper's construction once at every `n`th length")
 	flag.IntVar(&s.maxLength, "max-length", 50, "leave out longer functions")
