@@ -129,3 +129,15 @@ func BenchmarkLimits(b *testing.B) {
 		})
 	}
 }
+
+func TestSetUpDoesNotGrowWithTheLengthBound(t *testing.T) {
+	o := DefaultOptions(grammar.Std())
+	o.MaxLength = 32
+	short := must(Compile(Any(), o))
+	o.MaxLength = 512
+	long := must(Compile(Any(), o))
+	if len(long.pattern.states) != len(short.pattern.states) || len(long.forest.edges) != len(short.forest.edges) {
+		t.Errorf("%d states and %d edges at 512 lexemes, but %d and %d at 32",
+			len(long.pattern.states), len(long.forest.edges), len(short.pattern.states), len(short.forest.edges))
+	}
+}
