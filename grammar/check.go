@@ -47,7 +47,7 @@ func (c *Context) declare(d definition) (f *Function, err error) {
 	f = &Function{Name: d.name.Text, Params: make([]Param, len(d.params)), Body: d.body}
 	seen := map[string]bool{}
 	for i, param := range d.params {
-		if seen[param.name.Text] && param.name.Kind == NameToken {
+		if seen[param.name.Text] && param.name.Kind == nameToken {
 			return nil, typeErrorf(param.name.Position, "found a second parameter %s, wanted distinct names", describeToken(param.name))
 		}
 		seen[param.name.Text] = true
@@ -60,8 +60,8 @@ func (c *Context) declare(d definition) (f *Function, err error) {
 	return f, err
 }
 
-func (c *Context) resolveType(name Token) (*Type, error) {
-	if name.Kind != NameToken {
+func (c *Context) resolveType(name sourceToken) (*Type, error) {
+	if name.Kind != nameToken {
 		return unknownType, nil
 	}
 	if t := c.Type(name.Text); t != nil {

@@ -24,7 +24,7 @@ type contextFile struct {
 // parameters, and their type is the result.
 type declaration struct {
 	definition
-	receiver Token // of kind NameToken for a method
+	receiver sourceToken // of kind NameToken for a method
 	doc      string
 	binding  *GoBinding
 }
@@ -143,7 +143,7 @@ func (p *parser) annotation() *GoBinding {
 	}
 	p.expect("go", `"go", the only annotation`)
 	p.expect("(", `"("`)
-	if p.token.Kind != StrToken {
+	if p.token.Kind != strToken {
 		p.unexpected("a string")
 		return nil
 	}

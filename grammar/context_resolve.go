@@ -54,7 +54,7 @@ func resolveEach[T any](declarations []declaration, resolve func(declaration) (T
 }
 
 // claim reserves a name among a type's members, or with nil among the free names.
-func (r resolver) claim(receiver *Type, name Token) error {
+func (r resolver) claim(receiver *Type, name sourceToken) error {
 	key := memberName{receiver, name.Text}
 	if other, ok := r.declared[key]; ok {
 		at := name.Position
@@ -73,12 +73,12 @@ func (r resolver) claim(receiver *Type, name Token) error {
 // mayRepeatStd tells a declaration that adds nothing to a name and its types.
 // If those are std's, it stands for std's own, so that a printed std reads back.
 func (r resolver) mayRepeatStd(d declaration) bool {
-	return r.usesStd && d.body == nil && d.binding == nil && d.receiver.Kind != NameToken
+	return r.usesStd && d.body == nil && d.binding == nil && d.receiver.Kind != nameToken
 }
 
 func (r resolver) resolveTypes(declarations []typeDeclaration) error {
 	for _, d := range declarations {
-		isOpaque := d.result.Kind != NameToken && d.fields == nil
+		isOpaque := d.result.Kind != nameToken && d.fields == nil
 		if t := r.Type(d.name.Text); isOpaque && r.mayRepeatStd(d.declaration) && slices.Contains(libraryTypes, t) && !t.isPrimitive() {
 			continue
 		}
@@ -96,7 +96,7 @@ func (r resolver) resolveTypes(declarations []typeDeclaration) error {
 }
 
 func (r resolver) resolveStructure(t *Type, d typeDeclaration) error {
-	if d.result.Kind == NameToken {
+	if d.result.Kind == nameToken {
 		base, err := r.resolveType(d.result)
 		if err != nil {
 			return err
@@ -145,7 +145,7 @@ func (r resolver) resolveFunction(d declaration) (*Function, error) {
 		return nil, err
 	}
 	f.Doc, f.Go = d.doc, d.binding
-	if d.receiver.Kind == NameToken {
+	if d.receiver.Kind == nameToken {
 		if f.Receiver, err = r.resolveType(d.receiver); err != nil {
 			return nil, err
 		}

@@ -45,22 +45,22 @@ func endOf(item Item) Position {
 	return at
 }
 
-func itemToken(item Item) Token {
+func itemToken(item Item) sourceToken {
 	s := scanner{rest: item.written()}
 	token, _ := s.scan()
-	return Token{token.Kind, item.written(), item.Position}
+	return sourceToken{token.Kind, item.written(), item.Position}
 }
 
 // writtenTokens gives the items before the first hole, then a cut or the end.
-func writtenTokens(items []Item, end Position) []Token {
-	var tokens []Token
+func writtenTokens(items []Item, end Position) []sourceToken {
+	var tokens []sourceToken
 	for _, item := range items {
 		if item.written() == "" {
-			return append(tokens, Token{Kind: cutToken, Position: item.Position})
+			return append(tokens, sourceToken{Kind: cutToken, Position: item.Position})
 		}
 		tokens = append(tokens, itemToken(item))
 	}
-	return append(tokens, Token{Kind: endToken, Position: end})
+	return append(tokens, sourceToken{Kind: endToken, Position: end})
 }
 
 // diagnoseHeader checks the items up to "=", and makes a checker for the body.
@@ -96,18 +96,18 @@ func (c *Context) diagnoseHeader(header []Item, end Position) (k *checker, resul
 
 // parseWithWildcards reads a header whose holes can only be names and types.
 func parseWithWildcards(header []Item, end Position) (definition, bool) {
-	var tokens []Token
+	var tokens []sourceToken
 	for _, item := range header {
 		switch {
 		case !item.isSingle():
 			return definition{}, false
 		case item.written() == "":
-			tokens = append(tokens, Token{wildcardToken, "_", item.Position})
+			tokens = append(tokens, sourceToken{wildcardToken, "_", item.Position})
 		default:
 			tokens = append(tokens, itemToken(item))
 		}
 	}
-	p := newTokenParser(append(tokens, Token{Kind: endToken, Position: end}), false)
+	p := newTokenParser(append(tokens, sourceToken{Kind: endToken, Position: end}), false)
 	d := p.header()
 	return d, p.err == nil
 }

@@ -11,36 +11,36 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// TokenKind is the class of a lexeme.
-type TokenKind uint8
+// tokenKind is the class of a lexeme.
+type tokenKind uint8
 
 // The classes of lexemes.
 const (
-	NameToken    TokenKind = iota + 1
-	KeywordToken           // fun, if, else, true, false
-	IntToken
-	FloatToken
-	StrToken
-	SymbolToken // an operator or punctuation
+	nameToken    tokenKind = iota + 1
+	keywordToken           // fun, if, else, true, false
+	intToken
+	floatToken
+	strToken
+	symbolToken // an operator or punctuation
 
 	endToken
 	markToken // "_", "...", "[", "|", "]" or "@", which no function holds
 )
 
-// Token is a lexeme and its place. A name's Text is in Unicode form NFC.
-type Token struct {
-	Kind     TokenKind
+// sourceToken is a lexeme and its place. A name's Text is in Unicode form NFC.
+type sourceToken struct {
+	Kind     tokenKind
 	Text     string
 	Position Position
 }
 
-// Lex splits a function, or a part of one, into lexemes.
-func Lex(source string) ([]Token, error) {
+// scanAll is [Lexemes] with kinds and positions.
+func scanAll(source string) ([]sourceToken, error) {
 	s, err := newScanner(source, MaxSourceBytes)
 	if err != nil {
 		return nil, err
 	}
-	var tokens []Token
+	var tokens []sourceToken
 	for {
 		token, err := s.scan()
 		switch {
@@ -55,9 +55,9 @@ func Lex(source string) ([]Token, error) {
 	}
 }
 
-// Lexemes is [Lex] without kinds and positions.
+// Lexemes splits a function, or a part of one, into lexemes. Names come in Unicode form NFC.
 func Lexemes(source string) ([]string, error) {
-	tokens, err := Lex(source)
+	tokens, err := scanAll(source)
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +87,7 @@ func BrokenLexemes(source string) ([]string, error) {
 
 // IsName reports whether a lexeme can name a function, parameter, type or field.
 func IsName(lexeme string) bool {
-	return lexeme != "" && nameLength(lexeme) == len(lexeme) && wordKind(lexeme) == NameToken
+	return lexeme != "" && nameLength(lexeme) == len(lexeme) && wordKind(lexeme) == nameToken
 }
 
 // LiteralType is the type of a number or string literal. It is nil for any
@@ -102,9 +102,9 @@ func LiteralType(lexeme string) *Type {
 		return nil
 	}
 	switch token.Kind {
-	case IntToken:
+	case intToken:
 		return Int
-	case FloatToken:
+	case floatToken:
 		return Float
 	}
 	return Str
@@ -126,11 +126,11 @@ func newScanner(source string, limit int) (scanner, error) {
 }
 
 // scan reads the next token. It moves on after an error too.
-func (s *scanner) scan() (Token, error) {
+func (s *scanner) scan() (sourceToken, error) {
 	s.skipSpace()
 	s.lastLine = s.at.Line
 	if s.rest == "" {
-		return Token{Kind: endToken, Position: s.at}, nil
+		return sourceToken{Kind: endToken, Position: s.at}, nil
 	}
 	if s.rest[0] == '"' {
 		return s.scanString()
@@ -152,8 +152,8 @@ func (s *scanner) scan() (Token, error) {
 }
 
 // take makes a token of the next n bytes, which hold no line break.
-func (s *scanner) take(kind TokenKind, n int) Token {
-	token := Token{kind, s.rest[:n], s.at}
+func (s *scanner) take(kind tokenKind, n int) sourceToken {
+	token := sourceToken{kind, s.rest[:n], s.at}
 	s.rest = s.rest[n:]
 	s.at.Column += utf8.RuneCountInString(token.Text)
 	return token
@@ -213,27 +213,27 @@ func nameLength(text string) int {
 	return len(text)
 }
 
-func wordKind(word string) TokenKind {
+func wordKind(word string) tokenKind {
 	switch word {
 	case "fun", "if", "else", "true", "false":
-		return KeywordToken
+		return keywordToken
 	case "_":
 		return markToken
 	}
-	return NameToken
+	return nameToken
 }
 
-func symbolAt(text string) (TokenKind, int) {
+func symbolAt(text string) (tokenKind, int) {
 	if strings.HasPrefix(text, "...") {
 		return markToken, 3
 	}
 	switch text[:min(2, len(text))] {
 	case "==", "!=", "<=", ">=", "&&", "||":
-		return SymbolToken, 2
+		return symbolToken, 2
 	}
 	switch text[0] {
 	case '(', ')', '{', '}', ',', ':', '.', '=', '<', '>', '+', '-', '*', '/', '%', '!':
-		return SymbolToken, 1
+		return symbolToken, 1
 	case '[', '|', ']', '@':
 		return markToken, 1
 	}
@@ -247,7 +247,7 @@ var lookalikes = map[rune]string{
 	'（': "(", '）': ")", '｛': "{", '｝': "}", '，': ",", '：': ":", '＝': "=",
 }
 
-func strayCharacterError(token Token) error {
+func strayCharacterError(token sourceToken) error {
 	r, _ := utf8.DecodeRuneInString(token.Text)
 	switch {
 	case strings.ContainsRune("“”„‟«»‘’‚", r):
@@ -263,13 +263,13 @@ func strayCharacterError(token Token) error {
 }
 
 // describeToken words a token for "found ...".
-func describeToken(token Token) string {
+func describeToken(token sourceToken) string {
 	switch {
 	case token.Kind == endToken:
 		return "the end of the text"
 	case token.Text == "_" || token.Text == "...":
 		return `the hole "` + token.Text + `"`
-	case token.Kind == StrToken:
+	case token.Kind == strToken:
 		return "the string " + abbreviate(token.Text)
 	}
 	return `"` + abbreviate(token.Text) + `"`

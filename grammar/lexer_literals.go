@@ -17,17 +17,17 @@ func digitsEnd(text string, from int) int {
 	return from
 }
 
-func (s *scanner) scanNumber() (Token, error) {
+func (s *scanner) scanNumber() (sourceToken, error) {
 	whole := digitsEnd(s.rest, 0)
-	kind, n := IntToken, whole
+	kind, n := intToken, whole
 	if end := digitsEnd(s.rest, whole+1); end > whole+1 && s.rest[whole] == '.' {
-		kind, n = FloatToken, end
+		kind, n = floatToken, end
 	}
 	token := s.take(kind, n)
 	if whole > 1 && token.Text[0] == '0' {
 		return token, syntaxErrorf(token.Position, "found %s, wanted a number with no leading zero", abbreviate(token.Text))
 	}
-	if kind == FloatToken {
+	if kind == floatToken {
 		if _, err := strconv.ParseFloat(token.Text, 64); err != nil {
 			return token, syntaxErrorf(token.Position, "found %s, wanted a number that fits a Float", abbreviate(token.Text))
 		}
@@ -37,7 +37,7 @@ func (s *scanner) scanNumber() (Token, error) {
 	return token, nil
 }
 
-func (s *scanner) scanString() (Token, error) {
+func (s *scanner) scanString() (sourceToken, error) {
 	fault, faultAt := "", 0
 	n := 1
 	for n < len(s.rest) && s.rest[n] != '"' && s.rest[n] != '\n' && s.rest[n] != '\r' {
@@ -48,13 +48,13 @@ func (s *scanner) scanString() (Token, error) {
 		n += size
 	}
 	if n == len(s.rest) || s.rest[n] != '"' {
-		token := s.take(StrToken, n)
+		token := s.take(strToken, n)
 		if strings.ContainsAny(token.Text, "“”") {
 			return token, syntaxErrorf(token.Position, `found a string that ends in a curly quote, wanted a straight quote: write "text"`)
 		}
 		return token, syntaxErrorf(token.Position, `found a string that does not end on its line, wanted a closing "`)
 	}
-	token := s.take(StrToken, n+1)
+	token := s.take(strToken, n+1)
 	if fault != "" {
 		at := token.Position
 		at.Column += utf8.RuneCountInString(token.Text[:faultAt])

@@ -31,7 +31,7 @@ func TestLexemes(t *testing.T) {
 }
 
 func TestLexCountsLinesAndCharacters(t *testing.T) {
-	tokens, err := grammar.Lex("é \"日本\" b\r\n\r\n\tc\rd")
+	tokens, err := grammar.ScanAll("é \"日本\" b\r\n\r\n\tc\rd")
 	var got []grammar.Position
 	for _, token := range tokens {
 		got = append(got, token.Position)

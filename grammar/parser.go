@@ -11,18 +11,18 @@ const (
 
 // definition is a function as written, before its names are resolved.
 type definition struct {
-	name   Token
+	name   sourceToken
 	params []paramDefinition
-	result Token
+	result sourceToken
 	body   *Expr
 }
 
-type paramDefinition struct{ name, typeName Token }
+type paramDefinition struct{ name, typeName sourceToken }
 
 type parser struct {
 	scanner scanner
-	queued  []Token // if not empty, read in place of the scanner; the last one repeats
-	token   Token
+	queued  []sourceToken // if not empty, read in place of the scanner; the last one repeats
+	token   sourceToken
 	err     error
 	depth   int
 	nodes   int
@@ -40,7 +40,7 @@ func newParser(source string, limit int) *parser {
 	return p
 }
 
-func newTokenParser(tokens []Token, paper bool) *parser {
+func newTokenParser(tokens []sourceToken, paper bool) *parser {
 	p := &parser{queued: tokens, paper: paper}
 	p.next()
 	return p
@@ -61,7 +61,7 @@ func Parse(source string) (*Function, error) {
 	return f, nil
 }
 
-func (p *parser) next() Token {
+func (p *parser) next() sourceToken {
 	previous := p.token
 	switch {
 	case p.err != nil:
@@ -83,7 +83,7 @@ func (p *parser) fail(err error) {
 	if p.err == nil {
 		p.err = err
 	}
-	p.token = Token{Kind: endToken, Position: p.token.Position}
+	p.token = sourceToken{Kind: endToken, Position: p.token.Position}
 }
 
 func (p *parser) isCut() bool { return p.token.Kind == cutToken }
@@ -114,8 +114,8 @@ func (p *parser) expectEnd(wanted string) {
 	}
 }
 
-func (p *parser) name(wanted string) Token {
-	if p.token.Kind != NameToken && p.token.Kind != wildcardToken {
+func (p *parser) name(wanted string) sourceToken {
+	if p.token.Kind != nameToken && p.token.Kind != wildcardToken {
 		p.unexpected(wanted)
 		return p.token
 	}

@@ -31,7 +31,7 @@ func precedence(lexeme string) int {
 	return 0
 }
 
-func (p *parser) node(kind ExprKind, token Token, args ...*Expr) *Expr {
+func (p *parser) node(kind ExprKind, token sourceToken, args ...*Expr) *Expr {
 	e := &Expr{Kind: kind, Position: token.Position, Text: token.Text, Args: args}
 	for _, arg := range args {
 		e.height = max(e.height, arg.height+1)
@@ -111,17 +111,17 @@ func (p *parser) leastInt() *Expr {
 	if p.argumentsOf == nil || p.token.Text != "-" || rest[:digitsEnd(rest, 0)] != digits || strings.HasPrefix(rest, digits+".") {
 		return nil
 	}
-	p.scanner.take(IntToken, len(digits))
-	return p.node(LiteralExpr, Token{IntToken, "-" + digits, p.next().Position})
+	p.scanner.take(intToken, len(digits))
+	return p.node(LiteralExpr, sourceToken{intToken, "-" + digits, p.next().Position})
 }
 
 func (p *parser) primary() *Expr {
 	switch kind := p.token.Kind; {
-	case kind == NameToken:
+	case kind == nameToken:
 		return p.named()
-	case p.paper && (kind == FloatToken || kind == StrToken):
+	case p.paper && (kind == floatToken || kind == strToken):
 		p.unexpected("an expression: the paper language has no Float or Str literals")
-	case kind == IntToken, kind == FloatToken, kind == StrToken, p.token.Text == "true", p.token.Text == "false":
+	case kind == intToken, kind == floatToken, kind == strToken, p.token.Text == "true", p.token.Text == "false":
 		return p.node(LiteralExpr, p.next())
 	case p.token.Text == "if":
 		return p.conditional()
@@ -146,7 +146,7 @@ func (p *parser) named() *Expr {
 	return p.node(ParamExpr, name)
 }
 
-func (p *parser) call(kind ExprKind, name Token, args ...*Expr) *Expr {
+func (p *parser) call(kind ExprKind, name sourceToken, args ...*Expr) *Expr {
 	p.next()
 	if p.accept(")") {
 		return p.node(kind, name, args...)
@@ -194,7 +194,7 @@ func (p *parser) parenthesized() *Expr {
 	return p.node(ParenExpr, open, e)
 }
 
-func (p *parser) record(typeName Token) *Expr {
+func (p *parser) record(typeName sourceToken) *Expr {
 	p.next()
 	var fields []*Expr
 	for more := true; more && p.token.Text != "}"; more = p.accept(",") {

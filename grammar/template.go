@@ -112,15 +112,15 @@ func scanRepetition(s *scanner, at Position) (Item, error) {
 		return anyLexemeItem(at), nil
 	}
 	ahead := *s
-	var tokens [5]Token // { m , n }
+	var tokens [5]sourceToken // { m , n }
 	for i := range tokens {
 		tokens[i], _ = ahead.scan() // a faulty token is either reported below or scanned again
 	}
-	if tokens[1].Kind != IntToken || tokens[2].Text != "," {
+	if tokens[1].Kind != intToken || tokens[2].Text != "," {
 		return anyLexemeItem(at), nil
 	}
 	*s = ahead
-	if tokens[3].Kind != IntToken || tokens[4].Text != "}" {
+	if tokens[3].Kind != intToken || tokens[4].Text != "}" {
 		return Item{}, syntaxErrorf(at, "found an unfinished repetition, wanted two bounds as in _{2,9}")
 	}
 	least, leastErr := strconv.Atoi(tokens[1].Text)

@@ -1,0 +1,3 @@
+package grammar
+
+var ScanAll = scanAll
