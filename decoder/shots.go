@@ -13,10 +13,11 @@ import (
 )
 
 var paperShots = []Shot{
-	{"one more than a times b", "fun next(a: Int, b: Int): Int = ((a * b) + 1)"},
+	{"the area of a wall", "fun area(width: Int, height: Int): Int = (width * height)"},
+	{"the length of a word plus the length of its ending", "fun letters(word: Str, ending: Str): Int = (len(word) + len(ending))"},
 	{"whether text has fewer than n characters", "fun isShort(text: Str, n: Int): Bool = (len(text) < n)"},
 	{"b if a is 1, otherwise a", "fun pick(a: Int, b: Int): Int = if (a == 1) { b } else { a }"},
-	{"how many digits n has", "fun digits(n: Int): Int = len(i2s(n))"},
+	{"whether a date is on a weekend", "fun isFree(date: Date): Bool = isWeekend(date)"},
 }
 
 var stdShots = []Shot{
