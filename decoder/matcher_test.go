@@ -187,3 +187,13 @@ func FuzzMatcher(f *testing.F) {
 		}
 	})
 }
+
+func TestDecodingRefusesAHugeDemandedLength(t *testing.T) {
+	var refusal error
+	for _, refusal = range New(languageOf(grammar.Paper(), "fun f(): Int = _{1000,1000}", 0)).Decode(t.Context(), Options{}) {
+		break
+	}
+	if !errors.Is(refusal, dfa.ErrLimit) {
+		t.Errorf("got %v", refusal)
+	}
+}

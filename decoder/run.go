@@ -11,9 +11,13 @@ import (
 	"math/rand/v2"
 	"strings"
 
+	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/tokenizer"
 )
+
+// maxDemandedLength bounds a length that is demanded, whose masks are dear; an upper bound is free.
+const maxDemandedLength = 256
 
 // errEnough unwinds a run whose caller wants no more results.
 var errEnough = errors.New("enough results")
@@ -47,6 +51,10 @@ type run struct {
 func newRun(ctx context.Context, d *Decoder, o Options, yield func(Result) bool) (*run, error) {
 	if err := o.validate(); err != nil {
 		return nil, err
+	}
+	if demanded := d.language.MinLength(); demanded > maxDemandedLength {
+		return nil, fmt.Errorf("%w: the function must have at least %d lexemes, and the limit on that for decoding is %d; sampling uniformly has no such limit",
+			dfa.ErrLimit, demanded, maxDemandedLength)
 	}
 	r := &run{
 		ctx:     ctx,

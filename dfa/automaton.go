@@ -46,8 +46,9 @@ func (a *Automaton) addState() int32 {
 	return int32(len(a.states) - 1)
 }
 
+// declare stops one past the limit, which is enough for compile to refuse.
 func (a *Automaton) declare(name string) {
-	if grammar.IsName(name) && !slices.Contains(a.declared, name) {
+	if len(a.declared) <= maxNames && grammar.IsName(name) && !slices.Contains(a.declared, name) {
 		a.declared = append(a.declared, name)
 	}
 }

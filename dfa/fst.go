@@ -178,7 +178,7 @@ func (r *fstReader) summarize() error {
 			case "fun":
 				r.declareFirstLabels(arc.to, map[int32]bool{})
 			}
-			if next.colonIsNext && len(a.declared) <= maxNames {
+			if next.colonIsNext {
 				a.declare(arc.label)
 			}
 			f.length, f.colons = max(f.length, length), max(f.colons, colons)
@@ -205,7 +205,7 @@ func (r *fstReader) declareFirstLabels(state int32, seen map[int32]bool) {
 	for _, arc := range r.arcs[state] {
 		if arc.label == epsilon {
 			r.declareFirstLabels(arc.to, seen)
-		} else if len(r.automaton.declared) <= maxNames {
+		} else {
 			r.automaton.declare(arc.label)
 		}
 	}

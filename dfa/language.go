@@ -198,6 +198,10 @@ func explainEmpty(a *Automaton, o Options) error {
 // Options returns the options that l was compiled with, MaxLength filled in.
 func (l *Language) Options() Options { return l.options }
 
+// MinLength is the least length that the options or a run of holes demand of every function, or 0.
+// The cost of walking grows as its cube.
+func (l *Language) MinLength() int { return int(max(l.shortest-1, 0)) }
+
 // Pool returns the literals that a hole takes when counting.
 func (l *Language) Pool() []string { return slices.Clone(l.grammar.Pool) }
 

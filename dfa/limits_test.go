@@ -65,6 +65,10 @@ const usualFunction = "fun f(s: Str, n: Int): Int = if len(s) > n { len(s) - n }
 
 func refusals() []workCase {
 	paper, std := grammar.Paper(), grammar.Std()
+	names := make([]string, 100_000)
+	for i := range names {
+		names[i] = fmt.Sprint("a", i)
+	}
 	chain := func() error {
 		var text strings.Builder
 		for i := range MaxStates {
@@ -77,6 +81,7 @@ func refusals() []workCase {
 		{"length", counting(paper, "...", func(o *Options) { o.Length = MaxLength + 1 }), "limit is 4096"},
 		{"open arity", counting(paper, "...", func(o *Options) { o.Arity = MaxArity + 1 }), "limit is 64"},
 		{"written arity", counting(paper, parameters(MaxArity+1), nil), "limit on the arity is 64"},
+		{"names", counting(paper, "fun f(["+strings.Join(names, "|")+"]: Int): Int = 1", nil), "more than 1024 names"},
 		{"edits", repairing(usualFunction, MaxEdits+1), "limit is 8"},
 		{"work of edits", repairing(usualFunction, 4), "allow fewer edits"},
 		{"states", chain, "more than 200000 states"},

@@ -60,9 +60,10 @@ func diagnose(c *grammar.Context, t *grammar.Template, unknown []string) error {
 	if err := c.Diagnose(t); err != nil {
 		return err
 	}
+	slices.Sort(unknown)
 	for _, item := range t.Items {
 		for _, name := range item.Choices {
-			if slices.Contains(unknown, name) && grammar.IsName(name) && !looksGiven(name) {
+			if _, isUnknown := slices.BinarySearch(unknown, name); isUnknown && grammar.IsName(name) && !looksGiven(name) {
 				return &grammar.Error{
 					Position: item.Position, Kind: grammar.TypeError, Undeclared: true,
 					Message: fmt.Sprintf("nothing declares %q, and a hole invents no name: write it in the signature, before its colon", name),
@@ -143,7 +144,7 @@ func (a *Automaton) readSignature(items []grammar.Item) {
 			switch {
 			case is(i-1, "fun") || is(i+1, ":") || pinned && i == 1:
 				a.declare(name)
-			case pinned && grammar.IsName(name) && !looksGiven(name):
+			case pinned && len(a.perhapsDeclared) <= maxNames && grammar.IsName(name) && !looksGiven(name):
 				a.perhapsDeclared = append(a.perhapsDeclared, name)
 			}
 		}
