@@ -29,7 +29,7 @@ type run struct {
 }
 
 func (r *run) appendTo(dst []string) []string {
-	for _, lexeme := range r.lexemes[:r.size] {
+	for _, lexeme := range r.lexemes[:r.size] { //nolint:staticcheck // spares a call to memmove for so few
 		dst = append(dst, lexeme)
 	}
 	return dst
