@@ -221,7 +221,5 @@ func (b *typedBuilder) addNames() (written []Lexeme) {
 }
 
 func (c *Context) hasGlobal(name string) bool {
-	return slices.ContainsFunc(c.Functions, func(f *Function) bool { return f.Name == name && f.Receiver == nil }) ||
-		slices.ContainsFunc(c.Constants, func(k *Constant) bool { return k.Name == name }) ||
-		slices.ContainsFunc(c.Types, func(t *Type) bool { return t.Name == name })
+	return c.Function(name) != nil || c.Constant(name) != nil || c.Type(name) != nil
 }
