@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/guided/guided/decoder/internal/synth"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/synth"
 )
 
 // An ExamplesError reports that no function was found which passes every example.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/oracle"
+	"github.com/guided/guided/internal/judge/oracle"
 	"github.com/guided/guided/internal/stacktest"
 	"github.com/guided/guided/tokenizer"
 )

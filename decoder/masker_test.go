@@ -12,8 +12,8 @@ import (
 
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/oracle"
-	"github.com/guided/guided/internal/paperdata"
+	"github.com/guided/guided/internal/judge/oracle"
+	"github.com/guided/guided/internal/judge/paperdata"
 	"github.com/guided/guided/internal/stacktest"
 	"github.com/guided/guided/tokenizer"
 )

@@ -8,7 +8,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/guided/guided/internal/synth"
+	"github.com/guided/guided/decoder/internal/synth"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/oracle"
+	"github.com/guided/guided/internal/judge/oracle"
 )
 
 func appendLine(dst []byte, lexemes []string) []byte {

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/oracle"
-	"github.com/guided/guided/internal/paperdata"
+	"github.com/guided/guided/internal/judge/oracle"
+	"github.com/guided/guided/internal/judge/paperdata"
 )
 
 func TestCountsEqualThePapers(t *testing.T) {

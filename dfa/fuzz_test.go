@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/oracle"
+	"github.com/guided/guided/internal/judge/oracle"
 )
 
 // assertSound holds the shortest walk and some numbered functions against the type checker, and against each other.

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/oracle"
-	"github.com/guided/guided/internal/paperdata"
+	"github.com/guided/guided/internal/judge/oracle"
+	"github.com/guided/guided/internal/judge/paperdata"
 )
 
 var stdPool = []string{"0", "1", "2", "0.5", "1.0", `""`}

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/oracle"
+	"github.com/guided/guided/internal/judge/oracle"
 )
 
 type workCase struct {

@@ -10,7 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/paperdata"
+	"github.com/guided/guided/internal/judge/paperdata"
 )
 
 func readTestdata(t testing.TB, name string) string {

@@ -9,7 +9,7 @@ import (
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/docs/examples"
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/paperdata"
+	"github.com/guided/guided/internal/judge/paperdata"
 )
 
 func exported(t *testing.T, c *grammar.Context, format string, o grammar.TypedOptions) string {

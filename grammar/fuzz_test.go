@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/paperdata"
+	"github.com/guided/guided/internal/judge/paperdata"
 )
 
 func addFunctionSeeds(f *testing.F) {

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/paperdata"
+	"github.com/guided/guided/internal/judge/paperdata"
 )
 
 func templateText(t *grammar.Template) string {

@@ -14,8 +14,8 @@ import (
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/paperdata"
-	"github.com/guided/guided/internal/reference"
+	"github.com/guided/guided/internal/judge/paperdata"
+	"github.com/guided/guided/internal/judge/reference"
 )
 
 const firstLength = 20

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"log"
 
+	"github.com/guided/guided/decoder/internal/synth"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/synth"
 )
 
 func ExampleEnumerate() {

@@ -3,7 +3,7 @@ package paperdata_test
 import (
 	"fmt"
 
-	"github.com/guided/guided/internal/paperdata"
+	"github.com/guided/guided/internal/judge/paperdata"
 )
 
 func Example() {

@@ -12,7 +12,7 @@ import (
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/cfg"
-	"github.com/guided/guided/internal/paperdata"
+	"github.com/guided/guided/internal/judge/paperdata"
 )
 
 func must[T any](value T, err error) T {

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/guided/guided/decoder/internal/synth"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/internal/synth"
 )
 
 const shopContext = `
