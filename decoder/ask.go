@@ -100,7 +100,7 @@ func (r *run) askSession(ctx context.Context, step Step) (*reply, error) {
 
 // askPrior lets the builtin model choose among the tokens of the run's vocabulary.
 func (r *run) askPrior(p *path, source replySource, top int) *reply {
-	choices := r.decoder.prior().choices(p.matcher, r.vocabulary, p.matcher.Mask(nil))
+	choices := r.decoder.priorChoices(p.matcher, r.vocabulary)
 	return &reply{source: source, choices: likeliestChoices(choices, top)}
 }
 

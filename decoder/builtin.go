@@ -9,40 +9,28 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/guided/guided/decoder/internal/prior"
+	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/tokenizer"
 )
 
-// lexemeVocabulary has an end token, every byte, so that no text is out of
-// reach, and each lexeme with and without a space before it.
-func lexemeVocabulary(lexemes []string) *tokenizer.Vocabulary {
-	pieces := make([][]byte, 1, 1+256+2*len(lexemes))
-	for b := range 256 {
-		pieces = append(pieces, []byte{byte(b)})
-	}
-	for _, lexeme := range slices.Compact(slices.Sorted(slices.Values(lexemes))) {
-		if lexeme == "" { // the end, or a class of open literals
-			continue
-		}
-		spaced := []byte(" " + lexeme)
-		pieces = append(pieces, spaced)
-		if len(lexeme) > 1 {
-			pieces = append(pieces, spaced[1:])
-		}
-	}
-	vocabulary, err := tokenizer.New(pieces, []Token{0})
-	if err != nil {
-		return lexemeVocabulary(nil) // too many lexemes for a vocabulary; bytes spell them too
-	}
-	return vocabulary
-}
-
 // singleBytes serves the questions about a language that need no model.
-var singleBytes = sync.OnceValue(func() *tokenizer.Vocabulary { return lexemeVocabulary(nil) })
+var singleBytes = sync.OnceValue(func() *tokenizer.Vocabulary { return prior.Vocabulary(nil) })
 
 // Builtin returns the model that [Decoder.Decode] uses when given none. It
 // prefers short functions that use their parameters, and reads no prompt.
 func (d *Decoder) Builtin() Model {
 	return builtinModel{d}
+}
+
+// priorChoices returns the builtin model's choices after m's text, in no particular order.
+func (d *Decoder) priorChoices(m *mask.Matcher, v *tokenizer.Vocabulary) []Choice {
+	logProbs := d.prior().LogProbs(m, v)
+	choices := make([]Choice, 0, len(logProbs))
+	for token, logProb := range logProbs {
+		choices = append(choices, Choice{token, logProb})
+	}
+	return choices
 }
 
 // builtinModel is its own session, having no prompt to remember.
@@ -77,7 +65,7 @@ func (b builtinModel) Next(ctx context.Context, s Step) (Distribution, error) {
 			return Distribution{}, fmt.Errorf("%w: the builtin model knows only its own language: %w", ErrModel, err)
 		}
 	}
-	choices := b.decoder.prior().choices(matcher, vocabulary, matcher.Mask(nil))
+	choices := b.decoder.priorChoices(matcher, vocabulary)
 	if s.Allowed != nil {
 		choices = slices.DeleteFunc(choices, func(c Choice) bool { return !slices.Contains(s.Allowed, c.Token) })
 	}

@@ -8,6 +8,8 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
+	"github.com/guided/guided/decoder/internal/prior"
+	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/tokenizer"
 )
@@ -19,27 +21,27 @@ const keptMaskers = 8
 // about that language, so reuse it. It is safe for concurrent use.
 type Decoder struct {
 	language *dfa.Language
-	maskers  *lru.Cache[*tokenizer.Vocabulary, *Masker]
-	prior    func() *prior
+	maskers  *lru.Cache[*tokenizer.Vocabulary, *mask.Masker]
+	prior    func() *prior.Prior
 	builtin  func() *tokenizer.Vocabulary
 }
 
 // New returns a decoder for l. All work is put off until it is needed.
 func New(l *dfa.Language) *Decoder {
-	maskers, _ := lru.New[*tokenizer.Vocabulary, *Masker](keptMaskers) // fails only for a size below 1
+	maskers, _ := lru.New[*tokenizer.Vocabulary, *mask.Masker](keptMaskers) // fails only for a size below 1
 	return &Decoder{
 		language: l,
 		maskers:  maskers,
-		prior:    sync.OnceValue(func() *prior { return newPrior(l) }),
-		builtin:  sync.OnceValue(func() *tokenizer.Vocabulary { return lexemeVocabulary(l.Grammar().Lexemes) }),
+		prior:    sync.OnceValue(func() *prior.Prior { return prior.New(l) }),
+		builtin:  sync.OnceValue(func() *tokenizer.Vocabulary { return prior.Vocabulary(l.Grammar().Lexemes) }),
 	}
 }
 
 // Masker returns the masker of the decoder's language for a vocabulary.
-func (d *Decoder) Masker(v *tokenizer.Vocabulary) *Masker {
+func (d *Decoder) Masker(v *tokenizer.Vocabulary) *mask.Masker {
 	masker, found := d.maskers.Get(v)
 	if !found {
-		masker = NewMasker(d.language, v)
+		masker = mask.NewMasker(d.language, v)
 		d.maskers.Add(v, masker)
 	}
 	return masker

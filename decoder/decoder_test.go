@@ -260,3 +260,9 @@ func TestOneDecoderServesManyAtOnce(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestDecodingRefusesAHugeDemandedLength(t *testing.T) {
+	if _, err := newSubject(t, grammar.Paper(), "fun f(): Int = _{1000,1000}").try(t, decoder.Options{}); !errors.Is(err, dfa.ErrLimit) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -1,16 +1,10 @@
-// Package decoder turns a language of well-typed functions into token masks,
-// and writes functions under them.
+// Package decoder makes a [Model] write whole functions of a language: by
+// search, by drawing tokens, or by particles, and optionally so that they pass
+// examples. With no model a [Decoder] uses a small builtin prior.
 //
-// There are three ways in:
+// Every token is taken under an exact mask, so no decoding meets a dead end or
+// is cut off, whatever the model prefers.
 //
-//   - A [Decoder] runs a [Model] to whole functions: by search, by drawing
-//     tokens, or by particles, and optionally so that they pass examples.
-//     With no model it uses a small builtin prior.
-//   - A [Masker] and its [Matcher] give the masks alone, for an engine that
-//     has a decoding loop of its own.
-//   - A [Uniform] draws functions uniformly and without replacement.
-//
-// A mask is exact: it allows a token if and only if the text with that token
-// can still be finished. So no decoding meets a dead end or is cut off,
-// whatever the model prefers.
+// An engine with a decoding loop of its own needs only package [mask].
+// Package [sampler] draws functions uniformly, with no model.
 package decoder

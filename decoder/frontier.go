@@ -7,7 +7,7 @@ type searchNode struct {
 	path    *path // the spelling that is put to the model
 	edges   []searchEdge
 	order   int // of creation, to break ties the same way each time
-	place   int // in the frontier, or -1
+	index   int // in the frontier, or -1
 	lexemes int
 	logMass float64 // the probability of all spellings found so far
 	penalty float64 // what the preference takes off, or would for what the text still lacks
@@ -42,12 +42,12 @@ func (f frontier) Less(i, j int) bool {
 
 func (f frontier) Swap(i, j int) {
 	f[i], f[j] = f[j], f[i]
-	f[i].place, f[j].place = i, j
+	f[i].index, f[j].index = i, j
 }
 
 func (f *frontier) Push(x any) {
 	node := x.(*searchNode)
-	node.place = len(*f)
+	node.index = len(*f)
 	*f = append(*f, node)
 }
 
@@ -55,6 +55,6 @@ func (f *frontier) Pop() any {
 	last := len(*f) - 1
 	node := (*f)[last]
 	*f = (*f)[:last]
-	node.place = -1
+	node.index = -1
 	return node
 }

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/guided/guided/decoder/internal/outline"
 	"github.com/guided/guided/dfa"
 )
 
@@ -22,7 +23,7 @@ func (r *run) list() error {
 	}
 	var entries []entry
 	for lexemes := range everyFunction(r.decoder.language) {
-		if entries = append(entries, entry{lexemes, r.preference.penalty(lexemes)}); len(entries) > sortedListing {
+		if entries = append(entries, entry{lexemes, r.preference.Penalty(lexemes)}); len(entries) > sortedListing {
 			return r.stream()
 		}
 	}
@@ -68,4 +69,16 @@ func everyFunction(l *dfa.Language) iter.Seq[[]string] {
 		}
 		visit()
 	}
+}
+
+// inPool reports whether a function of l has no literal but the pool's and its template's.
+func inPool(l *dfa.Language, lexemes []string) bool {
+	walker, pool := l.Walk(), l.Grammar().Pool
+	for _, lexeme := range lexemes {
+		if outline.IsLiteral(lexeme) && !slices.Contains(pool, lexeme) && !slices.Contains(walker.Next(), lexeme) {
+			return false
+		}
+		walker.Push(lexeme)
+	}
+	return true
 }

@@ -7,6 +7,7 @@ package decoder
 import (
 	"slices"
 
+	"github.com/guided/guided/decoder/internal/outline"
 	"github.com/guided/guided/dfa"
 )
 
@@ -41,7 +42,7 @@ func (r *run) mend() error {
 func neighbours(l *dfa.Language, function []string) [][]string {
 	var found [][]string
 	walker := l.Walk()
-	bodyStart := len(function) - len(outlineOf(function).body)
+	bodyStart := len(function) - len(outline.Of(function).Body)
 	for i, written := range function {
 		if i >= bodyStart {
 			for _, lexeme := range walker.Next() {

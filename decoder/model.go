@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/guided/guided/decoder/internal/prompt"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -37,19 +38,12 @@ type Session interface {
 }
 
 // A Prompt is what a model reads before it writes a function. A chat model
-// gets System, Shots and User; a model with no chat template gets Document.
-type Prompt struct {
-	System   string
-	Shots    []Shot
-	User     string
-	Document string
-}
+// gets its fields System, Shots and User; a model with no chat template gets
+// the field Document.
+type Prompt = prompt.Prompt
 
-// A Shot is one worked example in a chat prompt.
-type Shot struct {
-	User      string
-	Assistant string
-}
+// A Shot is one worked example in a chat prompt, with the fields User and Assistant.
+type Shot = prompt.Shot
 
 // A Step asks for the probabilities of one token.
 type Step struct {

@@ -141,3 +141,23 @@ type MaxTokensError struct {
 func (e *MaxTokensError) Error() string {
 	return fmt.Sprintf("a limit of %d tokens cannot hold a whole function; the least that can is %d", e.Given, e.Least)
 }
+
+// An ExamplesError reports that no function was found which passes every example.
+type ExamplesError struct {
+	Nearest       string // the function that passed the most; empty if none could be run
+	Passed, Total int
+	ModelCalls    int
+
+	detail string
+}
+
+func (e *ExamplesError) Error() string {
+	const message = "no function that passes every example was found within the budget"
+	if e.detail != "" {
+		return e.detail
+	}
+	if e.Nearest == "" {
+		return message
+	}
+	return fmt.Sprintf("%s\nnearest miss, passing %d of %d: %s", message, e.Passed, e.Total, e.Nearest)
+}

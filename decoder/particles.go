@@ -45,10 +45,10 @@ func (p particle) isRunning() bool {
 // Particles with the same tokens share a path, and so a model call.
 func (r *run) advanceParticles(particles []particle) error {
 	var paths []*path
-	place := map[*path]int{}
+	index := map[*path]int{}
 	for _, p := range particles {
-		if _, found := place[p.path]; !found && p.isRunning() {
-			place[p.path] = len(paths)
+		if _, found := index[p.path]; !found && p.isRunning() {
+			index[p.path] = len(paths)
 			paths = append(paths, p.path)
 		}
 	}
@@ -68,7 +68,7 @@ func (r *run) advanceParticles(particles []particle) error {
 		if !p.isRunning() {
 			continue
 		}
-		answer := replies[place[p.path]]
+		answer := replies[index[p.path]]
 		if len(answer.choices) == 0 {
 			p.logWeight = math.Inf(-1)
 			continue

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
+	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -20,7 +21,7 @@ type path struct {
 	parent  *path
 	choice  Choice // the last token
 	reply   *reply // what it was chosen from; nil if it was forced
-	matcher *Matcher
+	matcher *mask.Matcher
 
 	length    int     // tokens, without an end token
 	plan      []Token // with MaxTokens, a way to finish that fits

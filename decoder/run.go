@@ -11,6 +11,10 @@ import (
 	"math/rand/v2"
 	"strings"
 
+	"github.com/guided/guided/decoder/internal/cue"
+	"github.com/guided/guided/decoder/internal/examples"
+	"github.com/guided/guided/decoder/internal/outline"
+	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/tokenizer"
@@ -29,14 +33,14 @@ type run struct {
 	yield   func(Result) bool
 	random  *rand.Rand
 
-	preference preference
-	judge      *judge // nil without examples
+	preference cue.Preference
+	tester     *examples.Tester // nil without examples
 	shortlist  []candidate
 	attempts   [][]string // the model's own functions, best first, as hints for synthesis
 
 	// Until a model is loaded, the vocabulary is one of single bytes.
 	vocabulary *tokenizer.Vocabulary
-	root       *Matcher // at the start of the text, less the excluded functions
+	root       *mask.Matcher // at the start of the text, less the excluded functions
 	loaded     bool
 	model      Model   // nil for the builtin model
 	session    Session // nil until the model is first needed
@@ -71,8 +75,20 @@ func newRun(ctx context.Context, d *Decoder, o Options, yield func(Result) bool)
 	}
 	r.preference = r.newPreference()
 	var err error
-	r.judge, err = newJudge(r)
+	if len(o.Task.Examples) > 0 {
+		r.tester, err = examples.NewTester(d.language, r.root.ForcedText(), o.Task.Examples, o.Interpreter)
+	}
 	return r, err
+}
+
+func (r *run) newPreference() cue.Preference {
+	task := r.options.Task
+	cues := cue.FromLiterals(task.Description)
+	if task.Description != "" && r.options.Model != nil { // the builtin model reads no words
+		written, _ := grammar.Lexemes(r.root.ForcedText()) // forced text is whole lexemes
+		cues = append(cues, cue.FromWords(task.Description, r.decoder.language.Options().Context, outline.Of(written))...)
+	}
+	return cue.NewPreference(cues, task.Broken)
 }
 
 // newRandom returns a generator whose streams for neighbouring seeds are unrelated.
@@ -102,15 +118,16 @@ func (r *run) decode() error {
 	} else if err = r.consultModel(); err == nil {
 		err = r.enumerate()
 	}
-	if err == nil && r.judge != nil && r.given == 0 {
-		return r.judge.failure(r.calls)
+	if err == nil && r.tester != nil && r.given == 0 {
+		miss := r.tester.Nearest
+		return &ExamplesError{Nearest: miss.Text, Passed: miss.Passed, Total: len(r.tester.Examples), ModelCalls: r.calls, detail: miss.Detail}
 	}
 	return err
 }
 
 func (r *run) consultModel() error {
 	switch o := r.options; {
-	case o.Model == nil && (o.All || r.judge != nil && o.searches()):
+	case o.Model == nil && (o.All || r.tester != nil && o.searches()):
 		return nil // enumerating does better alone than after the builtin model
 	case o.searches():
 		return r.search()
@@ -123,7 +140,7 @@ func (r *run) consultModel() error {
 // enumerate finds, without the model, the results that are still wanted.
 func (r *run) enumerate() error {
 	switch {
-	case r.judge != nil:
+	case r.tester != nil:
 		return r.synthesize()
 	case r.options.All:
 		return r.list()
@@ -246,10 +263,10 @@ func (r *run) offer(result Result, p *path) error {
 
 // admits reports whether a function of the language may be a result.
 func (r *run) admits(lexemes []string) bool {
-	if r.options.All && !r.decoder.prior().inPool(lexemes) {
+	if r.options.All && !inPool(r.decoder.language, lexemes) {
 		return false
 	}
-	return r.judge == nil || r.judge.passes(lexemes)
+	return r.tester == nil || r.tester.Passes(lexemes)
 }
 
 // verify is the last check, by code that shares nothing with the masks.

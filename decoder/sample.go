@@ -16,7 +16,7 @@ const maxMisfits = 64
 func (r *run) drawEach(method Method, draw func(*path) (*path, error)) error {
 	// Without a budget, draws that fail the examples or leave the pool could go on for ever.
 	budget := math.MaxInt
-	if r.judge != nil || r.options.All {
+	if r.tester != nil || r.options.All {
 		budget = r.budget()
 	}
 	for draws := 0; max(r.calls, draws) < budget && !r.root.IsExhausted(); draws++ {
@@ -33,7 +33,7 @@ func (r *run) drawEach(method Method, draw func(*path) (*path, error)) error {
 		if err := r.offerPath(p, method); err != nil {
 			return err
 		}
-		if r.judge != nil {
+		if r.tester != nil {
 			r.attempts = append(r.attempts, p.matcher.Lexemes())
 		}
 		if !r.options.Replace {

@@ -76,20 +76,20 @@ func (r *run) search() error {
 	if len(s.finished)+len(s.failed) == 0 && len(s.frontier) == 0 && s.deadEnd != nil {
 		return noProbability(s.deadEnd)
 	}
-	if r.judge != nil {
+	if r.tester != nil {
 		if err := s.keepAttempts(); err != nil {
 			return err
 		}
 	}
 	sortByScore(s.finished)
 	for _, node := range s.finished {
-		if r.judge != nil && (node.penalty > 0 || len(r.shortlist) > 0) {
+		if r.tester != nil && (node.penalty > 0 || len(r.shortlist) > 0) {
 			r.shortlist = append(r.shortlist, candidate{node.path.matcher.Lexemes(), node.path, modelBonus})
 		} else if err := r.offerPath(node.path, Search); err != nil {
 			return err
 		}
 	}
-	if r.judge != nil || r.options.All {
+	if r.tester != nil || r.options.All {
 		return nil // synthesis or the listing gives the rest
 	}
 	return s.offerUnfinished()
@@ -232,17 +232,17 @@ func (s *search) nodeFor(p *path) *searchNode {
 	node := &searchNode{
 		path:    p,
 		order:   len(s.nodes),
-		place:   -1,
+		index:   -1,
 		lexemes: len(lexemes),
 		logMass: math.Inf(-1),
 	}
 	s.nodes[key] = node
 	if !p.done {
-		node.penalty = s.preference.owed(lexemes)
+		node.penalty = s.preference.Owed(lexemes)
 		heap.Push(&s.frontier, node)
 		return node
 	}
-	node.penalty = s.preference.penalty(lexemes)
+	node.penalty = s.preference.Penalty(lexemes)
 	if s.admits(lexemes) {
 		s.finished = append(s.finished, node)
 	} else {
@@ -257,8 +257,8 @@ func (s *search) add(node *searchNode, logMass float64) {
 		return
 	}
 	node.logMass = logAdd(node.logMass, logMass)
-	if node.place >= 0 {
-		heap.Fix(&s.frontier, node.place)
+	if node.index >= 0 {
+		heap.Fix(&s.frontier, node.index)
 	}
 	for _, edge := range node.edges {
 		s.add(edge.to, logMass+edge.logProb)

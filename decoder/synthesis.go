@@ -8,6 +8,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/guided/guided/decoder/internal/outline"
 	"github.com/guided/guided/decoder/internal/synth"
 )
 
@@ -34,26 +35,26 @@ func (r *run) synthesize() error {
 	if err := r.mend(); err != nil {
 		return err
 	}
-	comparing := len(r.preference.wishes) > 0 || len(r.shortlist) > 0
-	options := synth.Options{Interpreter: r.judge.interpreter, Examples: r.judge.examples, Hints: r.hints()}
+	comparing, synthesized := len(r.preference.Lexemes()) > 0 || len(r.shortlist) > 0, 0
+	options := synth.Options{Interpreter: r.tester.Interpreter, Examples: r.tester.Examples, Hints: r.hints()}
 	options.Note = func(note string) {
 		// That the budget ran out is no news once there are enough to choose from.
-		if r.options.Note != nil && (r.judge.synthesized == 0 || len(r.shortlist) < r.wanted()) {
+		if r.options.Note != nil && (synthesized == 0 || len(r.shortlist) < r.wanted()) {
 			r.options.Note(note)
 		}
 	}
 	for lexemes, err := range synth.Enumerate(r.ctx, r.decoder.language, options) {
 		var none *synth.NoneError
 		if errors.As(err, &none) {
-			r.judge.noteFailure(none)
+			r.tester.NoteFailure(none)
 			break
 		}
 		if err != nil {
 			return err
 		}
-		r.judge.synthesized++
+		synthesized++
 		r.shortlist = append(r.shortlist, candidate{lexemes: lexemes})
-		if comparing && r.judge.synthesized < shortlistSize && r.preference.penalty(lexemes) > 0 {
+		if comparing && synthesized < shortlistSize && r.preference.Penalty(lexemes) > 0 {
 			continue
 		}
 		comparing = false
@@ -68,7 +69,7 @@ func (r *run) offerShortlist() error {
 	shortlist := r.shortlist
 	r.shortlist = nil
 	cost := func(c candidate) float64 {
-		return r.preference.penalty(c.lexemes) + lexemePenalty*float64(len(c.lexemes)) - c.bonus
+		return r.preference.Penalty(c.lexemes) + lexemePenalty*float64(len(c.lexemes)) - c.bonus
 	}
 	slices.SortStableFunc(shortlist, func(a, b candidate) int { return cmp.Compare(cost(a), cost(b)) })
 	for _, c := range shortlist {
@@ -88,9 +89,9 @@ func (r *run) offerShortlist() error {
 // hints returns the lexemes that the description asks for, and then those of
 // the model's best attempts.
 func (r *run) hints() []string {
-	hints := r.preference.wishedLexemes()
+	hints := r.preference.Lexemes()
 	for _, lexemes := range r.attempts[:min(len(r.attempts), hintingCandidates)] {
-		hints = append(hints, outlineOf(lexemes).body...)
+		hints = append(hints, outline.Of(lexemes).Body...)
 	}
 	return hints
 }

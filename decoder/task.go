@@ -1,17 +1,15 @@
 package decoder
 
 import (
-	"regexp"
+	"context"
+	"errors"
+	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
+	"github.com/guided/guided/decoder/internal/cue"
+	"github.com/guided/guided/decoder/internal/prompt"
 	"github.com/guided/guided/grammar"
 )
-
-// maxTaskLiterals bounds the literals taken from a description, and from the
-// examples. Each one widens every enumeration.
-const maxTaskLiterals = 8
 
 // A Task says which function is wanted.
 type Task struct {
@@ -25,10 +23,10 @@ type Task struct {
 // those of the examples. Put them in the language's pool, so that the builtin
 // model and synthesis can write them.
 func (t Task) Literals() []string {
-	literals := literalsIn(t.Description)
-	limit := len(literals) + maxTaskLiterals
+	literals := cue.Literals(t.Description)
+	limit := len(literals) + cue.MaxLiterals
 	for _, example := range t.Examples {
-		for _, literal := range literalsIn(example) {
+		for _, literal := range cue.Literals(example) {
 			if len(literals) < limit && !slices.Contains(literals, literal) {
 				literals = append(literals, literal)
 			}
@@ -37,25 +35,34 @@ func (t Task) Literals() []string {
 	return literals
 }
 
-// literalPattern finds text in double, curly or single quotes, and numbers that
-// are not part of a word. An apostrophe within a word opens no quotation.
-var literalPattern = regexp.MustCompile(`"(?:[^"\\\n]|\\.)*"|“[^”\n]*”|\B'[^'\n]+'\B|\b\d+(?:,\d{3})*(?:\.\d+)?\b`)
+// Prompt returns what a model is told about the context and the task. The
+// model answers with the whole function, from `fun` on, on one line.
+func (d *Decoder) Prompt(t Task) Prompt {
+	return d.promptTask(t).Full()
+}
 
-// literalsIn returns the distinct literals that prose mentions, as lexemes.
-func literalsIn(prose string) []string {
-	var literals []string
-	for _, found := range literalPattern.FindAllString(prose, -1) {
-		switch {
-		case found[0] == '"':
-		case isLiteral(found):
-			found = strings.ReplaceAll(found, ",", "")
-		default:
-			inner := []rune(found)
-			found = strconv.Quote(string(inner[1 : len(inner)-1]))
-		}
-		if grammar.LiteralType(found) != nil && !slices.Contains(literals, found) && len(literals) < maxTaskLiterals {
-			literals = append(literals, found)
+// Open gives a model the task's prompt. While that is too long for the model's
+// window, it leaves out the declarations least related to the template, and at
+// last the worked examples. The masks always allow the whole context.
+func (d *Decoder) Open(ctx context.Context, m Model, t Task) (session Session, err error) {
+	for p := range d.promptTask(t).Shrinking() {
+		if session, err = m.Open(ctx, p); !errors.Is(err, ErrPromptTooLong) {
+			return session, err
 		}
 	}
-	return literals
+	return nil, fmt.Errorf("%w, even with the context left out: shorten the description or the examples", err)
+}
+
+func (d *Decoder) promptTask(t Task) prompt.Task {
+	return prompt.Task{
+		Context: d.language.Options().Context, TemplateNames: d.templateNames,
+		Description: t.Description, Examples: t.Examples, Broken: t.Broken, Bare: t.Bare,
+	}
+}
+
+// templateNames returns the lexemes of a short function of the language, which
+// hold the types and functions that the template names.
+func (d *Decoder) templateNames() []string {
+	lexemes, _ := grammar.Lexemes(d.Masker(singleBytes()).NewMatcher().Finish()) // the masks write only lexemes
+	return lexemes
 }

@@ -1,0 +1,126 @@
+// Package cue finds what a description asks for in so many words, and rates
+// functions by it. A cue is a literal, an operator or a name of the context
+// that the description mentions. A small model often overlooks them.
+package cue
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/guided/guided/decoder/internal/outline"
+	"github.com/guided/guided/grammar"
+)
+
+// A Cue is met by any one of its lexemes in a function's body.
+type Cue struct {
+	lexemes []string
+	penalty float64
+}
+
+// FromLiterals returns a cue for each number and quoted text of the description.
+func FromLiterals(description string) []Cue {
+	var cues []Cue
+	for _, literal := range Literals(description) {
+		lexemes := []string{literal}
+		if grammar.LiteralType(literal) == grammar.Int {
+			lexemes = append(lexemes, literal+".0")
+		}
+		cues = append(cues, Cue{lexemes, unusedLiteralPenalty})
+	}
+	return cues
+}
+
+// FromWords returns a cue for each of c's names and each operator that the
+// description mentions. signature is as much as is known of the function.
+func FromWords(description string, c *grammar.Context, signature outline.Outline) []Cue {
+	words := literalPattern.ReplaceAllString(description, " ")
+	return append(nameCues(words, c, signature), operatorCues(words, signature.Result)...)
+}
+
+// operatorPhrases are plain English for operators. A phrase is taken out once
+// it is found, so that "or more" does not also count as "or".
+var operatorPhrases = []struct {
+	phrases []string
+	lexemes []string
+}{
+	{[]string{"at least", "or more", "or older", "or higher", "or above", "no less than"}, []string{">=", "max"}},
+	{[]string{"at most", "or less", "or fewer", "or younger", "or below", "no more than"}, []string{"<=", "min"}},
+	{[]string{"more than", "greater than", "longer than", "older than", "exceeds"}, []string{">"}},
+	{[]string{"less than", "fewer than", "shorter than", "younger than"}, []string{"<"}},
+	{[]string{"exactly", "equal", "equals", "the same"}, []string{"==", "!=", "eqStr"}},
+	{[]string{"not"}, []string{"!", "!="}},
+	{[]string{"or"}, []string{"||", "if"}},
+	{[]string{"otherwise", "else"}, []string{"if"}},
+	{[]string{"plus", "sum"}, []string{"+"}},
+	{[]string{"minus", "subtract", "difference"}, []string{"-"}},
+	{[]string{"times", "multiply", "multiplied", "product"}, []string{"*", "repeat", "count"}},
+	{[]string{"divide", "divided"}, []string{"/", "%"}},
+	{[]string{"divisible", "remainder", "multiple of", "is even", "is odd"}, []string{"%"}},
+}
+
+func operatorCues(words, result string) []Cue {
+	text := " " + strings.Join(Words(strings.ToLower(words)), " ") + " "
+	var cues []Cue
+	for _, operator := range operatorPhrases {
+		before := text
+		for _, phrase := range operator.phrases {
+			text = strings.ReplaceAll(text, " "+phrase+" ", " ")
+		}
+		if text != before {
+			cues = append(cues, Cue{operator.lexemes, unusedOperatorPenalty})
+		}
+	}
+	// Where the result is no Bool, "and" mostly joins two nouns.
+	if result == grammar.Bool.Name && strings.Contains(text, " and ") {
+		cues = append(cues, Cue{[]string{"&&", "||"}, unusedOperatorPenalty})
+	}
+	return cues
+}
+
+// nameCues has a cue for each word of the description that is part of some
+// function's, field's or constant's name, unless the signature accounts for it.
+func nameCues(words string, c *grammar.Context, signature outline.Outline) []Cue {
+	said := stemsOf(words)
+	var explained []string
+	for _, p := range signature.Parameters {
+		explained = slices.Concat(explained, stemsOf(p.Name), stemsOf(p.Type))
+	}
+	for _, t := range c.Types {
+		explained = append(explained, stemsOf(t.Name)...)
+	}
+	meeting := map[string][]string{}
+	for _, name := range usableNames(c) {
+		stems := stemsOf(name)
+		mentioned := slices.DeleteFunc(slices.Clone(stems), func(stem string) bool { return !slices.Contains(said, stem) })
+		if 2*len(mentioned) < len(stems) {
+			continue
+		}
+		for _, stem := range mentioned {
+			meeting[stem] = append(meeting[stem], name)
+		}
+	}
+	var cues []Cue
+	for _, stem := range said {
+		if names := meeting[stem]; names != nil && !slices.Contains(explained, stem) {
+			cues = append(cues, Cue{names, unusedNamePenalty})
+			delete(meeting, stem)
+		}
+	}
+	return cues
+}
+
+func usableNames(c *grammar.Context) []string {
+	var names []string
+	for _, f := range c.Functions {
+		names = append(names, f.Name)
+	}
+	for _, constant := range c.Constants {
+		names = append(names, constant.Name)
+	}
+	for _, t := range c.Types {
+		for _, field := range t.Fields {
+			names = append(names, field.Name)
+		}
+	}
+	return names
+}

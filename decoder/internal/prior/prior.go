@@ -1,0 +1,145 @@
+// Package prior is the builtin model: a table of weights on lexemes, turned into
+// probabilities of tokens. It works in any vocabulary, so it also chooses where
+// a server shows no legal token, and finishes what a search had no budget for.
+package prior
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/guided/guided/decoder/internal/outline"
+	"github.com/guided/guided/decoder/mask"
+	"github.com/guided/guided/dfa"
+	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/tokenizer"
+)
+
+// A Prior rates what may come next in the functions of one language.
+type Prior struct {
+	language  *dfa.Language
+	paper     bool
+	functions map[string]*grammar.Function // free ones, by name
+	methods   map[string]*grammar.Function // one for each name
+	types     map[string]bool
+}
+
+// New returns the prior of a language.
+func New(l *dfa.Language) *Prior {
+	c := l.Options().Context
+	p := &Prior{
+		language:  l,
+		paper:     c.IsPaper(),
+		functions: map[string]*grammar.Function{},
+		methods:   map[string]*grammar.Function{},
+		types:     map[string]bool{},
+	}
+	for _, f := range c.Functions {
+		if f.Receiver == nil {
+			p.functions[f.Name] = f
+		} else {
+			p.methods[f.Name] = f
+		}
+	}
+	for _, t := range c.Types {
+		p.types[t.Name] = true
+	}
+	return p
+}
+
+// A continuation is text that may come next. A line break stands for the end.
+type continuation struct {
+	text   string
+	weight float64
+}
+
+// LogProbs shares out probability among the tokens that m allows. Each lexeme's
+// weight goes to the longest allowed token that begins to spell it.
+func (p *Prior) LogProbs(m *mask.Matcher, v *tokenizer.Vocabulary) map[mask.Token]float64 {
+	allowed := m.Mask(nil)
+	slices.Sort(allowed)
+	weights, total := map[mask.Token]float64{}, 0.0
+	for _, c := range p.continuations(m) {
+		if token, found := firstToken(c.text, v, allowed); found && c.weight > 0 {
+			weights[token] += c.weight
+			total += c.weight
+		}
+	}
+	if total == 0 {
+		// Inside an open literal, or with all of the pool excluded: head for the end.
+		if token, found := firstToken(m.Finish()+"\n", v, allowed); found {
+			return map[mask.Token]float64{token: 0}
+		}
+	}
+	for token, weight := range weights {
+		weights[token] = math.Log(weight / total)
+	}
+	return weights
+}
+
+// firstToken returns the longest of the sorted allowed tokens that text begins with.
+func firstToken(text string, v *tokenizer.Vocabulary, allowed []mask.Token) (mask.Token, bool) {
+	var candidates []mask.Token
+	if text == "\n" {
+		candidates = v.EndTokens()
+	}
+	for prefix := []byte(text); ; prefix = prefix[:len(prefix)-1] {
+		for _, token := range candidates {
+			if _, found := slices.BinarySearch(allowed, token); found {
+				return token, true
+			}
+		}
+		if len(prefix) == 0 {
+			return 0, false
+		}
+		candidates = v.Lookup(prefix)
+	}
+}
+
+// continuations lists what may follow m's text in natural style.
+func (p *Prior) continuations(m *mask.Matcher) []continuation {
+	lexemes, begun := m.Lexemes(), ""
+	walker := p.language.Walk()
+	for i, lexeme := range lexemes {
+		if !walker.Push(lexeme) {
+			lexemes, begun = lexemes[:i], strings.Join(lexemes[i:], "")
+			break
+		}
+	}
+	var next []string
+	for _, lexeme := range walker.Next() {
+		if strings.HasPrefix(lexeme, begun) {
+			next = append(next, lexeme)
+		}
+	}
+	if begun == "" && walker.Complete() {
+		next = append(next, "\n")
+	}
+
+	spaced := begun != "" || strings.HasSuffix(m.Text(), " ")
+	continuations := make([]continuation, 0, len(next))
+	for i, weight := range p.weigh(lexemes, next) {
+		text := next[i][len(begun):]
+		if !spaced && text != "\n" && takesSpace(lexemes, text) {
+			text = " " + text
+		}
+		if !outline.IsLiteral(next[i]) || canClose(m, text) {
+			continuations = append(continuations, continuation{text, weight})
+		}
+	}
+	return continuations
+}
+
+// takesSpace reports whether natural style puts a space between lexemes and next.
+func takesSpace(lexemes []string, next string) bool {
+	const lookBack = 2 // enough to tell a unary minus from a binary one
+	window := append(slices.Clip(lexemes[max(len(lexemes)-lookBack, 0):]), next)
+	return strings.HasSuffix(grammar.Format(window, grammar.Natural), " "+next)
+}
+
+// canClose reports whether a literal can end after text. If the functions with
+// that literal are all excluded, the mask still allows it as a longer one's start.
+func canClose(m *mask.Matcher, text string) bool {
+	m = m.Fork()
+	return m.AcceptText(text) == nil && (m.IsComplete() || m.AcceptText(" ") == nil)
+}

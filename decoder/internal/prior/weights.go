@@ -1,0 +1,206 @@
+// The builtin model's taste: short functions that use their parameters.
+//
+// A lexeme's kind gets a weight, which the lexemes of that kind share. So a
+// context of two thousand functions draws calls no more often than one of ten.
+
+package prior
+
+import (
+	"math"
+	"slices"
+
+	"github.com/guided/guided/decoder/internal/outline"
+	"github.com/guided/guided/grammar"
+)
+
+type lexemeKind int
+
+const (
+	closingKind lexemeKind = iota // punctuation that adds no expression
+	endKind
+	freshParameterKind
+	usedParameterKind
+	askedLiteralKind // from the task or the template, and not used yet
+	literalKind
+	constantKind
+	callKind
+	selfCallKind
+	groupKind
+	ifKind
+	unaryKind
+	operatorKind
+	dotKind
+	lexemeKinds
+)
+
+const (
+	// growthDecay, for each lexeme of the body, damps what makes it longer.
+	growthDecay = 0.88
+	// argumentDecay, for each argument, damps a call among the calls.
+	argumentDecay = 0.5
+	// fittingBoost favours a function that takes a parameter not used yet.
+	fittingBoost = 8.0
+)
+
+// weigh returns a weight for each lexeme that may follow the written ones.
+func (p *Prior) weigh(written, next []string) []float64 {
+	o := outline.Of(written)
+	weights := make([]float64, len(next))
+	if !o.InBody {
+		for i, lexeme := range next {
+			weights[i] = signatureWeight(written, lexeme)
+		}
+		return weights
+	}
+
+	unused := o.UnusedParameters()
+	kinds := make([]lexemeKind, len(next))
+	var shares [lexemeKinds]float64
+	for i, lexeme := range next {
+		kinds[i], weights[i] = p.classify(o, unused, lexeme)
+		shares[kinds[i]] += weights[i]
+	}
+	kindWeights := p.kindWeights(o, len(unused))
+	for i, kind := range kinds {
+		weights[i] *= kindWeights[kind] / shares[kind]
+	}
+	return weights
+}
+
+func signatureWeight(written []string, lexeme string) float64 {
+	switch lexeme {
+	case ")":
+		if len(written) > 0 && written[len(written)-1] == "(" {
+			return 0.05
+		}
+		return 1.5
+	case grammar.Int.Name:
+		return 4
+	case grammar.Bool.Name, grammar.Str.Name:
+		return 2
+	}
+	return 1
+}
+
+func (p *Prior) kindWeights(o outline.Outline, unused int) [lexemeKinds]float64 {
+	growth := math.Pow(growthDecay, float64(len(o.Body)))
+	weights := [lexemeKinds]float64{
+		closingKind:        1,
+		endKind:            1,
+		freshParameterKind: 8,
+		usedParameterKind:  1,
+		askedLiteralKind:   4,
+		literalKind:        1.2,
+		constantKind:       0.4,
+		callKind:           0.6 * growth,
+		selfCallKind:       0.02 * growth,
+		groupKind:          0.05 * growth,
+		ifKind:             0.05 * growth,
+		unaryKind:          0.05 * growth,
+		operatorKind:       0.15 * growth,
+		dotKind:            0.1 * growth,
+	}
+	if p.paper {
+		weights[groupKind] = 0.6 * growth // its operators come only after a parenthesis
+	}
+	if unused > 0 || o.IsIdle() {
+		weights[endKind] = 0.05
+		weights[callKind] = 4 * growth
+		weights[ifKind] = 0.3 * float64(unused) * growth
+		weights[operatorKind] = 0.6 * growth
+		weights[dotKind] = 0.6 * growth
+		if p.paper {
+			weights[groupKind] = 3 * float64(unused) * growth
+		}
+	}
+	if p.paper && len(o.Body) == 0 {
+		// In its syntax, a body that starts with a parameter or a literal mostly ends there.
+		weights[freshParameterKind] = 0.5
+		weights[literalKind] = 1 / float64(1+4*unused)
+	}
+	return weights
+}
+
+// classify returns a lexeme's kind, and its weight within that kind.
+func (p *Prior) classify(o outline.Outline, unused []outline.Parameter, lexeme string) (lexemeKind, float64) {
+	previous := "="
+	if len(o.Body) > 0 {
+		previous = o.Body[len(o.Body)-1]
+	}
+	switch {
+	case lexeme == "\n":
+		return endKind, 1
+	case previous == ".":
+		return callKind, callWeight(p.methods[lexeme], unused)
+	case endsOperand(previous):
+		return classifyAfterOperand(lexeme)
+	case o.IsParameter(lexeme) && o.Mentions(lexeme):
+		return usedParameterKind, 1
+	case o.IsParameter(lexeme):
+		return freshParameterKind, 1
+	case lexeme == o.Name:
+		return selfCallKind, 1
+	case outline.IsLiteral(lexeme) && !slices.Contains(stockLiterals, lexeme) && !o.Mentions(lexeme):
+		return askedLiteralKind, 1
+	case outline.IsLiteral(lexeme) || lexeme == "true" || lexeme == "false":
+		return literalKind, 1
+	case lexeme == "(":
+		return groupKind, 1
+	case lexeme == "if":
+		return ifKind, 1
+	case lexeme == "-" || lexeme == "!":
+		return unaryKind, 1
+	case p.functions[lexeme] != nil || p.types[lexeme]:
+		return callKind, callWeight(p.functions[lexeme], unused)
+	case grammar.IsName(lexeme):
+		return constantKind, 1
+	}
+	return closingKind, 1
+}
+
+// stockLiterals are in every pool, so they say nothing about the task.
+var stockLiterals = []string{"0", "1", "2", "0.5", "1.0", `""`}
+
+func classifyAfterOperand(lexeme string) (lexemeKind, float64) {
+	switch lexeme {
+	case "(", ")", "{", "}", ",", "else":
+		return closingKind, 1
+	case ".":
+		return dotKind, 1
+	case "+":
+		return operatorKind, 3
+	case "*", "-", "==", "<", "&&":
+		return operatorKind, 2
+	}
+	return operatorKind, 1
+}
+
+func endsOperand(lexeme string) bool {
+	switch lexeme {
+	case ")", "}", "true", "false":
+		return true
+	case "if", "else":
+		return false
+	}
+	return outline.IsLiteral(lexeme) || grammar.IsName(lexeme)
+}
+
+// callWeight rates a function or method. It is nil for a field or a conversion.
+func callWeight(f *grammar.Function, unused []outline.Parameter) float64 {
+	if f == nil {
+		return 1
+	}
+	weight := 1.0
+	taken := make([]bool, len(unused))
+	for _, wanted := range f.Params {
+		weight *= argumentDecay
+		for i, p := range unused {
+			if !taken[i] && p.Type == wanted.Type.Name {
+				taken[i] = true
+				weight *= fittingBoost
+				break
+			}
+		}
+	}
+	return weight
+}

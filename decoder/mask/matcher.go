@@ -1,0 +1,200 @@
+package mask
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/guided/guided/dfa"
+	"github.com/guided/guided/grammar"
+)
+
+// ErrNotAllowed is wrapped by the error for a token or text that the mask does not allow.
+var ErrNotAllowed = errors.New("not allowed by the mask")
+
+// Matcher follows one text, token by token. A token is allowed if and only if
+// the text with that token can still become a function of the language.
+//
+// An end token ends a complete function, and so does a line break, also inside
+// a token, whose remaining bytes are then dropped. After that only end tokens are allowed.
+//
+// A Matcher is small, and is not safe for concurrent use: make one for each request.
+type Matcher struct {
+	masker *Masker
+	walker *dfa.Walker
+	cursor
+	history []cursor // the cursor before each token
+	text    []byte
+	lexemes []textSpan // the ones that have ended
+	labels  []Token    // scratch
+}
+
+// cursor is all that it takes to go back, since the matcher's slices only grow.
+type cursor struct {
+	spot     *spot
+	excluded *exclusion // nil once the text has left all the excluded functions
+	start    int32      // of the lexeme being spelled
+	// These are kept up to date only in the history.
+	textLength, lexemeCount int32
+	done                    bool
+}
+
+type textSpan struct{ from, to int32 }
+
+// NewMatcher returns a matcher at the start of a text.
+func (m *Masker) NewMatcher() *Matcher {
+	return &Matcher{masker: m, walker: m.language.Walk(), cursor: cursor{spot: m.speller.afterSymbol}}
+}
+
+// Fork returns an independent matcher with the same text and history.
+func (m *Matcher) Fork() *Matcher {
+	return &Matcher{
+		masker: m.masker, walker: m.walker.Clone(), cursor: m.cursor,
+		history: slices.Clone(m.history), text: slices.Clone(m.text), lexemes: slices.Clone(m.lexemes),
+	}
+}
+
+// Accept appends a token. After an error the matcher is unchanged.
+func (m *Matcher) Accept(t Token) error {
+	v, before := m.masker.vocabulary, m.mark()
+	if t < 0 || int(t) >= v.Size() {
+		return fmt.Errorf("token %d is outside the vocabulary of %d tokens: %w", t, v.Size(), ErrNotAllowed)
+	}
+	if !m.writeToken(t) {
+		m.restore(before)
+		return fmt.Errorf("token %d (%q) after %q is %w", t, v.Bytes(t), m.text, ErrNotAllowed)
+	}
+	m.history = append(m.history, before)
+	return nil
+}
+
+// AcceptText appends text, which may end anywhere. For [Matcher.Rollback] it is one token.
+func (m *Matcher) AcceptText(text string) error {
+	before := m.mark()
+	if text != "" && !m.write([]byte(text)) {
+		m.restore(before)
+		return fmt.Errorf("the text %q after %q is %w", text, m.text, ErrNotAllowed)
+	}
+	m.history = append(m.history, before)
+	return nil
+}
+
+// Rollback takes back the last tokens, an end token included.
+func (m *Matcher) Rollback(tokens int) error {
+	if tokens < 0 || tokens > len(m.history) {
+		return fmt.Errorf("cannot roll back %d tokens: %d have been accepted", tokens, len(m.history))
+	}
+	if kept := len(m.history) - tokens; tokens > 0 {
+		m.restore(m.history[kept])
+		m.history = m.history[:kept]
+	}
+	return nil
+}
+
+// Reset takes back all tokens. What has been excluded stays so.
+func (m *Matcher) Reset() {
+	if len(m.history) > 0 {
+		m.restore(m.history[0])
+		m.history = m.history[:0]
+	}
+}
+
+// IsComplete reports whether the text is a whole function, so that an end token is allowed.
+func (m *Matcher) IsComplete() bool {
+	defer m.restore(m.mark())
+	return m.end()
+}
+
+// IsDone reports whether an end token or a line break has ended the function.
+func (m *Matcher) IsDone() bool { return m.done }
+
+// Text returns the text as it was written, up to the line break that ended it.
+func (m *Matcher) Text() string { return string(m.text) }
+
+// Lexemes returns the text's lexemes. Unless the text is complete, the last may be only a beginning.
+func (m *Matcher) Lexemes() []string {
+	text, lexemes := string(m.text), make([]string, 0, len(m.lexemes)+1)
+	for _, span := range m.lexemes {
+		lexemes = append(lexemes, text[span.from:span.to])
+	}
+	if !m.spot.isGap {
+		lexemes = append(lexemes, text[m.start:])
+	}
+	return lexemes
+}
+
+func (m *Matcher) mark() cursor {
+	c := m.cursor
+	c.textLength, c.lexemeCount = int32(len(m.text)), int32(len(m.lexemes))
+	return c
+}
+
+func (m *Matcher) restore(c cursor) {
+	m.cursor, m.text, m.lexemes = c, m.text[:c.textLength], m.lexemes[:c.lexemeCount]
+	m.walker.Truncate(len(m.lexemes))
+}
+
+// writeToken and the functions below leave it to the caller to restore the cursor when they fail.
+func (m *Matcher) writeToken(t Token) bool {
+	if text := m.masker.vocabulary.Bytes(t); text != nil {
+		return m.write(text)
+	}
+	return m.masker.vocabulary.IsEnd(t) && m.end()
+}
+
+func (m *Matcher) write(text []byte) bool {
+	if m.done {
+		return false
+	}
+	s := m.masker.speller
+	for _, b := range text {
+		next := s.next(m.spot, b)
+		for ; next == nil; next = s.next(m.spot, b) {
+			if isLineBreak(b) {
+				return m.end()
+			}
+			if !m.endLexeme() {
+				return false
+			}
+		}
+		if m.spot.isGap {
+			m.start = int32(len(m.text))
+		}
+		m.spot, m.text = next, append(m.text, b)
+		if next.isLast && !m.endLexeme() {
+			return false
+		}
+	}
+	if !s.mayEnd(m.spot) {
+		var label [8]int32
+		if len(m.walker.Allowed(label[:0], m.masker.aliveAt(m.spot))) == 0 {
+			return false
+		}
+	}
+	return m.excluded == nil || m.escapesExclusion()
+}
+
+// endLexeme hands the walker the longest lexeme that has been spelled.
+func (m *Matcher) endLexeme() bool {
+	at := m.spot
+	if at.after == nil || !m.walker.Advance(at.ended) {
+		return false
+	}
+	end := int32(len(m.text)) - at.after.depth
+	if m.excluded != nil {
+		m.excluded = m.excluded.children[string(m.text[m.start:end])]
+	}
+	m.lexemes = append(m.lexemes, textSpan{m.start, end})
+	m.spot, m.start = at.after, end
+	return true
+}
+
+func (m *Matcher) end() bool {
+	for !m.spot.isGap {
+		if !m.endLexeme() {
+			return false
+		}
+	}
+	m.done = m.masker.speller.mayEnd(m.spot) && m.walker.Complete() && m.excluded.allows(grammar.End, "")
+	return m.done
+}

@@ -1,0 +1,84 @@
+package mask
+
+import (
+	"fmt"
+	"math/bits"
+	"slices"
+	"sync"
+)
+
+// FillBitmask writes the mask: bit t%32 of word t/32 is 1 if token t is allowed.
+// It needs ceil(V/32) words for a vocabulary of V tokens, and clears any beyond.
+func (m *Matcher) FillBitmask(dst []uint32) error {
+	if len(dst) < m.masker.words {
+		return fmt.Errorf("the bitmask has %d words; %d tokens need %d", len(dst), m.masker.vocabulary.Size(), m.masker.words)
+	}
+	tokens, dense := m.allowed()
+	clear(dst[copy(dst, dense):])
+	setBits(dst, tokens)
+	return nil
+}
+
+// Mask appends the allowed tokens to dst, each once, in no particular order.
+func (m *Matcher) Mask(dst []Token) []Token {
+	tokens, dense := m.allowed()
+	dst = appendBits(dst, dense)
+
+	pooled := seenTokens.Get().(*[]uint32)
+	defer seenTokens.Put(pooled)
+	if len(*pooled) < m.masker.words {
+		*pooled = make([]uint32, m.masker.words)
+	}
+	seen := *pooled
+	for _, t := range tokens {
+		word, bit := uint32(t)/32, uint32(1)<<(uint32(t)%32)
+		if seen[word]&bit == 0 && (dense == nil || dense[word]&bit == 0) {
+			seen[word] |= bit
+			dst = append(dst, t)
+		}
+	}
+	for _, t := range tokens {
+		seen[uint32(t)/32] = 0
+	}
+	return dst
+}
+
+// seenTokens holds bitmasks that are all zero, so that a matcher need not own one.
+var seenTokens = sync.Pool{New: func() any { return new([]uint32) }}
+
+func appendBits(dst []Token, bitmask []uint32) []Token {
+	for i, word := range bitmask {
+		for ; word != 0; word &= word - 1 {
+			dst = append(dst, Token(32*i+bits.TrailingZeros32(word)))
+		}
+	}
+	return dst
+}
+
+// allowed returns the mask as a list, which may repeat itself, and inside a string a bitmask too.
+func (m *Matcher) allowed() (tokens []Token, dense []uint32) {
+	if m.done {
+		return m.masker.endTokens, nil
+	}
+	m.labels = m.walker.Allowed(m.labels[:0], m.masker.tokensAt(m.spot))
+	if m.spot.literal.InString() {
+		for i := slices.Index(m.labels, insideString); i >= 0; i = slices.Index(m.labels, insideString) {
+			dense = m.masker.stringTokensAt(m.spot).inside
+			last := len(m.labels) - 1
+			m.labels[i], m.labels = m.labels[last], m.labels[:last]
+		}
+	}
+	if m.excluded == nil {
+		return m.labels, dense
+	}
+	// On the path of an excluded function, each token is tried out.
+	if m.excluded.hasSpentChild {
+		m.labels, dense = appendBits(m.labels, dense), nil
+	}
+	here := m.mark()
+	m.labels = slices.DeleteFunc(m.labels, func(t Token) bool {
+		defer m.restore(here)
+		return !m.writeToken(t)
+	})
+	return m.labels, dense
+}

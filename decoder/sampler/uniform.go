@@ -1,0 +1,137 @@
+// Package sampler draws a language's functions uniformly, with no model.
+//
+// This is the paper's baseline: a linear feedback shift register visits each
+// number below the language's count once, and each number is unranked into
+// its function.
+package sampler
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"iter"
+	"math/big"
+	"runtime"
+	"sync"
+
+	"github.com/guided/guided/dfa"
+	"github.com/guided/guided/internal/lfsr"
+)
+
+// Uniform draws a language's functions uniformly and without replacement, with
+// literals from the pool. It is safe for concurrent use.
+type Uniform struct {
+	index *dfa.Index
+	order *lfsr.Permutation
+}
+
+// Shard is part Index of Count disjoint parts of a seed's stream, which one
+// after another are the whole. The zero Shard is the whole.
+type Shard struct{ Index, Count int }
+
+func (s Shard) isValid() bool { return s == Shard{} || 0 <= s.Index && s.Index < s.Count }
+
+// NewUniform counts the language, and returns the seed's order of its functions.
+func NewUniform(l *dfa.Language, seed uint64) (*Uniform, error) {
+	index, err := l.Index()
+	if err != nil {
+		return nil, err
+	}
+	return &Uniform{index, lfsr.New(index.Count(), seed)}, nil
+}
+
+func (u *Uniform) appendFunction(dst []string, number *big.Int) []string {
+	dst, _ = u.index.AppendUnrank(dst, number) // the permutation keeps below the count
+	return dst
+}
+
+// All yields the lexemes of each function of the shard. A shard that does not exist has none.
+func (u *Uniform) All(shard Shard) iter.Seq[[]string] {
+	return func(yield func([]string) bool) {
+		if !shard.isValid() {
+			return
+		}
+		cursor, number, length := u.order.Cursor(shard.Index, max(shard.Count, 1)), new(big.Int), 32
+		for cursor.Next(number) {
+			lexemes := u.appendFunction(make([]string, 0, length+8), number)
+			if length = len(lexemes); !yield(lexemes) {
+				return
+			}
+		}
+	}
+}
+
+const largestBatch = 2048
+
+type batch struct {
+	numbers []big.Int
+	text    []byte
+	ready   chan struct{}
+}
+
+// Write writes the shard's first n functions, or all if n is negative, in the
+// order of [Uniform.All] but on all cores. The function line appends one
+// function's text; it runs concurrently, and must not keep the lexemes.
+// progress, unless nil, is told how many have been written.
+func (u *Uniform) Write(ctx context.Context, w io.Writer, shard Shard, n int64,
+	line func(dst []byte, lexemes []string) []byte, progress func(done int64),
+) error {
+	if !shard.isValid() {
+		return fmt.Errorf("there is no shard %d of %d: they are numbered from 0", shard.Index, shard.Count)
+	}
+	var workers sync.WaitGroup
+	defer workers.Wait()
+	cursor := u.order.Cursor(shard.Index, max(shard.Count, 1))
+	// start begins the next batch, or returns nil. Batches start small, so that the first line comes soon.
+	drawn := int64(0)
+	start := func(b *batch) *batch {
+		size := min(drawn/4+1, largestBatch)
+		if n >= 0 {
+			size = min(size, n-drawn)
+		}
+		if int64(cap(b.numbers)) < size {
+			b.numbers = make([]big.Int, size)
+		}
+		count := 0
+		for b.numbers = b.numbers[:size]; count < len(b.numbers) && cursor.Next(&b.numbers[count]); {
+			count++
+		}
+		if b.numbers, drawn = b.numbers[:count], drawn+int64(count); count == 0 {
+			return nil
+		}
+		workers.Go(func() {
+			var lexemes []string
+			text := b.text[:0]
+			for i := 0; i < count && (i%64 != 0 || ctx.Err() == nil); i++ {
+				lexemes = u.appendFunction(lexemes[:0], &b.numbers[i])
+				text = line(text, lexemes)
+			}
+			b.text = text
+			b.ready <- struct{}{}
+		})
+		return b
+	}
+
+	var running []*batch
+	for range 2 * runtime.GOMAXPROCS(0) {
+		if b := start(&batch{ready: make(chan struct{}, 1)}); b != nil {
+			running = append(running, b)
+		}
+	}
+	for written := int64(0); len(running) > 0; running = running[1:] {
+		b := running[0]
+		if <-b.ready; ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if _, err := w.Write(b.text); err != nil {
+			return err
+		}
+		if written += int64(len(b.numbers)); progress != nil {
+			progress(written)
+		}
+		if start(b) != nil {
+			running = append(running, b)
+		}
+	}
+	return nil
+}
