@@ -1,3 +1,5 @@
+// Tokens by their bytes, so that a mask or a lookup reads each shared prefix once.
+
 package tokenizer
 
 import (
@@ -15,7 +17,7 @@ type Trie struct {
 	tokens []Token    // sorted by their bytes
 }
 
-// Node is a place in a [Trie]. The zero Node is the root.
+// Node stands for a prefix of some token in a [Trie]. The zero Node is the root.
 type Node int32
 
 type trieNode struct {
@@ -45,7 +47,7 @@ func newTrie(v *Vocabulary) *Trie {
 		if order := bytes.Compare(v.Bytes(a), v.Bytes(b)); order != 0 {
 			return order
 		}
-		return cmp.Or(v.rarity(a)-v.rarity(b), cmp.Compare(a, b))
+		return cmp.Or(v.fallbackRank(a)-v.fallbackRank(b), cmp.Compare(a, b))
 	})
 	t.nodes = []trieNode{{end: int32(len(t.tokens))}}
 	for i, depth, levelEnd := 0, 0, 1; i < len(t.nodes); i++ {
@@ -69,9 +71,10 @@ func newTrie(v *Vocabulary) *Trie {
 	return t
 }
 
-// rarity is 1 for a byte fallback, which a model hardly uses where another token has the same byte.
-// The fallbacks are 256 tokens in the order of their bytes.
-func (v *Vocabulary) rarity(t Token) int {
+// fallbackRank is 1 for a byte-fallback token and 0 for any other, so that it sorts
+// after an ordinary token with the same byte, which a model would use instead.
+// Fallbacks are recognized as 256 consecutive tokens in the order of their bytes.
+func (v *Vocabulary) fallbackRank(t Token) int {
 	if piece := v.Bytes(t); len(piece) == 1 {
 		first := t - Token(piece[0])
 		if string(v.Bytes(first)) == "\x00" && string(v.Bytes(first+255)) == "\xff" {

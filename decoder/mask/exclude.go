@@ -1,8 +1,8 @@
-package mask
-
 // Subtracting finished functions from the language, so that the next one is
-// new without a retry. They form a trie of lexemes that is walked in step with
-// the automaton. A node is spent once every function through it is excluded.
+// new without a retry. They form a trie of lexemes, which the matcher descends
+// in step with the parser.
+
+package mask
 
 import (
 	"maps"
@@ -13,12 +13,12 @@ import (
 	"github.com/guided/guided/internal/literal"
 )
 
-// exclusion is immutable, so forks share it. Nil excludes nothing.
+// An exclusion is a node of that trie. It is immutable, so forks share it. Nil excludes nothing.
 type exclusion struct {
-	children      map[string]*exclusion
-	ends          bool // an excluded function ends here
-	spent         bool
-	hasSpentChild bool
+	children          map[string]*exclusion
+	ends              bool // an excluded function ends here
+	exhausted         bool // every function of the language that begins this way is excluded
+	hasExhaustedChild bool
 }
 
 // Exclude resets the matcher, and takes one function out of its language and
@@ -26,13 +26,15 @@ type exclusion struct {
 func (m *Matcher) Exclude(lexemes []string) {
 	m.Reset()
 	if m.masker.language.Contains(lexemes) {
-		m.excluded = m.excluded.with(lexemes, m.masker.language.Walk(), m.masker.speller.texts)
+		m.excluded = m.excluded.with(lexemes, m.masker.language.Walk(), m.masker.lexer.texts)
 	}
 }
 
 // IsExhausted reports whether every function has been excluded. The mask is then empty.
-func (m *Matcher) IsExhausted() bool { return m.excluded != nil && m.excluded.spent }
+func (m *Matcher) IsExhausted() bool { return m.excluded != nil && m.excluded.exhausted }
 
+// with returns a copy of e that also excludes the function which goes on with rest.
+// w has read the lexemes that lead to e.
 func (e *exclusion) with(rest []string, w *dfa.Walker, texts []string) *exclusion {
 	next := exclusion{children: map[string]*exclusion{}}
 	if e != nil {
@@ -46,16 +48,17 @@ func (e *exclusion) with(rest []string, w *dfa.Walker, texts []string) *exclusio
 		w.Pop()
 		next.children = maps.Clone(next.children)
 		next.children[rest[0]] = child
-		if !child.spent {
+		if !child.exhausted {
 			return &next
 		}
-		next.hasSpentChild = true
+		next.hasExhaustedChild = true
 	}
-	next.spent = !slices.ContainsFunc(w.Moves(), func(m dfa.Move) bool { return next.allows(m.Lexeme, texts[m.Lexeme]) })
+	next.exhausted = !slices.ContainsFunc(w.Moves(), func(m dfa.Move) bool { return next.allows(m.Lexeme, texts[m.Lexeme]) })
 	return &next
 }
 
-// allows reports whether a move leaves some function. An open literal, which has no text, always does.
+// allows reports whether some function that is not excluded goes on with the lexeme.
+// An open literal has no text, and is always allowed.
 func (e *exclusion) allows(lexeme grammar.Lexeme, text string) bool {
 	if e == nil {
 		return true
@@ -64,28 +67,26 @@ func (e *exclusion) allows(lexeme grammar.Lexeme, text string) bool {
 		return !e.ends
 	}
 	child := e.children[text]
-	return child == nil || !child.spent
+	return child == nil || !child.exhausted
 }
 
-// escapesExclusion reports whether the text, which the automaton allows, can become a function that is not excluded.
+// escapesExclusion reports whether the text, which the parser allows, can become a function that is not excluded.
 func (m *Matcher) escapesExclusion() bool {
-	at := m.spot
 	switch {
 	case m.excluded == nil:
 		return true
-	case m.excluded.spent:
+	case m.excluded.exhausted:
 		return false
-	case m.masker.speller.mayEnd(at), !m.excluded.hasSpentChild && (at.after == nil || at.after.isGap):
+	case m.state.mayEnd, !m.excluded.hasExhaustedChild && !m.state.mayBacktrack():
 		return true
-	}
-	if len(m.ways()) > 0 {
+	case len(m.completions()) > 0:
 		return true
 	}
 	defer m.restore(m.mark())
-	return at.after != nil && !at.after.isGap && m.endLexeme() && len(m.ways()) > 0
+	return m.state.mayBacktrack() && m.endLexeme() && len(m.completions()) > 0
 }
 
-// finishLiteral returns the bytes that make text a literal of the class that is not spent.
+// finishLiteral returns the bytes that make text a literal of the class that e allows.
 func (e *exclusion) finishLiteral(text string, state literal.State, class grammar.Lexeme) (string, bool) {
 	if !slices.Contains(openLexemes(state), class) {
 		return "", false

@@ -1,3 +1,5 @@
+// A matcher is the lexer feeding the parser, a [dfa.Walker], with a history to roll back.
+
 package mask
 
 import (
@@ -25,25 +27,25 @@ type Matcher struct {
 	cursor
 	history []cursor // the cursor before each token
 	text    []byte
-	lexemes []textSpan // the ones that have ended
+	lexemes []textSpan // those handed to the parser
 	labels  []Token    // scratch
 }
 
-// cursor is all that it takes to go back, since the matcher's slices only grow.
+// A cursor is enough to restore an earlier matcher, since its slices only grow.
 type cursor struct {
-	spot     *spot
-	excluded *exclusion // nil once the text has left all the excluded functions
-	start    int32      // of the lexeme being spelled
-	// These are kept up to date only in the history.
-	textLength, lexemeCount int32
-	done                    bool
+	state    *lexState
+	excluded *exclusion // nil once no excluded function begins with these lexemes
+	start    int32      // where in the text the unfinished lexeme begins
+	done     bool
+
+	textLength, lexemeCount int32 // set only by mark
 }
 
 type textSpan struct{ from, to int32 }
 
 // NewMatcher returns a matcher at the start of a text.
 func (m *Masker) NewMatcher() *Matcher {
-	return &Matcher{masker: m, walker: m.language.Walk(), cursor: cursor{spot: m.speller.afterSymbol}}
+	return &Matcher{masker: m, walker: m.language.Walk(), cursor: cursor{state: m.lexer.afterSymbol}}
 }
 
 // Fork returns an independent matcher with the same text and history.
@@ -117,7 +119,7 @@ func (m *Matcher) Lexemes() []string {
 	for _, span := range m.lexemes {
 		lexemes = append(lexemes, text[span.from:span.to])
 	}
-	if !m.spot.isGap {
+	if !m.state.isStart {
 		lexemes = append(lexemes, text[m.start:])
 	}
 	return lexemes
@@ -146,10 +148,10 @@ func (m *Matcher) write(text []byte) bool {
 	if m.done {
 		return false
 	}
-	s := m.masker.speller
+	x := m.masker.lexer
 	for _, b := range text {
-		next := s.next(m.spot, b)
-		for ; next == nil; next = s.next(m.spot, b) {
+		next := x.edgesOf(m.state).on(b)
+		for ; next == nil; next = x.edgesOf(m.state).on(b) {
 			if isLineBreak(b) {
 				return m.end()
 			}
@@ -157,44 +159,45 @@ func (m *Matcher) write(text []byte) bool {
 				return false
 			}
 		}
-		if m.spot.isGap {
+		if m.state.isStart {
 			m.start = int32(len(m.text))
 		}
-		m.spot, m.text = next, append(m.text, b)
-		if next.isLast && !m.endLexeme() {
+		m.state, m.text = next, append(m.text, b)
+		if next.isMaximal && !m.endLexeme() {
 			return false
 		}
 	}
-	if !s.mayEnd(m.spot) {
+	if !m.state.mayEnd {
 		var label [8]int32
-		if len(m.walker.Allowed(label[:0], m.masker.aliveAt(m.spot))) == 0 {
+		if len(m.walker.Allowed(label[:0], m.masker.viableTree(m.state))) == 0 {
 			return false
 		}
 	}
 	return m.excluded == nil || m.escapesExclusion()
 }
 
-// endLexeme hands the walker the longest lexeme that has been spelled.
+// endLexeme hands the parser the longest match, and reports whether it took it.
 func (m *Matcher) endLexeme() bool {
-	at := m.spot
-	if at.after == nil || !m.walker.Advance(at.ended) {
+	s := m.state
+	if s.resume == nil || !m.walker.Advance(s.lastMatch) {
 		return false
 	}
-	end := int32(len(m.text)) - at.after.depth
+	end := int32(len(m.text)) - s.resume.depth
 	if m.excluded != nil {
 		m.excluded = m.excluded.children[string(m.text[m.start:end])]
 	}
 	m.lexemes = append(m.lexemes, textSpan{m.start, end})
-	m.spot, m.start = at.after, end
+	m.state, m.start = s.resume, end
 	return true
 }
 
+// end ends the function, and reports whether it is whole and not excluded.
 func (m *Matcher) end() bool {
-	for !m.spot.isGap {
+	for !m.state.isStart {
 		if !m.endLexeme() {
 			return false
 		}
 	}
-	m.done = m.masker.speller.mayEnd(m.spot) && m.walker.Complete() && m.excluded.allows(grammar.End, "")
+	m.done = m.state.mayEnd && m.walker.Complete() && m.excluded.allows(grammar.End, "")
 	return m.done
 }

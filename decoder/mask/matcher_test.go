@@ -113,7 +113,7 @@ func TestExcludingTheLongestLiteralsLeavesNoDeadEnd(t *testing.T) {
 		m.Exclude(succeed(grammar.Lexemes("fun f(): Int = " + stem + last)))
 	}
 	if m.AcceptText("fun f(): Int = "+stem) == nil || m.AcceptText("fun f(): Int = "+stem[1:]) != nil {
-		t.Error("want the spent stem refused, and a shorter one allowed")
+		t.Error("want the exhausted stem refused, and a shorter one allowed")
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"iter"
 	"math/big"
 	"runtime"
+	"slices"
 	"sync"
 
 	"github.com/guided/guided/dfa"
@@ -25,8 +26,8 @@ type Uniform struct {
 	order *lfsr.Permutation
 }
 
-// Shard is part Index of Count disjoint parts of a seed's stream, which one
-// after another are the whole. The zero Shard is the whole.
+// A Shard is one of Count disjoint parts of a seed's order. Shards 0 to Count-1,
+// one after another, give the whole order, and so does the zero Shard.
 type Shard struct{ Index, Count int }
 
 func (s Shard) isValid() bool { return s == Shard{} || 0 <= s.Index && s.Index < s.Count }
@@ -63,6 +64,7 @@ func (u *Uniform) All(shard Shard) iter.Seq[[]string] {
 
 const largestBatch = 2048
 
+// A batch is a run of the permutation, which one goroutine turns into text.
 type batch struct {
 	numbers []big.Int
 	text    []byte
@@ -82,22 +84,21 @@ func (u *Uniform) Write(ctx context.Context, w io.Writer, shard Shard, n int64,
 	var workers sync.WaitGroup
 	defer workers.Wait()
 	cursor := u.order.Cursor(shard.Index, max(shard.Count, 1))
-	// start begins the next batch, or returns nil. Batches start small, so that the first line comes soon.
 	drawn := int64(0)
-	start := func(b *batch) *batch {
+	// start reuses b for the next numbers, and reports whether there were any.
+	// The first batches are small, so that the first line comes soon.
+	start := func(b *batch) bool {
 		size := min(drawn/4+1, largestBatch)
 		if n >= 0 {
 			size = min(size, n-drawn)
 		}
-		if int64(cap(b.numbers)) < size {
-			b.numbers = make([]big.Int, size)
-		}
+		b.numbers = slices.Grow(b.numbers[:0], int(size))[:size]
 		count := 0
-		for b.numbers = b.numbers[:size]; count < len(b.numbers) && cursor.Next(&b.numbers[count]); {
+		for count < len(b.numbers) && cursor.Next(&b.numbers[count]) {
 			count++
 		}
 		if b.numbers, drawn = b.numbers[:count], drawn+int64(count); count == 0 {
-			return nil
+			return false
 		}
 		workers.Go(func() {
 			var lexemes []string
@@ -109,12 +110,12 @@ func (u *Uniform) Write(ctx context.Context, w io.Writer, shard Shard, n int64,
 			b.text = text
 			b.ready <- struct{}{}
 		})
-		return b
+		return true
 	}
 
-	var running []*batch
+	var running []*batch // in the order in which they are written
 	for range 2 * runtime.GOMAXPROCS(0) {
-		if b := start(&batch{ready: make(chan struct{}, 1)}); b != nil {
+		if b := (&batch{ready: make(chan struct{}, 1)}); start(b) {
 			running = append(running, b)
 		}
 	}
@@ -129,7 +130,7 @@ func (u *Uniform) Write(ctx context.Context, w io.Writer, shard Shard, n int64,
 		if written += int64(len(b.numbers)); progress != nil {
 			progress(written)
 		}
-		if start(b) != nil {
+		if start(b) {
 			running = append(running, b)
 		}
 	}

@@ -77,33 +77,34 @@ func operatorCues(words, result string) []Cue {
 	return cues
 }
 
-// nameCues has a cue for each word of the description that is part of some
-// function's, field's or constant's name, unless the signature accounts for it.
+// nameCues has a cue for each word that is part of a function's, field's or
+// constant's name, if half of that name is mentioned: "starts" asks for
+// `startsWith`. A word that only names a parameter or a type asks for nothing.
 func nameCues(words string, c *grammar.Context, signature outline.Outline) []Cue {
-	said := stemsOf(words)
-	var explained []string
+	stems := stemsOf(words)
+	var ignored []string
 	for _, p := range signature.Parameters {
-		explained = slices.Concat(explained, stemsOf(p.Name), stemsOf(p.Type))
+		ignored = slices.Concat(ignored, stemsOf(p.Name), stemsOf(p.Type))
 	}
 	for _, t := range c.Types {
-		explained = append(explained, stemsOf(t.Name)...)
+		ignored = append(ignored, stemsOf(t.Name)...)
 	}
-	meeting := map[string][]string{}
+	namesWith := map[string][]string{}
 	for _, name := range usableNames(c) {
-		stems := stemsOf(name)
-		mentioned := slices.DeleteFunc(slices.Clone(stems), func(stem string) bool { return !slices.Contains(said, stem) })
-		if 2*len(mentioned) < len(stems) {
+		parts := stemsOf(name)
+		mentioned := slices.DeleteFunc(slices.Clone(parts), func(stem string) bool { return !slices.Contains(stems, stem) })
+		if 2*len(mentioned) < len(parts) {
 			continue
 		}
 		for _, stem := range mentioned {
-			meeting[stem] = append(meeting[stem], name)
+			namesWith[stem] = append(namesWith[stem], name)
 		}
 	}
 	var cues []Cue
-	for _, stem := range said {
-		if names := meeting[stem]; names != nil && !slices.Contains(explained, stem) {
+	for _, stem := range stems {
+		if names := namesWith[stem]; names != nil && !slices.Contains(ignored, stem) {
 			cues = append(cues, Cue{names, unusedNamePenalty})
-			delete(meeting, stem)
+			delete(namesWith, stem)
 		}
 	}
 	return cues

@@ -49,7 +49,7 @@ func (p Preference) Lexemes() []string {
 // Penalty is what comes off the log-probability of a whole function.
 func (p Preference) Penalty(lexemes []string) float64 {
 	o := outline.Of(lexemes)
-	penalty := p.lack(o) + respellingPenalty*float64(p.respelling(lexemes))
+	penalty := p.bodyPenalty(o) + respellingPenalty*float64(p.respelling(lexemes))
 	if o.IsIdle() {
 		penalty += idleBodyPenalty
 	}
@@ -59,7 +59,7 @@ func (p Preference) Penalty(lexemes []string) float64 {
 // respelling counts the letters by which a repair's new lexemes differ from
 // those that it drops, so that `lenn` becomes `len` rather than `length`.
 func (p Preference) respelling(lexemes []string) int {
-	const unrelated = 3 // letters; more tell nothing
+	const unrelated = 3 // the distance from which two names are simply different
 	if len(p.broken) == 0 {
 		return 0
 	}
@@ -82,8 +82,9 @@ func (p Preference) respelling(lexemes []string) int {
 	return letters
 }
 
-// Owed is the penalty for what an unfinished function still lacks. A name or
-// literal takes several tokens, so one that has been begun counts as written.
+// Owed is the penalty that an unfinished function would have for what it lacks
+// so far. A name or literal takes several tokens, so one that has been begun
+// counts as written: `sta` meets the cue `startsWith`.
 func (p Preference) Owed(lexemes []string) float64 {
 	o := outline.Of(lexemes)
 	if len(o.Body) > 0 {
@@ -99,10 +100,11 @@ func (p Preference) Owed(lexemes []string) float64 {
 			}
 		}
 	}
-	return p.lack(o)
+	return p.bodyPenalty(o)
 }
 
-func (p Preference) lack(o outline.Outline) float64 {
+// bodyPenalty is for padding, and for the parameters and cues that the body leaves out.
+func (p Preference) bodyPenalty(o outline.Outline) float64 {
 	penalty := unusedParameterPenalty * float64(len(o.UnusedParameters()))
 	penalty += paddingPenalty * float64(o.Padding())
 	for _, c := range p.cues {

@@ -66,12 +66,12 @@ func stemsOf(text string) []string {
 				word = stem
 			}
 		}
-		if len(word) >= shortestStem && !slices.Contains(linkingWords, word) {
+		if len(word) >= shortestStem && !slices.Contains(stopWords, word) {
 			stems = append(stems, word)
 		}
 	}
 	return stems
 }
 
-// linkingWords occur in names and in prose without meaning much in either.
-var linkingWords = []string{"and", "between", "for", "from", "get", "has", "the", "with"}
+// stopWords occur in names and in prose without meaning much in either.
+var stopWords = []string{"and", "between", "for", "from", "get", "has", "the", "with"}

@@ -61,7 +61,7 @@ func (o Outline) UnusedParameters() []Parameter {
 	return unused
 }
 
-// IsIdle reports whether the body does nothing with its parameters.
+// IsIdle reports whether the body is a lone parameter, or begins by calling the function itself.
 func (o Outline) IsIdle() bool {
 	body := slices.DeleteFunc(slices.Clone(o.Body), func(lexeme string) bool { return lexeme == "(" || lexeme == ")" })
 	if len(body) == 0 {
@@ -73,8 +73,8 @@ func (o Outline) IsIdle() bool {
 	return body[0] == o.Name
 }
 
-// Padding counts the parts of the body that change nothing, and so would be a
-// cheap way round the other penalties.
+// Padding counts the parts of the body that do no work, such as `+ 0`, `x == x`,
+// `if true` and two equal branches.
 func (o Outline) Padding() int {
 	at := func(i int) string {
 		if i < 0 || i >= len(o.Body) {

@@ -17,32 +17,18 @@ import (
 
 // A Prior rates what may come next in the functions of one language.
 type Prior struct {
-	language  *dfa.Language
-	paper     bool
-	functions map[string]*grammar.Function // free ones, by name
-	methods   map[string]*grammar.Function // one for each name
-	types     map[string]bool
+	language *dfa.Language
+	context  *grammar.Context
+	methods  map[string]*grammar.Function // one for each name, since the prior knows no receiver's type
 }
 
 // New returns the prior of a language.
 func New(l *dfa.Language) *Prior {
-	c := l.Options().Context
-	p := &Prior{
-		language:  l,
-		paper:     c.IsPaper(),
-		functions: map[string]*grammar.Function{},
-		methods:   map[string]*grammar.Function{},
-		types:     map[string]bool{},
-	}
-	for _, f := range c.Functions {
-		if f.Receiver == nil {
-			p.functions[f.Name] = f
-		} else {
+	p := &Prior{l, l.Options().Context, map[string]*grammar.Function{}}
+	for _, f := range p.context.Functions {
+		if f.Receiver != nil {
 			p.methods[f.Name] = f
 		}
-	}
-	for _, t := range c.Types {
-		p.types[t.Name] = true
 	}
 	return p
 }
@@ -137,8 +123,8 @@ func takesSpace(lexemes []string, next string) bool {
 	return strings.HasSuffix(grammar.Format(window, grammar.Natural), " "+next)
 }
 
-// canClose reports whether a literal can end after text. If the functions with
-// that literal are all excluded, the mask still allows it as a longer one's start.
+// canClose reports whether a literal can end after text. The mask alone does not
+// tell: with every function that has `1` excluded, it still allows `1` for the sake of `12`.
 func canClose(m *mask.Matcher, text string) bool {
 	m = m.Fork()
 	return m.AcceptText(text) == nil && (m.IsComplete() || m.AcceptText(" ") == nil)

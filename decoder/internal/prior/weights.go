@@ -1,4 +1,4 @@
-// The builtin model's taste: short functions that use their parameters.
+// The weights, which favour short functions that use their parameters.
 //
 // A lexeme's kind gets a weight, which the lexemes of that kind share. So a
 // context of two thousand functions draws calls no more often than one of ten.
@@ -34,11 +34,11 @@ const (
 )
 
 const (
-	// growthDecay, for each lexeme of the body, damps what makes it longer.
+	// growthDecay multiplies the weight of what lengthens the body, once for each lexeme in it.
 	growthDecay = 0.88
-	// argumentDecay, for each argument, damps a call among the calls.
+	// argumentDecay multiplies a function's share of the calls, once for each argument.
 	argumentDecay = 0.5
-	// fittingBoost favours a function that takes a parameter not used yet.
+	// fittingBoost multiplies that share for each argument that an unused parameter could be.
 	fittingBoost = 8.0
 )
 
@@ -67,6 +67,7 @@ func (p *Prior) weigh(written, next []string) []float64 {
 	return weights
 }
 
+// signatureWeight favours a few parameters, and the common types.
 func signatureWeight(written []string, lexeme string) float64 {
 	switch lexeme {
 	case ")":
@@ -100,8 +101,8 @@ func (p *Prior) kindWeights(o outline.Outline, unused int) [lexemeKinds]float64 
 		operatorKind:       0.15 * growth,
 		dotKind:            0.1 * growth,
 	}
-	if p.paper {
-		weights[groupKind] = 0.6 * growth // its operators come only after a parenthesis
+	if p.context.IsPaper() {
+		weights[groupKind] = 0.6 * growth // the paper's operators stand only in parentheses
 	}
 	if unused > 0 || o.IsIdle() {
 		weights[endKind] = 0.05
@@ -109,12 +110,12 @@ func (p *Prior) kindWeights(o outline.Outline, unused int) [lexemeKinds]float64 
 		weights[ifKind] = 0.3 * float64(unused) * growth
 		weights[operatorKind] = 0.6 * growth
 		weights[dotKind] = 0.6 * growth
-		if p.paper {
+		if p.context.IsPaper() {
 			weights[groupKind] = 3 * float64(unused) * growth
 		}
 	}
-	if p.paper && len(o.Body) == 0 {
-		// In its syntax, a body that starts with a parameter or a literal mostly ends there.
+	if p.context.IsPaper() && len(o.Body) == 0 {
+		// In the paper's syntax, a body that starts with a parameter or a literal mostly ends there.
 		weights[freshParameterKind] = 0.5
 		weights[literalKind] = 1 / float64(1+4*unused)
 	}
@@ -150,8 +151,8 @@ func (p *Prior) classify(o outline.Outline, unused []outline.Parameter, lexeme s
 		return ifKind, 1
 	case lexeme == "-" || lexeme == "!":
 		return unaryKind, 1
-	case p.functions[lexeme] != nil || p.types[lexeme]:
-		return callKind, callWeight(p.functions[lexeme], unused)
+	case p.context.Function(lexeme) != nil || p.context.Type(lexeme) != nil:
+		return callKind, callWeight(p.context.Function(lexeme), unused)
 	case grammar.IsName(lexeme):
 		return constantKind, 1
 	}
@@ -185,7 +186,7 @@ func endsOperand(lexeme string) bool {
 	return outline.IsLiteral(lexeme) || grammar.IsName(lexeme)
 }
 
-// callWeight rates a function or method. It is nil for a field or a conversion.
+// callWeight rates a function or method. f is nil for a field or a conversion.
 func callWeight(f *grammar.Function, unused []outline.Parameter) float64 {
 	if f == nil {
 		return 1

@@ -1,3 +1,5 @@
+// A matcher's mask in its two forms: a bitmask, and a list of tokens.
+
 package mask
 
 import (
@@ -46,6 +48,12 @@ func (m *Matcher) Mask(dst []Token) []Token {
 // seenTokens holds bitmasks that are all zero, so that a matcher need not own one.
 var seenTokens = sync.Pool{New: func() any { return new([]uint32) }}
 
+func setBits(bitmask []uint32, tokens []Token) {
+	for _, t := range tokens {
+		bitmask[uint32(t)/32] |= 1 << (uint32(t) % 32)
+	}
+}
+
 func appendBits(dst []Token, bitmask []uint32) []Token {
 	for i, word := range bitmask {
 		for ; word != 0; word &= word - 1 {
@@ -55,15 +63,16 @@ func appendBits(dst []Token, bitmask []uint32) []Token {
 	return dst
 }
 
-// allowed returns the mask as a list, which may repeat itself, and inside a string a bitmask too.
+// allowed returns the mask as the union of a list, in which a token may come
+// twice, and a bitmask, which is nil outside strings.
 func (m *Matcher) allowed() (tokens []Token, dense []uint32) {
 	if m.done {
 		return m.masker.endTokens, nil
 	}
-	m.labels = m.walker.Allowed(m.labels[:0], m.masker.tokensAt(m.spot))
-	if m.spot.literal.InString() {
+	m.labels = m.walker.Allowed(m.labels[:0], m.masker.tokenTree(m.state))
+	if m.state.literal.InString() {
 		for i := slices.Index(m.labels, insideString); i >= 0; i = slices.Index(m.labels, insideString) {
-			dense = m.masker.stringTokensAt(m.spot).inside
+			dense = m.masker.stringTokensAt(m.state).inside
 			last := len(m.labels) - 1
 			m.labels[i], m.labels = m.labels[last], m.labels[:last]
 		}
@@ -71,8 +80,9 @@ func (m *Matcher) allowed() (tokens []Token, dense []uint32) {
 	if m.excluded == nil {
 		return m.labels, dense
 	}
-	// On the path of an excluded function, each token is tried out.
-	if m.excluded.hasSpentChild {
+	// The token trees know nothing of exclusions, so while the text is
+	// the beginning of an excluded function each token is tried.
+	if m.excluded.hasExhaustedChild {
 		m.labels, dense = appendBits(m.labels, dense), nil
 	}
 	here := m.mark()
