@@ -34,7 +34,7 @@ func (s *Service) Check(ctx context.Context, r Request) iter.Seq2[Result, error]
 }
 
 func (s *Service) readFunction(r Request, operation string) (*grammar.Context, string, error) {
-	if err := r.validate(operation); err != nil {
+	if err := r.Validate(operation); err != nil {
 		return nil, "", err
 	}
 	declared, err := s.Context(r)

@@ -14,7 +14,7 @@ import (
 // result or an error, and an error ends the sequence.
 func (s *Service) Complete(ctx context.Context, r Request) iter.Seq2[Result, error] {
 	return sequence(func(emit func(Result) bool) error {
-		if err := r.validate("complete"); err != nil {
+		if err := r.Validate("complete"); err != nil {
 			return err
 		}
 		c, done, err := s.compile(r)
@@ -49,8 +49,7 @@ func (s *Service) decode(ctx context.Context, c compiled, r Request, options dec
 	if r.usesServer() {
 		engine = "none"
 		options.Model = func(ctx context.Context) (decoder.Model, error) {
-			r.progress("loading "+r.Model, 0, -1)
-			model, releaseModel, err := s.models.acquire(ctx, s.modelKey(r))
+			model, releaseModel, err := s.acquire(ctx, r)
 			if err != nil {
 				return nil, err
 			}

@@ -16,7 +16,7 @@ func (s *Service) Export(w io.Writer, r Request, format string) error {
 		}
 		return language.WriteDot(w)
 	}
-	if err := r.validate("exporting a grammar"); err != nil {
+	if err := r.Validate("exporting a grammar"); err != nil {
 		return err
 	}
 	options, err := s.languageOptions(r)

@@ -62,7 +62,7 @@ func clean(text string) (string, error) { return textfile.Decode([]byte(text)) }
 
 // Language returns the functions that r's template or automaton matches.
 func (s *Service) Language(r Request) (*dfa.Language, error) {
-	if err := r.validate("complete"); err != nil {
+	if err := r.Validate("complete"); err != nil {
 		return nil, err
 	}
 	c, done, err := s.compile(r)

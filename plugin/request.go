@@ -9,6 +9,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/guided/guided/grammar"
 )
@@ -46,8 +47,13 @@ type Request struct {
 	// ContextName and AutomatonName are what error messages call those texts, such as their files' names.
 	ContextName   string `json:"-"`
 	AutomatonName string `json:"-"`
+	// KeepAlive, if set, replaces [Config.KeepAlive] for Model until that is unloaded.
+	KeepAlive *time.Duration `json:"-"`
 	// Note, if set, is told of what a user should know but is no error.
 	Note func(string) `json:"-"`
+	// ModelNote, if set, is told what [Config.Note] has been told about Model since
+	// it was loaded, perhaps for an earlier request. It may be told a note several times.
+	ModelNote func(string) `json:"-"`
 	// Progress, if set, is told how far a stage has come. A total of -1 is unknown.
 	Progress func(stage string, done, total int64) `json:"-"`
 }
@@ -91,7 +97,9 @@ func (r Request) given() []string {
 	return names
 }
 
-func (r Request) validate(operation string) error {
+// Validate returns the error with which an operation ("complete", "repair", "check",
+// "sample" or "count") would refuse r's fields, before reading any of its texts.
+func (r Request) Validate(operation string) error {
 	given := r.given()
 	for _, name := range given {
 		if !slices.Contains(fieldsOf[operation], name) {

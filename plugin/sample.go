@@ -18,7 +18,7 @@ import (
 // Count returns the exact number of functions that r matches, over the pool of
 // literals. If there are none, r.Note is told why; but a name that nothing declares is an error.
 func (s *Service) Count(ctx context.Context, r Request) (*big.Int, error) {
-	if err := errors.Join(ctx.Err(), r.validate("count")); err != nil {
+	if err := errors.Join(ctx.Err(), r.Validate("count")); err != nil {
 		return nil, err
 	}
 	r.progress("counting", 0, -1)
@@ -73,7 +73,7 @@ func (s *Service) WriteSamples(ctx context.Context, w io.Writer, r Request, appe
 }
 
 func (s *Service) withSampled(r Request, use func(*dfa.Language) error) error {
-	if err := r.validate("sample"); err != nil {
+	if err := r.Validate("sample"); err != nil {
 		return err
 	}
 	if shard, err := parseShard(r.Shard); err != nil {

@@ -3,6 +3,7 @@ package plugin
 import (
 	"cmp"
 	"runtime"
+	"time"
 )
 
 // DefaultMemoryBytes is the default of [Config.MemoryBytes].
@@ -19,6 +20,9 @@ type Config struct {
 
 	Root        string // the folder whose files `read` may read when a function is run; empty: none
 	MemoryBytes int64  // the bound on contexts, languages and masks kept warm
+
+	// KeepAlive is how long an idle model stays loaded. Nil or negative: until another needs its place.
+	KeepAlive *time.Duration
 
 	// Note, if set, is told of what a user should know about a model.
 	Note func(string)
@@ -38,7 +42,7 @@ func NewService(c Config) *Service {
 	s := &Service{config: c, cache: newCache(cmp.Or(c.MemoryBytes, DefaultMemoryBytes))}
 	s.cores = make(chan struct{}, runtime.GOMAXPROCS(0))
 	// Compiled languages keep masks for each model's vocabulary, which must go with the model.
-	s.models = newModelPool(s.openModel, s.cache.clear)
+	s.models = newModelPool(s.openModel, s.cache.clear, c.KeepAlive)
 	return s
 }
 
