@@ -7,7 +7,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
+	"time"
+
+	"github.com/ollama/ollama/api"
 
 	"github.com/guided/guided/plugin"
 )
@@ -54,7 +58,7 @@ func (c *content) UnmarshalJSON(data []byte) error {
 	}
 	var texts []string
 	for _, part := range parts {
-		if part.Type != "text" {
+		if !slices.Contains([]string{"text", "input_text", "output_text"}, part.Type) {
 			return errImages
 		}
 		texts = append(texts, part.Text)
@@ -95,6 +99,17 @@ func seedOf(seed *int64) *uint64 {
 	}
 	return new(uint64(*seed))
 }
+
+func durationOf(keepAlive *api.Duration) *time.Duration {
+	if keepAlive == nil {
+		return nil
+	}
+	return &keepAlive.Duration
+}
+
+func asksToUnload(r plugin.Request) bool { return r.KeepAlive != nil && *r.KeepAlive == 0 }
+
+var errOneResult = errors.New("this route has room for one result: use /v1/complete for more")
 
 func unsupported(field string) error {
 	return fmt.Errorf("%s is not supported: every answer of this server is one well-typed function", field)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"os"
 	"os/exec"
 	"strings"
 	"testing"
@@ -145,6 +146,22 @@ func TestOllamaClient(t *testing.T) {
 	}
 }
 
+func TestTheDefaultModelIsListedOnce(t *testing.T) {
+	list, err := ollamaClient(t, start(t, Options{Defaults: plugin.Request{Model: "Tiny"}})).List(t.Context())
+	must(t, err)
+	if got := plugin.Catalog(list.Models).Names(); len(list.Models) != 3 || got[0] != "tiny:latest" {
+		t.Errorf("got %+v", list.Models)
+	}
+}
+
+func TestTheVersionIsThatOfOurOllamaTypes(t *testing.T) {
+	required, err := os.ReadFile("../../go.mod")
+	must(t, err)
+	if !strings.Contains(string(required), "github.com/ollama/ollama v"+ollamaAPIVersion+"\n") {
+		t.Errorf("go.mod does not require Ollama %s", ollamaAPIVersion)
+	}
+}
+
 func TestAnyFunctionWithoutATemplate(t *testing.T) {
 	got, err := openAIClient(start(t, Options{}), "").CreateChatCompletion(t.Context(), chatRequest("builtin", "anything"))
 	must(t, err)
@@ -169,7 +186,7 @@ func TestPromptOfAConversation(t *testing.T) {
 
 func TestPythonOpenAI(t *testing.T) {
 	python := stacktest.File(t, "python/bin/python")
-	address := start(t, Options{APIKey: "key"})
+	address := start(t, Options{APIKey: "key", Defaults: plugin.Request{Model: "team/coder:7b"}})
 	if output, err := exec.CommandContext(t.Context(), python, "testdata/openai_client.py", address+"/v1", "key").CombinedOutput(); err != nil {
 		t.Fatalf("%v\n%s", err, output)
 	}

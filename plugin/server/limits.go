@@ -24,6 +24,8 @@ const (
 	maxParticles   = 1_000
 )
 
+var errTooSlow = refuse(http.StatusUnprocessableEntity, "the request took longer than the limit of %v: ask for less", maxRequestTime)
+
 // A queue admits a bounded number of requests and lets fewer of them work at once.
 type queue struct {
 	admitted, active chan struct{}
@@ -60,7 +62,7 @@ func (s *server) serveBounded(found route, w http.ResponseWriter, r *http.Reques
 		err = ctx.Err()
 	}
 	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		return refuse(http.StatusUnprocessableEntity, "the request took longer than the limit of %v: ask for less", maxRequestTime)
+		return errTooSlow
 	}
 	return err
 }

@@ -54,6 +54,25 @@ var exchanges = []struct {
 	{"/v1/chat/completions", object{"messages": hello, "guided": typed}, 200, typed},
 	{"/v1/chat/completions", object{"messages": hello, "guided": "fun f(): Int = true"}, 422, "invalid_request_error"},
 	{"/v1/chat/completions", object{"messages": hello, "tools": []object{{}}}, 400, "tools is not supported"},
+	{"/v1/models/library/Tiny", nil, 200, `"id":"tiny:latest"`},
+	{"/v1/models/absent", nil, 404, "model_not_found"},
+	{"/v1/completions", object{"prompt": "hello", "guided": typed}, 200, `"text":"` + typed},
+	{"/v1/completions", object{"prompt": "hello", "logprobs": 0}, 400, "logprobs is not supported"},
+	{"/v1/responses", object{"input": hello, "guided": typed}, 200, `"text":"` + typed},
+	{"/v1/responses", object{"input": []object{{"type": "function_call"}}}, 400, "function_call"},
+	{"/v1/responses", object{"input": "hello", "previous_response_id": "resp_1"}, 400, "stores nothing"},
+	{"/v1/command", object{"operation": "count", "request": object{"context": "paper", "length": 10}}, 200, `{"count":"7"}`},
+	{"/v1/command", object{"operation": "complete", "request": object{"budget": maxBudget + 1}}, 422, "over_limit"},
+	{"/api/version", nil, 200, ollamaAPIVersion},
+	{"/api/ps", nil, 200, `{"models":[]}`},
+	{"/api/show", object{"model": "builtin:latest"}, 200, `"capabilities":["completion"]`},
+	{"/api/show", object{"model": "tiny"}, 502, "out of memory"},
+	{"/api/show", object{"model": "absent"}, 404, "not found"},
+	{"/api/generate", object{"model": "builtin"}, 200, `"response":"","done":true,"done_reason":"load"`},
+	{"/api/generate", object{"model": "tiny"}, 502, "out of memory"},
+	{"/api/generate", object{"model": "builtin", "stream": false, "guided": typed}, 200, typed},
+	{"/api/chat", object{"model": "tiny", "messages": []object{}, "keep_alive": 0}, 200, `"done_reason":"unload"`},
+	{"/api/chat", object{"model": "tiny", "keep_alive": "soon"}, 400, "soon"},
 	{"/api/tags", nil, 200, `"name":"builtin"`},
 	{"/api/chat", object{"messages": hello, "stream": false, "guided": object{"template": untyped, "hole": "type"}}, 200, typed},
 	{"/api/generate", object{"prompt": "hello", "stream": false, "guided": typed}, 200, typed},
@@ -74,11 +93,13 @@ func TestRoutesAnswerAsDescribed(t *testing.T) {
 		t.Run(test.path, func(t *testing.T) {
 			got := call(t, url+test.path, test.body).want(t, test.status, test.want)
 
-			request, item := newRequest(t, url+test.path, test.body), description.Paths.Find(test.path)
+			path := new(server).findRoute(test.path).path
+			request, item := newRequest(t, url+test.path, test.body), description.Paths.Find(path)
 			input := &openapi3filter.RequestValidationInput{
-				Request: request,
-				Options: &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc},
-				Route:   &routers.Route{Spec: description, PathItem: item, Operation: item.GetOperation(request.Method)},
+				Request:    request,
+				PathParams: map[string]string{"id": strings.TrimPrefix(test.path, "/v1/models/")},
+				Options:    &openapi3filter.Options{AuthenticationFunc: openapi3filter.NoopAuthenticationFunc},
+				Route:      &routers.Route{Spec: description, PathItem: item, Operation: item.GetOperation(request.Method)},
 			}
 			must(t, openapi3filter.ValidateRequest(t.Context(), input))
 			output := &openapi3filter.ResponseValidationInput{RequestValidationInput: input, Status: got.status, Header: got.header}
@@ -157,6 +178,8 @@ func TestMalformedRequests(t *testing.T) {
 	} {
 		call(t, url+"/v1/complete", body).want(t, http.StatusBadRequest, want)
 	}
+	call(t, url+"/v1/completions", `{"prompt": [1, 2]}`).want(t, http.StatusBadRequest, "not tokens")
+	call(t, url+"/v1/completions", `{"n": "3"}`).want(t, http.StatusBadRequest, `"n cannot be a JSON string`)
 	call(t, url+"/v1/complete", nil).want(t, http.StatusMethodNotAllowed, "takes POST")
 	call(t, url+"/api/pull", object{}).want(t, http.StatusNotFound, `{"error":"no such route`)
 }

@@ -4,8 +4,8 @@ package server
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
-	"errors"
 	"net/http"
 	"slices"
 	"time"
@@ -29,7 +29,8 @@ type ollamaRequest struct {
 		// Ollama's client libraries have no room for other fields, but pass on any option.
 		Guided *guidedField `json:"guided"`
 	} `json:"options"`
-	Guided *guidedField `json:"guided"`
+	Guided    *guidedField  `json:"guided"`
+	KeepAlive *api.Duration `json:"keep_alive"`
 
 	// These are read only to be refused.
 	Images   []json.RawMessage `json:"images"`
@@ -51,7 +52,7 @@ func (o ollamaRequest) completion() (plugin.Request, error) {
 	case o.Logprobs:
 		return r, unsupported("logprobs")
 	case r.All || r.N > 1:
-		return r, errors.New("this route has room for one result: use /v1/complete for more")
+		return r, errOneResult
 	}
 	generate := []message{{Content: o.System}, {Content: o.Prompt, Images: o.Images}}
 	prompt, err := promptOf(append(generate, o.Messages...))
@@ -60,7 +61,25 @@ func (o ollamaRequest) completion() (plugin.Request, error) {
 	r.Temperature = cmp.Or(r.Temperature, o.Options.Temperature)
 	r.Seed = cmp.Or(r.Seed, seedOf(o.Options.Seed))
 	r.MaxTokens = cmp.Or(r.MaxTokens, max(o.Options.NumPredict, 0)) // negative: no bound
+	r.KeepAlive = durationOf(o.KeepAlive)
 	return r, err
+}
+
+// onlyNamesModel is how Ollama's clients ask for a model to be loaded or unloaded.
+func (o ollamaRequest) onlyNamesModel() bool {
+	return o.Model != "" && o.Prompt == "" && len(o.Messages) == 0 && o.Guided == nil && o.Options.Guided == nil
+}
+
+// loadOrUnload returns which of the two it did.
+func (s *server) loadOrUnload(ctx context.Context, r plugin.Request) (done string, err error) {
+	if r.Model, err = s.resolveModel(ctx, r.Model); err != nil {
+		return "", err
+	}
+	if asksToUnload(r) {
+		s.service.Unload(r.Model)
+		return "unload", nil
+	}
+	return "load", s.service.Load(ctx, r)
 }
 
 // An ollamaChunk is one line of a reply, before it takes the form of either route.
@@ -98,6 +117,13 @@ func (s *server) answerOllama(w http.ResponseWriter, r *http.Request, form func(
 	if err != nil {
 		return err
 	}
+	if body.onlyNamesModel() {
+		done, err := s.loadOrUnload(r.Context(), request)
+		if err == nil {
+			writeJSON(w, http.StatusOK, form(ollamaChunk{model: body.Model, doneReason: done}))
+		}
+		return err
+	}
 	results, err := s.completions(r.Context(), request)
 	if err != nil {
 		return err
@@ -119,15 +145,5 @@ func (s *server) answerOllama(w http.ResponseWriter, r *http.Request, form func(
 		writeLine(w, "", form(ollamaChunk{model: last.model, text: text}))
 	}
 	writeLine(w, "", form(last))
-	return nil
-}
-
-func (s *server) ollamaTags(w http.ResponseWriter, r *http.Request) error {
-	names, _ := s.models(r.Context()) // without Ollama there are still the built-in ones
-	var list api.ListResponse
-	for _, name := range names {
-		list.Models = append(list.Models, api.ListModelResponse{Name: name, Model: name})
-	}
-	writeJSON(w, http.StatusOK, list)
 	return nil
 }

@@ -124,6 +124,32 @@ paths:
                 style: *style
                 emit: *emit
       responses: *native
+  /v1/command:
+    post:
+      operationId: command
+      summary: A command that is run with GUIDED_HOST; the server adds none of its defaults
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [operation]
+              properties:
+                operation: {type: string, enum: [complete, repair, check, sample, count]}
+                request: {type: object, description: "The fields of that operation's own route, spelled with `_`, but for `emit`. `example` is a list."}
+                context_name: {type: string, description: What errors call the context. No file is read.}
+                automaton_name: {type: string, description: What errors call the automaton.}
+                as_text: {type: boolean, description: "For `sample`: send `text` in place of `result`s."}
+      responses:
+        "200":
+          description: >-
+            JSON lines, sent as they come. Each has one of `result` (with its `lexemes`), `text` (whole lines), `count`,
+            `note`, `progress`, `error` (with `message`, `code` and any `fault` in the input) and `done`.
+            An answer that reaches neither `done` nor `error` was cut off.
+          content: {application/x-ndjson: {}}
+        default: *nativeError
 
   /v1/chat/completions:
     post:
@@ -145,11 +171,14 @@ paths:
                 max_tokens: &maxTokens {type: integer, minimum: 0, description: The function is made to fit; if none can the request is refused.}
                 max_completion_tokens: *maxTokens
                 stream: {type: boolean}
-                stream_options: {type: object, properties: {include_usage: {type: boolean}}}
+                stream_options: &streamOptions {type: object, properties: {include_usage: {type: boolean}}}
+                keep_alive: &keepAlive
+                  description: "How long the model stays loaded once idle: a duration such as `10m`, or seconds. 0 unloads it; negative is no limit."
+                  oneOf: [{type: string}, {type: number}]
                 guided: &guided {$ref: "#/components/schemas/Guided"}
-      responses:
+      responses: &openAIChoices
         "200":
-          description: A chat completion, or its chunks as server-sent events.
+          description: A completion, or its chunks as server-sent events.
           content:
             application/json: {schema: {type: object, required: [id, object, created, model, choices, usage]}}
             text/event-stream: {}
@@ -161,6 +190,55 @@ paths:
                 type: object
                 required: [error]
                 properties: {error: {type: object, required: [message, type, param, code]}}
+  /v1/completions:
+    post:
+      operationId: openAICompletions
+      summary: OpenAI's completions route; a prompt describes the function, and each choice is a whole one
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [prompt]
+              properties:
+                model: *model
+                prompt: {oneOf: [{type: string}, {type: array, items: {type: string}}]}
+                temperature: *temperature
+                seed: {type: integer}
+                "n": *n
+                max_tokens: *maxTokens
+                stream: {type: boolean}
+                stream_options: *streamOptions
+                keep_alive: *keepAlive
+                guided: *guided
+      responses: *openAIChoices
+  /v1/responses:
+    post:
+      operationId: openAIResponses
+      summary: OpenAI's Responses route; the output is one well-typed function, and nothing is stored
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                model: *model
+                input: {oneOf: [{type: string}, *messages]}
+                instructions: {type: string}
+                temperature: *temperature
+                max_output_tokens: *maxTokens
+                stream: {type: boolean}
+                keep_alive: *keepAlive
+                guided: *guided
+      responses:
+        "200":
+          description: A response, or its events.
+          content:
+            application/json: {schema: {type: object, required: [id, object, created_at, model, status, output, usage]}}
+            text/event-stream: {}
+        default: *openAIError
   /v1/models:
     get:
       operationId: openAIModels
@@ -170,11 +248,23 @@ paths:
           description: A list in OpenAI's shape.
           content: {application/json: {schema: {type: object, required: [object, data]}}}
         default: *openAIError
+  /v1/models/{id}:
+    get:
+      operationId: openAIModel
+      summary: One of those models
+      parameters:
+        - {name: id, in: path, required: true, schema: {type: string}, description: "It may hold `:` and `/`, escaped or not."}
+      responses:
+        "200":
+          description: A model in OpenAI's shape.
+          content: {application/json: {schema: {type: object, required: [id, object, created, owned_by]}}}
+        default: *openAIError
 
   /api/chat:
     post:
       operationId: ollamaChat
       summary: Ollama's chat route; the answer is one well-typed function
+      description: With a `model` but no `messages` and no `guided`, it only loads the model, or unloads it if `keep_alive` is 0.
       requestBody:
         required: true
         content:
@@ -188,6 +278,7 @@ paths:
                 options: &options
                   type: object
                   properties: {temperature: *temperature, seed: {type: integer}, num_predict: {type: integer}, guided: *guided}
+                keep_alive: *keepAlive
                 guided: *guided
       responses: &ollama
         "200":
@@ -202,6 +293,7 @@ paths:
     post:
       operationId: ollamaGenerate
       summary: Ollama's generate route; the answer is one well-typed function
+      description: With a `model` but no `prompt` and no `guided`, it only loads the model, or unloads it if `keep_alive` is 0.
       requestBody:
         required: true
         content:
@@ -214,16 +306,43 @@ paths:
                 system: {type: string}
                 stream: {type: boolean, default: true}
                 options: *options
+                keep_alive: *keepAlive
                 guided: *guided
       responses: *ollama
   /api/tags:
     get:
       operationId: ollamaTags
       summary: The models that a request may name, the default first
-      responses:
+      responses: &ollamaList
         "200":
           description: A list in Ollama's shape.
           content: {application/json: {schema: {type: object, required: [models]}}}
+        default: *ollamaError
+  /api/ps:
+    get:
+      operationId: ollamaPS
+      summary: The models that this server holds loaded, each with its engine as `runner` and its `expires_at`
+      responses: *ollamaList
+  /api/show:
+    post:
+      operationId: ollamaShow
+      summary: What Ollama tells of a model, without its Modelfile, and with no capability but completion
+      requestBody:
+        required: true
+        content: {application/json: {schema: {type: object, properties: {model: *model, verbose: {type: boolean}}}}}
+      responses:
+        "200":
+          description: A description in Ollama's shape.
+          content: {application/json: {schema: {type: object, required: [details, model_info]}}}
+        default: *ollamaError
+  /api/version:
+    get:
+      operationId: ollamaVersion
+      summary: The release of Ollama whose API is served
+      responses:
+        "200":
+          description: The version.
+          content: {application/json: {schema: {type: object, required: [version], properties: {version: {type: string}}}}}
         default: *ollamaError
 
   /healthz:
@@ -234,6 +353,7 @@ paths:
       responses:
         "200":
           description: It is.
+          headers: {Guided-Version: {required: true, schema: {type: string}, description: "The server's own version, as on every reply."}}
           content: {application/json: {schema: {type: object, required: [status], properties: {status: {type: string, enum: [ok]}}}}}
         default: *nativeError
 

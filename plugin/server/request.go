@@ -45,13 +45,16 @@ func decodeFields(fields map[string]json.RawMessage, into any) error {
 	return explainJSON(decoder.Decode(into))
 }
 
+// embeddedTypes drops the Go names that encoding/json puts in a field's path.
+var embeddedTypes = strings.NewReplacer("Request.", "", "openAISettings.", "", "message.", "")
+
 // explainJSON words a decoding error for someone who has not seen our Go types.
 func explainJSON(err error) error {
 	if err == nil {
 		return nil
 	}
 	if wrong, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		field := strings.TrimPrefix(wrong.Field, "Request.")
+		field := embeddedTypes.Replace(wrong.Field)
 		return fmt.Errorf("%s cannot be a JSON %s: see /openapi.yaml", cmp.Or(field, "the request"), wrong.Value)
 	}
 	return fmt.Errorf("bad JSON request: %s", strings.TrimPrefix(err.Error(), "json: "))
@@ -70,45 +73,11 @@ func (s *server) withLanguage(r plugin.Request) plugin.Request {
 }
 
 // withModel fills in the rest of the defaults for a request that a model answers.
-func (s *server) withModel(ctx context.Context, r plugin.Request) (plugin.Request, error) {
+func (s *server) withModel(ctx context.Context, r plugin.Request) (_ plugin.Request, err error) {
 	r = s.withLanguage(r)
 	r.Style = cmp.Or(r.Style, s.options.Defaults.Style)
-	r.Model = cmp.Or(r.Model, s.defaultModel())
-	return r, s.checkModel(ctx, r.Model)
-}
-
-func (s *server) defaultModel() string {
-	return cmp.Or(s.options.Defaults.Model, plugin.Builtin)
-}
-
-// models lists what a request may name, the default first. If Ollama does not
-// answer, the list is still good as far as it goes.
-func (s *server) models(ctx context.Context) ([]string, error) {
-	names := []string{s.defaultModel()}
-	available, err := s.service.Models(ctx)
-	for _, name := range available {
-		if !slices.Contains(names, name) {
-			names = append(names, name)
-		}
-	}
-	return names, err
-}
-
-// checkModel lets through only listed names, since an Ollama name can point to
-// another host ("host/user/model", "model:cloud").
-func (s *server) checkModel(ctx context.Context, name string) error {
-	if name == s.defaultModel() || name == plugin.Builtin || name == plugin.Uniform {
-		return nil
-	}
-	names, err := s.models(ctx)
-	if slices.Contains(names, name) || slices.Contains(names, name+":latest") {
-		return nil
-	}
-	message := fmt.Sprintf("model %q not found: this server has %s", name, strings.Join(names, ", "))
-	if err != nil {
-		message += fmt.Sprintf(" (%v)", err)
-	}
-	return plugin.NoSuchModel.Errorf("%s", message)
+	r.Model, err = s.resolveModel(ctx, r.Model)
+	return r, err
 }
 
 func (s *server) completions(ctx context.Context, r plugin.Request) ([]plugin.Result, error) {
@@ -118,6 +87,9 @@ func (s *server) completions(ctx context.Context, r plugin.Request) ([]plugin.Re
 	r, err := s.withModel(ctx, r)
 	if err != nil {
 		return nil, err
+	}
+	if asksToUnload(r) { // also if the answer turns out not to need the model
+		defer s.service.Unload(r.Model)
 	}
 	return collect(ctx, s.service.Complete, r)
 }

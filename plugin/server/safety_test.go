@@ -95,6 +95,9 @@ func TestRequestsNameNoHost(t *testing.T) {
 	url := listen(t, newHandler(t, plugin.Config{}, Options{}))
 	for _, model := range []string{other.url, strings.TrimPrefix(other.url, "http://") + "/user/tiny", "tiny:cloud"} {
 		call(t, url+"/v1/complete", object{"template": open, "model": model}).want(t, http.StatusNotFound, "model_not_found")
+		call(t, url+"/v1/command", object{"operation": "complete", "request": object{"model": model}}).want(t, http.StatusOK, "model_not_found")
+		call(t, url+"/api/show", object{"model": model}).want(t, http.StatusNotFound, "not found")
+		call(t, url+"/api/generate", object{"model": model}).want(t, http.StatusNotFound, "not found")
 	}
 	call(t, url+"/v1/complete", object{"template": open, "model": "tiny", "engine": "openai"}).want(t, http.StatusBadRequest, "--base-url")
 	if len(other.paths) > 0 || !slices.Equal(slices.Compact(ollama.paths), []string{"/api/tags"}) {

@@ -1,18 +1,21 @@
-// Package server puts a [plugin.Service] on HTTP: its own JSON routes, the chat
-// routes of OpenAI and Ollama, and one page to try templates in. The routes are
+// Package server puts a [plugin.Service] on HTTP: its own JSON routes, those
+// of OpenAI and Ollama, and one page to try templates in. The routes are
 // described in openapi.yaml, which is served too.
 package server
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"errors"
 	"fmt"
 	"net"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/guided/guided/plugin"
+	"github.com/guided/guided/plugin/server/internal/wire"
 )
 
 const (
@@ -34,6 +37,9 @@ type Options struct {
 
 	// APIKey, if set, must come with each request as a bearer token.
 	APIKey string
+
+	// Version is told to clients, so that one of another version can warn of that.
+	Version string
 }
 
 type server struct {
@@ -62,9 +68,16 @@ func (s *server) routes() []route {
 		{"POST", "/v1/count", s.native(s.count), nativeError, false},
 		{"POST", "/v1/check", s.native(s.check), nativeError, false},
 		{"POST", "/v1/repair", s.native(s.repair), nativeError, false},
+		{"POST", wire.Path, s.command, nativeError, false},
 		{"GET", "/v1/models", s.openAIModels, openAIError, false},
+		{"GET", "/v1/models/{id}", s.openAIModel, openAIError, false},
+		{"POST", "/v1/completions", s.openAICompletions, openAIError, false},
+		{"POST", "/v1/responses", s.openAIResponses, openAIError, false},
 		{"POST", "/v1/chat/completions", s.openAIChat, openAIError, false},
+		{"GET", "/api/version", ollamaVersion, ollamaError, false},
 		{"GET", "/api/tags", s.ollamaTags, ollamaError, false},
+		{"GET", "/api/ps", s.ollamaPS, ollamaError, false},
+		{"POST", "/api/show", s.ollamaShow, ollamaError, false},
 		{"POST", "/api/chat", s.ollamaChat, ollamaError, false},
 		{"POST", "/api/generate", s.ollamaGenerate, ollamaError, false},
 	}
@@ -78,6 +91,7 @@ func New(service *plugin.Service, o Options) http.Handler {
 
 func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("X-Content-Type-Options", "nosniff")
+	w.Header().Set(wire.VersionHeader, cmp.Or(s.options.Version, "unknown"))
 	found := s.findRoute(r.URL.Path)
 	if err := s.serveRoute(found, w, r); err != nil {
 		writeError(w, found.shape, err)
@@ -86,7 +100,8 @@ func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 func (s *server) findRoute(path string) route {
 	for _, candidate := range s.routes() {
-		if candidate.path == path {
+		// An id takes the rest of the path, slashes included.
+		if prefix, hasID := strings.CutSuffix(candidate.path, "{id}"); prefix == path || hasID && strings.HasPrefix(path, prefix) {
 			return candidate
 		}
 	}
@@ -96,6 +111,9 @@ func (s *server) findRoute(path string) route {
 func (s *server) serveRoute(found route, w http.ResponseWriter, r *http.Request) error {
 	if err := s.checkCaller(r, found.public); err != nil {
 		return err
+	}
+	if r.URL.Path == "/api/pull" { // where `ollama run` goes when it has been told of no such model
+		return refuse(http.StatusNotFound, "no such route: this server pulls no models, and runs only those that `ollama list` shows")
 	}
 	if found.handle == nil {
 		return refuse(http.StatusNotFound, "no such route: see /openapi.yaml")
