@@ -17,7 +17,7 @@ The input may hold several functions, each starting a line.`,
   guided check --context shop.guided --emit go --file rules.txt
   guided sample --length 20 -n 100 | guided check`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return o.printResults(cmd, args, functionRequired, (*plugin.Service).Check)
+			return o.printResults(cmd, args, functionRequired, plugin.Operations.Check)
 		},
 	}
 	o.addFlags(cmd, append([]string{"file", "context"}, outputFlags...)...)

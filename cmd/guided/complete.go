@@ -25,7 +25,7 @@ Without --temperature, this searches for what the model finds likeliest as a who
 			if err := o.chooseModel(cmd); err != nil {
 				return err
 			}
-			return o.printResults(cmd, args, templateRequired, (*plugin.Service).Complete)
+			return o.printResults(cmd, args, templateRequired, plugin.Operations.Complete)
 		},
 	}
 	own := []string{"particles", "max-tokens"}
@@ -47,7 +47,7 @@ and the model ranks those that are equally near.`,
 			if err := o.chooseModel(cmd); err != nil {
 				return err
 			}
-			return o.printResults(cmd, args, functionRequired, (*plugin.Service).Repair)
+			return o.printResults(cmd, args, functionRequired, plugin.Operations.Repair)
 		},
 	}
 	o.addFlags(cmd, slices.Concat([]string{"file", "edits"}, languageFlags, engineFlags, steeringFlags, drawFlags, outputFlags)...)

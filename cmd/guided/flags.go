@@ -108,7 +108,10 @@ func addFlagCompletion(cmd *cobra.Command, name string) {
 		complete = cobra.FixedCompletions(flagChoices[name], cobra.ShellCompDirectiveNoFileComp)
 	case name == "model":
 		complete = func(cmd *cobra.Command, _ []string, _ string) ([]string, cobra.ShellCompDirective) {
-			names, _ := plugin.NewService(plugin.Config{}).Models(cmd.Context())
+			var names []string
+			if operations, err := chooseOperations(cmd, plugin.NewService(plugin.Config{})); err == nil {
+				names, _ = operations.Models(cmd.Context())
+			}
 			return names, cobra.ShellCompDirectiveNoFileComp
 		}
 	default:

@@ -21,7 +21,12 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"guided": main})
+	testscript.Main(m, map[string]func(){"guided": func() {
+		if os.Getenv(bothWaysVariable) != "" {
+			os.Exit(runBothWays(os.Args[1:]))
+		}
+		main()
+	}})
 }
 
 func must(t testing.TB, err error) {
@@ -57,13 +62,19 @@ func runScripts(t *testing.T, dir string, setup func(*testscript.Env)) {
 	})
 }
 
+func stoppedServer() string {
+	server := httptest.NewServer(nil)
+	server.Close()
+	return server.URL
+}
+
+// TestScripts runs each command both with GUIDED_HOST and without: see runBothWays.
 func TestScripts(t *testing.T) {
-	stopped := httptest.NewServer(nil)
-	stopped.Close()
-	ollama := fakeOllama(t)
+	ollama, stopped := fakeOllama(t), stoppedServer()
 	runScripts(t, "testdata/script", func(env *testscript.Env) {
 		env.Setenv("OLLAMA_HOST", ollama)
-		env.Setenv("STOPPED_SERVER", stopped.URL)
+		env.Setenv("STOPPED_SERVER", stopped)
+		env.Setenv(bothWaysVariable, "yes")
 	})
 }
 
@@ -105,7 +116,7 @@ func wantDistinct(ts *testscript.TestScript, _ bool, args []string) {
 
 func guided(t *testing.T, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(t.Context(), "guided", args...)
-	cmd.Env = append(os.Environ(), "GUIDED_MODEL=", "GUIDED_API_KEY=", "OLLAMA_HOST="+fakeOllama(t))
+	cmd.Env = append(os.Environ(), "GUIDED_MODEL=", "GUIDED_HOST=", "GUIDED_API_KEY=", "OLLAMA_HOST="+fakeOllama(t))
 	return cmd
 }
 

@@ -42,7 +42,7 @@ func (w pipeWriter) Write(data []byte) (int, error) {
 	return n, err
 }
 
-type operation func(*plugin.Service, context.Context, plugin.Request) iter.Seq2[plugin.Result, error]
+type operation func(plugin.Operations, context.Context, plugin.Request) iter.Seq2[plugin.Result, error]
 
 // withService reads a command's request and hands it to use, with progress shown meanwhile.
 func (o *options) withService(cmd *cobra.Command, args []string, kind inputKind, use func(*plugin.Service, plugin.Request) error) error {
@@ -58,11 +58,25 @@ func (o *options) withService(cmd *cobra.Command, args []string, kind inputKind,
 	return cmp.Or(o.source.locate(err), service.Close())
 }
 
-func (o *options) printResults(cmd *cobra.Command, args []string, kind inputKind, run operation) error {
+// withOperations is withService for the work that a server can do as well.
+func (o *options) withOperations(cmd *cobra.Command, args []string, kind inputKind, use func(plugin.Operations, plugin.Request) error) error {
 	return o.withService(cmd, args, kind, func(service *plugin.Service, r plugin.Request) error {
-		results := run(service, cmd.Context(), r)
+		operations, err := chooseOperations(cmd, service)
+		if err != nil {
+			return err
+		}
+		if cmd.Flags().Changed("engine") {
+			r.Engine = o.engine.Engine
+		}
+		return use(operations, r)
+	})
+}
+
+func (o *options) printResults(cmd *cobra.Command, args []string, kind inputKind, run operation) error {
+	return o.withOperations(cmd, args, kind, func(operations plugin.Operations, r plugin.Request) error {
+		results := run(operations, cmd.Context(), r)
 		if o.emit != "" {
-			return o.printGo(cmd, service, r, results)
+			return o.printGo(cmd, r, results)
 		}
 		return o.printLines(cmd, results)
 	})
@@ -92,7 +106,7 @@ func (o *options) printLines(cmd *cobra.Command, results iter.Seq2[plugin.Result
 	return out.Flush()
 }
 
-func (o *options) printGo(cmd *cobra.Command, service *plugin.Service, r plugin.Request, results iter.Seq2[plugin.Result, error]) error {
+func (o *options) printGo(cmd *cobra.Command, r plugin.Request, results iter.Seq2[plugin.Result, error]) error {
 	var all []plugin.Result
 	for result, err := range results {
 		if err != nil {
@@ -103,7 +117,7 @@ func (o *options) printGo(cmd *cobra.Command, service *plugin.Service, r plugin.
 		}
 		all = append(all, plugin.Result{Text: result.Text})
 	}
-	file, err := service.EmitGo(r, all, o.goPackage)
+	file, err := plugin.NewService(plugin.Config{}).EmitGo(r, all, o.goPackage)
 	if err != nil {
 		return err
 	}

@@ -25,12 +25,33 @@ func startAndRead(t *testing.T, cmd *exec.Cmd, pipe func() (io.ReadCloser, error
 	return strings.TrimSpace(line), reader
 }
 
+// startServe runs a serve command on a free port until the test ends, and returns its URL.
+func startServe(t *testing.T, cmd *exec.Cmd) string {
+	cmd.Args = append(cmd.Args, "--listen", "127.0.0.1:0")
+	cmd.Cancel = func() error { return cmd.Process.Signal(syscall.SIGTERM) }
+	line, stderr := startAndRead(t, cmd, cmd.StderrPipe)
+	t.Cleanup(func() {
+		_, _ = io.Copy(io.Discard, stderr)
+		_ = cmd.Wait()
+	})
+	url, listens := strings.CutPrefix(line, "guided: listening on ")
+	if !listens {
+		t.Fatal(line)
+	}
+	return url
+}
+
 func TestEndlessOutputStopsQuietly(t *testing.T) {
+	t.Run("local", func(t *testing.T) { testEndlessOutput(t, "") })
+	t.Run("on a server", func(t *testing.T) { testEndlessOutput(t, startServe(t, guided(t, "serve"))) })
+}
+
+func testEndlessOutput(t *testing.T, host string) {
 	for _, command := range []string{"sample", "complete"} {
 		for how, want := range map[string]int{"closed pipe": 0, "interrupt": 130} {
 			t.Run(command+"/"+how, func(t *testing.T) {
 				var stderr strings.Builder
-				cmd := guided(t, command, "--context", "paper", "--length", "40", "--all")
+				cmd := withEnv(guided(t, command, "--context", "paper", "--length", "40", "--all"), "GUIDED_HOST="+host)
 				cmd.Stderr = &stderr
 				_, stdout := startAndRead(t, cmd, cmd.StdoutPipe)
 				if how == "interrupt" {
@@ -47,9 +68,8 @@ func TestEndlessOutputStopsQuietly(t *testing.T) {
 }
 
 func TestServeAnswersAndShutsDown(t *testing.T) {
-	cmd := guided(t, "serve", "--listen", "127.0.0.1:0", "--context", "paper", "--template", "fun size(s: Str) = len(s)", "--hole", "type")
-	line, _ := startAndRead(t, cmd, cmd.StderrPipe)
-	response, err := http.Post(strings.TrimPrefix(line, "guided: listening on ")+"/api/generate", "", strings.NewReader(`{"stream": false}`))
+	cmd := guided(t, "serve", "--context", "paper", "--template", "fun size(s: Str) = len(s)", "--hole", "type")
+	response, err := http.Post(startServe(t, cmd)+"/api/generate", "", strings.NewReader(`{"stream": false}`))
 	must(t, err)
 	body, err := io.ReadAll(response.Body)
 	must(t, err)
@@ -68,6 +88,7 @@ func BenchmarkStartup(b *testing.B) {
 	build.Stderr = os.Stderr
 	must(b, build.Run())
 	b.Setenv("GUIDED_MODEL", "")
+	b.Setenv("GUIDED_HOST", "")
 	timed := func(args ...string) time.Duration {
 		start := time.Now()
 		must(b, exec.Command(binary, args...).Run())

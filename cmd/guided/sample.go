@@ -20,14 +20,14 @@ none twice. The shards of one seed are disjoint and together are the whole; -n c
   guided sample --length 20 --seed 7 --shard 0/4 -n 1000000 > part0.txt`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if o.emit != "" {
-				return o.printResults(cmd, args, templateRequired, (*plugin.Service).Sample)
+				return o.printResults(cmd, args, templateRequired, plugin.Operations.Sample)
 			}
 			var appendLine func([]byte, plugin.Result) []byte
 			if o.json {
 				appendLine = appendJSON
 			}
-			return o.withService(cmd, args, templateRequired, func(service *plugin.Service, r plugin.Request) error {
-				return service.WriteSamples(cmd.Context(), clearingProgress(cmd.OutOrStdout()), r, appendLine)
+			return o.withOperations(cmd, args, templateRequired, func(operations plugin.Operations, r plugin.Request) error {
+				return operations.WriteSamples(cmd.Context(), clearingProgress(cmd.OutOrStdout()), r, appendLine)
 			})
 		},
 	}
@@ -45,8 +45,8 @@ If there are none, print 0 and say why on standard error.`,
 		Example: `  guided count --context paper --length 28
   guided count 'fun f(x: Int): Bool = _{1,7}'`,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return o.withService(cmd, args, templateRequired, func(service *plugin.Service, r plugin.Request) error {
-				count, err := service.Count(cmd.Context(), r)
+			return o.withOperations(cmd, args, templateRequired, func(operations plugin.Operations, r plugin.Request) error {
+				count, err := operations.Count(cmd.Context(), r)
 				if err != nil {
 					return err
 				}

@@ -2,8 +2,10 @@ package main
 
 import (
 	"cmp"
+	"fmt"
 	"os"
 	"slices"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -13,13 +15,14 @@ import (
 
 func newServeCommand() *cobra.Command {
 	o := new(options)
-	var address, template string
+	var address, template, keepAlive string
 	var memoryMiB uint32
 	cmd := &cobra.Command{
 		Use:   "serve [flags]",
 		Short: "Answer over HTTP, also to OpenAI and Ollama clients",
-		Long: `Serve the commands as JSON routes, the chat routes of OpenAI and Ollama, and a page
+		Long: `Serve the commands as JSON routes, the routes of OpenAI and Ollama, and a page
 to try templates in. The model, template and context flags are defaults for requests.
+Commands that are run with GUIDED_HOST set to its address use it, but not those defaults.
 
 Any but a loopback address needs an API key, which is read from GUIDED_API_KEY.`,
 		Example: `  guided serve
@@ -40,6 +43,9 @@ Any but a loopback address needs an API key, which is read from GUIDED_API_KEY.`
 			}
 			config := o.config(cmd)
 			config.MemoryBytes = int64(memoryMiB) << 20
+			if config.KeepAlive, err = parseKeepAlive(keepAlive); err != nil {
+				return err
+			}
 			service := plugin.NewService(config)
 			return cmp.Or(o.source.locate(serve(cmd, service, address, defaults)), service.Close())
 		},
@@ -47,12 +53,23 @@ Any but a loopback address needs an API key, which is read from GUIDED_API_KEY.`
 	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:8642", "the `HOST:PORT` to listen on; port 0 picks a free one")
 	cmd.Flags().StringVar(&template, "template", "", "the `TEMPLATE` of completions that bring none (default: any function)")
 	cmd.Flags().Uint32Var(&memoryMiB, "memory", plugin.DefaultMemoryBytes>>20, "keep at most `MIB` mebibytes of compiled contexts and templates")
+	cmd.Flags().StringVar(&keepAlive, "keep-alive", "5m", "unload a model that has been idle for `TIME`, such as 90s or 1h; -1 is never")
 	o.addFlags(cmd, slices.Concat([]string{"file", "hole", "automaton"}, languageFlags, engineFlags, []string{"style"})...)
 	return cmd
 }
 
+// parseKeepAlive reads what Ollama does: a duration, or a number of seconds.
+func parseKeepAlive(text string) (*time.Duration, error) {
+	for _, spelling := range []string{text, text + "s"} {
+		if duration, err := time.ParseDuration(spelling); err == nil {
+			return &duration, nil
+		}
+	}
+	return nil, fmt.Errorf("--keep-alive is %q: want a duration such as 90s or 1h, or -1 for no limit", text)
+}
+
 func serve(cmd *cobra.Command, service *plugin.Service, address string, defaults plugin.Request) error {
-	options := server.Options{Defaults: defaults, APIKey: os.Getenv("GUIDED_API_KEY")}
+	options := server.Options{Defaults: defaults, APIKey: os.Getenv("GUIDED_API_KEY"), Version: buildVersion()}
 	listener, err := server.Listen(address, options)
 	if err != nil {
 		return err
