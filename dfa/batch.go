@@ -12,31 +12,31 @@ const (
 
 type laneCounts [lanes]float64
 
-type batchTally struct {
+type batchTable struct {
 	plan  *plan
 	cells []laneCounts
 }
 
-// newBatchTally returns nil where a batch would not pay.
-func newBatchTally(p *plan, signatures int) *batchTally {
+// newBatchTable returns nil where a batch would not pay.
+func newBatchTable(p *plan, signatures int) *batchTable {
 	if signatures < lanes/2 || p.cells > maxBatchCells {
 		return nil
 	}
-	t := &batchTally{plan: p, cells: make([]laneCounts, p.cells)}
+	t := &batchTable{plan: p, cells: make([]laneCounts, p.cells)}
 	for lane := range lanes {
 		t.cells[p.rows[lexemeRow].base][lane] = 1
 	}
 	return t
 }
 
-// fill is tally.fill for one set of switches a lane. It fails once a number is too large to be exact.
-func (t *batchTally) fill(on []string, longest int32) bool {
+// fill is countTable.fill for one signature in each lane. It fails once a number is too large to be exact.
+func (t *batchTable) fill(on []string, longest int32) bool {
 	rows, cells := t.plan.rows, t.cells
 	anyOn := make([]byte, len(on[0]))
-	for lane, switches := range on {
+	for lane, values := range on {
 		for guard := range anyOn {
-			cells[guard][lane] = float64(switches[guard])
-			anyOn[guard] |= switches[guard]
+			cells[guard][lane] = float64(values[guard])
+			anyOn[guard] |= values[guard]
 		}
 	}
 	for length := int32(1); length <= longest; length++ {
@@ -46,7 +46,7 @@ func (t *batchTally) fill(on []string, longest int32) bool {
 			for i := range row.terms {
 				term := &row.terms[i]
 				left, n := &rows[term.left].span, length-term.shift
-				// A term without a right row is a product with its switch.
+				// A term without a right row is a product with its guard's cell.
 				first, last, other := n, n, term.guard
 				if term.right != none {
 					right := &rows[term.right].span

@@ -43,7 +43,7 @@ func (w *Walker) stackKey() string {
 		key = appendKey(key, int32(last.scope.id))
 	}
 	for top := last.top; top != none; top = w.stack[top].below {
-		key = appendKey(key, int32(w.stack[top].frame.id), w.stack[top].need)
+		key = appendKey(key, int32(w.stack[top].state.id), w.stack[top].need)
 	}
 	return string(key)
 }

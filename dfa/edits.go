@@ -7,12 +7,12 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
 )
 
-// WithinEdits returns the automaton of all that at most so many insertions,
+// FromEdits returns the automaton of all that at most so many insertions,
 // deletions and substitutions make of lexemes. New lexemes are what a hole could take.
-func WithinEdits(lexemes []string, edits int) (*Automaton, error) {
+func FromEdits(s *syntax.Syntax, lexemes []string, edits int) (*Automaton, error) {
 	switch {
 	case edits < 0:
 		return nil, fmt.Errorf("the number of edits is %d; it cannot be negative", edits)
@@ -21,8 +21,7 @@ func WithinEdits(lexemes []string, edits int) (*Automaton, error) {
 	case len(lexemes)+edits > MaxLength:
 		return nil, limitError("the function has %d lexemes; the limit is %d", len(lexemes), MaxLength-edits)
 	}
-	a := &Automaton{defaultMaxLength: len(lexemes) + edits, renames: true}
-	a.readBrokenSignature(lexemes)
+	a := &Automaton{defaultMaxLength: len(lexemes) + edits, renames: true, written: s.BrokenDeclarations(lexemes)}
 
 	width := int32(edits + 1)
 	a.states = make([]nfaState, (len(lexemes)+1)*(edits+1))
@@ -43,29 +42,14 @@ func WithinEdits(lexemes []string, edits int) (*Automaton, error) {
 	return a, nil
 }
 
-func (a *Automaton) readBrokenSignature(lexemes []string) {
-	items := make([]grammar.Item, len(lexemes))
-	for i := range lexemes {
-		items[i] = grammar.Item{Choices: lexemes[i : i+1], Min: 1, Max: 1}
-	}
-	a.readSignature(items)
-	parameters := 0
-	for i := 1; i+1 < len(lexemes) && lexemes[i] != ")" && lexemes[i] != "="; i++ {
-		if (lexemes[i-1] == "(" || lexemes[i-1] == ",") && grammar.IsName(lexemes[i]) {
-			parameters++
-			if grammar.IsName(lexemes[i+1]) { // its colon is missing
-				a.declare(lexemes[i])
-			}
-		}
-	}
-	a.arity = max(a.arity, parameters)
-}
-
 // Nearest returns the least number of edits that make lexemes a well-typed
 // function, and the language of the functions that so many edits make.
 func Nearest(lexemes []string, o Options) (*Language, int, error) {
+	if err := o.validate(); err != nil {
+		return nil, 0, err
+	}
 	for edits := range MaxEdits + 1 {
-		a, err := WithinEdits(lexemes, edits)
+		a, err := FromEdits(o.Context.Syntax, lexemes, edits)
 		if err != nil {
 			return nil, 0, err
 		}

@@ -1,6 +1,7 @@
 package dfa
 
-// The intersection of the grammar with the pattern, once for all signatures.
+// The intersection of the grammar with the pattern, as a shared packed parse
+// forest, once for all signatures.
 // A node says that a symbol derives a path between two states; an edge says
 // how. It is built bottom-up from the pattern's labels, shortest first, so only
 // nodes that derive something are made; then the unreachable ones are dropped.
@@ -163,7 +164,7 @@ func (b *forestBuilder) addLeaves(p *pattern, isUsed func(symbol) bool) {
 	}
 }
 
-// reach notes a word of a node, and returns none if no function has room for it.
+// reach records that a node has a word of some length, and returns none if no function has room for it.
 func (b *forestBuilder) reach(s symbol, from, to, length int32) int32 {
 	if b.before[from]+length+b.after[to] > b.limit {
 		return none

@@ -4,45 +4,44 @@ package dfa
 // a final state, `state [weight]`. The first line's state is the start.
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
 )
 
 const epsilon = "<eps>"
 
 // A string literal is one field even if it holds spaces.
-var fstField = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[^\s\p{Zs}]+`)
-
-type fstArc struct {
-	from, to int32
-	label    string
-	line     int
-}
+var fstField = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[^\s\p{Zs}]+`) })
 
 type fstReader struct {
 	name      string
 	automaton *Automaton
 	states    map[uint64]int32
-	arcs      [][]fstArc // by state
-	firstLine map[string]int
+	syntax    *syntax.Syntax
+	arcs      [][]syntax.Arc // by state
+	lines     [][]int        // parallel to arcs
+	firstLine map[string]int // by lexeme
 }
 
-// ParseFST reads an acyclic acceptor over lexemes in OpenFst's text format, as
+// FromFST reads an acyclic acceptor over lexemes in OpenFst's text format, as
 // fstprint writes it with symbols. It may be nondeterministic and have <eps>
 // arcs. Weights are ignored, but for Infinity, which removes what it weighs.
 // Errors start with name.
-func ParseFST(name, text string) (*Automaton, error) {
-	r := &fstReader{name: name, automaton: &Automaton{}, states: map[uint64]int32{}, firstLine: map[string]int{}}
+func FromFST(s *syntax.Syntax, name, text string) (*Automaton, error) {
+	r := &fstReader{name: name, syntax: s, automaton: &Automaton{}, states: map[uint64]int32{}, firstLine: map[string]int{}}
 	line := 0
 	for row := range strings.Lines(text) {
 		line++
-		if fields := fstField.FindAllString(row, 6); len(fields) > 0 {
+		if fields := fstField().FindAllString(row, 6); len(fields) > 0 {
 			if err := r.read(fields, line); err != nil {
 				return nil, r.errorAt(line, err)
 			}
@@ -51,9 +50,11 @@ func ParseFST(name, text string) (*Automaton, error) {
 	if len(r.states) == 0 {
 		return nil, fmt.Errorf("%s: the automaton has no states", name)
 	}
-	if err := r.summarize(); err != nil {
+	longest, err := r.longestWord()
+	if err != nil {
 		return nil, err
 	}
+	r.automaton.defaultMaxLength, r.automaton.written = longest, s.GraphDeclarations(r.arcs)
 	r.automaton.diagnose = func(_ *grammar.Context, unknown []string) error {
 		if len(unknown) == 0 {
 			return nil
@@ -84,7 +85,7 @@ func (r *fstReader) state(field string) (int32, error) {
 			return 0, limitError("the automaton has more than %d states", MaxStates)
 		}
 		r.states[number] = r.automaton.addState()
-		r.arcs = append(r.arcs, nil)
+		r.arcs, r.lines = append(r.arcs, nil), append(r.lines, nil)
 	}
 	return r.states[number], nil
 }
@@ -115,9 +116,9 @@ func (r *fstReader) read(fields []string, line int) error {
 	}
 	s := &r.automaton.states[from]
 	if label == epsilon {
-		s.empty = append(s.empty, to)
+		s.empty, label = append(s.empty, to), ""
 	} else {
-		lexemes, err := grammar.Lexemes(label)
+		lexemes, err := r.syntax.Lexemes(label)
 		if err != nil {
 			return fmt.Errorf("unknown lexeme %q: %w", label, err)
 		}
@@ -130,7 +131,7 @@ func (r *fstReader) read(fields []string, line int) error {
 			r.firstLine[label] = line
 		}
 	}
-	r.arcs[from] = append(r.arcs[from], fstArc{from, to, label, line})
+	r.arcs[from], r.lines[from] = append(r.arcs[from], syntax.Arc{Lexeme: label, To: to}), append(r.lines[from], line)
 	return nil
 }
 
@@ -145,68 +146,36 @@ func isPresent(weight []string) (bool, error) {
 	return !math.IsInf(value, 1), nil
 }
 
-// fstFuture sums up the paths out of a state.
-type fstFuture struct {
-	entered, left  bool
-	length, colons int
-	colonIsNext    bool
-}
-
-// summarize refuses a cycle, and finds the declared names, the arity and the length.
-func (r *fstReader) summarize() error {
-	a, futures := r.automaton, make([]fstFuture, len(r.arcs))
-	var visit func(state int32) error
-	visit = func(state int32) error {
-		f := &futures[state]
-		f.entered = true
-		for _, arc := range r.arcs[state] {
-			next := &futures[arc.to]
-			if next.entered && !next.left {
-				return r.errorAt(arc.line, fmt.Errorf("the arc on %q closes a cycle; the automaton must be acyclic", arc.label))
-			}
-			if !next.entered {
-				if err := visit(arc.to); err != nil {
-					return err
-				}
-			}
-			length, colons := next.length+1, next.colons
-			switch arc.label {
-			case epsilon:
-				length, f.colonIsNext = next.length, f.colonIsNext || next.colonIsNext
-			case ":":
-				colons, f.colonIsNext = colons+1, true
-			case "fun":
-				r.declareFirstLabels(arc.to, map[int32]bool{})
-			}
-			if next.colonIsNext {
-				a.declare(arc.label)
-			}
-			f.length, f.colons = max(f.length, length), max(f.colons, colons)
+// longestWord measures the longest path from the start, and refuses a cycle anywhere.
+func (r *fstReader) longestWord() (int, error) {
+	states := make([]struct {
+		entered, left bool
+		longest       int
+	}, len(r.arcs))
+	var visit func(q int32) error
+	visit = func(q int32) error {
+		state := &states[q]
+		if state.entered {
+			return nil
 		}
-		f.left = true
-		return nil
-	}
-	for state := range int32(len(futures)) {
-		if !futures[state].entered {
-			if err := visit(state); err != nil {
+		state.entered = true
+		for i, arc := range r.arcs[q] {
+			next := &states[arc.To]
+			if next.entered && !next.left {
+				return r.errorAt(r.lines[q][i], fmt.Errorf("the arc on %q closes a cycle; the automaton must be acyclic", cmp.Or(arc.Lexeme, epsilon)))
+			}
+			if err := visit(arc.To); err != nil {
 				return err
 			}
+			state.longest = max(state.longest, next.longest+min(len(arc.Lexeme), 1))
+		}
+		state.left = true
+		return nil
+	}
+	for q := range int32(len(states)) {
+		if err := visit(q); err != nil {
+			return 0, err
 		}
 	}
-	a.defaultMaxLength, a.arity = futures[0].length, min(max(futures[0].colons-1, 0), len(a.declared))
-	return nil
-}
-
-func (r *fstReader) declareFirstLabels(state int32, seen map[int32]bool) {
-	if seen[state] {
-		return
-	}
-	seen[state] = true
-	for _, arc := range r.arcs[state] {
-		if arc.label == epsilon {
-			r.declareFirstLabels(arc.to, seen)
-		} else {
-			r.automaton.declare(arc.label)
-		}
-	}
+	return states[0].longest, nil
 }

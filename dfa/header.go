@@ -1,8 +1,8 @@
 package dfa
 
-// Signatures are searched, never listed. One that is partly read is given the
-// benefit of every undecided guard; if no body fits even so, it is dropped with
-// all that it could have become.
+// Signatures are searched by branch and bound, never listed. For one that is partly
+// read, every undecided guard is taken to hold. If no body fits even so, no
+// signature that starts that way has one.
 
 import (
 	"cmp"
@@ -19,11 +19,16 @@ type header struct {
 	used      int32 // lexemes
 }
 
+func (l *Language) startHeader() *header { return &header{signature: l.grammar.Start()} }
+
+func (h *header) isWhole() bool { return h.signature.Stage() == grammar.InBody }
+
 // bodyStart is a state in which a body may start, after so many more lexemes.
 type bodyStart struct{ state, length int32 }
 
-// outline says where signatures may end, going by their syntax alone.
-type outline struct {
+// headerProduct is the product of the signature's stages with the pattern. It says in
+// which states a body may start, before any thought of types.
+type headerProduct struct {
 	index    intMap // (stage, state) to an index of starts
 	starts   [][]bodyStart
 	roots    []grammar.Symbol // of the return types that may be read
@@ -32,11 +37,11 @@ type outline struct {
 	size     int
 }
 
-func (o *outline) from(stage grammar.Stage, q int32) []bodyStart {
+func (o *headerProduct) from(stage grammar.Stage, q int32) []bodyStart {
 	return o.starts[o.index.get(pairKey(stage, q))]
 }
 
-func (o *outline) explore(g *grammar.Typed, p *pattern, stage grammar.Stage, q int32) []bodyStart {
+func (o *headerProduct) explore(g *grammar.Typed, p *pattern, stage grammar.Stage, q int32) []bodyStart {
 	if i := o.index.get(pairKey(stage, q)); i != none {
 		return o.starts[i]
 	}
@@ -45,7 +50,7 @@ func (o *outline) explore(g *grammar.Typed, p *pattern, stage grammar.Stage, q i
 		starts = []bodyStart{{state: q}}
 	}
 	var seen []uint64
-	ways := 0
+	liveEdges := 0
 	for _, e := range g.Header(stage) {
 		to := p.step(q, e.Terminal)
 		if to == dead || o.size > maxForestSize {
@@ -53,7 +58,7 @@ func (o *outline) explore(g *grammar.Typed, p *pattern, stage grammar.Stage, q i
 		}
 		later := o.explore(g, p, e.Next, to)
 		if len(later) > 0 {
-			ways++
+			liveEdges++
 			o.noteRoot(g, e)
 		}
 		if key := pairKey(e.Next, to); !slices.Contains(seen, key) {
@@ -67,13 +72,13 @@ func (o *outline) explore(g *grammar.Typed, p *pattern, stage grammar.Stage, q i
 		slices.SortFunc(starts, func(a, b bodyStart) int { return cmp.Or(int(a.length-b.length), int(a.state-b.state)) })
 		starts = slices.Compact(starts)
 	}
-	o.branches, o.size = o.branches || ways > 1, o.size+len(starts)
+	o.branches, o.size = o.branches || liveEdges > 1, o.size+len(starts)
 	*o.index.at(pairKey(stage, q)) = int32(len(o.starts))
 	o.starts = append(o.starts, starts)
 	return starts
 }
 
-func (o *outline) noteRoot(g *grammar.Typed, e grammar.HeaderEdge) {
+func (o *headerProduct) noteRoot(g *grammar.Typed, e grammar.HeaderEdge) {
 	if root, ok := g.RootAfter(e); ok && o.isRoot.get(uint64(^root)) == none {
 		*o.isRoot.at(uint64(^root)), o.roots = 1, append(o.roots, root)
 	}
@@ -86,7 +91,7 @@ func (l *Language) extend(h *header, e grammar.HeaderEdge) (header, bool) {
 		return header{}, false
 	}
 	fits := func(s bodyStart) bool { return h.used+1+s.length+l.forest.after[s.state] <= l.limit }
-	if !slices.ContainsFunc(l.outline.from(e.Next, to), fits) {
+	if !slices.ContainsFunc(l.headers.from(e.Next, to), fits) {
 		return header{}, false
 	}
 	signature, ok := l.grammar.Extend(h.signature, e)
@@ -96,7 +101,7 @@ func (l *Language) extend(h *header, e grammar.HeaderEdge) (header, bool) {
 // remaining is the fewest lexemes that finish h under the weights.
 func (l *Language) remaining(h *header, w *weights) int32 {
 	best, roots := int32(unreachable), l.grammar.Roots(&h.signature)
-	for _, start := range l.outline.from(h.signature.Stage(), h.state) {
+	for _, start := range l.headers.from(h.signature.Stage(), h.state) {
 		if start.length+l.forest.after[start.state] >= best {
 			continue
 		}
@@ -108,7 +113,7 @@ func (l *Language) remaining(h *header, w *weights) int32 {
 		// Each choice of a parameter's type asks this, and there may be thousands of return types.
 		known := w.anyRoot.at(pairKey(start.state, atLeast))
 		if *known == none {
-			*known = l.shortestBody(w, l.outline.roots, start.state, atLeast)
+			*known = l.shortestBody(w, l.headers.roots, start.state, atLeast)
 		}
 		best = min(best, start.length+*known)
 	}
@@ -127,8 +132,8 @@ func (l *Language) shortestBody(w *weights, roots []grammar.Symbol, from, atLeas
 
 // lowerBound is at most the lexemes that finish h, and exactly that if the signature is whole.
 func (l *Language) lowerBound(h *header) int32 {
-	if l.outline.branches {
-		// Often the guards change nothing: `: Int = 1` is as short as a body gets.
+	if l.headers.branches {
+		// Often the guards change nothing: with no parameter, a literal is as short as a body gets.
 		bound := l.remaining(h, l.allOn)
 		if h.used+bound > l.limit || bound == l.remaining(h, l.allOff) {
 			return bound
@@ -158,7 +163,7 @@ func (l *Language) canFinish(h *header, workLimit int) bool {
 		return h.used+l.lowerBound(h) <= l.limit
 	}
 	edges := l.grammar.Header(stage)
-	if len(edges) > 1 && l.outline.branches && h.used+l.lowerBound(h) > l.limit {
+	if len(edges) > 1 && l.headers.branches && h.used+l.lowerBound(h) > l.limit {
 		return false
 	}
 	// What worked last time often works again: a type that only a parameter can give, say.

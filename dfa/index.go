@@ -15,16 +15,16 @@ import (
 type Index struct {
 	language *Language
 	plan     *plan
-	routes   *routes
+	choices  *choices
 	blocks   []block
-	ends     []uint64  // by block: the functions up to its end, or huge
-	large    []big.Int // the same in full, if the last is huge
+	ends     []uint64  // by block: the functions up to its end, or saturated
+	large    []big.Int // the same in full, if the last is saturated
 	count    big.Int
 
 	byHeader   func() map[string]int
 	mu         sync.Mutex // guards the fields below
-	tallies    map[string]*tally
-	tallyBytes int
+	tables     map[string]*countTable
+	tableBytes int
 }
 
 // block is the functions of one signature.
@@ -32,24 +32,24 @@ type block struct {
 	signature         grammar.Signature
 	root              int32
 	shortest, longest int32 // of the body with its End
-	tally             atomic.Pointer[tally]
+	countTable        atomic.Pointer[countTable]
 }
 
 // Count is the number of functions.
 func (x *Index) Count() *big.Int { return new(big.Int).Set(&x.count) }
 
 func newIndex(l *Language) (*Index, error) {
-	x := &Index{language: l, tallies: map[string]*tally{}}
+	x := &Index{language: l, tables: map[string]*countTable{}}
 	headers, err := x.listHeaders()
 	if err != nil {
 		return nil, err
 	}
 	x.blocks = make([]block, len(headers))
-	// Signatures that throw the same switches are counted together, and where
+	// Signatures with the same guards on are counted together, and where
 	// the body is free, the order of the parameters makes no difference.
 	groupOf, ids := make([]int32, len(headers)), map[string]int32{}
 	var keys []string
-	var key switches
+	var key guardValues
 	for i := range headers {
 		h, b := &headers[i], &x.blocks[i]
 		b.signature, b.shortest, b.longest = h.signature, max(l.shortest-h.used, 1), l.limit-h.used
@@ -61,7 +61,7 @@ func newIndex(l *Language) (*Index, error) {
 		if l.pattern.isFree(h.state) {
 			counted = counted.Sorted()
 		}
-		key = l.switchesFor(key[:0], &counted, grammar.Holds)
+		key = l.guardValuesOf(key[:0], &counted, grammar.Holds)
 		id, ok := ids[string(key)]
 		if !ok {
 			id, keys = int32(len(keys)), append(keys, string(key))
@@ -88,10 +88,10 @@ func (x *Index) listHeaders() ([]header, error) {
 			return nil, err
 		}
 	}
-	x.plan, x.routes = l.plan, &routes{plan: l.plan}
+	x.plan, x.choices = l.plan, &choices{plan: l.plan}
 
 	// A written body rules most signatures out early. A free one hardly any, so it is not worth asking.
-	prune := l.outline.branches && slices.ContainsFunc(l.outline.from(0, 0), func(s bodyStart) bool { return !l.pattern.isFree(s.state) })
+	prune := l.headers.branches && slices.ContainsFunc(l.headers.from(0, 0), func(s bodyStart) bool { return !l.pattern.isFree(s.state) })
 	var headers []header
 	workLimit := l.work + maxSearchWork
 	var visit func(h *header) bool
@@ -114,13 +114,13 @@ func (x *Index) listHeaders() ([]header, error) {
 		}
 		return true
 	}
-	if !visit(&header{}) {
+	if !visit(l.startHeader()) {
 		return nil, errTooManySignatures()
 	}
 	return headers, nil
 }
 
-// countBlocks keeps only the totals. A block's tally is made again when it is first drawn from.
+// countBlocks keeps only the totals. A block's count table is made again when it is first drawn from.
 func (x *Index) countBlocks(keys []string, groups lists) {
 	counts := make([]big.Int, len(x.blocks))
 	words := make([]big.Word, 2*len(x.blocks))
@@ -146,7 +146,7 @@ func (x *Index) countBlocks(keys []string, groups lists) {
 
 	var scratch big.Int
 	var on [lanes]string
-	batch := newBatchTally(x.plan, len(keys))
+	batch := newBatchTable(x.plan, len(keys))
 	for ; batch != nil && len(order) > 0; order = order[min(lanes, len(order)):] {
 		some := order[:min(lanes, len(order))]
 		for lane, group := range some {
@@ -161,12 +161,12 @@ func (x *Index) countBlocks(keys []string, groups lists) {
 			})
 		}
 	}
-	var t *tally
+	var t *countTable
 	for _, group := range order {
 		if t == nil {
-			t = x.plan.newTally(nil)
+			t = x.plan.newCountTable(nil)
 		}
-		t.throw(switches(keys[group]))
+		t.setGuards(guardValues(keys[group]))
 		t.fill(longest[group], exactly)
 		total(group, func(count *big.Int, root span, length int32) { count.Add(count, t.exact(root, length, &scratch)) })
 	}
@@ -174,11 +174,11 @@ func (x *Index) countBlocks(keys []string, groups lists) {
 	for i := range counts {
 		x.count.Add(&x.count, &counts[i])
 		counts[i].Set(&x.count)
-		if x.ends[i] = huge; x.count.IsUint64() {
+		if x.ends[i] = saturated; x.count.IsUint64() {
 			x.ends[i] = x.count.Uint64()
 		}
 	}
-	if x.ends[len(x.ends)-1] == huge {
+	if x.ends[len(x.ends)-1] == saturated {
 		x.large = counts
 	}
 }
@@ -194,36 +194,36 @@ func (x *Index) start(i int) *big.Int {
 	return new(big.Int).SetUint64(x.ends[i-1])
 }
 
-func (x *Index) tallyOf(b *block) *tally {
-	if t := b.tally.Load(); t != nil {
+func (x *Index) tableOf(b *block) *countTable {
+	if t := b.countTable.Load(); t != nil {
 		return t
 	}
 	l := x.language
-	on := l.switchesFor(nil, &b.signature, grammar.Holds)
+	on := l.guardValuesOf(nil, &b.signature, grammar.Holds)
 	key := string(appendKey(slices.Clone(on), b.longest))
 	x.mu.Lock()
-	t := x.tallies[key]
+	t := x.tables[key]
 	x.mu.Unlock()
 	if t == nil {
-		t = x.plan.newTally(on)
+		t = x.plan.newCountTable(on)
 		t.fill(b.longest, exactly)
 	}
 
 	x.mu.Lock()
 	defer x.mu.Unlock()
-	if x.tallies[key] == nil {
-		if x.tallyBytes > tallyCacheBytes {
+	if x.tables[key] == nil {
+		if x.tableBytes > countCacheBytes {
 			for i := range x.blocks {
-				x.blocks[i].tally.Store(nil)
+				x.blocks[i].countTable.Store(nil)
 			}
-			l.indexBytes.Add(-int64(x.tallyBytes))
-			x.tallies, x.tallyBytes = map[string]*tally{}, 0
+			l.indexBytes.Add(-int64(x.tableBytes))
+			x.tables, x.tableBytes = map[string]*countTable{}, 0
 		}
-		x.tallies[key] = t
-		x.tallyBytes += t.bytes()
+		x.tables[key] = t
+		x.tableBytes += t.bytes()
 		l.indexBytes.Add(int64(t.bytes()))
 	}
-	b.tally.Store(x.tallies[key])
+	b.countTable.Store(x.tables[key])
 	return t
 }
 

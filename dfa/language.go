@@ -3,7 +3,8 @@
 // An [Automaton] comes from a template, an edit distance or a file. [Compile]
 // makes it a [Language]: the finite set of its well-typed functions. A [Walker]
 // reads the language left to right and never meets a dead end; an [Index]
-// counts it and numbers its functions. Nothing here knows of tokens.
+// counts it and numbers its functions. Nothing here knows of tokens, or spells
+// any syntax: that comes with the context.
 package dfa
 
 import (
@@ -15,6 +16,7 @@ import (
 	"sync"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
 )
 
 // Options says which functions of an automaton are wanted. Start from [DefaultOptions].
@@ -31,7 +33,7 @@ type Options struct {
 
 // DefaultOptions returns the command line's defaults for a context.
 func DefaultOptions(c *grammar.Context) Options {
-	return Options{Context: c, Arity: 3, Recursion: c.IsPaper()}
+	return Options{Context: c, Arity: 3, Recursion: c.Syntax.Recursion}
 }
 
 func (o Options) validate() error {
@@ -54,24 +56,24 @@ type Language struct {
 	options Options
 	grammar *binaryGrammar
 	pattern *pattern
-	outline outline
+	headers headerProduct
 	forest  *forest
 	// shortest and limit bound a function's length, counting End as a lexeme. A shortest of 0 is no bound.
 	shortest, limit int32
-	nameIndex       []int32 // by lexeme: its index in grammar.Names, or none
-	allOn, allOff   *weights
-	start           func() *frame
+	nameIndex       []int32  // by lexeme: its index in grammar.Names, or none
+	allOn, allOff   *weights // with every guard taken to hold, and with none
+	start           func() transition
 	index           func() (*Index, error)
 
 	cache // all that is made on demand
 
 	mu         sync.Mutex // guards writing to the cache, and the fields below
 	plan       *plan
-	lastChoice map[grammar.Stage]int
-	work       int
-	key        []byte
-	scratch    judge
-	visits     uint64
+	lastChoice map[grammar.Stage]int // the edge by which canFinish last succeeded
+	work       int                   // spent on searching for signatures
+	key        []byte                // a buffer for the keys of the cache
+	scratch    simulation
+	visits     uint64 // calls of exploreMoves
 }
 
 // Compile intersects an automaton with the typed grammar of o.Context. If
@@ -92,14 +94,14 @@ func compile(a *Automaton, o Options) (*Language, error) {
 	switch {
 	case typedOptions.Arity > MaxArity:
 		return nil, limitError("the signature has %d parameters; the limit on the arity is %d", typedOptions.Arity, MaxArity)
-	case len(typedOptions.Declared) > maxNames:
-		return nil, limitError("the signatures declare more than %d names", maxNames)
+	case len(typedOptions.Declared) > syntax.MaxNames:
+		return nil, limitError("the signatures declare more than %d names", syntax.MaxNames)
 	case o.MaxLength == 0 && a.defaultMaxLength > MaxLength+defaultRoom:
 		return nil, limitError("the automaton's words have up to %d lexemes; the limit on the length is %d", a.defaultMaxLength-defaultRoom, MaxLength)
 	}
 	o.MaxLength = cmp.Or(o.MaxLength, o.Length, min(a.defaultMaxLength, MaxLength))
-	typed := o.Context.Typed(typedOptions)
-	p, unknown, err := determinize(a, typed)
+	g := o.Context.Typed(typedOptions)
+	p, unknown, err := determinize(a, g)
 	if err != nil {
 		return nil, err
 	}
@@ -118,24 +120,28 @@ func compile(a *Automaton, o Options) (*Language, error) {
 	if shortest > 0 {
 		shortest++
 	}
-	return newLanguage(o, typed, p, int32(shortest), int32(longest+1))
+	return newLanguage(o, g, p, int32(shortest), int32(longest+1))
 }
 
-func newLanguage(o Options, typed *grammar.Typed, p *pattern, shortest, limit int32) (*Language, error) {
+func newLanguage(o Options, g *grammar.Typed, p *pattern, shortest, limit int32) (*Language, error) {
 	l := &Language{
-		options: o, grammar: binarize(typed), pattern: p, shortest: shortest, limit: limit,
-		nameIndex: slices.Repeat([]int32{none}, len(typed.Lexemes)), lastChoice: map[grammar.Stage]int{},
+		options: o, grammar: binarize(g), pattern: p, shortest: shortest, limit: limit,
+		nameIndex: slices.Repeat([]int32{none}, len(g.Lexemes)), lastChoice: map[grammar.Stage]int{},
 	}
-	for i, name := range typed.Names {
+	for i, name := range g.Names {
 		l.nameIndex[name] = int32(i)
 	}
 	l.flush()
-	starts := l.outline.explore(typed, p, 0, 0)
-	if l.outline.size > maxForestSize {
+	start := l.startHeader()
+	starts := l.headers.explore(g, p, start.signature.Stage(), 0)
+	if start.isWhole() {
+		l.headers.roots = g.Roots(&start.signature)
+	}
+	if l.headers.size > maxForestSize {
 		return nil, limitError("the signatures can be read in more than %d ways; write more of the signature", maxForestSize)
 	}
 	var err error
-	if l.forest, err = intersect(l.grammar, p, starts, l.outline.roots, limit); err != nil {
+	if l.forest, err = intersect(l.grammar, p, starts, l.headers.roots, limit); err != nil {
 		return nil, err
 	}
 	if shortest > 0 {
@@ -143,16 +149,16 @@ func newLanguage(o Options, typed *grammar.Typed, p *pattern, shortest, limit in
 			return nil, err
 		}
 	}
-	if l.outline.branches {
-		l.allOn, l.allOff = l.weigh(&grammar.Signature{}, grammar.Undecided), l.weigh(&grammar.Signature{}, grammar.Holds)
+	if l.headers.branches {
+		l.allOn, l.allOff = l.weigh(&start.signature, grammar.Undecided), l.weigh(&start.signature, grammar.Holds)
 	}
-	if !l.canFinish(&header{}, maxSearchWork) {
+	if !l.canFinish(start, maxSearchWork) {
 		if l.work > maxSearchWork {
 			return nil, errTooManySignatures()
 		}
 		return nil, ErrEmpty
 	}
-	l.start = sync.OnceValue(l.startFrame)
+	l.start = sync.OnceValue(l.startTransition)
 	l.index = sync.OnceValues(func() (*Index, error) { return newIndex(l) })
 	return l, nil
 }
@@ -189,7 +195,7 @@ func explainEmpty(a *Automaton, o Options) error {
 		return fmt.Errorf("%w within so few edits", ErrEmpty)
 	}
 	hint := a.hint
-	if hint == "" && !o.Recursion {
+	if hint == "" && !o.Recursion && o.Context.Syntax.Header != nil {
 		hint = "; a hole calls the function itself only with --recursion"
 	}
 	return fmt.Errorf("%w: no way to fill the open parts is well typed in the context %s%s", ErrEmpty, o.Context.Name, hint)

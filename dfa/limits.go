@@ -12,16 +12,15 @@ const (
 	MaxEdits  = 8       // edits in a repair
 	MaxStates = 200_000 // states of the user's automaton, before and after determinizing
 
-	maxNames           = 1024          // names that an automaton's signatures declare
 	maxDeterminizeWork = 20_000_000    // states gathered into sets
 	maxForestSize      = 4_000_000     // nodes and edges of the intersection
 	maxSearchWork      = 300_000_000   // edges weighed while looking for signatures
 	maxSignatures      = 500_000       // signatures that are counted one by one
 	maxCountWork       = 1_000_000_000 // multiplications in a count
-	maxTallyCells      = 8_000_000     // numbers held for one signature
+	maxCountCells      = 8_000_000     // numbers held for one signature
 
-	frameCacheBytes = 32 << 20
-	tallyCacheBytes = 64 << 20
+	stateCacheBytes = 32 << 20
+	countCacheBytes = 64 << 20
 )
 
 var (

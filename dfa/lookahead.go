@@ -2,11 +2,11 @@ package dfa
 
 // Asking many short sequences of lexemes at once whether they may come next.
 //
-// The answer is put together from verdicts, one for each frame of the stack
-// that the sequences reach. A verdict depends on its own frame alone: it has the
-// labels that are settled there, each with its cost in length, and the exits by
-// which the rest go on further down. So a stack that was never seen before is
-// still answered from the cache.
+// The answer is put together from parts, one for each LR state of the stack that
+// the sequences reach. A part depends on its own state alone: it has the labels
+// that are settled there, each with its cost in length, and the reductions that pop
+// the state, by which the other sequences go on further down. So a stack that was
+// never seen before is still answered from the cache.
 
 import (
 	"slices"
@@ -21,11 +21,11 @@ type Lookahead struct {
 	id       uint32
 	expand   func() []Branch // nil once it has run
 	branches []Branch
-	least    []int32 // by branch: the cheapest cost in the verdict being made
+	least    []int32 // by branch: the cheapest cost in the partial result being made
 	byLexeme []Move  // with a branch's index for the cost
 	anything []int32 // the branches that take any lexeme
 	named    []namedBranch
-	visit    uint64 // the last in which it stood in for a branch
+	visit    uint64 // the last call of exploreMoves that explored it as a branch's Instead
 }
 
 // Branch is one step of a [Lookahead].
@@ -82,53 +82,54 @@ func (l *Language) unfold(look *Lookahead) {
 	}
 }
 
-type verdict struct {
-	labels  []int32 // cheapest first
-	dearest int32
-	byScope bool // a sequence goes on past a name: ask again, with the scope in the key
-	exits   []exit
-	probes  []probe
-	cuts    []cut
+// partialResult is the part of an answer that one LR state settles.
+type partialResult struct {
+	labels     []int32 // cheapest first
+	maxCost    int32   // the cost of the last label
+	byScope    bool    // a sequence goes on past a name: ask again, with the scope in the key
+	underflows []underflow
+	nameTests  []nameTest
+	bounds     []costBound
 }
 
-// cut says that labels[:count] are the ones that cost less than cost.
-type cut struct{ cost, count int32 }
+// costBound says that labels[:count] are the ones that cost less than cost.
+type costBound struct{ cost, count int32 }
 
-// exit is a reduction that pops the verdict's frame, after some lexemes of a sequence.
-type exit struct {
-	look       *Lookahead
+// underflow is a reduction that pops the partial result's LR state, after some lexemes of a sequence.
+type underflow struct {
+	look       *Lookahead // what is left of the sequences
 	head, pops int32
 	at         position
-	consumed   int32
+	consumed   int32 // lexemes read before the reduction
 }
 
-// probe holds labels that depend on what a name means, in a frame that many signatures share.
-type probe struct {
-	prediction *prediction
-	names      []int32
-	labels     []int32
-	cost       int32
+// nameTest holds labels that depend on what a name means, in an LR state that many signatures share.
+type nameTest struct {
+	closure *closure
+	names   []int32
+	labels  []int32
+	cost    int32
 }
 
 // Allowed appends the labels of the tree's sequences that may come next. A
 // label may be appended more than once. Once warm, it allocates nothing.
 func (w *Walker) Allowed(dst []int32, look *Lookahead) []int32 {
 	last := &w.steps[len(w.steps)-1]
-	return w.collect(dst, last.top, last.scope, &exit{look: look, head: none}, w.room())
+	return w.collect(dst, last.top, last.scope, &underflow{look: look, head: none}, w.room())
 }
 
-func (w *Walker) collect(dst []int32, top int32, s *scope, by *exit, room int32) []int32 {
+func (w *Walker) collect(dst []int32, top int32, s *scope, by *underflow, room int32) []int32 {
 	l, entry := w.language, &w.stack[top]
-	v := l.verdicts.Get(by.key(entry.frame))
+	v := l.results.Get(by.key(entry.state))
 	if v != nil && v.byScope {
-		v = l.verdicts.Get(by.scopedKey(entry.frame, s))
+		v = l.results.Get(by.scopedKey(entry.state, s))
 	}
 	if v == nil {
-		v = l.judge(entry.frame, s, *by)
+		v = l.simulate(entry.state, s, *by)
 	}
 	slack, labels := room-entry.need, v.labels
-	if slack < v.dearest {
-		for _, c := range v.cuts {
+	if slack < v.maxCost {
+		for _, c := range v.bounds {
 			if c.cost > slack {
 				labels = labels[:c.count]
 				break
@@ -136,22 +137,22 @@ func (w *Walker) collect(dst []int32, top int32, s *scope, by *exit, room int32)
 		}
 	}
 	dst = append(dst, labels...)
-	for i := range v.probes {
-		if p := &v.probes[i]; p.cheapest(s) <= slack {
+	for i := range v.nameTests {
+		if p := &v.nameTests[i]; p.cheapest(s) <= slack {
 			dst = append(dst, p.labels...)
 		}
 	}
-	for i := range v.exits {
-		e := &v.exits[i]
+	for i := range v.underflows {
+		e := &v.underflows[i]
 		dst = w.collect(dst, w.below(top, e.pops), s, e, room-e.consumed)
 	}
 	return dst
 }
 
-func (p *probe) cheapest(s *scope) int32 {
+func (p *nameTest) cheapest(s *scope) int32 {
 	cost := int32(unreachable)
 	for _, name := range p.names {
-		cost = min(cost, p.prediction.nameCost(&s.names[name]))
+		cost = min(cost, p.closure.nameCost(&s.names[name]))
 	}
 	if cost == unreachable {
 		return unreachable
@@ -159,12 +160,12 @@ func (p *probe) cheapest(s *scope) int32 {
 	return cost + p.cost
 }
 
-func (e *exit) key(f *frame) memo.Key {
+func (e *underflow) key(f *lrState) memo.Key {
 	return memo.Key{A: f.id<<24 | uint64(e.head+1), B: uint64(e.look.id)<<32 | uint64(e.at)}
 }
 
 // scopedKey needs no position, since a shared table has only one.
-func (e *exit) scopedKey(f *frame, s *scope) memo.Key {
+func (e *underflow) scopedKey(f *lrState, s *scope) memo.Key {
 	key := e.key(f)
 	key.B = key.B>>32<<32 | 1<<31 | s.id&(1<<31-1)
 	return key

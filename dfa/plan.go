@@ -16,8 +16,8 @@ type plan struct {
 	rows   []row
 	spans  []span    // by node
 	order  [][]int32 // by length: the rows that have it, each after those that it adds up
-	cells  int       // the forest's switches, and then the rows
-	work   int       // multiplications and additions in a tally
+	cells  int       // one for each guard, and then the rows
+	work   int       // multiplications and additions in a count table
 	texts  []string  // by node: a leaf's spelling
 }
 
@@ -32,7 +32,7 @@ type row struct {
 // term is a shifted row or, if right is not none, a shifted product of two.
 type term struct{ left, right, shift, guard int32 }
 
-// The first rows count a lexeme and an open literal, which is worth nothing in a count.
+// The first rows count a lexeme and an open literal, which counts as no word.
 const (
 	lexemeRow = iota
 	openRow
@@ -68,8 +68,8 @@ func newPlan(l *Language) (*plan, error) {
 		r := &b.rows[i]
 		r.longest = max(r.longest, r.shortest-1)
 		r.base = int32(b.cells) - r.shortest
-		if b.cells += int(r.longest - r.shortest + 1); b.cells > maxTallyCells {
-			return nil, limitError("counting by length needs more than %d numbers; lower the length, or write more of the template", maxTallyCells)
+		if b.cells += int(r.longest - r.shortest + 1); b.cells > maxCountCells {
+			return nil, limitError("counting by length needs more than %d numbers; lower the length, or write more of the template", maxCountCells)
 		}
 	}
 	for n, v := range b.views {

@@ -17,7 +17,7 @@ func (x *Index) Rank(lexemes []string) (*big.Int, error) {
 		return nil, errNotIndexed
 	}
 	w := x.language.Walk()
-	for w.steps[w.Len()].scope == nil {
+	for !w.InBody() {
 		w.Push(lexemes[w.Len()])
 	}
 	at, ok := x.byHeader()[strings.Join(lexemes[:w.Len()], " ")]
@@ -25,7 +25,7 @@ func (x *Index) Rank(lexemes []string) (*big.Int, error) {
 		return nil, errNotIndexed
 	}
 	b := &x.blocks[at]
-	r := &ranker{tally: x.tallyOf(b), word: append(slices.Clone(lexemes[w.Len():]), ""), ranks: map[part]*big.Int{}}
+	r := &ranker{countTable: x.tableOf(b), word: append(slices.Clone(lexemes[w.Len():]), ""), ranks: map[part]*big.Int{}}
 	length := int32(len(r.word))
 	within := r.rank(part{b.root, 0, length})
 	if within == nil {
@@ -39,7 +39,7 @@ func (x *Index) Rank(lexemes []string) (*big.Int, error) {
 }
 
 type ranker struct {
-	*tally
+	*countTable
 	word  []string
 	ranks map[part]*big.Int
 }
@@ -59,7 +59,7 @@ func (r *ranker) rank(p part) *big.Int {
 	if known {
 		return rank
 	}
-	for w := range r.ways(p.node, p.length) {
+	for w := range r.steps(p.node, p.length) {
 		left, right := r.rank(part{w.left, p.start, w.split}), new(big.Int)
 		if left != nil && w.right != none {
 			right = r.rank(part{w.right, p.start + w.split, p.length - w.split})
@@ -73,12 +73,12 @@ func (r *ranker) rank(p part) *big.Int {
 	return rank
 }
 
-func (r *ranker) combine(p part, taken way, left, right *big.Int) *big.Int {
+func (r *ranker) combine(p part, taken step, left, right *big.Int) *big.Int {
 	var scratch [3]big.Int
 	_, rights := r.words(taken, p.length, &scratch)
 	rank := new(big.Int).Mul(left, rights)
 	rank.Add(rank, right)
-	for w := range r.ways(p.node, p.length) {
+	for w := range r.steps(p.node, p.length) {
 		if w == taken {
 			break
 		}

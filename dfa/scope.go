@@ -1,6 +1,7 @@
 package dfa
 
-// What a body needs to know of its signature.
+// What a body needs to know of its signature: how far each symbol can lead, and
+// what its names mean.
 
 import (
 	"slices"
@@ -8,29 +9,29 @@ import (
 	"github.com/guided/guided/grammar"
 )
 
-// position is a state of the pattern, plus the number of states times the
-// lexemes that must still come before End for the function to be long enough.
+// position is a state of the pattern and a deficit: how many lexemes must still come
+// before End for the function to be long enough. It is state + deficit × states.
 type position = int32
 
-// arrival is a position that a symbol can lead to, by so many lexemes at the least.
-type arrival struct {
+// target is a position that a symbol can lead to, by so many lexemes at the least.
+type target struct {
 	at     position
 	length int32
 }
 
 // table holds where each symbol leads from each position, under one signature's weights.
 type table struct {
-	id       uint64
-	weights  *weights
-	index    intMap
-	arrivals [][]arrival // each in the order of the positions
-	rules    []rule      // the signature's own; a shared table leaves them to the scope
-	shared   bool
+	id      uint64
+	weights *weights
+	index   intMap
+	targets [][]target // each in the order of the positions
+	rules   []rule     // the signature's own; a shared table leaves them to the scope
+	shared  bool
 }
 
-// scope is a whole signature. Where the body is free, a frame depends on the
+// scope is a whole signature. Where the body is free, an LR state depends on the
 // signature only through the least length of each type, so thousands of
-// signatures share a few tables, and with them their frames.
+// signatures share a few tables, and with them their LR states.
 type scope struct {
 	id    uint64
 	table *table
@@ -50,8 +51,8 @@ func (l *Language) positionAfter(h *header) position {
 func (l *Language) newScope(h *header) *scope {
 	s := &scope{id: l.newID()}
 	w, rules := l.weigh(&h.signature, grammar.Holds), l.grammar.rulesFor(&h.signature)
-	l.spend(256 + 32*len(l.grammar.Names))
-	if !l.outline.branches || l.grammar.Shadows || !l.pattern.isFree(h.state) || l.positionAfter(h) != h.state {
+	l.charge(256 + 32*len(l.grammar.Names))
+	if !l.headers.branches || l.grammar.Shadows || !l.pattern.isFree(h.state) || l.positionAfter(h) != h.state {
 		s.table = &table{id: l.newID(), weights: w, rules: rules}
 		return s
 	}
@@ -65,7 +66,7 @@ func (l *Language) newScope(h *header) *scope {
 	if s.table = l.tables[string(l.key)]; s.table == nil {
 		s.table = &table{id: l.newID(), weights: w, shared: true}
 		l.tables[string(l.key)] = s.table
-		l.spend(len(l.key))
+		l.charge(len(l.key))
 	}
 	s.names = slices.Repeat([]namedRule{{least: unreachable}}, len(l.grammar.Names))
 	for _, r := range rules {
@@ -77,12 +78,12 @@ func (l *Language) newScope(h *header) *scope {
 
 func (l *Language) step(from position, terminal symbol) position {
 	states := int32(len(l.pattern.states))
-	owed := from / states
+	deficit := from / states
 	to := l.pattern.step(from%states, grammar.Symbol(terminal))
-	if to == dead || to == l.pattern.sink() && owed > 0 {
+	if to == dead || to == l.pattern.sink() && deficit > 0 {
 		return dead
 	}
-	return to + states*max(owed-1, 0)
+	return to + states*max(deficit-1, 0)
 }
 
 // span is the least length by which s, which may be none, leads from one position to another.
@@ -93,28 +94,28 @@ func (l *Language) span(t *table, s symbol, from, to position) int32 {
 		}
 		return unreachable
 	}
-	arrivals := l.arrivals(t, s, from)
-	if i, ok := slices.BinarySearchFunc(arrivals, to, func(a arrival, to position) int { return int(a.at - to) }); ok {
-		return arrivals[i].length
+	targets := l.targets(t, s, from)
+	if i, ok := slices.BinarySearchFunc(targets, to, func(a target, to position) int { return int(a.at - to) }); ok {
+		return targets[i].length
 	}
 	return unreachable
 }
 
-func (l *Language) arrivals(t *table, s symbol, from position) []arrival {
+func (l *Language) targets(t *table, s symbol, from position) []target {
 	if i := t.index.get(pairKey(s, from)); i != none {
-		return t.arrivals[i]
+		return t.targets[i]
 	}
-	var found arrivalSet
+	var found targetSet
 	switch first, rest := l.grammar.split(s); {
 	case rest != none && l.grammar.isTerminal(first):
 		if middle := l.step(from, first); middle != dead {
-			for _, end := range l.arrivals(t, rest, middle) {
-				found.list = append(found.list, arrival{end.at, 1 + end.length})
+			for _, end := range l.targets(t, rest, middle) {
+				found.list = append(found.list, target{end.at, 1 + end.length})
 			}
 		}
 	case rest != none:
-		for _, middle := range l.arrivals(t, first, from) {
-			for _, end := range l.arrivals(t, rest, middle.at) {
+		for _, middle := range l.targets(t, first, from) {
+			for _, end := range l.targets(t, rest, middle.at) {
 				found.add(end.at, middle.length+end.length)
 			}
 		}
@@ -125,51 +126,51 @@ func (l *Language) arrivals(t *table, s symbol, from position) []arrival {
 	default:
 		l.addNodes(&found, t.weights, s, from)
 	}
-	slices.SortFunc(found.list, func(a, b arrival) int { return int(a.at - b.at) })
-	*t.index.at(pairKey(s, from)) = int32(len(t.arrivals))
-	t.arrivals = append(t.arrivals, found.list)
-	l.spend(80 + 8*len(found.list))
+	slices.SortFunc(found.list, func(a, b target) int { return int(a.at - b.at) })
+	*t.index.at(pairKey(s, from)) = int32(len(t.targets))
+	t.targets = append(t.targets, found.list)
+	l.charge(80 + 8*len(found.list))
 	return found.list
 }
 
-func (l *Language) addNodes(found *arrivalSet, w *weights, nonterminal symbol, from position) {
+func (l *Language) addNodes(found *targetSet, w *weights, nonterminal symbol, from position) {
 	f, states := l.forest, int32(len(l.pattern.states))
-	owed := from / states
+	deficit := from / states
 	for n := f.from.get(pairKey(nonterminal, from%states)); n != none; n = f.nodes[n].nextFrom {
 		to := f.nodes[n].to
-		if to == l.pattern.sink() { // End pays off nothing
-			found.add(to, w.firstLength(n, owed+1))
+		if to == l.pattern.sink() { // the word ends with End, which does not count against the deficit
+			found.add(to, w.firstLength(n, deficit+1))
 			continue
 		}
-		for length := w.least[n]; length < owed; length++ {
+		for length := w.least[n]; length < deficit; length++ {
 			if w.lengths.at(n, length) != 0 {
-				found.add(to+states*(owed-length), length)
+				found.add(to+states*(deficit-length), length)
 			}
 		}
-		found.add(to, w.firstLength(n, owed))
+		found.add(to, w.firstLength(n, deficit))
 	}
 }
 
-// arrivalSet keeps the least length for each position.
-type arrivalSet struct {
-	list  []arrival
+// targetSet keeps the least length for each position.
+type targetSet struct {
+	list  []target
 	index intMap // of all but the first, since there is mostly only one
 }
 
-func (s *arrivalSet) add(at position, length int32) {
+func (s *targetSet) add(at position, length int32) {
 	if length >= unreachable {
 		return
 	}
 	i := int32(0)
 	if len(s.list) > 0 && s.list[0].at != at {
-		place := s.index.at(uint64(at))
-		if *place == none {
-			*place = int32(len(s.list))
+		slot := s.index.at(uint64(at))
+		if *slot == none {
+			*slot = int32(len(s.list))
 		}
-		i = *place
+		i = *slot
 	}
 	if int(i) == len(s.list) {
-		s.list = append(s.list, arrival{at, length})
+		s.list = append(s.list, target{at, length})
 	}
 	s.list[i].length = min(s.list[i].length, length)
 }

@@ -131,7 +131,7 @@ func determinize(a *Automaton, g *grammar.Typed) (p *pattern, unknown []string, 
 			l.free = b.intern(targets, holes)
 			if len(holes) == 0 {
 				l.written = l.free
-			} else if isLiteral(g.Lexemes[l.lexeme]) || slices.Contains(g.Names, l.lexeme) {
+			} else if g.Syntax.IsLiteral(g.Lexemes[l.lexeme]) || slices.Contains(g.Names, l.lexeme) {
 				l.written = b.intern(targets, nil)
 			}
 			state.labels = append(state.labels, l)
@@ -160,7 +160,7 @@ func (b *subsets) intern(first, second []int32) int32 {
 	for _, member := range slices.Backward(b.set) {
 		if member < floor {
 			kept--
-			b.set[kept], floor = member, member-b.automaton.states[member].absorbs
+			b.set[kept], floor = member, member-b.automaton.states[member].subsumes
 		}
 	}
 	set := b.set[kept:]

@@ -1,6 +1,7 @@
 package dfa
 
-// From a number to its function. Numbers past 64 bits are whittled down here, and routes do the rest.
+// From a number to its function. A number past 64 bits is split here until its parts
+// fit, and choices.go does the rest.
 
 import (
 	"fmt"
@@ -26,11 +27,11 @@ func (x *Index) AppendUnrank(dst []string, i *big.Int) ([]string, error) {
 		rank -= x.ends[at-1]
 	}
 	b := &x.blocks[at]
-	t, length := x.tallyOf(b), b.shortest
+	t, length := x.tableOf(b), b.shortest
 	for ; rank >= t.at(b.root, length); length++ {
 		rank -= t.at(b.root, length)
 	}
-	dst = x.routes.follow(x.language.grammar.AppendSignature(dst, &b.signature), x.routes.of(b.root, length), t.cells, rank)
+	dst = x.choices.follow(x.language.grammar.AppendSignature(dst, &b.signature), x.choices.of(b.root, length), t.cells, rank)
 	return dst[:len(dst)-1], nil // without End
 }
 
@@ -48,7 +49,7 @@ func (x *Index) unrankLarge(dst []string, i *big.Int) []string {
 	at := sort.Search(len(x.large), func(at int) bool { return x.large[at].Cmp(i) > 0 })
 	b, rank := &x.blocks[at], x.start(at)
 	rank.Sub(i, rank)
-	t, scratch := x.tallyOf(b), new(big.Int)
+	t, scratch := x.tableOf(b), new(big.Int)
 	for length := b.shortest; ; length++ {
 		count := t.exact(x.plan.spans[b.root], length, scratch)
 		if rank.Cmp(count) < 0 {
@@ -60,7 +61,7 @@ func (x *Index) unrankLarge(dst []string, i *big.Int) []string {
 }
 
 // words returns the number of a way's words, and of its right parts. They may be scratch.
-func (t *tally) words(w way, length int32, scratch *[3]big.Int) (all, rights *big.Int) {
+func (t *countTable) words(w step, length int32, scratch *[3]big.Int) (all, rights *big.Int) {
 	lefts := t.exact(t.plan.spans[w.left], w.split, &scratch[0])
 	if w.right == none {
 		return lefts, scratch[1].SetUint64(1)
@@ -69,13 +70,13 @@ func (t *tally) words(w way, length int32, scratch *[3]big.Int) (all, rights *bi
 	return scratch[2].Mul(lefts, rights), rights
 }
 
-// unrankPart uses rank up.
-func (x *Index) unrankPart(t *tally, dst []string, n, length int32, rank *big.Int) []string {
-	if t.at(n, length) != huge {
-		return x.routes.follow(dst, x.routes.of(n, length), t.cells, rank.Uint64())
+// unrankPart overwrites rank.
+func (x *Index) unrankPart(t *countTable, dst []string, n, length int32, rank *big.Int) []string {
+	if t.at(n, length) != saturated {
+		return x.choices.follow(dst, x.choices.of(n, length), t.cells, rank.Uint64())
 	}
 	var scratch [3]big.Int
-	for w := range t.ways(n, length) {
+	for w := range t.steps(n, length) {
 		count, rights := t.words(w, length, &scratch)
 		if rank.Cmp(count) >= 0 {
 			rank.Sub(rank, count)

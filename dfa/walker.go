@@ -2,9 +2,12 @@ package dfa
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/typed"
 )
 
 // Walker reads a function of a [Language] lexeme by lexeme. What it has read
@@ -18,7 +21,7 @@ type Walker struct {
 }
 
 type stackEntry struct {
-	frame *frame
+	state *lrState
 	below int32
 	need  int32 // the fewest lexemes that finish the function, End included; 0 in a signature
 }
@@ -34,7 +37,8 @@ type walkStep struct {
 // Walk returns a walker at the start of the language.
 func (l *Language) Walk() *Walker {
 	w := &Walker{language: l, stack: make([]stackEntry, 1, 64), steps: make([]walkStep, 1, 32)}
-	w.stack[0] = stackEntry{frame: l.start(), below: none}
+	start := l.start()
+	w.stack[0], w.steps[0].scope = stackEntry{start.to, none, start.delta}, start.scope
 	return w
 }
 
@@ -45,6 +49,9 @@ func (w *Walker) Clone() *Walker {
 
 // Len is the number of lexemes read.
 func (w *Walker) Len() int { return len(w.steps) - 1 }
+
+// InBody reports whether the whole header has been read, as it always has if the syntax has none.
+func (w *Walker) InBody() bool { return w.steps[w.Len()].scope != nil }
 
 // Truncate goes back to where n lexemes were read.
 func (w *Walker) Truncate(n int) {
@@ -63,16 +70,13 @@ func (w *Walker) Push(text string) bool {
 	if lexeme, ok := w.language.grammar.Lookup(text); ok {
 		return w.Advance(lexeme)
 	}
-	class, ok := openClasses[grammar.LiteralType(text)]
-	if !ok || !w.Advance(class) {
+	if t := w.language.grammar.Syntax.LiteralType(text); t == nil || !w.Advance(typed.OpenLexeme(t)) {
 		return false
 	}
 	w.open = append(w.open, text)
 	w.steps[w.Len()].open++
 	return true
 }
-
-var openClasses = map[*grammar.Type]grammar.Lexeme{grammar.Int: grammar.OpenInt, grammar.Float: grammar.OpenFloat, grammar.Str: grammar.OpenStr}
 
 // Advance is [Walker.Push] for a lexeme of [Language.Grammar].
 func (w *Walker) Advance(lexeme grammar.Lexeme) bool {
@@ -86,10 +90,11 @@ func (w *Walker) Advance(lexeme grammar.Lexeme) bool {
 	return true
 }
 
-// shift reduces until the lexeme leads somewhere. The grammar is LR(1), so at most one way does.
+// shift reduces until the lexeme can be shifted. It tries each reduction in turn, and takes
+// the first that succeeds: the grammar is LR(1), as the tests check, so no other would.
 func (w *Walker) shift(top int32, s *scope, lexeme grammar.Lexeme) (*scope, bool) {
 	l, entry := w.language, w.stack[top]
-	if f := entry.frame; len(f.moves) > 0 || f.prediction != nil {
+	if f := entry.state; len(f.moves) > 0 || f.closure != nil {
 		t := l.transitions.Get(l.shiftKey(f, s, lexeme))
 		if t == nil {
 			l.mu.Lock()
@@ -104,7 +109,7 @@ func (w *Walker) shift(top int32, s *scope, lexeme grammar.Lexeme) (*scope, bool
 			return s, true
 		}
 	}
-	for _, r := range entry.frame.reductions {
+	for _, r := range entry.state.reductions {
 		if reduced := w.reduce(top, r); reduced != none {
 			if s, ok := w.shift(reduced, s, lexeme); ok {
 				return s, true
@@ -122,13 +127,13 @@ func (w *Walker) below(top, entries int32) int32 {
 }
 
 func (w *Walker) reduce(top int32, r reduction) int32 {
-	l, at := w.language, w.stack[top].frame.at
+	l, at := w.language, w.stack[top].state.at
 	top = w.below(top, r.length)
 	entry := w.stack[top]
-	t := l.transitions.Get(gotoKey(entry.frame, r.head, at))
+	t := l.transitions.Get(gotoKey(entry.state, r.head, at))
 	if t == nil {
 		l.mu.Lock()
-		t = l.complete(entry.frame, r.head, at)
+		t = l.goTo(entry.state, r.head, at)
 		l.mu.Unlock()
 	}
 	if t.to == nil {
@@ -161,15 +166,15 @@ func (w *Walker) appendMoves(moves []Move, top int32, s *scope) []Move {
 			moves = append(moves, Move{lexeme, cost})
 		}
 	}
-	for _, m := range entry.frame.moves {
+	for _, m := range entry.state.moves {
 		add(m.Lexeme, m.Cost)
 	}
-	if f := entry.frame; f.shared && f.prediction != nil {
+	if f := entry.state; f.shared && f.closure != nil {
 		for i, name := range w.language.grammar.Names {
-			add(name, f.prediction.nameCost(&s.names[i]))
+			add(name, f.closure.nameCost(&s.names[i]))
 		}
 	}
-	for _, r := range entry.frame.reductions {
+	for _, r := range entry.state.reductions {
 		if reduced := w.reduce(top, r); reduced != none {
 			moves = w.appendMoves(moves, reduced, s)
 		}
@@ -222,4 +227,46 @@ func (w *Walker) Lexemes() []string {
 		}
 	}
 	return lexemes
+}
+
+// Headers yields a walker just after each header of l's functions. If want is
+// not nil, it keeps to those that have these parameter types and then this result
+// type. The walker goes on to the next header, so clone it to keep it.
+func (l *Language) Headers(want []*grammar.Type) iter.Seq[*Walker] {
+	var shape []string // the lexemes of such a header, with "" for each name
+	if last := len(want) - 1; last >= 0 {
+		params := make([]syntax.Param, last)
+		for i := range params {
+			params[i].Type = want[i].Name
+		}
+		shape = l.grammar.Syntax.Header.Append(nil, "", params, want[last].Name)
+		if shape == nil && !slices.Equal(want, []*grammar.Type{l.options.Context.Result}) {
+			return func(func(*Walker) bool) {}
+		}
+	}
+	return func(yield func(*Walker) bool) { l.Walk().visitHeaders(shape, yield) }
+}
+
+func (w *Walker) visitHeaders(shape []string, yield func(*Walker) bool) bool {
+	if w.InBody() {
+		return yield(w)
+	}
+	var next []string
+	switch {
+	case shape == nil:
+		next = w.Next()
+	case shape[w.Len()] == "":
+		next = slices.DeleteFunc(w.Next(), func(lexeme string) bool { return !w.language.grammar.Syntax.IsName(lexeme) })
+	default:
+		next = shape[w.Len():][:1]
+	}
+	for _, lexeme := range next {
+		if w.Push(lexeme) {
+			if !w.visitHeaders(shape, yield) {
+				return false
+			}
+			w.Pop()
+		}
+	}
+	return true
 }

@@ -1,7 +1,7 @@
 package dfa
 
-// A signature switches the forest's guarded edges on or off. Its weights are
-// the least length of each node under those switches, which is all that a mask
+// A signature alternatives each of the forest's guarded edges on or off. Its weights are
+// the least length of each node by the edges that are on, which is all that a mask
 // needs to know: a lexeme is allowed if the shortest way to finish still fits.
 
 import (
@@ -10,11 +10,11 @@ import (
 	"github.com/guided/guided/grammar"
 )
 
-// switches has a byte for each of the forest's guards, 1 where it is on.
-type switches []byte
+// guardValues has a byte for each of the forest's guards, 1 where it is on.
+type guardValues []byte
 
-// switchesFor turns on the guards that s gives at least the verdict atLeast.
-func (l *Language) switchesFor(dst switches, s *grammar.Signature, atLeast grammar.Verdict) switches {
+// guardValuesOf alternatives on the guards of which s says at least atLeast.
+func (l *Language) guardValuesOf(dst guardValues, s *grammar.Signature, atLeast grammar.Verdict) guardValues {
 	for _, guard := range l.forest.guards {
 		on := byte(0)
 		if l.grammar.Decide(s, guard) >= atLeast {
@@ -26,34 +26,34 @@ func (l *Language) switchesFor(dst switches, s *grammar.Signature, atLeast gramm
 }
 
 type weights struct {
-	least   []int32 // by node
-	lengths *tally  // which lengths each node has; only if the language has a least length
-	anyRoot intMap  // (state, least length) to the shortest body of any return type
+	least   []int32     // by node
+	lengths *countTable // which lengths each node has; only if the language has a least length
+	anyRoot intMap      // (state, least length) to the shortest body of any return type
 }
 
-// weigh needs the lock. Signatures that throw the same switches share their weights.
+// weigh needs the lock. Signatures with the same guards on share their weights.
 func (l *Language) weigh(s *grammar.Signature, atLeast grammar.Verdict) *weights {
-	l.key = l.switchesFor(l.key[:0], s, atLeast)
+	l.key = l.guardValuesOf(l.key[:0], s, atLeast)
 	l.work += len(l.key)
 	if w, ok := l.weights[string(l.key)]; ok {
 		return w
 	}
-	on := switches(l.key)
+	on := guardValues(l.key)
 	w := &weights{least: l.forest.leastLengths(on)}
 	l.work += 4 * len(l.forest.edges)
 	if l.shortest > 0 {
-		w.lengths = l.plan.newTally(on)
-		w.lengths.fill(l.limit, onlyWhether)
+		w.lengths = l.plan.newCountTable(on)
+		w.lengths.fill(l.limit, nonzeroOnly)
 		l.work += l.plan.work
-		l.spend(w.lengths.bytes())
+		l.charge(w.lengths.bytes())
 	}
-	l.spend(4*len(w.least) + len(on) + 96)
+	l.charge(4*len(w.least) + len(on) + 96)
 	l.weights[string(on)] = w
 	return w
 }
 
-// leastLengths needs few passes, since the nodes are in the order of their lengths with all switches on.
-func (f *forest) leastLengths(on switches) []int32 {
+// leastLengths needs few passes, since the nodes are in the order of their lengths with all guards on.
+func (f *forest) leastLengths(on guardValues) []int32 {
 	least := slices.Repeat([]int32{unreachable}, f.size())
 	for changed := true; changed; {
 		changed = false

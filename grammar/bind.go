@@ -6,10 +6,11 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
-)
 
-// boundFunc runs a caller's function. A method's receiver is the first argument.
-type boundFunc func(args []Value) (Value, error)
+	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/internal/wording"
+	"github.com/guided/guided/grammar/types"
+)
 
 // Bind gives a declaration its implementation, in place of any body.
 //
@@ -24,7 +25,7 @@ func (in *Interpreter) Bind(name string, implementation any) error {
 		if err != nil {
 			return fmt.Errorf("binding %s: %w", name, err)
 		}
-		in.constants[constant] = v
+		in.bound.Constants[constant] = v
 		return nil
 	}
 	f := c.Function(name)
@@ -32,14 +33,14 @@ func (in *Interpreter) Bind(name string, implementation any) error {
 		f = c.Method(c.Type(typeName), method)
 	}
 	if f == nil {
-		return fmt.Errorf("binding %s: the context declares no such function or constant%s", name, didYouMean(name, c.memberNames(nil)))
+		return fmt.Errorf("binding %s: the context declares no such function or constant%s", name, wording.DidYouMean(name, c.ast().Members(nil)))
 	}
 	goFunc := reflect.ValueOf(implementation)
 	if !fitsFunction(f, goFunc) {
 		return fmt.Errorf("binding %s: found %T, wanted a Go function that fits %s", name, implementation, f)
 	}
-	in.functions[f] = func(args []Value) (Value, error) {
-		v, err := callReflected(goFunc, args, f.Result)
+	in.bound.Functions[f] = func(args []Value) (Value, error) {
+		v, err := types.CallGo(goFunc, args, f.Result)
 		if err != nil {
 			return Value{}, fmt.Errorf("%s: %w", name, err)
 		}
@@ -54,7 +55,7 @@ func fitsFunction(f *Function, goFunc reflect.Value) bool {
 	}
 	params := f.Params
 	if f.Receiver != nil {
-		params = append([]Param{{receiverName, f.Receiver}}, params...)
+		params = append([]Param{{Name: ast.ReceiverName, Type: f.Receiver}}, params...)
 	}
 	signature := goFunc.Type()
 	returnsError := signature.NumOut() == 2 && signature.Out(1) == reflect.TypeFor[error]()
@@ -62,29 +63,9 @@ func fitsFunction(f *Function, goFunc reflect.Value) bool {
 		return false
 	}
 	for i, param := range params {
-		if !fitsGoType(param.Type, signature.In(i)) {
+		if !types.FitsGo(param.Type, signature.In(i)) {
 			return false
 		}
 	}
-	return fitsGoType(f.Result, signature.Out(0))
-}
-
-func callReflected(goFunc reflect.Value, args []Value, result *Type) (v Value, err error) {
-	defer func() {
-		if r := recover(); r != nil {
-			v, err = Value{}, fmt.Errorf("panic: %v", r)
-		}
-	}()
-	goArgs := make([]reflect.Value, len(args))
-	for i, arg := range args {
-		goArgs[i] = reflect.New(goFunc.Type().In(i)).Elem()
-		if err := arg.decode(goArgs[i]); err != nil {
-			return Value{}, err
-		}
-	}
-	results := goFunc.Call(goArgs)
-	if len(results) == 2 && !results[1].IsNil() {
-		return Value{}, results[1].Interface().(error)
-	}
-	return valueOf(result, results[0])
+	return types.FitsGo(f.Result, signature.Out(0))
 }

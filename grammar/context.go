@@ -1,162 +1,107 @@
 package grammar
 
-// Type is a primitive, named, record or opaque type. Types are compared by pointer.
-type Type struct {
-	Name   string
-	Base   *Type   // for a named type such as Money = Int; else nil
-	Fields []Field // for a record
-	Doc    string
-	Go     *GoBinding
+import (
+	"cmp"
+	"fmt"
+	"io"
 
-	fieldIndex map[string]int
-}
-
-// The primitive types, which every context has.
-var (
-	Int   = &Type{Name: "Int"}
-	Float = &Type{Name: "Float"}
-	Bool  = &Type{Name: "Bool"}
-	Str   = &Type{Name: "Str"}
+	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/internal/checker"
+	"github.com/guided/guided/grammar/internal/export"
+	"github.com/guided/guided/grammar/internal/library"
+	"github.com/guided/guided/grammar/internal/parser"
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/typed"
 )
 
-func (t *Type) String() string { return t.Name }
+// Context is what a function may use, and the syntax that it is written in. It
+// has the fields of an [ast.Context]: Name, Types, Functions, Constants and
+// Syntax. It must not be changed, and is safe for concurrent use.
+type Context ast.Context
 
-// Underlying is the base of a named type, and any other type itself.
-func (t *Type) Underlying() *Type {
-	if t.Base != nil {
-		return t.Base
+func (c *Context) ast() *ast.Context { return (*ast.Context)(c) }
+
+// Paper is the language of "A Word Sampler for Well-Typed Functions".
+func Paper() *Context { return (*Context)(library.Paper()) }
+
+// Std is the default language: all of [Paper], with the usual operators, open
+// literals, and more functions on text, numbers and dates.
+func Std() *Context { return (*Context)(library.Std()) }
+
+// ParseContext reads a context file. A fault is an [*Error], wrapped so that
+// its text starts with the name.
+func ParseContext(name, source string) (*Context, error) {
+	var c *ast.Context
+	file, err := parser.Context(source)
+	if err == nil {
+		c, err = checker.Context(name, file)
 	}
-	return t
-}
-
-// Field finds a field by name, or returns nil.
-func (t *Type) Field(name string) *Field {
-	if i, ok := t.fieldIndex[name]; ok {
-		return &t.Fields[i]
+	if err != nil {
+		return nil, fmt.Errorf("%s:%w", name, err)
 	}
-	return nil
+	return (*Context)(c), nil
 }
 
-func (t *Type) isPrimitive() bool {
-	return t == Int || t == Float || t == Bool || t == Str
+// WithSyntax returns c's declarations with another syntax. If that has no
+// header, every function has the type result, which is one of c's or nil for Bool.
+func (c *Context) WithSyntax(s *syntax.Syntax, result *Type) *Context {
+	other := *c
+	other.Syntax, other.Result = s, cmp.Or(result, Bool)
+	return &other
 }
-
-// Field is a part of a record.
-type Field struct {
-	Name string
-	Type *Type
-	Doc  string
-	Go   *GoBinding
-}
-
-// Param is a parameter of a function.
-type Param struct {
-	Name string
-	Type *Type
-}
-
-// Function is a function or method of a context, or a checked function.
-type Function struct {
-	Name     string
-	Receiver *Type // nil for a free function
-	Params   []Param
-	Result   *Type
-	Doc      string
-	Body     *Expr // nil if only declared
-	Go       *GoBinding
-
-	native nativeFunc // for the functions of paper and std
-}
-
-// FullName is "name" for a free function and "Type.name" for a method.
-func (f *Function) FullName() string {
-	if f.Receiver != nil {
-		return f.Receiver.Name + "." + f.Name
-	}
-	return f.Name
-}
-
-// Constant is a named value of a context.
-type Constant struct {
-	Name string
-	Type *Type
-	Doc  string
-	Body *Expr // nil if only declared
-	Go   *GoBinding
-
-	native Value // for the constants of std
-}
-
-// Context is what a function may use. It must not be changed once it is made,
-// and is then safe for concurrent use.
-type Context struct {
-	Name      string
-	Types     []*Type     // the primitive types too
-	Functions []*Function // methods too
-	Constants []*Constant
-
-	paper           bool
-	usesStd         bool
-	typesByName     map[string]*Type
-	functionsByName map[memberName]*Function
-	constantsByName map[string]*Constant
-}
-
-// memberName names a method, or with a nil receiver a free function.
-type memberName struct {
-	receiver *Type
-	name     string
-}
-
-func newContext(name string, types []*Type, functions []*Function, constants []*Constant) *Context {
-	c := &Context{
-		Name:            name,
-		Types:           make([]*Type, 0, len(types)),
-		Functions:       make([]*Function, 0, len(functions)),
-		typesByName:     make(map[string]*Type, len(types)),
-		functionsByName: make(map[memberName]*Function, len(functions)),
-		constantsByName: make(map[string]*Constant, len(constants)),
-	}
-	for _, t := range types {
-		c.addType(t)
-	}
-	for _, f := range functions {
-		c.addFunction(f)
-	}
-	for _, constant := range constants {
-		c.addConstant(constant)
-	}
-	return c
-}
-
-func (c *Context) addType(t *Type) {
-	c.Types = append(c.Types, t)
-	c.typesByName[t.Name] = t
-}
-
-func (c *Context) addFunction(f *Function) {
-	c.Functions = append(c.Functions, f)
-	c.functionsByName[memberName{f.Receiver, f.Name}] = f
-}
-
-func (c *Context) addConstant(constant *Constant) {
-	c.Constants = append(c.Constants, constant)
-	c.constantsByName[constant.Name] = constant
-}
-
-// IsPaper reports whether functions are written in the paper's syntax.
-func (c *Context) IsPaper() bool { return c.paper }
 
 // Type finds a type by name, or returns nil.
-func (c *Context) Type(name string) *Type { return c.typesByName[name] }
+func (c *Context) Type(name string) *Type { return c.ast().Type(name) }
 
 // Function finds a free function by name, or returns nil.
-func (c *Context) Function(name string) *Function { return c.Method(nil, name) }
+func (c *Context) Function(name string) *Function { return c.ast().Function(name) }
 
 // Method finds a method of a type by name, or returns nil.
 func (c *Context) Method(receiver *Type, name string) *Function {
-	return c.functionsByName[memberName{receiver, name}]
+	return c.ast().Method(receiver, name)
 }
 
 // Constant finds a constant by name, or returns nil.
-func (c *Context) Constant(name string) *Constant { return c.constantsByName[name] }
+func (c *Context) Constant(name string) *Constant { return c.ast().Constant(name) }
+
+// Declares reports whether a name is that of a type, function, constant, field or method.
+func (c *Context) Declares(name string) bool {
+	return c.ast().HasGlobal(name) || c.ast().HasMember(name)
+}
+
+// String gives the context as a file that [ParseContext] reads. A file has
+// std's syntax, so for paper it holds the declarations only.
+func (c *Context) String() string { return c.ast().String() }
+
+// Parses reports whether a text is a function of c's syntax or of its superset, whatever its names and types.
+func (c *Context) Parses(source string) bool {
+	_, err := parser.Function(cmp.Or(c.Syntax.Superset, c.Syntax), source)
+	return err == nil
+}
+
+// Check parses a function and checks its types. In the result, each expression
+// has its type and what it refers to. A fault is an [*Error].
+func (c *Context) Check(source string) (*Function, error) {
+	d, err := parser.Function(c.Syntax, source)
+	if err != nil {
+		return nil, err
+	}
+	return checker.Function(c.ast(), d)
+}
+
+// Diagnose finds an error that no filling of the template's holes can mend: a
+// name that nothing declares, bad syntax or a wrong type. It returns nil if it
+// is sure of none; the template may still match nothing.
+func (c *Context) Diagnose(t *Template) error { return checker.Diagnose(c.ast(), t) }
+
+// Typed returns the context's typed grammar.
+func (c *Context) Typed(o TypedOptions) *Typed { return typed.New(c.ast(), o) }
+
+// Export writes the grammar of the context's well-typed functions of any
+// length. The formats cfg and cnf are over lexemes, with the literals of the
+// pool. The formats gbnf and lark are over text, and unless o.PoolOnly is set,
+// their literals are open. A grammar that is too large is refused before
+// anything is written.
+func (c *Context) Export(w io.Writer, format string, o TypedOptions) error {
+	return export.Write(w, c.ast(), format, o)
+}

@@ -5,6 +5,13 @@
 // type-checks a function, an [Interpreter] runs it, and [ParseTemplate] reads a
 // function with holes.
 //
-// The type checker is a plain recursive one. It shares no logic with the typed
-// grammar from which automata are made, so that each can test the other.
+// This package is the front of several, and has their common names too:
+//
+//   - [types]: what functions mean. Types, values, and operators with their overloads.
+//   - [syntax]: how they are spelled. Syntaxes as values, the lexer, spacing and templates.
+//   - [ast]: declarations and syntax trees.
+//   - [typed]: the grammar of a context's well-typed functions, from which automata are made.
+//
+// The parser, the checker and the interpreter are internal. The checker shares
+// no logic with the typed grammar, so that each can test the other.
 package grammar

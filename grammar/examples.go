@@ -4,6 +4,12 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/guided/guided/grammar/internal/checker"
+	"github.com/guided/guided/grammar/internal/interpreter"
+	"github.com/guided/guided/grammar/internal/parser"
+	"github.com/guided/guided/grammar/internal/wording"
+	"github.com/guided/guided/grammar/types"
 )
 
 // The limits of [Interpreter.Test], unless [Limits] sets others. They are lower
@@ -32,30 +38,18 @@ func (e Example) String() string {
 
 // ParseExample reads `"ab", 2 => 4`. Each part is as in [Interpreter.ParseValue].
 func (in *Interpreter) ParseExample(source string) (Example, error) {
-	p := in.newArgumentParser(source)
-	var parts []*Expr
-	for more := p.token.Text != "="; more; more = p.accept(",") {
-		parts = append(parts, p.expr())
-	}
-	if p.token.Text != "=" || !strings.HasPrefix(p.scanner.rest, ">") {
-		p.unexpected(`"," or "=>", as in: "ab", 2 => 4`)
-	}
-	p.next()
-	p.next()
-	parts = append(parts, p.expr())
-	p.expectEnd("an operator or the end of the example")
-	if p.err != nil {
-		return Example{}, p.err
+	parts, err := parser.Example(in.argumentContext(), source)
+	if err != nil {
+		return Example{}, err
 	}
 	values := make([]Value, len(parts))
 	var literals []string
 	for i, part := range parts {
-		var err error
-		if values[i], err = in.closedValue(p.argumentsOf, part); err != nil {
+		if values[i], err = in.argumentValue(part); err != nil {
 			return Example{}, err
 		}
 		Walk(part, func(e *Expr) {
-			if e.Kind == LiteralExpr && LiteralType(e.Text) != nil {
+			if e.Kind == LiteralExpr && e.Syntax.LiteralType(e.Text) != nil {
 				literals = append(literals, e.Text)
 			}
 		})
@@ -86,20 +80,15 @@ func (in *Interpreter) Test(f *Function, e Example) (got Value, passed bool, err
 // Matches reports whether a value is the one that an example wants. It is ==,
 // except that Floats may differ by one part in 10^12, and NaN matches NaN.
 func (in *Interpreter) Matches(got, wanted Value) bool {
-	if got.typ == nil || got.typ != wanted.typ {
-		return false
-	}
-	m := machine{limits: in.Limits.orDefaults()}
-	same, err := m.equal(got, wanted, nearlyEqual)
-	return same && err == nil
+	return interpreter.Matches(got, wanted, in.Limits)
 }
 
 func (e Example) fit(f *Function) error {
 	if err := checkArguments(f, e.Args); err != nil {
 		return err
 	}
-	if !fits(e.Result.typ, f.Result) {
-		return fmt.Errorf("found %s, wanted %s as the result%s", e.Result.typ, f.Result, argumentHint(e.Result, f.Result))
+	if !types.Fits(e.Result.Type(), f.Result) {
+		return fmt.Errorf("found %s, wanted %s as the result%s", e.Result.Type(), f.Result, argumentHint(e.Result, f.Result))
 	}
 	return nil
 }
@@ -110,37 +99,23 @@ func (c *Context) CheckExamples(t *Template, examples []Example) error {
 	if len(examples) == 0 {
 		return nil
 	}
-	written := c.writtenSignature(t)
-	first := &Function{Name: "f0", Result: examples[0].Result.typ}
+	var written *Function
+	if t != nil {
+		written = checker.WrittenSignature(c.ast(), t)
+	}
+	first := &Function{Name: "f0", Result: examples[0].Result.Type()}
 	for i, arg := range examples[0].Args {
-		first.Params = append(first.Params, Param{fmt.Sprint("p", i+1), arg.typ})
+		first.Params = append(first.Params, Param{Name: fmt.Sprint("p", i+1), Type: arg.Type()})
 	}
 	for _, e := range examples {
 		if written != nil {
 			if err := e.fit(written); err != nil {
-				return fmt.Errorf("the example %s does not fit the signature: %w", abbreviate(e.String()), err)
+				return fmt.Errorf("the example %s does not fit the signature: %w", wording.Abbreviate(e.String()), err)
 			}
 		}
 		if err := e.fit(first); err != nil {
-			return fmt.Errorf("the example %s has other types than the first: %w", abbreviate(e.String()), err)
+			return fmt.Errorf("the example %s has other types than the first: %w", wording.Abbreviate(e.String()), err)
 		}
 	}
 	return nil
-}
-
-// writtenSignature has unknownType for each hole. It is nil if not even the
-// number of parameters is settled.
-func (c *Context) writtenSignature(t *Template) *Function {
-	if t == nil {
-		return nil
-	}
-	d, isSettled := parseWithWildcards(t.Items[:indexOfWritten(t.Items, "=")+1], Position{})
-	if !isSettled {
-		return nil
-	}
-	f, _ := c.declare(d) // an unknown type is for Diagnose to report
-	if f == nil || f.Result == nil {
-		return nil
-	}
-	return f
 }

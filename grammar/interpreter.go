@@ -1,38 +1,15 @@
 package grammar
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
-)
 
-// The limits of a run, unless [Limits] sets others.
-const (
-	DefaultSteps      = 50_000_000
-	DefaultDepth      = 100_000
-	DefaultValueBytes = 16 << 20
-)
-
-// Limits bound one run. A zero field means its default.
-type Limits struct {
-	// Steps counts the expressions evaluated, and one more for every four bytes
-	// of text that a function takes or makes, which also bounds memory.
-	Steps int
-	// Depth counts the expressions under evaluation at once, across calls.
-	Depth int
-	// ValueBytes bounds one text. The library makes none above the default.
-	ValueBytes int
-}
-
-func (l Limits) orDefaults() Limits {
-	return Limits{cmp.Or(l.Steps, DefaultSteps), cmp.Or(l.Depth, DefaultDepth), cmp.Or(l.ValueBytes, DefaultValueBytes)}
-}
-
-var (
-	// ErrUnbound is wrapped by the error for using what has no body and no binding.
-	ErrUnbound = errors.New("has no body and is not bound to Go code")
-	// ErrRunLimit is wrapped by the error for a run that passes one of its [Limits].
-	ErrRunLimit = errors.New("limit")
+	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/internal/checker"
+	"github.com/guided/guided/grammar/internal/interpreter"
+	"github.com/guided/guided/grammar/internal/library"
+	"github.com/guided/guided/grammar/internal/parser"
+	"github.com/guided/guided/grammar/internal/wording"
+	"github.com/guided/guided/grammar/types"
 )
 
 // Interpreter runs the checked functions of one context. Once its fields are
@@ -43,14 +20,15 @@ type Interpreter struct {
 	Root   string
 	Limits Limits
 
-	context   *Context
-	functions map[*Function]boundFunc
-	constants map[*Constant]Value
+	context *Context
+	bound   interpreter.Bindings
 }
 
 // NewInterpreter makes an interpreter with the default limits and no bindings.
 func NewInterpreter(c *Context) *Interpreter {
-	return &Interpreter{context: c, functions: map[*Function]boundFunc{}, constants: map[*Constant]Value{}}
+	return &Interpreter{context: c, bound: interpreter.Bindings{
+		Functions: map[*Function]interpreter.BoundFunc{}, Constants: map[*Constant]Value{},
+	}}
 }
 
 // Context is the context that the interpreter was made for.
@@ -72,15 +50,15 @@ func (in *Interpreter) RunCounted(f *Function, args []Value) (v Value, steps int
 	if f.Body == nil || f.Receiver != nil {
 		return Value{}, 0, fmt.Errorf("%s is not a free function with a body: check and run one that calls it", f.FullName())
 	}
-	return in.evaluate(f.Body, args)
+	return interpreter.Run(f.Body, args, in.bound, in.Root, in.Limits)
 }
 
 func checkArguments(f *Function, args []Value) error {
 	if len(args) != len(f.Params) {
-		return fmt.Errorf("found %s, wanted %d for %s", countOf(len(args), "argument"), len(f.Params), f)
+		return fmt.Errorf("found %s, wanted %d for %s", wording.Count(len(args), "argument"), len(f.Params), f)
 	}
 	for i := range args {
-		if found, param := args[i].typ, f.Params[i]; found != nil && !fits(found, param.Type) {
+		if found, param := args[i].Type(), f.Params[i]; found != nil && !types.Fits(found, param.Type) {
 			return fmt.Errorf("argument %d: found %s, wanted %s for the parameter %s%s", i+1, found, param.Type, param.Name, argumentHint(args[i], param.Type))
 		}
 	}
@@ -89,15 +67,15 @@ func checkArguments(f *Function, args []Value) error {
 
 // argumentHint shows how to write a value as the type that was wanted.
 func argumentHint(v Value, wanted *Type) string {
-	text := abbreviate(v.String())
+	text := wording.Abbreviate(v.String())
 	switch {
-	case v.typ == wanted.Base:
+	case v.Type() == wanted.Base:
 		return fmt.Sprintf(": write %s(%s)", wanted, text)
-	case v.typ == Int && wanted == Float:
+	case v.Type() == Int && wanted == Float:
 		return ": write " + text + ".0"
-	case v.typ == Str && wanted == dateType:
+	case v.Type() == Str && wanted == types.Date:
 		return ": write parseDate(" + text + ")"
-	case v.typ == Str && wanted == pathType:
+	case v.Type() == Str && wanted == types.Path:
 		return ": write toPath(" + text + ")"
 	}
 	return ""
@@ -107,31 +85,26 @@ func argumentHint(v Value, wanted *Type) string {
 // such as Order{total: Money(5), country: "DE"}. It has std's syntax in every
 // context. A fault in the text is an [*Error].
 func (in *Interpreter) ParseValue(source string) (Value, error) {
-	p := in.newArgumentParser(source)
-	e := p.expr()
-	p.expectEnd("an operator or the end of the argument")
-	if p.err != nil {
-		return Value{}, p.err
-	}
-	return in.closedValue(p.argumentsOf, e)
-}
-
-func (in *Interpreter) newArgumentParser(source string) *parser {
-	p := newParser(source, MaxSourceBytes)
-	p.argumentsOf = in.context
-	if in.context.paper {
-		p.argumentsOf = Std() // paper itself has no way to write most values
-	}
-	return p
-}
-
-func (in *Interpreter) closedValue(c *Context, e *Expr) (Value, error) {
-	k := c.newChecker(nil)
-	k.inArgument = true
-	if err := k.expr(e); err != nil {
+	e, err := parser.Argument(in.argumentContext(), source)
+	if err != nil {
 		return Value{}, err
 	}
-	v, _, err := in.evaluate(e, nil)
+	return in.argumentValue(e)
+}
+
+// argumentContext has what an argument may use. Most values cannot be written with paper's functions alone.
+func (in *Interpreter) argumentContext() *ast.Context {
+	if in.context.IsLibrary {
+		return library.Std()
+	}
+	return in.context.ast()
+}
+
+func (in *Interpreter) argumentValue(e *Expr) (Value, error) {
+	if err := checker.Argument(in.argumentContext(), e); err != nil {
+		return Value{}, err
+	}
+	v, _, err := interpreter.Run(e, nil, in.bound, in.Root, in.Limits)
 	return v, err
 }
 
@@ -155,10 +128,10 @@ func (in *Interpreter) Unrunnable() []string {
 		}
 	}
 	for _, constant := range in.context.Constants {
-		note(constant.Name, constant.Body, in.constants[constant].typ != nil, constant.native.typ != nil)
+		note(constant.Name, constant.Body, in.bound.Constants[constant].Type() != nil, constant.Native.Type() != nil)
 	}
 	for _, f := range in.context.Functions {
-		note(f.FullName(), f.Body, in.functions[f] != nil, f.native != nil && (f.Name != "read" || in.Root != ""))
+		note(f.FullName(), f.Body, in.bound.Functions[f] != nil, f.Native != nil && (f.Name != "read" || in.Root != ""))
 	}
 	listed := map[string]bool{}
 	for i := 0; i < len(names); i++ {

@@ -19,6 +19,8 @@ type Terminal struct {
 	// Pattern is a class's regular expression, in the syntax that GBNF and Lark
 	// share: character classes, groups, | and repetition. Spaces mean nothing.
 	Pattern string
+	// NeedsSpace marks a word that another may follow, and would join.
+	NeedsSpace bool
 }
 
 // Grammar is a set of productions. Only [Grammar.WithoutLeftRecursion] makes empty ones.

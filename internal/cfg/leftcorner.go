@@ -7,10 +7,8 @@ package cfg
 
 import (
 	"errors"
+	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/graph/simple"
-	"gonum.org/v1/gonum/graph/topo"
 )
 
 // ErrTooLarge says that a transformed grammar would pass the caller's limit.
@@ -59,35 +57,40 @@ func (g *Grammar) addLeftCorner(out *Grammar, goal Symbol, cycle []Symbol) {
 	}
 }
 
-// leftCycles lists the sets of nonterminals that can start with each other, in a fixed order.
-func (g *Grammar) leftCycles() [][]Symbol {
-	starts := simple.NewDirectedGraph()
-	direct := map[Symbol]bool{}
-	for i, bodies := range g.Bodies {
-		head := ^Symbol(i)
-		for _, body := range bodies {
-			if body[0] == head {
-				direct[head] = true
-			} else if !body[0].IsTerminal() {
-				starts.SetEdge(simple.Edge{F: simple.Node(head), T: simple.Node(body[0])})
+// leftCycles lists the sets of nonterminals that can start with each other, in a
+// fixed order. They are strongly connected components, found as Tarjan does. A
+// graph library would be linked into every program that uses the masks.
+func (g *Grammar) leftCycles() (cycles [][]Symbol) {
+	var stack []Symbol
+	depth := make([]int, len(g.Bodies)) // 0 until visited, then the place on the stack from 1, then MaxInt
+	// visit returns the least depth that head reaches.
+	var visit func(head Symbol) int
+	visit = func(head Symbol) int {
+		if depth[^head] != 0 {
+			return depth[^head]
+		}
+		stack = append(stack, head)
+		depth[^head] = len(stack)
+		own, least := len(stack), math.MaxInt
+		for _, body := range g.Bodies[^head] {
+			if !body[0].IsTerminal() {
+				least = min(least, visit(body[0]))
 			}
 		}
-	}
-	var cycles [][]Symbol
-	for _, component := range topo.TarjanSCC(starts) {
-		if len(component) == 1 {
-			continue
+		if least < own {
+			return least
 		}
-		cycle := make([]Symbol, len(component))
-		for i, node := range component {
-			cycle[i] = Symbol(node.ID())
-			delete(direct, cycle[i])
+		if least == own {
+			cycles = append(cycles, slices.Sorted(slices.Values(stack[own-1:])))
 		}
-		slices.Sort(cycle)
-		cycles = append(cycles, cycle)
+		for _, member := range stack[own-1:] {
+			depth[^member] = math.MaxInt
+		}
+		stack = stack[:own-1]
+		return math.MaxInt
 	}
-	for head := range direct {
-		cycles = append(cycles, []Symbol{head})
+	for i := range g.Bodies {
+		visit(^Symbol(i))
 	}
 	slices.SortFunc(cycles, slices.Compare)
 	return cycles

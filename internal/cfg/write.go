@@ -7,7 +7,6 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 )
@@ -46,7 +45,7 @@ func (g *Grammar) WriteGBNF(w io.Writer) error {
 		case t.Pattern != "":
 			terminals[i] = t.Text + " sp"
 			fmt.Fprintf(&definitions, "%s ::= %s\n", t.Text, t.Pattern)
-		case needsSpace(t):
+		case t.NeedsSpace:
 			terminals[i] = quote(t.Text + " ")
 		default:
 			terminals[i] = quote(t.Text) + " sp"
@@ -65,7 +64,7 @@ func (g *Grammar) WriteLark(w io.Writer) error {
 		switch {
 		case t.Pattern != "":
 			fmt.Fprintf(&definitions, "%s: /(%s) ?/\n", terminals[i], strings.ReplaceAll(t.Pattern, " ", ""))
-		case needsSpace(t):
+		case t.NeedsSpace:
 			fmt.Fprintf(&definitions, "%s: %s\n", terminals[i], quote(t.Text+" "))
 		default:
 			fmt.Fprintf(&definitions, "%s: %s \" \"?\n", terminals[i], quote(t.Text))
@@ -108,11 +107,6 @@ func spellBody(body []Symbol, spell func(Symbol) string) string {
 	return strings.Join(words, " ")
 }
 
-// needsSpace reports whether a word may follow the lexeme, and would join it.
-func needsSpace(t Terminal) bool {
-	return t.Text == "fun" || t.Text == "if"
-}
-
 // identifiers spells the nonterminals in lower-case ASCII. Their numbers keep them distinct.
 func (g *Grammar) identifiers(start, separator string) []string {
 	names := make([]string, len(g.Names))
@@ -126,10 +120,9 @@ func (g *Grammar) identifiers(start, separator string) []string {
 	return names
 }
 
-var asciiWord = regexp.MustCompile(`[a-z0-9]+`)
-
 func identifier(name, separator string) string {
-	return strings.Join(asciiWord.FindAllString(strings.ToLower(name), -1), separator)
+	isOther := func(r rune) bool { return (r < 'a' || r > 'z') && (r < '0' || r > '9') }
+	return strings.Join(strings.FieldsFunc(strings.ToLower(name), isOther), separator)
 }
 
 var quoteEscapes = strings.NewReplacer(`\`, `\\`, `"`, `\"`)

@@ -1,6 +1,15 @@
-// Package literal is the byte automaton of the literals that a model may write.
-// From every state some literal can be finished, on a character boundary.
+// Package literal defines number and string literals by one byte automaton.
+//
+// The lexer follows [Place.Next], which takes a literal of any length. The masks
+// follow [State.Next], which also bounds the length. From every State some
+// literal can be finished, on a character boundary.
 package literal
+
+import (
+	"fmt"
+	"strings"
+	"unicode/utf8"
+)
 
 const (
 	// MaxDigits bounds a number, so that any Int fits in 64 bits.
@@ -9,7 +18,7 @@ const (
 	MaxCharacters = 64
 )
 
-// Place is where in a literal a State is.
+// Place is a state of the automaton without the bounds.
 type Place uint8
 
 // The places from Text on are inside a string.
@@ -55,25 +64,30 @@ func (s State) IsWhole() bool {
 	return s.Place == Zero || s.Place == Whole || s.Place == Fraction || s.Place == Closed
 }
 
-// Next reads a byte. It gives the zero State if no literal goes on that way.
+// Next reads a byte. It gives None if no literal goes on that way.
+func (p Place) Next(b byte) Place {
+	for _, r := range edges[p] {
+		if r.low <= b && b <= r.high {
+			return r.next
+		}
+	}
+	return None
+}
+
+// Next reads a byte. It gives the zero State if no literal within the bounds goes on that way.
 func (s State) Next(b byte) State {
-	if s.InString() {
-		return s.nextInString(b)
+	switch next := s.Place.Next(b); {
+	case next == None || next == Closed || s.Place == Start && next == Text:
+		return State{Place: next}
+	case s.Place > Text: // the rest of a character
+		return State{next, s.Count}
+	case s.Place == Text && s.Count == MaxCharacters, s.Place < Text && s.Count == MaxDigits:
+		return State{}
+	case next == Point:
+		return State{next, s.Count}
+	default:
+		return State{next, s.Count + 1}
 	}
-	digit := '0' <= b && b <= '9' && s.Count < MaxDigits
-	switch {
-	case s.Place == Start && b == '"':
-		return State{Place: Text}
-	case s.Place == Start && b == '0':
-		return State{Zero, 1}
-	case (s.Place == Start || s.Place == Whole) && digit:
-		return State{Whole, s.Count + 1}
-	case (s.Place == Zero || s.Place == Whole) && b == '.' && s.Count < MaxDigits:
-		return State{Point, s.Count}
-	case (s.Place == Point || s.Place == Fraction) && digit:
-		return State{Fraction, s.Count + 1}
-	}
-	return State{}
 }
 
 type byteRange struct {
@@ -85,10 +99,15 @@ func hexDigits(next Place) []byteRange {
 	return []byteRange{{'0', '9', next}, {'a', 'f', next}, {'A', 'F', next}}
 }
 
-// stringEdges is searched in order.
-var stringEdges = [Places][]byteRange{
+// edges is searched in order.
+var edges = [Places][]byteRange{
+	Start:    {{'"', '"', Text}, {'0', '0', Zero}, {'1', '9', Whole}},
+	Zero:     {{'.', '.', Point}},
+	Whole:    {{'0', '9', Whole}, {'.', '.', Point}},
+	Point:    {{'0', '9', Fraction}},
+	Fraction: {{'0', '9', Fraction}},
 	Text: {
-		{'\\', '\\', escape}, {0x20, 0x7e, Text}, {0xc2, 0xdf, tail1},
+		{'"', '"', Closed}, {'\\', '\\', escape}, {0x20, 0x7e, Text}, {0xc2, 0xdf, tail1},
 		{0xe0, 0xe0, afterE0}, {0xed, 0xed, afterED}, {0xef, 0xef, afterEF}, {0xe1, 0xee, tail2},
 		{0xf0, 0xf0, afterF0}, {0xf1, 0xf3, tail3}, {0xf4, 0xf4, afterF4},
 	},
@@ -109,34 +128,53 @@ var stringEdges = [Places][]byteRange{
 	afterF4:    {{0x80, 0x8f, tail2}},
 }
 
-func (s State) nextInString(b byte) State {
-	if s.Place == Text {
-		if b == '"' {
-			return State{Place: Closed}
-		}
-		if s.Count == MaxCharacters {
-			return State{}
-		}
-		s.Count++
-	}
-	for _, r := range stringEdges[s.Place] {
-		if r.low <= b && b <= r.high {
-			return State{r.next, s.Count}
-		}
-	}
-	return State{}
-}
-
 // Finish returns a few bytes that make the literal whole.
 func (s State) Finish() string {
-	switch {
-	case s.Place == Point:
-		return "0"
-	case s.Place == Text:
-		return `"`
-	case s.InString():
-		b := stringEdges[s.Place][0].low
+	if s.Place == Point || s.InString() {
+		b := edges[s.Place][0].low
 		return string([]byte{b}) + s.Next(b).Finish()
 	}
 	return ""
+}
+
+// The literals within the bounds as regular expressions, for exported grammars.
+// They are in the syntax that GBNF and Lark share, in which spaces mean nothing.
+
+// IntPattern matches the Ints.
+func IntPattern() string { return fmt.Sprintf(`[0] | [1-9] [0-9]{0,%d}`, MaxDigits-1) }
+
+// FloatPattern matches the Floats, whose bound is on the digits of both parts together.
+func FloatPattern() string {
+	pattern := fmt.Sprintf(`[0-9] [.] [0-9]{1,%d}`, MaxDigits-1)
+	for whole := 2; whole < MaxDigits; whole++ {
+		pattern += fmt.Sprintf(` | [1-9] [0-9]{%d} [.] [0-9]{1,%d}`, whole-1, MaxDigits-whole)
+	}
+	return pattern
+}
+
+// StrPattern matches the strings.
+func StrPattern() string {
+	const (
+		plain  = `[^"\\\x00-\x1f\x7f\uFFFD]`
+		escape = `[\\] ["\\nrt] | [\\] [u] ([0-9a-cefA-CEF] [0-9a-fA-F] | [dD] [0-7]) [0-9a-fA-F]{2}`
+	)
+	return fmt.Sprintf(`["] (%s | %s){0,%d} ["]`, plain, escape, MaxCharacters)
+}
+
+// Quote writes text as a Str literal. A byte that is not UTF-8 becomes \ufffd.
+func Quote(text string) string {
+	var b strings.Builder
+	b.WriteByte('"')
+	for _, r := range text {
+		if i := strings.IndexRune("\"\\\n\r\t", r); i >= 0 {
+			b.WriteByte('\\')
+			b.WriteByte(`"\nrt`[i])
+		} else if r < ' ' || r == 0x7f || r == utf8.RuneError {
+			fmt.Fprintf(&b, `\u%04x`, r)
+		} else {
+			b.WriteRune(r)
+		}
+	}
+	b.WriteByte('"')
+	return b.String()
 }

@@ -1,0 +1,112 @@
+package ast
+
+import (
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
+)
+
+// ExprKind is the form of an expression.
+type ExprKind uint8
+
+// The forms of an expression, each with the fields that it sets.
+const (
+	LiteralExpr    ExprKind = iota + 1 // Text is the lexeme, Value its value
+	ParamExpr                          // Param is the index in Params, or -1 for a method's "this"
+	ConstantExpr                       // Constant
+	CallExpr                           // Function(Args...); a self-call points at the checked function
+	MethodExpr                         // Args[0].Function(Args[1:]...)
+	FieldExpr                          // Args[0].Field
+	ConversionExpr                     // Type(Args[0])
+	UnaryExpr                          // Text Args[0]
+	BinaryExpr                         // Args[0] Text Args[1]
+	IfExpr                             // Args[1] if Args[0], else Args[2]
+	ParenExpr                          // (Args[0])
+
+	RecordExpr    // Type{Args...}, in arguments only
+	FieldInitExpr // Text: Args[0], inside a record
+	OpenExpr      // of unknown type: a hole, or Args[0] and whatever a hole adds to it
+)
+
+// Expr is a node of a syntax tree.
+//
+// The parser takes every bare name for a ParamExpr and every conversion for a
+// CallExpr. The checker corrects that, and sets the fields from Type on.
+type Expr struct {
+	Kind       ExprKind
+	Op         types.Op        // see [Expr.Form]
+	Unfinished bool            // a call in a template, to which a hole may add arguments
+	Height     int32           // the most nodes on a path down from here
+	Syntax     *syntax.Syntax  // nil for std
+	Position   syntax.Position // of the lexeme in Text
+	Text       string          // the literal, the name, or the first word of the form
+	Args       []*Expr
+
+	Type     *types.Type // a bare literal keeps its primitive type beside a named operand
+	Value    types.Value
+	Param    int
+	Constant *Constant
+	Function *Function
+	Field    *types.Field
+}
+
+// KindOf is the kind of the expressions that an operator makes.
+func KindOf(op types.Op) ExprKind {
+	switch {
+	case op == types.Conditional:
+		return IfExpr
+	case op == types.Group:
+		return ParenExpr
+	case op.Arity() == 1:
+		return UnaryExpr
+	}
+	return BinaryExpr
+}
+
+func (e *Expr) syntax() *syntax.Syntax {
+	if e.Syntax == nil {
+		return syntax.Std()
+	}
+	return e.Syntax
+}
+
+// Form is the spelling of e's operator, or nil if it has none. A node that was
+// built without an Op has the one that its Kind and Text stand for.
+func (e *Expr) Form() *syntax.Form {
+	switch s := e.syntax(); {
+	case e.Op != types.NoOp:
+		return s.Form(e.Op)
+	case e.Kind == BinaryExpr:
+		return s.Infix(e.Text)
+	case e.Kind == UnaryExpr:
+		return s.Prefix(e.Text)
+	case e.Kind == IfExpr:
+		return s.Form(types.Conditional)
+	case e.Kind == ParenExpr:
+		return s.Form(types.Group)
+	}
+	return nil
+}
+
+// Operator is the Op of a UnaryExpr or a BinaryExpr.
+func (e *Expr) Operator() types.Op {
+	if e.Op != types.NoOp {
+		return e.Op
+	}
+	return e.Form().Op
+}
+
+// Walk calls visit for e and each expression inside it, parents first.
+func Walk(e *Expr, visit func(*Expr)) {
+	visit(e)
+	for _, arg := range e.Args {
+		Walk(arg, visit)
+	}
+}
+
+// Start is the position of the expression's first lexeme.
+func (e *Expr) Start() syntax.Position {
+	if f := e.Form(); e.Kind == FieldExpr || e.Kind == MethodExpr || f != nil && f.IsInfix() {
+		return e.Args[0].Start()
+	}
+	return e.Position
+}

@@ -1,0 +1,158 @@
+// Writing contexts and syntax trees back as text.
+
+package ast
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/literal"
+)
+
+// ContextVersion is the format of context files that is written, and the newest that is read.
+const ContextVersion = 1
+
+// String gives the context as a file that can be read back. A file has
+// std's syntax, so for paper it holds the declarations only.
+func (c *Context) String() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "version %d\n", ContextVersion)
+	if c.UsesStd {
+		b.WriteString("use std\n")
+	}
+	for _, t := range c.Types {
+		if !t.IsPrimitive() && (c.IsLibrary || !slices.Contains(types.Library, t)) {
+			writeType(&b, t)
+		}
+	}
+	for _, constant := range c.Constants {
+		if c.IsLibrary || constant.Native.Type() == nil {
+			head := "val " + constant.Name + ": " + constant.Type.Name
+			writeDeclaration(&b, constant.Doc, head, constant.Go, constant.Body)
+		}
+	}
+	for _, f := range c.Functions {
+		if c.IsLibrary || f.Native == nil {
+			writeDeclaration(&b, f.Doc, f.String(), f.Go, f.Body)
+		}
+	}
+	return b.String()
+}
+
+func writeDoc(b *strings.Builder, indent, doc string) {
+	for line := range strings.Lines(doc) {
+		b.WriteString(strings.TrimRight(indent+"// "+line, " \n") + "\n")
+	}
+}
+
+func annotationText(binding *types.GoBinding) string {
+	if binding == nil {
+		return ""
+	}
+	return " @go(" + literal.Quote(binding.Spec) + ")"
+}
+
+func writeDeclaration(b *strings.Builder, doc, head string, binding *types.GoBinding, body *Expr) {
+	b.WriteString("\n")
+	writeDoc(b, "", doc)
+	b.WriteString(head + annotationText(binding))
+	if body != nil {
+		b.WriteString(" = " + body.String())
+	}
+	b.WriteString("\n")
+}
+
+func writeType(b *strings.Builder, t *types.Type) {
+	b.WriteString("\n")
+	writeDoc(b, "", t.Doc)
+	b.WriteString("type " + t.Name + annotationText(t.Go))
+	if t.Base != nil {
+		b.WriteString(" = " + t.Base.Name)
+	}
+	if len(t.Fields) > 0 {
+		b.WriteString(" {\n")
+		for _, field := range t.Fields {
+			writeDoc(b, "  ", field.Doc)
+			fmt.Fprintf(b, "  %s: %s%s,\n", field.Name, field.Type, annotationText(field.Go))
+		}
+		b.WriteString("}")
+	}
+	b.WriteString("\n")
+}
+
+// String gives the signature, such as "fun Order.tax(percent: Int): Money".
+func (f *Function) String() string {
+	params := make([]string, len(f.Params))
+	for i, param := range f.Params {
+		params[i] = param.Name + ": " + param.Type.Name
+	}
+	return "fun " + f.FullName() + "(" + strings.Join(params, ", ") + "): " + f.Result.Name
+}
+
+// String gives the expression in natural style.
+func (e *Expr) String() string { return e.syntax().Format(e.Lexemes(), syntax.Natural) }
+
+// Lexemes gives the expression as it is written, with only its own parentheses.
+func (e *Expr) Lexemes() []string { return e.appendLexemes(nil) }
+
+func (e *Expr) appendLexemes(dst []string) []string {
+	if f := e.Form(); f != nil {
+		operands := e.Args
+		for _, part := range f.Parts {
+			if part.Word != "" {
+				dst = append(dst, part.Word)
+			} else {
+				dst, operands = operands[0].appendLexemes(dst), operands[1:]
+			}
+		}
+		return dst
+	}
+	p, args := &e.syntax().Punctuation, e.Args
+	switch e.Kind {
+	case ParenExpr:
+	case CallExpr, ConversionExpr:
+		dst = append(dst, e.Text)
+	case MethodExpr:
+		dst, args = append(args[0].appendLexemes(dst), p.Dot, e.Text), args[1:]
+	case FieldExpr:
+		return append(args[0].appendLexemes(dst), p.Dot, e.Text)
+	default:
+		return append(dst, e.Text)
+	}
+	dst = append(dst, p.Open)
+	for i, arg := range args {
+		if i > 0 {
+			dst = append(dst, p.Comma)
+		}
+		dst = arg.appendLexemes(dst)
+	}
+	return append(dst, p.Close)
+}
+
+// OperandPrecedence is the least precedence at which Args[i] needs no parentheses.
+func (e *Expr) OperandPrecedence(i int) int {
+	if f := e.Form(); f != nil {
+		return slices.DeleteFunc(slices.Clone(f.Parts), func(p syntax.Part) bool { return p.Word != "" })[i].Precedence
+	}
+	if i == 0 && (e.Kind == FieldExpr || e.Kind == MethodExpr) {
+		return e.syntax().Primary()
+	}
+	return 0
+}
+
+// Parenthesized copies a tree that has no parentheses, and adds those that it
+// needs: inside, and to stand where an operand of some precedence is wanted.
+func (e *Expr) Parenthesized(precedence int) *Expr {
+	copied := *e
+	copied.Args = make([]*Expr, len(e.Args))
+	for i, arg := range e.Args {
+		copied.Args[i] = arg.Parenthesized(e.OperandPrecedence(i))
+	}
+	if f := e.Form(); f != nil && (f.Precedence < precedence || f.Parenthesized) {
+		return &Expr{Kind: ParenExpr, Syntax: e.Syntax, Args: []*Expr{&copied}}
+	}
+	return &copied
+}

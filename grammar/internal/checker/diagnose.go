@@ -1,0 +1,204 @@
+// Errors in the written part of a template. An empty automaton cannot say why it
+// is empty, so the checker is run on what is written, with unknown types for the
+// rest. It must never report what some filling of the holes would make right.
+
+package checker
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/internal/parser"
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
+)
+
+// Diagnose finds an error that no filling of the template's holes can mend, or returns nil.
+func Diagnose(c *ast.Context, t *syntax.Template) error {
+	if len(t.Items) == 0 {
+		return nil
+	}
+	header, body, hasBody := c.Syntax.Header.Cut(t.Items)
+	end := endOf(t.Items[len(t.Items)-1])
+	k, result, err := diagnoseHeader(c, header, end)
+	if err != nil {
+		return err
+	}
+	if hasBody {
+		e, err := parser.Body(c.Syntax, body, end)
+		if err != nil {
+			return err
+		}
+		if err := k.body(e, result, "the function"); err != nil {
+			return err
+		}
+	}
+	if err := k.diagnoseNames(t.Items); err != nil {
+		return err
+	}
+	return k.diagnoseCalls(body, end)
+}
+
+// WrittenSignature is a template's signature, with the type Unknown for each
+// hole. It is nil if not even the number of parameters is settled.
+func WrittenSignature(c *ast.Context, t *syntax.Template) *ast.Function {
+	header, _, hasBody := c.Syntax.Header.Cut(t.Items)
+	if d, ok := parser.HeaderWithWildcards(c.Syntax, header); ok && hasBody {
+		if f, err := declare(c, d); err == nil { // an error is for Diagnose to report
+			return f
+		}
+	}
+	return nil
+}
+
+func endOf(item syntax.Item) syntax.Position {
+	at := item.Position
+	at.Column += max(1, len([]rune(item.Written())))
+	return at
+}
+
+// diagnoseHeader checks a template's header, and makes a checker for the body.
+func diagnoseHeader(c *ast.Context, header []syntax.Item, end syntax.Position) (k *checker, result *types.Type, err error) {
+	h := c.Syntax.Header
+	d, isSettled, err := parser.Header(c.Syntax, header, end)
+	if err != nil {
+		return nil, nil, err
+	}
+	if !isSettled {
+		if _, err := declare(c, d); err != nil {
+			return nil, nil, err
+		}
+		d, isSettled = parser.HeaderWithWildcards(c.Syntax, header)
+	}
+	if !isSettled {
+		declarable := declarableNames(h, header)
+		k = newChecker(c, nil)
+		k.isOpen = func(name string) bool { return declarable[name] || h.IsHoleName(name) }
+		return k, types.Unknown, nil
+	}
+	f, err := declare(c, d)
+	if err != nil {
+		return nil, nil, err
+	}
+	k = newChecker(c, f)
+	if choices, found := openNames(h, header); found {
+		k.isOpen = func(name string) bool { return choices[name] || h.IsHoleName(name) }
+	}
+	return k, f.Result, nil
+}
+
+// openNames gives the choices of the holes that name the function or a
+// parameter in a settled header, and whether there is such a hole.
+func openNames(h *syntax.Header, header []syntax.Item) (choices map[string]bool, found bool) {
+	choices = map[string]bool{}
+	for i, item := range header {
+		if item.Written() == "" && header[i-1].Written() != h.Colon {
+			found = true
+			for _, choice := range item.Choices {
+				choices[choice] = true
+			}
+		}
+	}
+	return choices, found
+}
+
+// declarableNames gives the names that may stand where a header declares one.
+func declarableNames(h *syntax.Header, header []syntax.Item) map[string]bool {
+	names := map[string]bool{}
+	for i, item := range header[:len(header)-1] {
+		next := header[i+1].Written()
+		if (next == "" || next == h.Open || next == h.Colon) && (i == 0 || header[i-1].Written() != h.Colon) {
+			for _, choice := range item.Choices {
+				names[choice] = true
+			}
+		}
+	}
+	return names
+}
+
+// diagnoseNames finds a name that means nothing wherever it stands.
+func (k *checker) diagnoseNames(items []syntax.Item) error {
+	c, s := k.context, k.context.Syntax
+	for i, item := range items {
+		for _, name := range item.Choices {
+			_, isParam := k.params[name]
+			isDeclared := isParam || k.self(name) != nil || k.isOpen != nil && k.isOpen(name) || c.HasGlobal(name) || c.HasMember(name)
+			switch {
+			case !s.IsName(name) || isDeclared || len(item.Choices) > 1 && s.Header.IsHoleName(name) || item.Min == 0:
+			case i > 0 && k.isDot(items[i-1]):
+				return unknownNameError(item.Position, "field or method", name, allMembers(c))
+			case i > 0 && s.Header != nil && items[i-1].Written() == s.Header.Colon:
+				return unknownNameError(item.Position, "type", name, typeNames(c))
+			default:
+				return unknownNameError(item.Position, "name", name, slices.Concat(k.valueNames(), k.functionNames()))
+			}
+		}
+	}
+	return nil
+}
+
+// isDot also knows the dot of a superset, to name a member where the syntax has none.
+func (k *checker) isDot(item syntax.Item) bool {
+	dot := cmp.Or(k.context.Syntax.Superset, k.context.Syntax).Punctuation.Dot
+	return dot != "" && item.Written() == dot
+}
+
+// allMembers lists the names of all fields, and then of all methods.
+func allMembers(c *ast.Context) (names []string) {
+	for _, t := range c.Types {
+		for _, field := range t.Fields {
+			names = append(names, field.Name)
+		}
+	}
+	for _, f := range c.Functions {
+		if f.Receiver != nil {
+			names = append(names, f.Name)
+		}
+	}
+	return names
+}
+
+// diagnoseCalls checks the calls that are written after the body's first hole.
+func (k *checker) diagnoseCalls(body []syntax.Item, end syntax.Position) error {
+	s, afterHole := k.context.Syntax, false
+	for i := 0; i+1 < len(body); i++ {
+		name := body[i].Written()
+		afterHole = afterHole || name == ""
+		if !afterHole || !s.IsName(name) || body[i+1].Written() != s.Punctuation.Open {
+			continue
+		}
+		if k.isDot(body[i-1]) || body[i-1].Written() == "" && k.context.HasMember(name) {
+			continue // it is, or may be, a method
+		}
+		length := callLength(s.Punctuation, body[i:])
+		call, err := parser.Call(s, body[i:i+length], end)
+		if err == nil {
+			err = k.expr(call)
+		}
+		if err != nil {
+			return err
+		}
+		i += length - 1
+	}
+	return nil
+}
+
+// callLength counts the items of a call, up to its closing parenthesis or with its first hole.
+func callLength(marks syntax.Punctuation, items []syntax.Item) int {
+	depth := 0
+	for i := 1; i < len(items); i++ {
+		switch items[i].Written() {
+		case marks.Open:
+			depth++
+		case marks.Close:
+			depth--
+		case "":
+			depth = 0
+		}
+		if depth == 0 {
+			return i + 1
+		}
+	}
+	return len(items)
+}

@@ -1,0 +1,227 @@
+// Package interpreter evaluates checked syntax trees. It walks the tree with the
+// arguments on one reused stack, so that a run allocates nothing but its values.
+package interpreter
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"sync"
+
+	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/stdlib"
+)
+
+// The limits of a run, unless [Limits] sets others.
+const (
+	DefaultSteps      = 50_000_000
+	DefaultDepth      = 100_000
+	DefaultValueBytes = 16 << 20
+)
+
+// Limits bound one run. A zero field means its default.
+type Limits struct {
+	// Steps counts the expressions evaluated, and one more for every four bytes
+	// of text that a function takes or makes, which also bounds memory.
+	Steps int
+	// Depth counts the expressions under evaluation at once, across calls.
+	Depth int
+	// ValueBytes bounds one text. The library makes none above the default.
+	ValueBytes int
+}
+
+func (l Limits) orDefaults() Limits {
+	return Limits{cmp.Or(l.Steps, DefaultSteps), cmp.Or(l.Depth, DefaultDepth), cmp.Or(l.ValueBytes, DefaultValueBytes)}
+}
+
+var (
+	// ErrUnbound is wrapped by the error for using what has no body and no binding.
+	ErrUnbound = errors.New("has no body and is not bound to Go code")
+	// ErrRunLimit is wrapped by the error for a run that passes one of its [Limits].
+	ErrRunLimit = errors.New("limit")
+)
+
+// Bindings are a caller's implementations of declarations.
+type Bindings struct {
+	Functions map[*ast.Function]BoundFunc
+	Constants map[*ast.Constant]types.Value
+}
+
+// BoundFunc runs a caller's function. A method's receiver is the first argument.
+type BoundFunc func(args []types.Value) (types.Value, error)
+
+// bytesPerStep is how much text counts as one step.
+const bytesPerStep = 4
+
+var errMissingArgument = errors.New("the function reads an argument that has no value")
+
+// machine is the state of one run.
+type machine struct {
+	Bindings
+	root   string
+	limits Limits
+	steps  int
+	depth  int
+	stack  []types.Value
+}
+
+var machines = sync.Pool{New: func() any { return new(machine) }}
+
+// Run evaluates e on the arguments. Files may be read under root, unless that is "".
+func Run(e *ast.Expr, args []types.Value, b Bindings, root string, limits Limits) (result types.Value, steps int, err error) {
+	m := machines.Get().(*machine)
+	m.Bindings, m.root, m.limits, m.steps, m.depth = b, root, limits.orDefaults(), 0, 0
+	m.stack = append(m.stack[:0], args...)
+	defer func() {
+		steps = m.steps
+		machines.Put(m)
+		if r := recover(); r != nil {
+			failure, ok := r.(stdlib.Failure)
+			if !ok {
+				panic(r)
+			}
+			result, err = types.Value{}, failure
+		}
+	}()
+	result, err = m.eval(e, 0)
+	return result, steps, err
+}
+
+// enter charges one step and one level of depth.
+func (m *machine) enter() error {
+	m.steps++
+	m.depth++
+	if m.steps > m.limits.Steps || m.depth > m.limits.Depth {
+		return m.limitError()
+	}
+	return nil
+}
+
+func (m *machine) limitError() error {
+	if m.depth > m.limits.Depth {
+		return fmt.Errorf("the run passed the depth %w of %d: does the recursion end?", ErrRunLimit, m.limits.Depth)
+	}
+	return fmt.Errorf("the run passed the step %w of %d", ErrRunLimit, m.limits.Steps)
+}
+
+// eval gives the value of e. The first parameter is at frame on the stack, and
+// a method's receiver just below it.
+func (m *machine) eval(e *ast.Expr, frame int) (v types.Value, err error) {
+	if err := m.enter(); err != nil {
+		return v, err
+	}
+	switch e.Kind {
+	case ast.LiteralExpr:
+		v = e.Value
+	case ast.ParamExpr:
+		if v = m.stack[frame+e.Param]; v.Type() == nil {
+			err = errMissingArgument
+		}
+	case ast.ConstantExpr:
+		v, err = m.constant(e.Constant)
+	case ast.CallExpr, ast.MethodExpr:
+		v, err = m.call(e, frame)
+	case ast.BinaryExpr:
+		v, err = m.binary(e, frame)
+	case ast.RecordExpr:
+		v, err = m.record(e, frame)
+	default:
+		if v, err = m.eval(e.Args[0], frame); err == nil {
+			v, err = m.afterFirstOperand(e, v, frame)
+		}
+	}
+	m.depth--
+	return v, err
+}
+
+func (m *machine) afterFirstOperand(e *ast.Expr, first types.Value, frame int) (types.Value, error) {
+	switch e.Kind {
+	case ast.IfExpr:
+		if first.Bool() {
+			return m.eval(e.Args[1], frame)
+		}
+		return m.eval(e.Args[2], frame)
+	case ast.FieldExpr:
+		return first.Field(e.Text)
+	case ast.UnaryExpr:
+		return e.Operator().Overload(first.Type()).Apply(first, first)
+	case ast.ConversionExpr:
+		return types.Convert(first, e.Type), nil
+	}
+	return first, nil
+}
+
+func (m *machine) constant(constant *ast.Constant) (types.Value, error) {
+	if v, ok := m.Constants[constant]; ok {
+		return v, nil
+	}
+	if constant.Body != nil {
+		return m.eval(constant.Body, 0)
+	}
+	if constant.Native.Type() == nil {
+		return types.Value{}, fmt.Errorf("the constant %s %w", constant.Name, ErrUnbound)
+	}
+	return constant.Native, nil
+}
+
+func (m *machine) call(e *ast.Expr, frame int) (types.Value, error) {
+	base := len(m.stack)
+	for _, arg := range e.Args {
+		v, err := m.eval(arg, frame)
+		if err != nil {
+			return v, err
+		}
+		m.stack = append(m.stack, v)
+	}
+	f := e.Function
+	bound := m.Functions[f]
+	var v types.Value
+	var err error
+	if bound == nil && f.Body != nil {
+		v, err = m.eval(f.Body, len(m.stack)-len(f.Params))
+	} else {
+		v, err = m.callGo(f, bound, m.stack[base:])
+	}
+	m.stack = m.stack[:base]
+	return v, err
+}
+
+// callGo calls a binding or the library, and charges for the text that it handles.
+func (m *machine) callGo(f *ast.Function, bound BoundFunc, args []types.Value) (v types.Value, err error) {
+	switch {
+	case bound != nil:
+		v, err = bound(args)
+	case f.Native == nil:
+		err = fmt.Errorf("the function %s %w", f.FullName(), ErrUnbound)
+	case f.Name == "repeat" && float64(len(args[0].Str()))*float64(args[1].Int()) > float64(m.limits.ValueBytes):
+		err = m.sizeError(f) // before the text is made, as one number can ask for any amount
+	default:
+		v = f.Native(m.root, args)
+	}
+	if len(v.Str()) > m.limits.ValueBytes {
+		return types.Value{}, m.sizeError(f)
+	}
+	bytes := len(v.Str())
+	for i := range args {
+		bytes += len(args[i].Str())
+	}
+	m.steps += bytes / bytesPerStep
+	return v, err
+}
+
+func (m *machine) sizeError(f *ast.Function) error {
+	return fmt.Errorf("%s: the text would pass the size %w of %d bytes", f.FullName(), ErrRunLimit, m.limits.ValueBytes)
+}
+
+func (m *machine) record(e *ast.Expr, frame int) (types.Value, error) {
+	r := types.NewRecord(e.Type)
+	for _, init := range e.Args {
+		v, err := m.eval(init, frame)
+		if err != nil {
+			return v, err
+		}
+		types.SetField(r, init.Text, v)
+	}
+	return r, nil
+}

@@ -1,3 +1,0 @@
-package grammar
-
-var ScanAll = scanAll

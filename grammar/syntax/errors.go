@@ -1,0 +1,53 @@
+package syntax
+
+import "fmt"
+
+// Limits on what is read. Each refusal is an [Error] of kind [LimitError].
+const (
+	// MaxSourceBytes bounds a function, a template, an argument or an example.
+	MaxSourceBytes = 1 << 20
+	// MaxContextBytes bounds a context file.
+	MaxContextBytes = 8 << 20
+	// MaxNesting bounds the depth of an expression's syntax tree.
+	MaxNesting = 10_000
+)
+
+// Position is a place in a source text. Both numbers start at 1, and columns
+// count characters.
+type Position struct{ Line, Column int }
+
+// ErrorKind tells what is wrong with a source text.
+type ErrorKind int
+
+const (
+	// SyntaxError is text that does not parse.
+	SyntaxError ErrorKind = iota
+	// TypeError is text that parses, but has a wrong type or an undeclared name.
+	TypeError
+	// LimitError is text that is too long or too deeply nested.
+	LimitError
+)
+
+// Error is a fault in a source text.
+type Error struct {
+	Position
+	Kind    ErrorKind
+	Message string
+	// Undeclared marks a TypeError that is a name which nothing declares.
+	Undeclared bool
+}
+
+// Error gives "line:column: message".
+func (e *Error) Error() string {
+	return fmt.Sprintf("%d:%d: %s", e.Line, e.Column, e.Message)
+}
+
+// At returns an [*Error] of this kind.
+func (kind ErrorKind) At(at Position, format string, args ...any) error {
+	return &Error{Position: at, Kind: kind, Message: fmt.Sprintf(format, args...)}
+}
+
+// Undeclared returns the [*Error] for a name that nothing declares.
+func Undeclared(at Position, format string, args ...any) error {
+	return &Error{Position: at, Kind: TypeError, Message: fmt.Sprintf(format, args...), Undeclared: true}
+}

@@ -1,0 +1,42 @@
+package syntax
+
+import (
+	"strings"
+	"sync"
+
+	"github.com/guided/guided/grammar/types"
+)
+
+// Paper is the syntax of "A Word Sampler for Well-Typed Functions": a part of
+// [Std], with each operator in its own parentheses.
+func Paper() *Syntax { return paper() }
+
+var paper = sync.OnceValue(func() *Syntax {
+	return New(Syntax{
+		Name:   "paper",
+		Levels: []Level{{Name: "primary"}},
+		Forms: []Form{
+			{Op: types.Conditional, Pattern: "if _ { _ } else { _ }"},
+			{Op: types.Equal, Pattern: "( _ == _ )"},
+			{Op: types.Less, Pattern: "( _ < _ )", Only: types.Int},
+			{Op: types.Add, Pattern: "( _ + _ )", Only: types.Int},
+			{Op: types.Multiply, Pattern: "( _ * _ )", Only: types.Int},
+		},
+		Punctuation: Punctuation{Open: "(", Comma: ",", Close: ")"},
+		Literals:    Literals{True: "true", False: "false", Types: []*types.Type{types.Int}, Pool: []string{"1"}},
+		Header:      Std().Header,
+		Recursion:   true,
+		Superset:    Std(),
+		Hint: func(m Mistake) string {
+			switch {
+			case m.Wanted == WantEnd && Std().Infix(m.Found.Text) != nil:
+				return "the end of the function: the paper language puts each operator in parentheses, as in (a + b)"
+			case m.Wanted == WantExpression && m.Found.Kind.LiteralType() != nil:
+				return "an expression: the paper language has no Float or Str literals"
+			case strings.HasPrefix(m.Wanted, WantOneOf):
+				return "one of the paper language's operators + * < =="
+			}
+			return Std().Hint(m)
+		},
+	})
+})

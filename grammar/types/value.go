@@ -1,0 +1,159 @@
+package types
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/internal/stdlib"
+)
+
+// Value is a value of one of a context's types. The zero Value has no type.
+// An interpreter's ParseValue makes one from text, and [ValueOf] from a Go value.
+type Value struct {
+	typ    *Type
+	number int64  // an Int, a Float's bits, a Bool or a Date
+	text   string // a Str or a Path
+	held   any    // a stdlib.Pair, a *record or a *goValue; nil for the type's zero
+}
+
+// record is a written record. A field that was left out is the zero Value.
+type record struct{ fields []Value }
+
+// NewRecord makes a record of type t whose fields are yet to be set by [SetField].
+func NewRecord(t *Type) Value {
+	return Value{typ: t, held: &record{fields: make([]Value, len(t.Fields))}}
+}
+
+// SetField sets a field of a record that [NewRecord] has just made.
+func SetField(r Value, name string, field Value) {
+	r.held.(*record).fields[r.typ.fieldIndex[name]] = field
+}
+
+// Convert gives v the type t, which has the same underlying type.
+func Convert(v Value, t *Type) Value {
+	v.typ = t
+	return v
+}
+
+// Same compares two values of one type other than Float. If they must be
+// compared field by field, it leaves that to the caller, who can bound the work.
+func Same(a, b Value) (same, byFields bool) {
+	switch {
+	case a.held == nil && b.held == nil:
+		return a.number == b.number && a.text == b.text, false
+	case a.typ == Pair:
+		return a.pair() == b.pair(), false
+	case a.isGo() && b.isGo():
+		return a.held.(*goValue).equal(b.held.(*goValue)), false
+	}
+	return false, len(a.typ.Fields) > 0
+}
+
+func floatValue(t *Type, x float64) Value {
+	return Value{typ: t, number: int64(math.Float64bits(x))}
+}
+
+func boolValue(t *Type, b bool) Value {
+	if b {
+		return Value{typ: t, number: 1}
+	}
+	return Value{typ: t}
+}
+
+// Type is the value's type.
+func (v Value) Type() *Type { return v.typ }
+
+// Int is the value of an Int, or of a type named after it.
+func (v Value) Int() int64 { return v.number }
+
+// Float is the value of a Float, or of a type named after it.
+func (v Value) Float() float64 { return math.Float64frombits(uint64(v.number)) }
+
+// Bool is the value of a Bool, or of a type named after it.
+func (v Value) Bool() bool { return v.number != 0 }
+
+// Str is the value of a Str, or of a type named after it.
+func (v Value) Str() string { return v.text }
+
+func (v Value) pair() stdlib.Pair {
+	pair, _ := v.held.(stdlib.Pair)
+	return pair
+}
+
+// Field reads a field of a record.
+func (v Value) Field(name string) (Value, error) {
+	if v.typ == nil || v.typ.Field(name) == nil {
+		return Value{}, fmt.Errorf("%s has no field %s", v, name)
+	}
+	i := v.typ.fieldIndex[name]
+	switch held := v.held.(type) {
+	case *goValue:
+		return held.field(v.typ, &v.typ.Fields[i])
+	case *record:
+		if held.fields[i].typ != nil {
+			return held.fields[i], nil
+		}
+	}
+	return Value{typ: v.typ.Fields[i].Type}, nil
+}
+
+// String writes the value so that an interpreter's ParseValue reads it back. A value
+// of an opaque type has no such form, and is shown in angle brackets.
+func (v Value) String() string {
+	var b strings.Builder
+	v.write(&b, map[*Type]bool{})
+	return b.String()
+}
+
+// write notes in inside the types of the Go values that enclose v, so that a cyclic one ends.
+func (v Value) write(b *strings.Builder, inside map[*Type]bool) {
+	switch t := v.typ; {
+	case t == nil:
+		b.WriteString("<no value>")
+	case t == Int:
+		b.WriteString(stdlib.I2s(v.number))
+	case t == Float:
+		b.WriteString(strings.TrimPrefix(stdlib.F2s(v.Float()), "+"))
+	case t == Bool:
+		b.WriteString(strconv.FormatBool(v.Bool()))
+	case t == Str:
+		b.WriteString(literal.Quote(v.text))
+	case t == Pair:
+		fmt.Fprintf(b, "mkPair(%d, %d)", v.pair().First, v.pair().Second)
+	case t == Path:
+		fmt.Fprintf(b, "toPath(%s)", literal.Quote(v.text))
+	case t == Date:
+		fmt.Fprintf(b, "parseDate(%q)", stdlib.FormatDate(stdlib.Date(v.number)))
+	case t.Base != nil:
+		v.typ = t.Base
+		fmt.Fprintf(b, "%s(%s)", t, v)
+	case len(t.Fields) == 0 || (v.isGo() && inside[t]):
+		fmt.Fprintf(b, "<%s>", t)
+	default:
+		v.writeRecord(b, inside)
+	}
+}
+
+func (v Value) writeRecord(b *strings.Builder, inside map[*Type]bool) {
+	if v.isGo() {
+		inside[v.typ] = true
+		defer delete(inside, v.typ)
+	}
+	b.WriteString(v.typ.Name + "{")
+	separator := ""
+	for i, field := range v.typ.Fields {
+		value, err := v.Field(field.Name)
+		written, _ := v.held.(*record)
+		isLeftOut := v.held == nil || (written != nil && written.fields[i].typ == nil)
+		if err != nil || isLeftOut {
+			continue
+		}
+		b.WriteString(separator + field.Name + ": ")
+		value.write(b, inside)
+		separator = ", "
+	}
+	b.WriteString("}")
+}
