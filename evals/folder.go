@@ -8,7 +8,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"maps"
 	"math/rand/v2"
 	"os"
@@ -16,6 +15,11 @@ import (
 	"slices"
 
 	"github.com/gofrs/flock"
+
+	"github.com/guided/guided/evals/internal/distribution"
+	"github.com/guided/guided/evals/internal/journal"
+	"github.com/guided/guided/evals/internal/report"
+	"github.com/guided/guided/evals/internal/tasks"
 )
 
 const (
@@ -25,28 +29,25 @@ const (
 	drawsFile    = "draws.jsonl"
 	solvedFile   = "solved.jsonl"
 	resultsFile  = "results.json"
-	tableFile    = "results.csv"
-	reportFile   = "report.html"
-	plotsFolder  = "plots"
 )
 
-var outputFiles = []string{attemptsFile, drawsFile, solvedFile, resultsFile, tableFile, reportFile, plotsFolder}
+var outputFiles = []string{attemptsFile, drawsFile, solvedFile, resultsFile, report.CSVFile, report.HTMLFile, report.PlotsFolder}
 
 // A manifest is the content of run.json.
 type manifest struct {
-	Version  int        `json:"version"`
-	Seed     uint64     `json:"seed"`
-	Settings Settings   `json:"settings"`
-	Models   []Identity `json:"models"`
+	Version  int               `json:"version"`
+	Seed     uint64            `json:"seed"`
+	Settings report.Settings   `json:"settings"`
+	Models   []report.Identity `json:"models"`
 }
 
 type folder struct {
 	manifest
 	path     string
 	lock     *flock.Flock
-	attempts journal[attemptKey, attempt]
-	draws    journal[itemKey, draw]
-	solved   journal[itemKey, solvedRecord]
+	attempts journal.Journal[tasks.AttemptKey, tasks.Attempt]
+	draws    journal.Journal[itemKey, drawRecord]
+	solved   journal.Journal[itemKey, solvedRecord]
 }
 
 // An itemKey names one of a model's draws or solved languages.
@@ -55,15 +56,22 @@ type itemKey struct {
 	number int
 }
 
+// A drawRecord is one line of draws.jsonl.
+type drawRecord struct {
+	Model  string `json:"model"`
+	Number int    `json:"draw"`
+	distribution.Draw
+}
+
 // A solvedRecord is one line of solved.jsonl.
 type solvedRecord struct {
 	Model    string `json:"model"`
 	Language int    `json:"language"`
-	Solved
+	distribution.Solved
 }
 
-func (d draw) key() itemKey         { return itemKey{d.Model, d.Draw} }
-func (s solvedRecord) key() itemKey { return itemKey{s.Model, s.Language} }
+func (d drawRecord) Key() itemKey   { return itemKey{d.Model, d.Number} }
+func (s solvedRecord) Key() itemKey { return itemKey{s.Model, s.Language} }
 
 // open claims the folder for the run in f.manifest. With no seed it takes the
 // folder's, or a new one. The caller closes the folder, also after an error.
@@ -84,9 +92,9 @@ func (f *folder) open(seed *uint64) error {
 		return err
 	}
 	return errors.Join(
-		f.attempts.open(f.file(attemptsFile)),
-		f.draws.open(f.file(drawsFile)),
-		f.solved.open(f.file(solvedFile)),
+		f.attempts.Open(f.file(attemptsFile)),
+		f.draws.Open(f.file(drawsFile)),
+		f.solved.Open(f.file(solvedFile)),
 	)
 }
 
@@ -116,7 +124,7 @@ func (f *folder) claim(seed *uint64) error {
 	}
 
 	var earlier manifest
-	if err := json.Unmarshal(data, &earlier); err != nil || earlier.Version != resultsVersion {
+	if err := json.Unmarshal(data, &earlier); err != nil || earlier.Version != report.Version {
 		return fmt.Errorf("%s is not from a run that this program can go on with; choose another folder", f.file(manifestFile))
 	}
 	if seed == nil {
@@ -145,7 +153,7 @@ func (m manifest) difference(other manifest) string {
 	return ""
 }
 
-func fields(s Settings) map[string]json.RawMessage {
+func fields(s report.Settings) map[string]json.RawMessage {
 	var byName map[string]json.RawMessage
 	data, _ := json.Marshal(s) // strings and finite numbers
 	_ = json.Unmarshal(data, &byName)
@@ -162,31 +170,29 @@ func (f *folder) holds(name string) bool {
 }
 
 // write makes a file whole or not at all.
-func (f *folder) write(name string, content func(io.Writer) error) error {
-	var buffer bytes.Buffer
-	if err := content(&buffer); err != nil {
-		return fmt.Errorf("writing %s: %w", name, err)
-	}
+func (f *folder) write(name string, content []byte) error {
 	path := f.file(name)
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}
-	if err := os.WriteFile(path+".part", buffer.Bytes(), 0o666); err != nil {
+	if err := os.WriteFile(path+".part", content, 0o666); err != nil {
 		return err
 	}
 	return os.Rename(path+".part", path)
 }
 
 func (f *folder) writeJSON(name string, value any) error {
-	return f.write(name, func(w io.Writer) error {
-		encoder := newEncoder(w)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(value)
-	})
+	var content bytes.Buffer
+	encoder := journal.NewEncoder(&content)
+	encoder.SetIndent("", "  ")
+	if err := encoder.Encode(value); err != nil {
+		return fmt.Errorf("writing %s: %w", name, err)
+	}
+	return f.write(name, content.Bytes())
 }
 
 func (f *folder) close() error {
-	err := errors.Join(f.attempts.close(), f.draws.close(), f.solved.close())
+	err := errors.Join(f.attempts.Close(), f.draws.Close(), f.solved.Close())
 	if f.lock != nil {
 		err = errors.Join(err, f.lock.Close())
 	}

@@ -8,33 +8,16 @@ import (
 	"errors"
 	"fmt"
 	"hash/fnv"
-	"io"
 	"math/rand/v2"
 	"os"
-	"sync"
+	"slices"
+	"strings"
 
-	"golang.org/x/sync/errgroup"
-
-	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/dfa"
+	"github.com/guided/guided/evals/internal/distribution"
+	"github.com/guided/guided/evals/internal/report"
+	"github.com/guided/guided/evals/internal/tasks"
 	"github.com/guided/guided/plugin"
-)
-
-const (
-	exactEngine = "exact"
-	topkEngine  = "topk"
-)
-
-// baselineWorkers is how many tasks builtin takes at once. A synthesis that
-// fails takes seconds and much memory, so there are few.
-const baselineWorkers = 2
-
-// Rough costs of work, for the time left.
-const (
-	drawWeight    = 15
-	attemptWeight = 20
-	solveWeight   = 150
-	servedFactor  = 20 // a served model against builtin
 )
 
 // An evaluation is one call of [Run].
@@ -43,25 +26,9 @@ type evaluation struct {
 	openModel      func(context.Context, string, *dfa.Language, plugin.Config) (plugin.Model, error)
 	smallTemplates []string
 
-	service  *plugin.Service
-	language *dfa.Language
-	index    *dfa.Index
-	solvable []solvable
-	tasks    []*preparedTask
-	folder   folder
-}
-
-// A job is a piece of work that ends in a journal.
-type job struct {
-	weight int
-	run    func(context.Context, decoder.Model) error
-}
-
-// A stage holds the jobs of one model on one engine. Only one model is open at a time.
-type stage struct {
-	model, engine string
-	jobs          []job
-	workers       int
+	study  *distribution.Study
+	suite  *tasks.Suite
+	folder folder
 }
 
 // Run evaluates the models and writes results.json, results.csv, report.html
@@ -69,7 +36,7 @@ type stage struct {
 // options, Run goes on with it. If it holds any other run, Run changes nothing
 // and returns an error.
 func Run(ctx context.Context, dir string, o Options) (*Results, error) {
-	e := &evaluation{Options: o.withDefaults(), openModel: plugin.OpenModel, smallTemplates: smallTemplates}
+	e := &evaluation{Options: o.withDefaults(), openModel: plugin.OpenModel, smallTemplates: distribution.SmallTemplates}
 	return e.run(ctx, dir)
 }
 
@@ -77,11 +44,11 @@ func (e *evaluation) run(ctx context.Context, dir string) (results *Results, err
 	if err := e.validate(); err != nil {
 		return nil, err
 	}
-	e.service = plugin.NewService(e.Config)
+	service := plugin.NewService(e.Config)
 	e.folder.path = dir
-	defer func() { err = errors.Join(err, e.folder.close(), e.service.Close()) }()
+	defer func() { err = errors.Join(err, e.folder.close(), service.Close()) }()
 
-	if err := e.prepare(ctx); err != nil {
+	if err := e.prepare(ctx, service); err != nil {
 		return nil, err
 	}
 	if err := e.folder.open(e.Request.Seed); err != nil {
@@ -89,9 +56,9 @@ func (e *evaluation) run(ctx context.Context, dir string) (results *Results, err
 	}
 	if data, err := os.ReadFile(e.folder.file(resultsFile)); err == nil {
 		e.Config.Note(fmt.Sprintf("this run is already finished in %s; nothing was changed", dir))
-		return ParseResults(data)
+		return report.ParseResults(data)
 	}
-	if done := len(e.folder.draws.records) + len(e.folder.attempts.records); done > 0 {
+	if done := e.folder.draws.Len() + e.folder.attempts.Len(); done > 0 {
 		e.Config.Note(fmt.Sprintf("going on with the run in %s, which has %d samples", dir, done))
 	}
 	if err := e.work(ctx, e.plan()); err != nil {
@@ -104,20 +71,14 @@ func (e *evaluation) run(ctx context.Context, dir string) (results *Results, err
 }
 
 // prepare finds every fault of the input before the long work starts.
-func (e *evaluation) prepare(ctx context.Context) (err error) {
-	if e.language, err = e.service.Language(e.languageRequest()); err != nil {
+func (e *evaluation) prepare(ctx context.Context, service *plugin.Service) (err error) {
+	if e.study, err = distribution.New(service, e.Request, e.smallTemplates, e.random); err != nil {
 		return err
 	}
-	if e.index, err = e.language.Index(); err != nil {
+	if err := e.loadTasks(); err != nil {
 		return err
 	}
-	if e.solvable, err = e.solvableLanguages(); err != nil {
-		return err
-	}
-	if e.tasks, err = e.prepareTasks(); err != nil {
-		return err
-	}
-	e.folder.Version = resultsVersion
+	e.folder.Version = report.Version
 	if e.folder.Settings, err = e.settings(); err != nil {
 		return err
 	}
@@ -134,102 +95,40 @@ func (e *evaluation) prepare(ctx context.Context) (err error) {
 	return nil
 }
 
-func (e *evaluation) identify(ctx context.Context, name string) (Identity, error) {
-	if isBaseline(name) {
-		return Identity{Name: name, Engine: name}, nil
-	}
-	model, err := e.openModel(ctx, name, e.language, e.Config)
+func (e *evaluation) loadTasks() error {
+	interpreter, err := tasks.NewInterpreter(e.study.Language.Options().Context)
 	if err != nil {
-		return Identity{}, err
+		return err
 	}
-	identity := Identity{Name: name, Engine: model.Engine(), Digest: model.Digest()}
-	return identity, model.Close()
-}
-
-// plan lists the work that the journals lack.
-func (e *evaluation) plan() []stage {
-	var stages []stage
-	for _, c := range baselines {
-		stages = append(stages, stage{c.model, c.engine, e.taskJobs(c), baselineWorkers})
+	e.suite = &tasks.Suite{
+		Samples: e.Samples, K: e.K, MaxTokens: e.MaxTokens, Temperature: *e.Temperature,
+		Random: e.random, Attempts: &e.folder.attempts,
 	}
-	for _, model := range e.folder.Models {
-		own := stage{model.Name, model.Engine, e.distributionJobs(model), 1}
-		var others []stage
-		for _, c := range contestants(model) {
-			if c.engine == own.engine {
-				own.jobs = append(own.jobs, e.taskJobs(c)...)
-			} else {
-				others = append(others, stage{c.model, c.engine, e.taskJobs(c), 1})
-			}
-		}
-		stages = append(append(stages, own), others...)
+	if err := e.suite.Load(e.Tasks, interpreter); err != nil {
+		return err
 	}
-	return stages
-}
-
-func (s stage) weight(j job) int64 {
-	if isBaseline(s.model) {
-		return int64(j.weight)
-	}
-	return int64(j.weight) * servedFactor
-}
-
-func (e *evaluation) work(ctx context.Context, stages []stage) error {
-	var reporting sync.Mutex
-	var done, total int64
-	for _, s := range stages {
-		for _, j := range s.jobs {
-			total += s.weight(j)
-		}
-	}
-	for _, s := range stages {
-		err := e.runStage(ctx, s, func(j job) {
-			reporting.Lock()
-			defer reporting.Unlock()
-			done += s.weight(j)
-			e.Progress(done, total)
-		})
-		if err != nil {
-			return fmt.Errorf("%s: %w; the same command goes on from here", s.model, err)
-		}
+	usesRunsContext := slices.ContainsFunc(e.Tasks, func(t tasks.Task) bool { return t.Context == "" })
+	if names := interpreter.Unrunnable(); usesRunsContext && !report.IsLibrary(e.Request.Context) && len(names) > 0 {
+		e.Config.Note("an attempt fails its tests if it runs one of these, which have no body: " + strings.Join(names, ", "))
 	}
 	return nil
 }
 
-func (e *evaluation) runStage(ctx context.Context, s stage, finished func(job)) (err error) {
-	var model plugin.Model
-	if len(s.jobs) > 0 && !isBaseline(s.model) {
-		config := e.Config
-		config.Engine = s.engine
-		if model, err = e.openModel(ctx, s.model, e.language, config); err != nil {
-			return err
-		}
-		defer func() { err = errors.Join(err, model.Close()) }()
-		if err := warmUp(ctx, model); err != nil {
-			return err
-		}
-	}
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(s.workers)
-	for _, j := range s.jobs {
-		group.Go(func() error {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
-			if err := j.run(ctx, model); err != nil {
-				return err
-			}
-			finished(j)
-			return nil
-		})
-	}
-	return group.Wait()
+// isExact reports whether the model gives the probability of every allowed token.
+func isExact(model report.Identity) bool {
+	return tasks.IsBaseline(model.Name) || model.Engine == tasks.ExactEngine
 }
 
-// warmUp has the server load the model, which would else count as the first task's time.
-func warmUp(ctx context.Context, model decoder.Model) error {
-	_, err := newMeter(model).Open(ctx, decoder.Prompt{User: "Hello", Document: "Hello"})
-	return err
+func (e *evaluation) identify(ctx context.Context, name string) (report.Identity, error) {
+	if tasks.IsBaseline(name) {
+		return report.Identity{Name: name, Engine: name}, nil
+	}
+	model, err := e.openModel(ctx, name, e.study.Language, e.Config)
+	if err != nil {
+		return report.Identity{}, err
+	}
+	identity := report.Identity{Name: name, Engine: model.Engine(), Digest: model.Digest()}
+	return identity, model.Close()
 }
 
 // random gives each sample numbers of its own, so that a resumed run draws what an unbroken one would.
@@ -239,24 +138,32 @@ func (e *evaluation) random(purpose string, number int) *rand.Rand {
 	return rand.New(rand.NewPCG(e.folder.Seed, stream.Sum64()))
 }
 
-func (e *evaluation) results(ctx context.Context) (*Results, error) {
-	uniform, err := e.uniformShape(ctx)
+func (e *evaluation) results(ctx context.Context) (*report.Results, error) {
+	uniform, err := e.study.UniformShape(ctx, e.Draws)
 	if err != nil {
 		return nil, err
 	}
-	results := &Results{
-		Version:   resultsVersion,
+	count, bits := e.study.Count()
+	results := &report.Results{
+		Version:   report.Version,
 		Seed:      e.folder.Seed,
 		Settings:  e.folder.Settings,
-		Count:     e.index.Count().String(),
-		Bits:      log2(e.index.Count()),
+		Count:     count.String(),
+		Bits:      bits,
 		Uniform:   uniform,
-		Baselines: e.rows(baselines),
+		Baselines: e.suite.Rows(tasks.Baselines),
 	}
 	for _, identity := range e.folder.Models {
-		model := ModelResults{Identity: identity, Rows: e.rows(contestants(identity))}
+		model := report.ModelResults{Identity: identity, Rows: e.suite.Rows(tasks.Batches(identity.Name, identity.Engine))}
 		if isExact(identity) {
-			if model.Distribution, model.Solved, err = e.distribution(identity.Name); err != nil {
+			for number := range e.study.Small {
+				model.Solved = append(model.Solved, e.folder.solved.Get(itemKey{model.Name, number}).Solved)
+			}
+			draws := make([]distribution.Draw, e.Draws)
+			for number := range draws {
+				draws[number] = e.folder.draws.Get(itemKey{model.Name, number}).Draw
+			}
+			if model.Distribution, err = e.study.Summarize(model.Name, draws, model.Solved); err != nil {
 				return nil, err
 			}
 		}
@@ -266,21 +173,15 @@ func (e *evaluation) results(ctx context.Context) (*Results, error) {
 }
 
 // publish writes results.json last, as the mark of a finished run.
-func (e *evaluation) publish(results *Results) error {
-	figures, err := drawFigures(results)
+func (e *evaluation) publish(results *report.Results) error {
+	files, err := report.Files(results)
 	if err != nil {
 		return err
 	}
-	for _, f := range figures {
-		if err := e.folder.write(plotsFolder+"/"+f.Name+".svg", f.writeSVG); err != nil {
+	for name, content := range files {
+		if err := e.folder.write(name, content); err != nil {
 			return err
 		}
-	}
-	if err := e.folder.write(tableFile, results.writeCSV); err != nil {
-		return err
-	}
-	if err := e.folder.write(reportFile, func(w io.Writer) error { return writeReport(w, results, figures) }); err != nil {
-		return err
 	}
 	return e.folder.writeJSON(resultsFile, results)
 }

@@ -1,10 +1,8 @@
 package evals
 
 import (
-	"bytes"
 	"context"
 	"encoding/csv"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -15,18 +13,30 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/dfa"
+	"github.com/guided/guided/evals/internal/evaltest"
+	"github.com/guided/guided/evals/internal/report"
+	"github.com/guided/guided/evals/internal/tasks"
 	"github.com/guided/guided/plugin"
 )
 
 const doubleOpening = "fun double(n: Int): Int = "
 
+// smoothed leaves no token impossible, as with a real model. Off its texts, the model likes to stop.
+func smoothed(chance func(text, next string) float64) func(text, next string) float64 {
+	return func(text, next string) float64 {
+		if next == evaltest.End || strings.Contains(")}", next) {
+			return chance(text, next) + 1e-7
+		}
+		return chance(text, next) + 1e-9
+	}
+}
+
 // doubler wants to write a function that parses but is ill typed. Masked, it is right.
-func doubler() *toy {
-	return newToy(smoothed(reciting(map[string]float64{doubleOpening + "n * two": 0.999, doubleOpening + "n * 2": 0.001})))
+func doubler() *evaltest.Toy {
+	return evaltest.NewToy(smoothed(evaltest.Reciting(map[string]float64{doubleOpening + "n * two": 0.999, doubleOpening + "n * 2": 0.001})))
 }
 
 func toyOptions(name string) Options {
@@ -38,7 +48,7 @@ func toyOptions(name string) Options {
 	}
 }
 
-func runToy(ctx context.Context, dir string, model *toy, o Options) (*Results, error) {
+func runToy(ctx context.Context, dir string, model *evaltest.Toy, o Options) (*Results, error) {
 	e := &evaluation{Options: o.withDefaults(), smallTemplates: []string{"fun f(x: Bool): Bool = [x|true]"}}
 	e.openModel = func(context.Context, string, *dfa.Language, plugin.Config) (plugin.Model, error) { return model, nil }
 	return e.run(ctx, dir)
@@ -49,7 +59,7 @@ func contents(t *testing.T, dir string) map[string]string {
 	files := map[string]string{}
 	err := fs.WalkDir(os.DirFS(dir), ".", func(path string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
-			files[path] = string(must(os.ReadFile(filepath.Join(dir, path))))
+			files[path] = string(evaltest.Must(os.ReadFile(filepath.Join(dir, path))))
 		}
 		return err
 	})
@@ -71,14 +81,14 @@ func withoutTimes(r *Results) *Results {
 func TestARun(t *testing.T) {
 	const name = `=HYPERLINK("x")<script>alert(1)</script>`
 	dir, unbroken := t.TempDir(), doubler()
-	results := must(runToy(t.Context(), dir, unbroken, toyOptions(name)))
+	results := evaltest.Must(runToy(t.Context(), dir, unbroken, toyOptions(name)))
 	files := contents(t, dir)
 
 	t.Run("rows tell the methods apart", func(t *testing.T) {
 		var got []string
 		calls := map[string]float64{}
 		for _, row := range results.Models[0].Rows {
-			got = append(got, fmt.Sprint(row.label(), ": ", row.Parses.Value, row.WellTyped.Value, row.PassAt1.Value))
+			got = append(got, fmt.Sprint(tasks.Label(row), ": ", row.Parses.Value, row.WellTyped.Value, row.PassAt1.Value))
 			calls[row.Method] = row.ModelCalls.Value
 		}
 		want := []string{
@@ -96,11 +106,11 @@ func TestARun(t *testing.T) {
 
 	t.Run("names stay text", func(t *testing.T) {
 		for path, content := range files {
-			if (path == reportFile || strings.HasSuffix(path, ".svg")) && strings.Contains(content, "<script") {
+			if (path == report.HTMLFile || strings.HasSuffix(path, ".svg")) && strings.Contains(content, "<script") {
 				t.Errorf("%s holds the name as markup", path)
 			}
 		}
-		lines := must(csv.NewReader(strings.NewReader(files[tableFile])).ReadAll())
+		lines := evaltest.Must(csv.NewReader(strings.NewReader(files[report.CSVFile])).ReadAll())
 		if !slices.ContainsFunc(lines, func(line []string) bool { return line[0] == "'"+name }) {
 			t.Error("the CSV lacks the quoted name")
 		}
@@ -112,17 +122,17 @@ func TestARun(t *testing.T) {
 	})
 
 	t.Run("the report holds every plot and needs nothing else", func(t *testing.T) {
-		report := files[reportFile]
-		want := len(allFigures) - 1 // the language calls no function
-		if strings.Count(report, `src="data:image/svg`) != want || strings.Count(report, "<figcaption>") != want || strings.Contains(report, "://") {
-			t.Errorf("the report has %d plots, want %d, each with a caption, and no address", strings.Count(report, "<img"), want)
+		page := files[report.HTMLFile]
+		want := 8 // all but that of the functions called, since the language calls none
+		if strings.Count(page, `src="data:image/svg`) != want || strings.Count(page, "<figcaption>") != want || strings.Contains(page, "://") {
+			t.Errorf("the report has %d plots, want %d, each with a caption, and no address", strings.Count(page, "<img"), want)
 		}
 	})
 
 	t.Run("a broken run goes on to the same results", func(t *testing.T) {
 		dir, model, o := t.TempDir(), doubler(), toyOptions(name)
-		model.fault = func(calls int64) error {
-			if all := unbroken.calls.Load(); calls == 2 || calls == all/2 || calls == all-1 {
+		model.Fault = func(calls int64) error {
+			if all := unbroken.Calls.Load(); calls == 2 || calls == all/2 || calls == all-1 {
 				return decoder.ErrModel
 			}
 			return nil
@@ -133,7 +143,7 @@ func TestARun(t *testing.T) {
 		for ; errors.Is(err, decoder.ErrModel) && breaks < 20; breaks++ {
 			for _, journal := range []string{attemptsFile, drawsFile} {
 				path := filepath.Join(dir, journal)
-				if err := os.WriteFile(path, append(must(os.ReadFile(path)), `{"model": "cut sh`...), 0o666); err != nil {
+				if err := os.WriteFile(path, append(evaltest.Must(os.ReadFile(path)), `{"model": "cut sh`...), 0o666); err != nil {
 					t.Fatal(err)
 				}
 			}
@@ -152,7 +162,7 @@ func TestARun(t *testing.T) {
 
 	t.Run("no run overwrites it", func(t *testing.T) {
 		model := doubler()
-		must(runToy(t.Context(), dir, model, toyOptions(name)))
+		evaltest.Must(runToy(t.Context(), dir, model, toyOptions(name)))
 		for want, change := range map[string]func(*Options){
 			"its seed":     func(o *Options) { o.Request.Seed = new(uint64(2)) },
 			"its models":   func(o *Options) { o.Models = []string{"other"} },
@@ -166,7 +176,7 @@ func TestARun(t *testing.T) {
 				t.Errorf("got %v, want %q", err, want)
 			}
 		}
-		if model.calls.Load() > 0 || !maps.Equal(contents(t, dir), files) {
+		if model.Calls.Load() > 0 || !maps.Equal(contents(t, dir), files) {
 			t.Error("the finished run was touched")
 		}
 	})
@@ -189,84 +199,9 @@ func TestAFolderInUseIsRefused(t *testing.T) {
 
 func TestWithoutTheExactEngineOnlyTasksAreRun(t *testing.T) {
 	model := doubler()
-	model.engine = topkEngine
-	got := must(runToy(t.Context(), t.TempDir(), model, toyOptions("remote"))).Models[0]
-	if got.Distribution != nil || len(got.Rows) != 8 || got.Rows[0].Engine != topkEngine {
+	model.EngineName = tasks.TopKEngine
+	got := evaltest.Must(runToy(t.Context(), t.TempDir(), model, toyOptions("remote"))).Models[0]
+	if got.Distribution != nil || len(got.Rows) != 8 || got.Rows[0].Engine != tasks.TopKEngine {
 		t.Errorf("got %+v", got)
 	}
-}
-
-func TestTheMeterChargesForWhatItRemembers(t *testing.T) {
-	const pause = 20 * time.Millisecond
-	model := doubler()
-	model.fault = func(int64) error { time.Sleep(pause); return nil }
-	m := newMeter(model)
-	ask := func(step decoder.Step) (int, time.Duration) {
-		calls, took, err := m.measure(func() error {
-			_, err := must(m.Open(t.Context(), decoder.Prompt{})).Next(t.Context(), step)
-			return err
-		})
-		if err != nil {
-			t.Fatal(err)
-		}
-		return calls, took
-	}
-	for i, c := range []struct {
-		step  decoder.Step
-		asked int64 // the opening step too
-	}{
-		{decoder.Step{Allowed: []decoder.Token{1, 2, 3}, Top: 2}, 2},
-		{decoder.Step{Allowed: []decoder.Token{3, 2, 1}, Top: 1}, 2},
-		{decoder.Step{Allowed: []decoder.Token{1, 2, 3}}, 3},
-		{decoder.Step{Allowed: []decoder.Token{1, 2, 4}}, 4},
-		{decoder.Step{Allowed: []decoder.Token{1, 2, 4}, Tokens: []decoder.Token{1}}, 5},
-	} {
-		if calls, took := ask(c.step); calls != 1 || took < 2*pause || model.calls.Load() != c.asked {
-			t.Errorf("step %d: charged %d calls and %v, with the model asked %d times", i, calls, took, model.calls.Load())
-		}
-	}
-}
-
-// Every field of a version 1 file must still be read, and written again under the same name.
-func TestVersion1Results(t *testing.T) {
-	data := must(os.ReadFile("testdata/results-v1.json"))
-	results := must(ParseResults(data))
-	var want, got any
-	if err := errors.Join(json.Unmarshal(data, &want), json.Unmarshal(must(json.Marshal(results)), &got)); err != nil {
-		t.Fatal(err)
-	}
-	if path := firstLoss(want, got, ""); path != "" {
-		t.Errorf("%s is lost", path)
-	}
-	if _, err := ParseResults(bytes.Replace(data, []byte(`"version": 1`), []byte(`"version": 2`), 1)); err == nil {
-		t.Error("a later version was read")
-	}
-}
-
-// firstLoss finds a part of want that got lacks. Fields that only got has are fine.
-func firstLoss(want, got any, path string) string {
-	switch want := want.(type) {
-	case map[string]any:
-		object, _ := got.(map[string]any)
-		for name, part := range want {
-			if lost := firstLoss(part, object[name], path+"."+name); lost != "" {
-				return lost
-			}
-		}
-	case []any:
-		list, _ := got.([]any)
-		if len(list) != len(want) {
-			return path
-		}
-		for i, part := range want {
-			if lost := firstLoss(part, list[i], path+"[]"); lost != "" {
-				return lost
-			}
-		}
-	default:
-		if want != got {
-			return path
-		}
-	}
-	return ""
 }

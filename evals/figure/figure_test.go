@@ -20,7 +20,7 @@ func TestSmallFigure(t *testing.T) {
 			t.Errorf("point %+v", p)
 		}
 	}
-	svg, err := draw(points)
+	svg, err := render(points)
 	if err != nil {
 		t.Fatal(err)
 	}

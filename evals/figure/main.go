@@ -39,9 +39,9 @@ func run(s settings, out string) error {
 		return err
 	}
 	fmt.Print(table(points))
-	svg, err := draw(points)
+	image, err := render(points)
 	if err != nil {
 		return err
 	}
-	return os.WriteFile(out, svg, 0o644)
+	return os.WriteFile(out, image, 0o644)
 }

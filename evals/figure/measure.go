@@ -1,6 +1,6 @@
-package main
-
 // Each run starts from nothing cached, and ends with the text of one sample.
+
+package main
 
 import (
 	"fmt"
@@ -11,7 +11,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/decoder/sampler"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/judge/paperdata"
@@ -39,8 +39,8 @@ type point struct {
 	paper, baseline, ours float64
 }
 
-// A sampler returns one function that matches t.
-type sampler func(p point, t *grammar.Template, seed uint64) (string, error)
+// A sampleFunc returns one function that matches t.
+type sampleFunc func(p point, t *grammar.Template, seed uint64) (string, error)
 
 func measure(s settings, progress io.Writer) ([]point, error) {
 	var points []point
@@ -70,7 +70,7 @@ func measure(s settings, progress io.Writer) ([]point, error) {
 	return points, nil
 }
 
-func medianTime(p point, sample sampler, repetitions int) (milliseconds float64, err error) {
+func medianTime(p point, sample sampleFunc, repetitions int) (milliseconds float64, err error) {
 	times := make([]float64, repetitions)
 	for i := range times {
 		template, err := templateOf(p, uint64(i))
@@ -129,11 +129,11 @@ func sampleWithEngine(p point, t *grammar.Template, seed uint64) (string, error)
 	if err != nil {
 		return "", err
 	}
-	uniform, err := decoder.NewUniform(language, seed)
+	uniform, err := sampler.NewUniform(language, seed)
 	if err != nil {
 		return "", err
 	}
-	for lexemes := range uniform.All(decoder.Shard{}) {
+	for lexemes := range uniform.All(sampler.Shard{}) {
 		return grammar.Format(lexemes, grammar.Spaced), nil
 	}
 	return "", dfa.ErrEmpty

@@ -1,21 +1,19 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"image/color"
-	"math"
-	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
-	vgdraw "gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgsvg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/guided/guided/evals/internal/svg"
 )
 
-// Colour tells the sets of curves apart, and the paper's own marks the arities.
+// Colour tells the sets of curves apart. Shape gives the arity, as in the paper.
 var (
 	curveSets = []struct {
 		name  string
@@ -23,10 +21,10 @@ var (
 		time  func(point) float64
 	}{
 		{"paper, on an Apple M4", color.Gray{Y: 130}, func(p point) float64 { return p.paper }},
-		{"its construction, here", color.RGBA{R: 213, G: 94, A: 255}, func(p point) float64 { return p.baseline }},
-		{"guided, here", color.RGBA{G: 114, B: 178, A: 255}, func(p point) float64 { return p.ours }},
+		{"its construction, here", svg.Color(1), func(p point) float64 { return p.baseline }},
+		{"guided, here", svg.Color(0), func(p point) float64 { return p.ours }},
 	}
-	arityMarks = []vgdraw.GlyphDrawer{vgdraw.CircleGlyph{}, vgdraw.BoxGlyph{}, vgdraw.PyramidGlyph{}}
+	arityMarks = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}}
 )
 
 const (
@@ -36,42 +34,27 @@ const (
 	markRadius  = 2
 )
 
-// draw returns the figure as SVG.
-func draw(points []point) ([]byte, error) {
+// render returns the figure as SVG.
+func render(points []point) ([]byte, error) {
 	plot.DefaultFont = font.Font{Typeface: "Liberation", Variant: "Sans"}
-	left, err := panel("Slice sampling", slice, points)
-	if err != nil {
-		return nil, err
-	}
-	right, err := panel("Type inference", inference, points)
-	if err != nil {
-		return nil, err
-	}
-	low := math.Pow(10, math.Floor(math.Log10(min(left.Y.Min, right.Y.Min))))
-	high := math.Pow(10, math.Ceil(math.Log10(max(left.Y.Max, right.Y.Max))))
-
-	svg := vgsvg.New(2*panelWidth+legendWidth, height)
-	canvas := vgdraw.New(svg)
-	canvas.SetColor(color.White)
-	canvas.Fill(canvas.Path())
-	for i, p := range []*plot.Plot{left, right} {
-		p.Y.Min, p.Y.Max = low, high
-		start := vg.Length(i) * panelWidth
-		p.Draw(vgdraw.Crop(canvas, start+8, start-panelWidth-legendWidth-8, 6, -6))
-	}
-	key := legend()
-	key.Draw(vgdraw.Crop(canvas, 2*panelWidth, 0, 0, -24))
-	var out bytes.Buffer
-	_, err = svg.WriteTo(&out)
-	return out.Bytes(), err
+	left, right := panel("Slice sampling", slice, points), panel("Type inference", inference, points)
+	low, high := min(left.Y.Min, right.Y.Min), max(left.Y.Max, right.Y.Max)
+	return svg.Render(2*panelWidth+legendWidth, height, func(canvas draw.Canvas) {
+		for i, p := range []*plot.Plot{left, right} {
+			svg.LogAxis(&p.Y, low, high)
+			start := vg.Length(i) * panelWidth
+			p.Draw(draw.Crop(canvas, start+8, start-panelWidth-legendWidth-8, 6, -6))
+		}
+		key := legend()
+		key.Draw(draw.Crop(canvas, 2*panelWidth, 0, 0, -24))
+	})
 }
 
-func panel(title string, task task, points []point) (*plot.Plot, error) {
+func panel(title string, task task, points []point) *plot.Plot {
 	p := plot.New()
 	p.Title.Text = title + ": time to the first sample"
 	p.X.Label.Text = "length n, in lexemes"
 	p.Y.Label.Text = "ms"
-	p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.TickerFunc(powersOfTen)
 	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
 	p.Add(grid)
@@ -83,25 +66,10 @@ func panel(title string, task task, points []point) (*plot.Plot, error) {
 					curve = append(curve, plotter.XY{X: float64(at.length), Y: set.time(at)})
 				}
 			}
-			line, marks, err := plotter.NewLinePoints(curve)
-			if err != nil {
-				return nil, err
-			}
-			line.Color = set.color
-			marks.GlyphStyle = vgdraw.GlyphStyle{Color: set.color, Radius: markRadius, Shape: mark}
-			p.Add(line, marks)
+			p.Add(svg.Curve(curve, draw.GlyphStyle{Color: set.color, Radius: markRadius, Shape: mark}, 1))
 		}
 	}
-	return p, nil
-}
-
-func powersOfTen(low, high float64) []plot.Tick {
-	var ticks []plot.Tick
-	for exponent := int(math.Round(math.Log10(low))); exponent <= int(math.Round(math.Log10(high))); exponent++ {
-		value := math.Pow10(exponent)
-		ticks = append(ticks, plot.Tick{Value: value, Label: strconv.FormatFloat(value, 'f', -1, 64)})
-	}
-	return ticks
+	return p
 }
 
 func legend() plot.Legend {
@@ -109,10 +77,10 @@ func legend() plot.Legend {
 	key.Top, key.Left, key.Padding = true, true, 4
 	key.TextStyle.Font.Size = 10
 	for _, set := range curveSets {
-		key.Add(set.name, &plotter.Line{LineStyle: vgdraw.LineStyle{Color: set.color, Width: 2}})
+		key.Add(set.name, &plotter.Line{LineStyle: draw.LineStyle{Color: set.color, Width: 2}})
 	}
 	for i, mark := range arityMarks {
-		style := vgdraw.GlyphStyle{Color: color.Black, Radius: markRadius + 1, Shape: mark}
+		style := draw.GlyphStyle{Color: color.Black, Radius: markRadius + 1, Shape: mark}
 		key.Add(fmt.Sprintf("arity k = %d", i+1), &plotter.Scatter{GlyphStyle: style})
 	}
 	return key

@@ -100,7 +100,7 @@ func TestRatiosCompareTheSameFunctions(t *testing.T) {
 	text := markdown(allWorkloads()[:1], madeUpResults())
 	for _, want := range []string{
 		"| fixed | guided | 2 | 2 | 1 | 3 | 0.5 | 1 |",
-		"| fixed | 8× llguidance (10×: **missed**) | 8× llguidance (10×: **missed**) | 30× llguidance (20×: met) |",
+		"| fixed | 8× llguidance | 8× llguidance | 30× llguidance |",
 		"takes 1.25× the 0.4 µs",
 		"xgrammar on fixed: `timed out`",
 	} {

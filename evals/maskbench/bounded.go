@@ -12,7 +12,7 @@ import (
 // A span is a number of lexemes.
 type span struct {
 	length int
-	exact  bool // else it is the most
+	exact  bool // if false, length is an upper bound
 }
 
 type bounder struct {

@@ -1,4 +1,4 @@
-// The peers as judges: each writes down its masks, and ours must be the same.
+// The peers as independent judges, for --judge: each writes down its masks, and ours must be the same.
 
 package main
 
@@ -117,7 +117,7 @@ func (b *bench) judgeAll(ctx context.Context, workloads []workload) error {
 			}
 			m, err := b.measure(ctx, w, engine)
 			if err != nil {
-				fmt.Printf("%s, %s: no verdict: %v\n", w.name, engine, err)
+				fmt.Printf("%s, %s: not compared: %v\n", w.name, engine, err)
 				// Only a peer that is too slow is excused; one that refuses our tokens is not.
 				failed = failed || !errors.Is(err, errTimedOut)
 				continue

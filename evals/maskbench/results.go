@@ -87,20 +87,19 @@ func find(results []result, workload, engine string) *Figures {
 }
 
 type metric struct {
-	name    string
-	of      func(Figures) float64
-	perStep bool
+	name string
+	of   func(Figures) float64
 }
 
 var metrics = []metric{
-	{"mean (µs)", func(f Figures) float64 { return f.Mean }, true},
-	{"p99 (µs)", func(f Figures) float64 { return f.P99 }, true},
-	{"first mask (ms)", func(f Figures) float64 { return f.FirstMask }, false},
+	{"mean (µs)", func(f Figures) float64 { return f.Mean }},
+	{"p99 (µs)", func(f Figures) float64 { return f.P99 }},
+	{"first mask (ms)", func(f Figures) float64 { return f.FirstMask }},
 }
 
-// lead is how many times lower our figure is than that of the peer that comes
+// speedup is how many times lower our figure is than that of the peer that comes
 // closest, on the functions which that peer finished. The peer is "" if none ran.
-func lead(results []result, workload string, m metric) (ratio float64, peer string) {
+func speedup(results []result, workload string, m metric) (ratio float64, peer string) {
 	ours := find(results, workload, guided)
 	for _, engine := range []string{llguidance, xgrammar} {
 		theirs := find(results, workload, engine)

@@ -20,7 +20,8 @@ type symbol struct {
 	text       string // a nonterminal's name, or the lexemes with spaces between them
 	argument   string // what a parametric nonterminal is passed
 	needsSpace bool   // the space before it is not optional
-	// A nonterminal with hoistsSpace takes the space for the tight words that it starts with.
+	// With hoistsSpace, the space before a nonterminal's first word is written once, before
+	// the nonterminal. Those first words are then tight: they have no space of their own.
 	hoistsSpace, tight bool
 }
 
@@ -95,10 +96,10 @@ func (s symbol) isWord() bool {
 	return '0' <= first && first <= '9' || 'a' <= first|0x20 && first|0x20 <= 'z'
 }
 
-// separateWords demands a space wherever a word is followed by a word or a
-// number. No expression is followed by a word, so only terminals need be looked at as the first.
+// separateWords demands a space between two words or numbers, as in "if true".
+// No expression is followed by a word, so the first of the two is never inside a nonterminal.
 func (r *ruleSet) separateWords() {
-	// This adds rules, which need the same care.
+	// afterWord appends rules to r.names, and this loop must reach them too.
 	for n := 0; n < len(r.names); n++ {
 		for _, a := range r.alternatives[r.names[n]] {
 			for i := 1; i < len(a.symbols); i++ {

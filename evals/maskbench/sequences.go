@@ -18,7 +18,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/decoder/sampler"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/tokenizer"
@@ -35,13 +35,13 @@ func (w workload) sample(count int) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	uniform, err := decoder.NewUniform(language, sampleSeed)
+	uniform, err := sampler.NewUniform(language, sampleSeed)
 	if err != nil {
 		return nil, err
 	}
 	random := rand.New(rand.NewPCG(sampleSeed, 0))
 	var functions []string
-	for lexemes := range uniform.All(decoder.Shard{}) {
+	for lexemes := range uniform.All(sampler.Shard{}) {
 		if w.longText {
 			if !slices.Contains(lexemes, `""`) {
 				continue

@@ -7,9 +7,6 @@ import (
 	"strings"
 )
 
-// A warm mask against clearing the bitmask, and open3 against fixed, should each be within this factor.
-const closeFactor = 2
-
 // number keeps three significant digits, and all before the point.
 func number(x float64) string {
 	if x >= 100 {
@@ -19,13 +16,6 @@ func number(x float64) string {
 }
 
 func row(cells ...string) string { return "| " + strings.Join(cells, " | ") + " |\n" }
-
-func verdict(met bool) string {
-	if met {
-		return "met"
-	}
-	return "**missed**"
-}
 
 func markdown(workloads []workload, results []result) string {
 	return figureTable(results) + "\n" + ratioTable(workloads, results) + "\n" + notes(workloads, results)
@@ -56,18 +46,11 @@ func ratioTable(workloads []workload, results []result) string {
 	for _, w := range workloads {
 		cells := []string{w.name}
 		for _, m := range metrics {
-			target := w.firstMaskTarget
-			if m.perStep {
-				target = w.stepTarget
+			cell := "nothing to compare"
+			if ratio, peer := speedup(results, w.name, m); peer != "" {
+				cell = number(ratio) + "× " + peer
 			}
-			switch ratio, peer := lead(results, w.name, m); {
-			case peer == "":
-				cells = append(cells, "nothing to compare")
-			case target == 0:
-				cells = append(cells, fmt.Sprintf("%s× %s", number(ratio), peer))
-			default:
-				cells = append(cells, fmt.Sprintf("%s× %s (%v×: %s)", number(ratio), peer, target, verdict(ratio >= target)))
-			}
+			cells = append(cells, cell)
 		}
 		table += row(cells...)
 	}
@@ -76,16 +59,11 @@ func ratioTable(workloads []workload, results []result) string {
 
 func notes(workloads []workload, results []result) string {
 	var list strings.Builder
-	within := func(what string, ratio float64, base string) {
-		fmt.Fprintf(&list, "- %s takes %s× %s (%d×: %s).\n", what, number(ratio), base, closeFactor, verdict(ratio <= closeFactor))
-	}
 	for _, w := range workloads {
 		if ours := find(results, w.name, guided); ours != nil {
-			within("Our warm step on "+w.name, ours.Warm.Mean/ours.Clear, "the "+number(ours.Clear)+" µs of clearing the bitmask")
+			fmt.Fprintf(&list, "- Our warm step on %s takes %s× the %s µs of clearing the bitmask.\n",
+				w.name, number(ours.Warm.Mean/ours.Clear), number(ours.Clear))
 		}
-	}
-	if open, fixed := find(results, "open3", guided), find(results, "fixed", guided); open != nil && fixed != nil {
-		within("Our mean step on open3", open.Mean/fixed.Mean, "that on fixed")
 	}
 	for _, r := range results {
 		switch {

@@ -1,5 +1,5 @@
-// Times our engine, in a process of its own. It is the twin of peers/driver.cc:
-// it reads the same folder, times the same calls and prints the same JSON.
+// Times our engine, in a process of its own. Like peers/driver.cc for the peers,
+// it reads the folder, times the calls and prints a measurement as JSON.
 
 package main
 
@@ -13,7 +13,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -53,14 +53,22 @@ func leastCost(operation func()) float64 {
 
 func liveHeap() int64 {
 	runtime.GC()
-	var stats runtime.MemStats
-	runtime.ReadMemStats(&stats)
-	return int64(stats.HeapAlloc)
+	var memory runtime.MemStats
+	runtime.ReadMemStats(&memory)
+	return int64(memory.HeapAlloc)
+}
+
+func newBitmask(vocabulary *tokenizer.Vocabulary) []uint32 {
+	return make([]uint32, (vocabulary.Size()+31)/32)
+}
+
+func allows(bitmask []uint32, token tokenizer.Token) bool {
+	return bitmask[token/32]>>(token%32)&1 == 1
 }
 
 type worker struct {
 	measurement
-	matcher *decoder.Matcher
+	matcher *mask.Matcher
 	bitmask []uint32
 }
 
@@ -76,12 +84,12 @@ func measureGuided(w workload, folder string, budget time.Duration, profile stri
 		return nil, err
 	}
 	k := &worker{bitmask: newBitmask(vocabulary)}
-	// Touched now, so that no page fault of ours is charged to the engine.
+	// The slices of times are written once now, so that their page faults are not timed.
 	tokens := len(slices.Concat(sequences...))
 	k.New, k.Warm = slices.Repeat([]time.Duration{1}, tokens)[:0], slices.Repeat([]time.Duration{1}, tokens)[:0]
 
 	emptyHeap, start := liveHeap(), now()
-	decoder.Prepare(vocabulary)
+	mask.Prepare(vocabulary)
 	k.Setup = now() - start
 	setupHeap := liveHeap()
 

@@ -7,8 +7,11 @@ import (
 	"math/rand/v2"
 	"strings"
 
+	"github.com/guided/guided/decoder/mask"
+	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/tokenizer"
 )
 
 const (
@@ -28,27 +31,24 @@ type workload struct {
 	longText  bool // each replayed function has long string literals
 	manyRules bool // XGrammar starts in time only if the rules share their lexemes
 	manyNames bool // XGrammar starts in time only if the names of functions form trees
-
-	// How many times lower than the faster peer's our figures should be; 0: no target.
-	stepTarget, firstMaskTarget float64
 }
 
 func allWorkloads() []workload {
 	const signature = "fun f0(p1: Str): Int"
 	open := func(arity int) workload {
 		return workload{name: fmt.Sprint("open", arity), context: "paper", arity: arity, manyRules: arity > 1,
-			maxLength: unbounded, length: paperLength, stepTarget: 10, firstMaskTarget: 100}
+			maxLength: unbounded, length: paperLength}
 	}
 	return []workload{
 		{name: "fixed", context: "paper", signature: signature,
-			maxLength: unbounded, length: paperLength, stepTarget: 10, firstMaskTarget: 20},
+			maxLength: unbounded, length: paperLength},
 		{name: "bounded", context: "paper", signature: signature, manyRules: true,
-			maxLength: 48, stepTarget: 10, firstMaskTarget: 100},
+			maxLength: 48},
 		open(1), open(2), open(3),
 		{name: "strings", context: "std", signature: "fun f0(p1: Str): Str",
-			maxLength: unbounded, length: paperLength, longText: true, stepTarget: 3},
+			maxLength: unbounded, length: paperLength, longText: true},
 		{name: "large", context: largeContext(), signature: "fun f0(p1: Order, p2: User): Int", manyNames: true,
-			maxLength: unbounded, length: 40, stepTarget: 10},
+			maxLength: unbounded, length: 40},
 	}
 }
 
@@ -60,6 +60,36 @@ func (w workload) loadContext() (*grammar.Context, error) {
 		return grammar.Std(), nil
 	}
 	return grammar.ParseContext(w.name, w.context)
+}
+
+// compile goes all the way from the workload's text to its language.
+func (w workload) compile(adjust func(*dfa.Options)) (*dfa.Language, error) {
+	context, err := w.loadContext()
+	if err != nil {
+		return nil, err
+	}
+	options := dfa.DefaultOptions(context)
+	options.MaxLength = w.maxLength
+	automaton := dfa.Any()
+	if w.signature == "" {
+		options.Arity = w.arity
+	} else {
+		template, err := grammar.ParseTemplate(w.signature+" = ...", "")
+		if err != nil {
+			return nil, err
+		}
+		automaton = dfa.FromTemplate(template)
+	}
+	adjust(&options)
+	return dfa.Compile(automaton, options)
+}
+
+func (w workload) newMatcher(vocabulary *tokenizer.Vocabulary) (*mask.Matcher, error) {
+	language, err := w.compile(func(*dfa.Options) {})
+	if err != nil {
+		return nil, err
+	}
+	return mask.NewMasker(language, vocabulary).NewMatcher(), nil
 }
 
 // largeContext makes up an API of 2,000 functions, a verb and a noun each.

@@ -1,0 +1,150 @@
+// Package meter caches a model's answers and counts their cost. Attempts often
+// put the same step to the model. It is asked only once, but each attempt is
+// charged the call and its time, so that none looks cheaper for running later.
+package meter
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"hash/maphash"
+	"slices"
+	"sync"
+	"time"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+
+	"github.com/guided/guided/decoder"
+)
+
+const (
+	cachedSteps = 20_000
+	// A step inside a string may list the whole vocabulary, which is too much to keep.
+	maxCachedTokens = 4096
+)
+
+// A Meter is a [decoder.Model] that wraps another.
+type Meter struct {
+	decoder.Model
+	sessions map[string]*meteredSession // by prompt
+	charged  *meteredSession            // whose prompt the work being measured has paid for
+
+	mutex sync.Mutex
+	calls int
+	saved time.Duration // what the cached answers once took
+}
+
+type meteredSession struct {
+	decoder.Session
+	meter   *Meter
+	prefill time.Duration // the time to read the prompt
+	answers *lru.Cache[stepKey, answer]
+}
+
+type stepKey struct {
+	tokens  string
+	allowed uint64 // a hash that ignores order
+}
+
+type answer struct {
+	distribution decoder.Distribution
+	top          int
+	took         time.Duration
+}
+
+var maskSeed = maphash.MakeSeed()
+
+func New(model decoder.Model) *Meter {
+	return &Meter{Model: model, sessions: map[string]*meteredSession{}}
+}
+
+// Measure runs work, and returns what it would have cost with nothing cached.
+func (m *Meter) Measure(work func() error) (calls int, took time.Duration, err error) {
+	m.calls, m.saved, m.charged = 0, 0, nil
+	start := time.Now()
+	err = work()
+	return m.calls, time.Since(start) + m.saved, err
+}
+
+func (m *Meter) charge(calls int, saved time.Duration) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	m.calls += calls
+	m.saved += saved
+}
+
+func (m *Meter) Open(ctx context.Context, prompt decoder.Prompt) (decoder.Session, error) {
+	key := fmt.Sprintf("%q", prompt)
+	if known, ok := m.sessions[key]; ok {
+		if m.charged != known {
+			m.charged = known
+			m.charge(0, known.prefill)
+		}
+		return known, nil
+	}
+	start := time.Now()
+	session, err := m.Model.Open(ctx, prompt)
+	if err != nil {
+		return nil, err
+	}
+	// A server reads the prompt at the first step. Taking one here separates that
+	// time from the steps', so that every attempt can be charged with it.
+	if _, err := session.Next(ctx, decoder.Step{Top: 1}); err != nil {
+		return nil, err
+	}
+	answers, err := lru.New[stepKey, answer](cachedSteps)
+	if err != nil {
+		return nil, err
+	}
+	m.charged = &meteredSession{Session: session, meter: m, prefill: time.Since(start), answers: answers}
+	m.sessions[key] = m.charged
+	return m.charged, nil
+}
+
+func (s *meteredSession) Next(ctx context.Context, step decoder.Step) (decoder.Distribution, error) {
+	key := stepKey{tokens: fmt.Sprint(step.Tokens)}
+	for _, token := range step.Allowed {
+		key.allowed += maphash.Comparable(maskSeed, token)
+	}
+	if known, ok := s.answers.Get(key); ok && known.covers(step.Top) {
+		s.meter.charge(1, known.took)
+		return Likeliest(known.distribution, step.Top), nil
+	}
+
+	start := time.Now()
+	distribution, err := s.Session.Next(ctx, step)
+	if err != nil {
+		return decoder.Distribution{}, err
+	}
+	s.meter.charge(1, 0)
+	if len(distribution.Tokens) <= maxCachedTokens {
+		s.answers.Add(key, answer{distribution, step.Top, time.Since(start)})
+	}
+	return Likeliest(distribution, step.Top), nil
+}
+
+// covers reports whether the answer holds the top tokens. A top of 0 means all.
+func (a answer) covers(top int) bool {
+	return a.top == 0 || top != 0 && top <= a.top
+}
+
+// Likeliest copies the top tokens, or all if top is 0. They are sorted, so that
+// a seeded draw is the same whether or not the answer was cached.
+func Likeliest(d decoder.Distribution, top int) decoder.Distribution {
+	choices := make([]decoder.Choice, len(d.Tokens))
+	for i, token := range d.Tokens {
+		choices[i] = decoder.Choice{Token: token, LogProb: d.LogProbs[i]}
+	}
+	slices.SortFunc(choices, func(a, b decoder.Choice) int {
+		return cmp.Or(cmp.Compare(b.LogProb, a.LogProb), cmp.Compare(a.Token, b.Token))
+	})
+	if top > 0 {
+		choices = choices[:min(top, len(choices))]
+	}
+	d.Tokens, d.LogProbs = nil, nil
+	for _, choice := range choices {
+		d.Tokens = append(d.Tokens, choice.Token)
+		d.LogProbs = append(d.LogProbs, choice.LogProb)
+	}
+	return d
+}

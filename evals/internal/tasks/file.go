@@ -1,0 +1,166 @@
+// Task files: the two built-in halves, and a user's own.
+
+package tasks
+
+import (
+	_ "embed"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/guided/guided/internal/textfile"
+)
+
+const (
+	maxFileBytes = 16 << 20
+	maxTasks     = 10_000
+)
+
+// A Task asks for one function. It is one line of a task file.
+type Task struct {
+	ID string `json:"id"` // in a file, the task's number if left out
+	// Context is "paper", "std" or "shop", the example package. If empty, it is the run's.
+	Context     string `json:"context,omitempty"`
+	Description string `json:"description"`
+	Signature   string `json:"signature"` // such as "fun double(n: Int): Int"
+	// Examples, each `ARGS => RESULT`, are shown only to the rows named for them.
+	Examples []string `json:"examples,omitempty"`
+	// Tests have the same form, and are never shown.
+	Tests []string `json:"tests"`
+	// Reference is an optional solution, a body or a whole function. It must pass.
+	Reference string `json:"reference,omitempty"`
+}
+
+var (
+	//go:embed development.jsonl
+	developmentFile string
+	//go:embed test.jsonl
+	testFile string
+)
+
+// Development is the half of the built-in tasks on which prompts and search may be tuned.
+func Development() []Task { return mustParse(developmentFile) }
+
+// Test is the half of the built-in tasks that is kept for reporting.
+func Test() []Task { return mustParse(testFile) }
+
+func mustParse(file string) []Task {
+	tasks, err := parse(file)
+	if err != nil {
+		panic(err) // the files are fixed, and tested
+	}
+	return tasks
+}
+
+// Read reads a task file: JSON Lines, or one JSON array, in any of the
+// encodings that editors save. An error gives the line.
+func Read(r io.Reader) ([]Task, error) {
+	text, err := textfile.ReadFrom(r, maxFileBytes)
+	if err != nil {
+		return nil, err
+	}
+	return parse(text)
+}
+
+func parse(text string) ([]Task, error) {
+	text = plainSpaces(text)
+	input := json.NewDecoder(strings.NewReader(text))
+	input.DisallowUnknownFields()
+	inArray := strings.HasPrefix(strings.TrimSpace(text), "[")
+	if inArray {
+		_, _ = input.Token() // the bracket just seen
+	}
+
+	var tasks []Task
+	for input.More() {
+		if len(tasks) == maxTasks {
+			return nil, fmt.Errorf("there are more tasks than the limit of %d", maxTasks)
+		}
+		rest := strings.TrimLeft(text[input.InputOffset():], ", \t\n")
+		var task Task
+		if err := input.Decode(&task); err != nil {
+			return nil, atLine(text, rest, explainJSON(err))
+		}
+		if err := task.validate(); err != nil {
+			return nil, atLine(text, rest, err)
+		}
+		if task.ID == "" {
+			task.ID = strconv.Itoa(len(tasks) + 1)
+		}
+		tasks = append(tasks, task)
+	}
+	rest := strings.TrimLeft(text[input.InputOffset():], " \t\n")
+	if end := strings.TrimSpace(rest); inArray && end != "]" || !inArray && end != "" {
+		return nil, atLine(text, rest, errors.New("the brackets do not match"))
+	}
+	if len(tasks) == 0 {
+		return nil, errors.New("there are no tasks")
+	}
+	return tasks, nil
+}
+
+func (t Task) validate() error {
+	switch {
+	case strings.TrimSpace(t.Signature) == "":
+		return errors.New(`the task needs a "signature", such as "fun double(n: Int): Int"`)
+	case len(t.Tests) == 0:
+		return errors.New(`the task needs "tests", such as ["3 => 6"]`)
+	}
+	return nil
+}
+
+// atLine gives err the number of the line on which rest, a suffix of text, begins.
+func atLine(text, rest string, err error) error {
+	return fmt.Errorf("line %d: %w", 1+strings.Count(text[:len(text)-len(rest)], "\n"), err)
+}
+
+// curlyQuote matches a JSON decoder's complaint about a curly quote, or about its first byte.
+var curlyQuote = regexp.MustCompile(`invalid character '[â“”„‘’]'`)
+
+func explainJSON(err error) error {
+	wrongType, isWrongType := errors.AsType[*json.UnmarshalTypeError](err)
+	switch {
+	case isWrongType && (wrongType.Field == "tests" || wrongType.Field == "examples"):
+		return fmt.Errorf(`%q must be a list of strings, such as ["3 => 6"]`, wrongType.Field)
+	case isWrongType && wrongType.Field != "":
+		return fmt.Errorf("%q must be a string", wrongType.Field)
+	case isWrongType:
+		return errors.New("a task must be a JSON object")
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return errors.New("the file ends inside this task")
+	case curlyQuote.MatchString(err.Error()):
+		return errors.New(`this is not JSON: if it has curly quotes, replace them with straight ones (")`)
+	case strings.Contains(err.Error(), "unknown field"):
+		return fmt.Errorf("%w; a task has id, context, description, signature, examples, tests and reference", err)
+	}
+	return fmt.Errorf("this is not JSON: %w", err)
+}
+
+// plainSpaces replaces the white space that JSON lacks, such as a non-breaking
+// space, outside strings. Inside them it escapes tabs, which JSON forbids there.
+func plainSpaces(text string) string {
+	var plain strings.Builder
+	inString, escaped := false, false
+	for _, r := range text {
+		switch {
+		case escaped:
+			escaped = false
+		case r == '"':
+			inString = !inString
+		case inString && r == '\t':
+			plain.WriteString(`\t`)
+			continue
+		case inString:
+			escaped = r == '\\'
+		case r != '\n' && (unicode.IsSpace(r) || r == '\uFEFF'):
+			r = ' '
+		}
+		plain.WriteRune(r)
+	}
+	return plain.String()
+}
