@@ -55,7 +55,7 @@ func (a *Automaton) typedOptions(o Options) grammar.TypedOptions {
 	var literals []string
 	for _, s := range a.states {
 		for _, e := range s.edges {
-			if o.Context.Syntax.IsLiteral(e.label) {
+			if o.Context.Syntax().IsLiteral(e.label) {
 				literals = append(literals, e.label)
 			}
 		}

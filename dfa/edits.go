@@ -49,7 +49,7 @@ func Nearest(lexemes []string, o Options) (*Language, int, error) {
 		return nil, 0, err
 	}
 	for edits := range MaxEdits + 1 {
-		a, err := FromEdits(o.Context.Syntax, lexemes, edits)
+		a, err := FromEdits(o.Context.Syntax(), lexemes, edits)
 		if err != nil {
 			return nil, 0, err
 		}

@@ -33,7 +33,7 @@ type Options struct {
 
 // DefaultOptions returns the command line's defaults for a context.
 func DefaultOptions(c *grammar.Context) Options {
-	return Options{Context: c, Arity: 3, Recursion: c.Syntax.Recursion}
+	return Options{Context: c, Arity: 3, Recursion: c.Syntax().Recursion}
 }
 
 func (o Options) validate() error {
@@ -195,7 +195,7 @@ func explainEmpty(a *Automaton, o Options) error {
 		return fmt.Errorf("%w within so few edits", ErrEmpty)
 	}
 	hint := a.hint
-	if hint == "" && !o.Recursion && o.Context.Syntax.Header != nil {
+	if hint == "" && !o.Recursion && o.Context.Syntax().Header != nil {
 		hint = "; a hole calls the function itself only with --recursion"
 	}
 	return fmt.Errorf("%w: no way to fill the open parts is well typed in the context %s%s", ErrEmpty, o.Context.Name, hint)

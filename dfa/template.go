@@ -66,8 +66,8 @@ func diagnose(c *grammar.Context, t *grammar.Template, unknown []string) error {
 	slices.Sort(unknown)
 	for _, item := range t.Items {
 		for _, name := range item.Choices {
-			if _, isUnknown := slices.BinarySearch(unknown, name); isUnknown && c.Syntax.IsName(name) && !c.Syntax.Header.IsHoleName(name) {
-				return c.Syntax.UndeclaredInTemplate(item.Position, name)
+			if _, isUnknown := slices.BinarySearch(unknown, name); isUnknown && c.Syntax().IsName(name) && !c.Syntax().Header.IsHoleName(name) {
+				return c.Syntax().UndeclaredInTemplate(item.Position, name)
 			}
 		}
 	}

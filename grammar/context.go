@@ -15,8 +15,8 @@ import (
 )
 
 // Context is what a function may use, and the syntax that it is written in. It
-// has the fields of an [ast.Context]: Name, Types, Functions, Constants and
-// Syntax. It must not be changed, and is safe for concurrent use.
+// has the fields of an [ast.Context], such as Name, Types, Functions and
+// Constants. It must not be changed, and is safe for concurrent use.
 type Context ast.Context
 
 func (c *Context) ast() *ast.Context { return (*ast.Context)(c) }
@@ -45,10 +45,11 @@ func ParseContext(name, source string) (*Context, error) {
 // WithSyntax returns c's declarations with another syntax. If that has no
 // header, every function has the type result, which is one of c's or nil for Bool.
 func (c *Context) WithSyntax(s *syntax.Syntax, result *Type) *Context {
-	other := *c
-	other.Syntax, other.Result = s, cmp.Or(result, Bool)
-	return &other
+	return (*Context)(c.ast().WithSyntax(s, cmp.Or(result, Bool)))
 }
+
+// Syntax is how the context's functions are written.
+func (c *Context) Syntax() *syntax.Syntax { return c.ast().Syntax() }
 
 // Type finds a type by name, or returns nil.
 func (c *Context) Type(name string) *Type { return c.ast().Type(name) }
@@ -75,14 +76,14 @@ func (c *Context) String() string { return c.ast().String() }
 
 // Parses reports whether a text is a function of c's syntax or of its superset, whatever its names and types.
 func (c *Context) Parses(source string) bool {
-	_, err := parser.Function(cmp.Or(c.Syntax.Superset, c.Syntax), source)
+	_, err := parser.Function(c.Syntax().Widest(), source)
 	return err == nil
 }
 
 // Check parses a function and checks its types. In the result, each expression
 // has its type and what it refers to. A fault is an [*Error].
 func (c *Context) Check(source string) (*Function, error) {
-	d, err := parser.Function(c.Syntax, source)
+	d, err := parser.Function(c.Syntax(), source)
 	if err != nil {
 		return nil, err
 	}

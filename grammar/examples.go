@@ -36,6 +36,14 @@ func (e Example) String() string {
 	return strings.TrimLeft(strings.Join(args, ", ")+" => "+e.Result.String(), " ")
 }
 
+// Types lists the types of the arguments, and then that of the result.
+func (e Example) Types() (all []*Type) {
+	for _, arg := range e.Args {
+		all = append(all, arg.Type())
+	}
+	return append(all, e.Result.Type())
+}
+
 // ParseExample reads `"ab", 2 => 4`. Each part is as in [Interpreter.ParseValue].
 func (in *Interpreter) ParseExample(source string) (Example, error) {
 	parts, err := parser.Example(in.argumentContext(), source)

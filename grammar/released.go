@@ -122,7 +122,7 @@ func Walk(e *Expr, visit func(*Expr)) { ast.Walk(e, visit) }
 func Quote(text string) string { return literal.Quote(text) }
 
 // IsPaper reports whether functions are written in the paper's syntax.
-func (c *Context) IsPaper() bool { return c.Syntax == syntax.Paper() }
+func (c *Context) IsPaper() bool { return c.Syntax() == syntax.Paper() }
 
 // The functions below are for std and paper. For any context, use the methods of its Syntax.
 

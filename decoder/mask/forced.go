@@ -59,7 +59,8 @@ func (m *Matcher) writeCompletion(c completion) bool {
 		for _, span := range m.lexemes[max(len(m.lexemes)-2, 0):] {
 			recent = append(recent, string(m.text[span.from:span.to]))
 		}
-		text = strings.TrimPrefix(grammar.Format(append(recent, text), grammar.Natural), grammar.Format(recent, grammar.Natural))
+		s := m.masker.language.Grammar().Syntax
+		text = strings.TrimPrefix(s.Format(append(recent, text), grammar.Natural), s.Format(recent, grammar.Natural))
 	}
 	return m.write([]byte(text)) && (m.state.isStart || m.endLexeme())
 }

@@ -74,7 +74,7 @@ func newLexer(l *dfa.Language) *lexer {
 	}
 	slices.SortFunc(x.sorted, func(a, b grammar.Lexeme) int { return strings.Compare(x.texts[a], x.texts[b]) })
 	key := stateKey{to: int32(len(x.sorted))}
-	if o := l.Options(); !o.PoolOnly && !o.Context.IsPaper() {
+	if l.Grammar().HasOpenLiterals() {
 		key.literal.Place = literal.Start
 	}
 	start := func(mayEnd bool) *lexState {

@@ -49,11 +49,11 @@ type Context struct {
 	Functions []*Function   // methods too
 	Constants []*Constant
 
-	Syntax    *syntax.Syntax
 	Result    *types.Type // of every function, if the syntax has no header
 	UsesStd   bool        // it holds the declarations of std
 	IsLibrary bool        // it holds only the library's
 
+	syntax          *syntax.Syntax // nil for std
 	typesByName     map[string]*types.Type
 	functionsByName map[memberName]*Function
 	constantsByName map[string]*Constant
@@ -72,7 +72,6 @@ func NewContext(name string, builtIn []*types.Type, functions int) *Context {
 		Name:            name,
 		Types:           make([]*types.Type, 0, len(builtIn)),
 		Functions:       make([]*Function, 0, functions),
-		Syntax:          syntax.Std(),
 		typesByName:     make(map[string]*types.Type, len(builtIn)),
 		functionsByName: make(map[memberName]*Function, functions),
 		constantsByName: map[string]*Constant{},
@@ -82,6 +81,20 @@ func NewContext(name string, builtIn []*types.Type, functions int) *Context {
 		c.AddType(t)
 	}
 	return c
+}
+
+// Syntax is how the context's functions are written.
+func (c *Context) Syntax() *syntax.Syntax {
+	if c.syntax == nil {
+		return syntax.Std()
+	}
+	return c.syntax
+}
+
+// WithSyntax returns a context with c's declarations, another syntax and another Result.
+func (c Context) WithSyntax(s *syntax.Syntax, result *types.Type) *Context {
+	c.syntax, c.Result = s, result
+	return &c
 }
 
 // AddType adds a type to a context that is being made.

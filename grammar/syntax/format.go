@@ -102,7 +102,7 @@ func (t *spacing) fill(s *Syntax) {
 		set(Infix, h.Equals)
 	}
 	for _, f := range s.Forms {
-		if !f.IsInfix() {
+		if !f.IsInfix() && nameLength(f.Word) == 0 { // a keyword needs its space
 			set(Prefix, f.Word)
 		}
 	}

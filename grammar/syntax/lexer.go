@@ -87,6 +87,26 @@ func (s *Syntax) IsName(lexeme string) bool {
 	return lexeme != "" && nameLength(lexeme) == len(lexeme) && s.kinds.get(lexeme) == 0
 }
 
+// Keywords lists the words that are no names.
+func (s *Syntax) Keywords() (keywords []string) {
+	for _, bucket := range s.kinds {
+		for _, e := range bucket {
+			if nameLength(e.word) > 0 {
+				keywords = append(keywords, e.word)
+			}
+		}
+	}
+	return keywords
+}
+
+// EndsOperand reports whether an expression may end with the lexeme.
+func (s *Syntax) EndsOperand(lexeme string) bool {
+	if s.kinds.get(lexeme) == 0 || s.IsBool(lexeme) || lexeme == s.Punctuation.Close {
+		return lexeme != ""
+	}
+	return slices.ContainsFunc(s.Forms, func(f Form) bool { return f.Parts[len(f.Parts)-1].Word == lexeme })
+}
+
 // NeedsSpaceAfter reports whether a lexeme is a keyword that a name or a number may follow.
 func (s *Syntax) NeedsSpaceAfter(lexeme string) bool {
 	if s.kinds.get(lexeme) != KeywordToken {

@@ -47,7 +47,7 @@ var std = sync.OnceValue(func() *Syntax {
 			FunctionStem: "f", ParamStem: "p",
 		},
 		// A lone & or | is no lexeme, but a function that is to be repaired may hold one.
-		Spacing: map[string]Role{"if": Infix, "{": Infix, "&": Infix, "|": Infix},
+		Spacing: map[string]Role{"{": Infix, "&": Infix, "|": Infix},
 		Hint: func(m Mistake) string {
 			switch {
 			case m.After == "else" && m.Found.Text == "if":

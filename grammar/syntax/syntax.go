@@ -161,11 +161,23 @@ func (s *Syntax) complete(f *Form) {
 	}
 }
 
+// Widest is the superset if there is one, and else s.
+func (s *Syntax) Widest() *Syntax { return cmp.Or(s.Superset, s) }
+
 // Primary is the precedence of the last level.
 func (s *Syntax) Primary() int { return len(s.Levels) - 1 }
 
 // Form returns the spelling of an operator, or nil.
 func (s *Syntax) Form(op types.Op) *Form { return s.byOp[op] }
+
+// Operator returns the word that stands for an operator in the widest syntax, or "".
+// It is "" for Group too, whose parenthesis also opens a call.
+func (s *Syntax) Operator(op types.Op) string {
+	if f := s.Widest().Form(op); f != nil && op != types.Group {
+		return f.Word
+	}
+	return ""
+}
 
 // Prefix returns the form that starts with a word, or nil.
 func (s *Syntax) Prefix(word string) *Form { return s.prefix.get(word) }

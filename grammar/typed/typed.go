@@ -108,7 +108,7 @@ func (g *Grammar) HasOpenLiterals() bool { return g.Syntax.Literals.Open && !g.o
 
 // New returns the grammar of a context.
 func New(c *ast.Context, o Options) *Grammar {
-	if c.Syntax.Header == nil {
+	if c.Syntax().Header == nil {
 		o.Arity, o.Declared = 0, nil
 	}
 	size := len(c.Functions) + len(c.Types) + len(o.Declared) + 32
@@ -116,7 +116,7 @@ func New(c *ast.Context, o Options) *Grammar {
 		Grammar: &Grammar{
 			Lexemes:  make([]string, OpenStr+1, size),
 			Rules:    make([]Rule, 0, len(c.Functions)+(2*o.Arity+8)*len(c.Types)+16),
-			Syntax:   c.Syntax,
+			Syntax:   c.Syntax(),
 			options:  o,
 			lexemeOf: make(map[string]Lexeme, size),
 			guards:   make([]guard, 1, 64),

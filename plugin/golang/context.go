@@ -50,8 +50,6 @@ func Context(ctx context.Context, pattern string) (source string, skipped []Skip
 	return source, t.skipped, nil
 }
 
-var keywords = []string{"fun", "if", "else", "true", "false", "_"}
-
 type translator struct {
 	root    *types.Package
 	context grammar.Context
@@ -68,7 +66,7 @@ func newTranslator(root *types.Package) *translator {
 	t := &translator{
 		root:     root,
 		context:  grammar.Context{Name: root.Path()},
-		names:    newNamespace(keywords...),
+		names:    newContextNamespace(),
 		declared: map[*types.TypeName]*declaredType{},
 		docs:     map[*string]declaredAt{},
 	}
@@ -254,7 +252,7 @@ func (t *translator) addFunction(function *types.Func, owner *declaredType) erro
 		binding.params = []form{owner.receiverForm(function)}
 	}
 	added.Name = names.claim(lowerCamel(function.Name()), function.Name())
-	paramNames := newNamespace(keywords...)
+	paramNames := newContextNamespace()
 	for _, param := range params {
 		s := t.slotOf(param.typ)
 		added.Params = append(added.Params, grammar.Param{Name: paramNames.claim(param.name), Type: s.typ})

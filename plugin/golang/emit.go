@@ -42,6 +42,7 @@ func Emit(c *grammar.Context, functions []string, o EmitOptions) ([]byte, error)
 		if checked[i], err = c.Check(source); err != nil {
 			return nil, fmt.Errorf("function %d: %w", i+1, err)
 		}
+		checked[i].Name = cmp.Or(checked[i].Name, "f0") // a bare expression has no name
 		e.functions[checked[i]] = e.claimGlobal(checked[i].Name)
 	}
 	for _, f := range checked {

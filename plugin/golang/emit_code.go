@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/types"
 )
 
 type code struct {
@@ -66,20 +67,23 @@ func unary(operator string, value code) code {
 	return code{text: operator + value.atLeast(token.HighestPrec), precedence: token.UnaryPrec, constant: value.constant}
 }
 
-var operators = map[string]token.Token{
-	"||": token.LOR, "&&": token.LAND,
-	"==": token.EQL, "!=": token.NEQ, "<": token.LSS, "<=": token.LEQ, ">": token.GTR, ">=": token.GEQ,
-	"+": token.ADD, "-": token.SUB, "*": token.MUL, "/": token.QUO, "%": token.REM,
+// operators gives each unary and binary operator its Go spelling.
+var operators = map[types.Op]token.Token{
+	types.Or: token.LOR, types.And: token.LAND, types.Not: token.NOT,
+	types.Equal: token.EQL, types.NotEqual: token.NEQ,
+	types.Less: token.LSS, types.LessEqual: token.LEQ, types.Greater: token.GTR, types.GreaterEqual: token.GEQ,
+	types.Add: token.ADD, types.Subtract: token.SUB, types.Negate: token.SUB,
+	types.Multiply: token.MUL, types.Divide: token.QUO, types.Remainder: token.REM,
 }
 
-func binary(left code, operator string, right code) code {
-	precedence := operators[operator].Precedence()
+func binary(left code, op types.Op, right code) code {
+	precedence := operators[op].Precedence()
 	leftPrecedence := precedence
 	if precedence == token.EQL.Precedence() {
 		leftPrecedence++ // Go chains comparisons, but nobody reads them so
 	}
 	return code{
-		text:       left.atLeast(leftPrecedence) + " " + operator + " " + right.atLeast(precedence+1),
+		text:       left.atLeast(leftPrecedence) + " " + operators[op].String() + " " + right.atLeast(precedence+1),
 		precedence: precedence,
 		constant:   left.constant && right.constant,
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/types"
 )
 
 // A body translates the expressions of one function.
@@ -50,10 +51,10 @@ func (b *body) expression(x *grammar.Expr) code {
 		return conversion(b.heldAs(x.Type), b.expression(x.Args[0]))
 	case grammar.UnaryExpr:
 		value := b.expression(x.Args[0])
-		if x.Text == "-" && !value.isNonzeroLiteral() {
+		if x.Op == types.Negate && !value.isNonzeroLiteral() {
 			value = b.variable(value, x.Type) // constants have no -0.0 and do not wrap
 		}
-		return unary(x.Text, value)
+		return unary(operators[x.Op].String(), value)
 	case grammar.BinaryExpr:
 		return b.binary(x)
 	case grammar.IfExpr:
@@ -82,23 +83,23 @@ func literal(x *grammar.Expr) code {
 func (b *body) binary(x *grammar.Expr) code {
 	left, right, t := b.expression(x.Args[0]), b.expression(x.Args[1]), x.Args[0].Type
 	if base := t.Underlying(); base != grammar.Int && base != grammar.Float {
-		return b.logical(left, x.Text, right, t)
+		return b.logical(left, x.Op, right, t)
 	}
-	if (x.Text == "/" || x.Text == "%") && !right.isNonzeroLiteral() {
+	if (x.Op == types.Divide || x.Op == types.Remainder) && !right.isNonzeroLiteral() {
 		right = b.variable(right, t)
 	}
 	if right.constant {
 		left = b.variable(left, t)
 	}
-	value := binary(left, x.Text, right)
-	if x.Text == "*" || x.Text == "/" {
+	value := binary(left, x.Op, right)
+	if x.Op == types.Multiply || x.Op == types.Divide {
 		return b.rounded(value, t)
 	}
 	return value
 }
 
 // logical translates an operator on anything but numbers.
-func (b *body) logical(left code, operator string, right code, t *grammar.Type) code {
+func (b *body) logical(left code, op types.Op, right code, t *grammar.Type) code {
 	var equal code
 	switch b.typeOf(t).equality {
 	case equalMethod:
@@ -106,9 +107,9 @@ func (b *body) logical(left code, operator string, right code, t *grammar.Type) 
 	case equalDeep:
 		equal = call(b.qualified(symbol{"reflect", "reflect", "DeepEqual"}), left, right)
 	default:
-		return binary(left, operator, right)
+		return binary(left, op, right)
 	}
-	if operator == "!=" {
+	if op == types.NotEqual {
 		return unary("!", equal)
 	}
 	return equal

@@ -125,7 +125,7 @@ func (t *translator) declare(named *types.Named) *declaredType {
 		binding.equality = equalityOf(named, binding.pointer)
 	}
 	typ.Go = annotation(binding)
-	declared := &declaredType{named, typ, binding.pointer, newNamespace(keywords...)}
+	declared := &declaredType{named, typ, binding.pointer, newContextNamespace()}
 	t.declared[object] = declared
 	t.order = append(t.order, declared)
 	t.context.Types = append(t.context.Types, typ)

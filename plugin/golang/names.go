@@ -7,6 +7,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/guided/guided/grammar/syntax"
 )
 
 // lowerCamel lowers a Go name's first word: VATPercent is vatPercent, IDs is ids.
@@ -57,6 +59,9 @@ func newNamespace(reserved ...string) *namespace {
 	n.reserve(reserved...)
 	return n
 }
+
+// newContextNamespace is for the names of a context file.
+func newContextNamespace() *namespace { return newNamespace(syntax.Std().Keywords()...) }
 
 func (n *namespace) reserve(names ...string) {
 	for _, name := range names {

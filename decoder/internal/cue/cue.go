@@ -9,6 +9,8 @@ import (
 
 	"github.com/guided/guided/decoder/internal/outline"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
 )
 
 // A Cue is met by any one of its lexemes in a function's body.
@@ -34,31 +36,45 @@ func FromLiterals(description string) []Cue {
 // description mentions. signature is as much as is known of the function.
 func FromWords(description string, c *grammar.Context, signature outline.Outline) []Cue {
 	words := literalPattern.ReplaceAllString(description, " ")
-	return append(nameCues(words, c, signature), operatorCues(words, signature.Result)...)
+	if c.Syntax().Header == nil {
+		signature.Result = c.Result.Name
+	}
+	return append(nameCues(words, c, signature), operatorCues(c.Syntax(), words, signature.Result)...)
 }
 
 // operatorPhrases are plain English for operators. A phrase is taken out once
 // it is found, so that "or more" does not also count as "or".
 var operatorPhrases = []struct {
-	phrases []string
-	lexemes []string
+	phrases   []string
+	ops       []types.Op
+	functions []string
 }{
-	{[]string{"at least", "or more", "or older", "or higher", "or above", "no less than"}, []string{">=", "max"}},
-	{[]string{"at most", "or less", "or fewer", "or younger", "or below", "no more than"}, []string{"<=", "min"}},
-	{[]string{"more than", "greater than", "longer than", "older than", "exceeds"}, []string{">"}},
-	{[]string{"less than", "fewer than", "shorter than", "younger than"}, []string{"<"}},
-	{[]string{"exactly", "equal", "equals", "the same"}, []string{"==", "!=", "eqStr"}},
-	{[]string{"not"}, []string{"!", "!="}},
-	{[]string{"or"}, []string{"||", "if"}},
-	{[]string{"otherwise", "else"}, []string{"if"}},
-	{[]string{"plus", "sum"}, []string{"+"}},
-	{[]string{"minus", "subtract", "difference"}, []string{"-"}},
-	{[]string{"times", "multiply", "multiplied", "product"}, []string{"*", "repeat", "count"}},
-	{[]string{"divide", "divided"}, []string{"/", "%"}},
-	{[]string{"divisible", "remainder", "multiple of", "is even", "is odd"}, []string{"%"}},
+	{[]string{"at least", "or more", "or older", "or higher", "or above", "no less than"}, []types.Op{types.GreaterEqual}, []string{"max"}},
+	{[]string{"at most", "or less", "or fewer", "or younger", "or below", "no more than"}, []types.Op{types.LessEqual}, []string{"min"}},
+	{[]string{"more than", "greater than", "longer than", "older than", "exceeds"}, []types.Op{types.Greater}, nil},
+	{[]string{"less than", "fewer than", "shorter than", "younger than"}, []types.Op{types.Less}, nil},
+	{[]string{"exactly", "equal", "equals", "the same"}, []types.Op{types.Equal, types.NotEqual}, []string{"eqStr"}},
+	{[]string{"not"}, []types.Op{types.Not, types.NotEqual}, nil},
+	{[]string{"or"}, []types.Op{types.Or, types.Conditional}, nil},
+	{[]string{"otherwise", "else"}, []types.Op{types.Conditional}, nil},
+	{[]string{"plus", "sum"}, []types.Op{types.Add}, nil},
+	{[]string{"minus", "subtract", "difference"}, []types.Op{types.Subtract}, nil},
+	{[]string{"times", "multiply", "multiplied", "product"}, []types.Op{types.Multiply}, []string{"repeat", "count"}},
+	{[]string{"divide", "divided"}, []types.Op{types.Divide, types.Remainder}, nil},
+	{[]string{"divisible", "remainder", "multiple of", "is even", "is odd"}, []types.Op{types.Remainder}, nil},
 }
 
-func operatorCues(words, result string) []Cue {
+func operatorCue(s *syntax.Syntax, ops []types.Op, functions []string) Cue {
+	var lexemes []string
+	for _, op := range ops {
+		if word := s.Operator(op); word != "" {
+			lexemes = append(lexemes, word)
+		}
+	}
+	return Cue{append(lexemes, functions...), unusedOperatorPenalty}
+}
+
+func operatorCues(s *syntax.Syntax, words, result string) []Cue {
 	text := " " + strings.Join(Words(strings.ToLower(words)), " ") + " "
 	var cues []Cue
 	for _, operator := range operatorPhrases {
@@ -67,12 +83,12 @@ func operatorCues(words, result string) []Cue {
 			text = strings.ReplaceAll(text, " "+phrase+" ", " ")
 		}
 		if text != before {
-			cues = append(cues, Cue{operator.lexemes, unusedOperatorPenalty})
+			cues = append(cues, operatorCue(s, operator.ops, operator.functions))
 		}
 	}
 	// Where the result is no Bool, "and" mostly joins two nouns.
 	if result == grammar.Bool.Name && strings.Contains(text, " and ") {
-		cues = append(cues, Cue{[]string{"&&", "||"}, unusedOperatorPenalty})
+		cues = append(cues, operatorCue(s, []types.Op{types.And, types.Or}, nil))
 	}
 	return cues
 }
@@ -83,7 +99,7 @@ func operatorCues(words, result string) []Cue {
 func nameCues(words string, c *grammar.Context, signature outline.Outline) []Cue {
 	stems := stemsOf(words)
 	var ignored []string
-	for _, p := range signature.Parameters {
+	for _, p := range signature.Params {
 		ignored = slices.Concat(ignored, stemsOf(p.Name), stemsOf(p.Type))
 	}
 	for _, t := range c.Types {

@@ -11,7 +11,7 @@ import (
 	"github.com/agnivade/levenshtein"
 
 	"github.com/guided/guided/decoder/internal/outline"
-	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
 )
 
 const (
@@ -26,15 +26,21 @@ const (
 
 // A Preference rates functions for one task.
 type Preference struct {
+	syntax *syntax.Syntax
 	cues   []Cue
 	broken []string // the lexemes of the function to repair
 }
 
-// NewPreference returns the preference for functions that meet the cues and,
-// in a repair, stay close to the broken function.
+// NewPreference is [PreferenceIn] for std and paper.
 func NewPreference(cues []Cue, broken string) Preference {
-	lexemes, _ := grammar.BrokenLexemes(broken) // if it has none, no repair is preferred
-	return Preference{cues, lexemes}
+	return PreferenceIn(syntax.Std(), cues, broken)
+}
+
+// PreferenceIn returns the preference for functions that meet the cues and,
+// in a repair, stay close to the broken function.
+func PreferenceIn(s *syntax.Syntax, cues []Cue, broken string) Preference {
+	lexemes, _ := s.BrokenLexemes(broken) // if it has none, no repair is preferred
+	return Preference{s, cues, lexemes}
 }
 
 // Lexemes returns all the lexemes that meet some cue.
@@ -48,7 +54,7 @@ func (p Preference) Lexemes() []string {
 
 // Penalty is what comes off the log-probability of a whole function.
 func (p Preference) Penalty(lexemes []string) float64 {
-	o := outline.Of(lexemes)
+	o := outline.New(p.syntax, lexemes)
 	penalty := p.bodyPenalty(o) + respellingPenalty*float64(p.respelling(lexemes))
 	if o.IsIdle() {
 		penalty += idleBodyPenalty
@@ -64,7 +70,7 @@ func (p Preference) respelling(lexemes []string) int {
 		return 0
 	}
 	dropped := slices.DeleteFunc(slices.Clone(p.broken), func(lexeme string) bool {
-		return !grammar.IsName(lexeme) || slices.Contains(lexemes, lexeme)
+		return !p.syntax.IsName(lexeme) || slices.Contains(lexemes, lexeme)
 	})
 	letters := 0
 	for _, lexeme := range lexemes {
@@ -73,7 +79,7 @@ func (p Preference) respelling(lexemes []string) int {
 		}
 		nearest := unrelated
 		for _, name := range dropped {
-			if grammar.IsName(lexeme) {
+			if p.syntax.IsName(lexeme) {
 				nearest = min(nearest, levenshtein.ComputeDistance(name, lexeme))
 			}
 		}
@@ -86,11 +92,11 @@ func (p Preference) respelling(lexemes []string) int {
 // so far. A name or literal takes several tokens, so one that has been begun
 // counts as written: `sta` meets the cue `startsWith`.
 func (p Preference) Owed(lexemes []string) float64 {
-	o := outline.Of(lexemes)
+	o := outline.New(p.syntax, lexemes)
 	if len(o.Body) > 0 {
 		last := o.Body[len(o.Body)-1]
 		candidates := p.Lexemes()
-		for _, parameter := range o.Parameters {
+		for _, parameter := range o.Params {
 			candidates = append(candidates, parameter.Name)
 		}
 		for _, lexeme := range candidates {

@@ -9,7 +9,6 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/guided/guided/decoder/internal/outline"
 	"github.com/guided/guided/grammar"
 )
 
@@ -26,7 +25,7 @@ func Literals(prose string) []string {
 	for _, found := range literalPattern.FindAllString(prose, -1) {
 		switch {
 		case found[0] == '"':
-		case outline.IsLiteral(found):
+		case unicode.IsDigit(rune(found[0])):
 			found = strings.ReplaceAll(found, ",", "")
 		default:
 			inner := []rune(found)

@@ -5,7 +5,6 @@ package examples
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/guided/guided/decoder/internal/synth"
@@ -46,49 +45,28 @@ func NewTester(l *dfa.Language, forced string, texts []string, interpreter *gram
 		}
 		t.Examples = append(t.Examples, example)
 	}
-	written, err := grammar.ParseTemplate(forced+" ...", "")
+	written, err := c.Syntax().ParseTemplate(forced+" ...", "")
 	if err != nil {
 		return nil, err
 	}
 	if err := c.CheckExamples(written, t.Examples); err != nil {
 		return nil, err
 	}
-	var types []string
-	for _, arg := range t.Examples[0].Args {
-		types = append(types, arg.Type().Name)
+	want := t.Examples[0].Types()
+	for range l.Headers(want) {
+		return t, nil
 	}
-	result := t.Examples[0].Result.Type().Name
-	if !hasSignature(l.Walk(), "", append(slices.Clip(types), result)) {
-		return nil, fmt.Errorf("the examples have the types (%s): %s, and no function of the template does (an open signature has at most --arity parameters)",
-			strings.Join(types, ", "), result)
+	names := make([]string, len(want)-1)
+	for i := range names {
+		names[i] = want[i].Name
 	}
-	return t, nil
-}
-
-// hasSignature reports whether the walker, which has just read last, can go on
-// to a body through exactly these types.
-func hasSignature(walker *dfa.Walker, last string, types []string) bool {
-	if last == "=" {
-		return len(types) == 0
-	}
-	var next []string
-	if last != ":" {
-		next = walker.Next()
-	} else if len(types) > 0 {
-		next, types = types[:1], types[1:]
-	}
-	return slices.ContainsFunc(next, func(lexeme string) bool {
-		if !walker.Push(lexeme) {
-			return false
-		}
-		defer walker.Pop()
-		return hasSignature(walker, lexeme, types)
-	})
+	return nil, fmt.Errorf("the examples have the types (%s): %s, and no function of the template does (an open signature has at most --arity parameters)",
+		strings.Join(names, ", "), want[len(names)])
 }
 
 // Passes reports whether a function is well typed and passes every example.
 func (t *Tester) Passes(lexemes []string) bool {
-	text := grammar.Format(lexemes, grammar.Natural)
+	text := t.Interpreter.Context().Syntax().Format(lexemes, grammar.Natural)
 	f, err := t.Interpreter.Context().Check(text)
 	if err != nil {
 		return false
@@ -113,6 +91,6 @@ func (t *Tester) Passes(lexemes []string) bool {
 // NoteFailure takes over synthesis's nearest miss, unless the model came nearer.
 func (t *Tester) NoteFailure(none *synth.NoneError) {
 	if t.Nearest.Text == "" || none.Nearest != nil && none.Passed >= t.Nearest.Passed {
-		t.Nearest = Miss{grammar.Format(none.Nearest, grammar.Natural), none.Passed, none.Error()}
+		t.Nearest = Miss{t.Interpreter.Context().Syntax().Format(none.Nearest, grammar.Natural), none.Passed, none.Error()}
 	}
 }

@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/guided/guided/decoder/internal/outline"
 	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -19,12 +19,13 @@ import (
 type Prior struct {
 	language *dfa.Language
 	context  *grammar.Context
+	syntax   *syntax.Syntax
 	methods  map[string]*grammar.Function // one for each name, since the prior knows no receiver's type
 }
 
 // New returns the prior of a language.
 func New(l *dfa.Language) *Prior {
-	p := &Prior{l, l.Options().Context, map[string]*grammar.Function{}}
+	p := &Prior{l, l.Options().Context, l.Grammar().Syntax, map[string]*grammar.Function{}}
 	for _, f := range p.context.Functions {
 		if f.Receiver != nil {
 			p.methods[f.Name] = f
@@ -106,10 +107,10 @@ func (p *Prior) continuations(m *mask.Matcher) []continuation {
 	continuations := make([]continuation, 0, len(next))
 	for i, weight := range p.weigh(lexemes, next) {
 		text := next[i][len(begun):]
-		if !spaced && text != "\n" && takesSpace(lexemes, text) {
+		if !spaced && text != "\n" && p.takesSpace(lexemes, text) {
 			text = " " + text
 		}
-		if !outline.IsLiteral(next[i]) || canClose(m, text) {
+		if !p.syntax.IsLiteral(next[i]) || canClose(m, text) {
 			continuations = append(continuations, continuation{text, weight})
 		}
 	}
@@ -117,10 +118,10 @@ func (p *Prior) continuations(m *mask.Matcher) []continuation {
 }
 
 // takesSpace reports whether natural style puts a space between lexemes and next.
-func takesSpace(lexemes []string, next string) bool {
+func (p *Prior) takesSpace(lexemes []string, next string) bool {
 	const lookBack = 2 // enough to tell a unary minus from a binary one
 	window := append(slices.Clip(lexemes[max(len(lexemes)-lookBack, 0):]), next)
-	return strings.HasSuffix(grammar.Format(window, grammar.Natural), " "+next)
+	return strings.HasSuffix(p.syntax.Format(window, grammar.Natural), " "+next)
 }
 
 // canClose reports whether a literal can end after text. The mask alone does not

@@ -11,6 +11,8 @@ import (
 
 	"github.com/guided/guided/decoder/internal/outline"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
 )
 
 type lexemeKind int
@@ -44,11 +46,11 @@ const (
 
 // weigh returns a weight for each lexeme that may follow the written ones.
 func (p *Prior) weigh(written, next []string) []float64 {
-	o := outline.Of(written)
+	o := outline.New(p.syntax, written)
 	weights := make([]float64, len(next))
 	if !o.InBody {
 		for i, lexeme := range next {
-			weights[i] = signatureWeight(written, lexeme)
+			weights[i] = signatureWeight(p.syntax.Header, written, lexeme)
 		}
 		return weights
 	}
@@ -68,10 +70,10 @@ func (p *Prior) weigh(written, next []string) []float64 {
 }
 
 // signatureWeight favours a few parameters, and the common types.
-func signatureWeight(written []string, lexeme string) float64 {
+func signatureWeight(h *syntax.Header, written []string, lexeme string) float64 {
 	switch lexeme {
-	case ")":
-		if len(written) > 0 && written[len(written)-1] == "(" {
+	case h.Close:
+		if len(written) > 0 && written[len(written)-1] == h.Open {
 			return 0.05
 		}
 		return 1.5
@@ -101,8 +103,9 @@ func (p *Prior) kindWeights(o outline.Outline, unused int) [lexemeKinds]float64 
 		operatorKind:       0.15 * growth,
 		dotKind:            0.1 * growth,
 	}
-	if p.context.IsPaper() {
-		weights[groupKind] = 0.6 * growth // the paper's operators stand only in parentheses
+	opensOperators := p.syntax.Parenthesized() != nil // each operator starts with a parenthesis
+	if opensOperators {
+		weights[groupKind] = 0.6 * growth
 	}
 	if unused > 0 || o.IsIdle() {
 		weights[endKind] = 0.05
@@ -110,12 +113,12 @@ func (p *Prior) kindWeights(o outline.Outline, unused int) [lexemeKinds]float64 
 		weights[ifKind] = 0.3 * float64(unused) * growth
 		weights[operatorKind] = 0.6 * growth
 		weights[dotKind] = 0.6 * growth
-		if p.context.IsPaper() {
+		if opensOperators {
 			weights[groupKind] = 3 * float64(unused) * growth
 		}
 	}
-	if p.context.IsPaper() && len(o.Body) == 0 {
-		// In the paper's syntax, a body that starts with a parameter or a literal mostly ends there.
+	if opensOperators && len(o.Body) == 0 {
+		// Then a body that starts with a parameter or a literal mostly ends there.
 		weights[freshParameterKind] = 0.5
 		weights[literalKind] = 1 / float64(1+4*unused)
 	}
@@ -123,71 +126,63 @@ func (p *Prior) kindWeights(o outline.Outline, unused int) [lexemeKinds]float64 
 }
 
 // classify returns a lexeme's kind, and its weight within that kind.
-func (p *Prior) classify(o outline.Outline, unused []outline.Parameter, lexeme string) (lexemeKind, float64) {
-	previous := "="
+func (p *Prior) classify(o outline.Outline, unused []syntax.Param, lexeme string) (lexemeKind, float64) {
+	s, previous := p.syntax, ""
 	if len(o.Body) > 0 {
 		previous = o.Body[len(o.Body)-1]
 	}
 	switch {
 	case lexeme == "\n":
 		return endKind, 1
-	case previous == ".":
+	case previous != "" && previous == s.Punctuation.Dot:
 		return callKind, callWeight(p.methods[lexeme], unused)
-	case endsOperand(previous):
-		return classifyAfterOperand(lexeme)
+	case s.EndsOperand(previous):
+		return p.classifyAfterOperand(lexeme)
 	case o.IsParameter(lexeme) && o.Mentions(lexeme):
 		return usedParameterKind, 1
 	case o.IsParameter(lexeme):
 		return freshParameterKind, 1
 	case lexeme == o.Name:
 		return selfCallKind, 1
-	case outline.IsLiteral(lexeme) && !slices.Contains(stockLiterals, lexeme) && !o.Mentions(lexeme):
+	case s.IsLiteral(lexeme) && !slices.Contains(s.Widest().Literals.Pool, lexeme) && !o.Mentions(lexeme):
 		return askedLiteralKind, 1
-	case outline.IsLiteral(lexeme) || lexeme == "true" || lexeme == "false":
+	case s.IsLiteral(lexeme) || s.IsBool(lexeme):
 		return literalKind, 1
-	case lexeme == "(":
+	case lexeme == s.Punctuation.Open:
 		return groupKind, 1
-	case lexeme == "if":
+	case lexeme == s.Operator(types.Conditional):
 		return ifKind, 1
-	case lexeme == "-" || lexeme == "!":
+	case s.Prefix(lexeme) != nil:
 		return unaryKind, 1
 	case p.context.Function(lexeme) != nil || p.context.Type(lexeme) != nil:
 		return callKind, callWeight(p.context.Function(lexeme), unused)
-	case grammar.IsName(lexeme):
+	case s.IsName(lexeme):
 		return constantKind, 1
 	}
 	return closingKind, 1
 }
 
-// stockLiterals are in every pool, so they say nothing about the task.
-var stockLiterals = []string{"0", "1", "2", "0.5", "1.0", `""`}
-
-func classifyAfterOperand(lexeme string) (lexemeKind, float64) {
-	switch lexeme {
-	case "(", ")", "{", "}", ",", "else":
-		return closingKind, 1
-	case ".":
+func (p *Prior) classifyAfterOperand(lexeme string) (lexemeKind, float64) {
+	f := p.syntax.Infix(lexeme)
+	switch {
+	case lexeme == p.syntax.Punctuation.Dot:
 		return dotKind, 1
-	case "+":
+	case f == nil:
+		return closingKind, 1
+	}
+	switch f.Op {
+	case types.Conditional:
+		return ifKind, 1
+	case types.Add:
 		return operatorKind, 3
-	case "*", "-", "==", "<", "&&":
+	case types.Multiply, types.Subtract, types.Equal, types.Less, types.And:
 		return operatorKind, 2
 	}
 	return operatorKind, 1
 }
 
-func endsOperand(lexeme string) bool {
-	switch lexeme {
-	case ")", "}", "true", "false":
-		return true
-	case "if", "else":
-		return false
-	}
-	return outline.IsLiteral(lexeme) || grammar.IsName(lexeme)
-}
-
 // callWeight rates a function or method. f is nil for a field or a conversion.
-func callWeight(f *grammar.Function, unused []outline.Parameter) float64 {
+func callWeight(f *grammar.Function, unused []syntax.Param) float64 {
 	if f == nil {
 		return 1
 	}

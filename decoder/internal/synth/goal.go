@@ -16,7 +16,7 @@ func (s *search) enumerate(headerEnd *dfa.Walker, tried []triedFunction) {
 		return
 	}
 	first := tried[0]
-	header := first.lexemes[:slices.Index(first.lexemes, "=")+1]
+	header := first.lexemes[:headerEnd.Len()]
 	b := newBank(s, first.function)
 	roots, isOpen := s.findSketches(header, tried)
 	if isOpen || len(roots) == 0 || !shareLexeme(tried, len(header)) {

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/types"
 )
 
 // operator makes an expression from its operands. A leaf has none.
@@ -22,11 +24,6 @@ type operator struct {
 	// wantsLiteral says that the last operand must be a bare literal.
 	wantsLiteral bool
 	sketch       *sketch
-}
-
-// mirrors gives the operator that means the same with its operands swapped.
-var mirrors = map[string]string{
-	"+": "+", "*": "*", "==": "==", "!=": "!=", "<": ">", ">": "<", "<=": ">=", ">=": "<=",
 }
 
 var (
@@ -45,23 +42,27 @@ type operatorList struct {
 func (s *search) listOperators(signature *grammar.Function) map[*grammar.Type][]*operator {
 	list := operatorList{s, signature, map[*grammar.Type][]*operator{}}
 	list.addLeaves()
+	hasMembers := s.syntax.Punctuation.Dot != ""
 	for _, t := range s.context.Types {
 		list.addBuiltIn(t)
-		for i := range t.Fields {
+		for i := 0; i < len(t.Fields) && hasMembers; i++ {
 			field := &t.Fields[i]
 			list.add(grammar.Expr{Kind: grammar.FieldExpr, Text: field.Name, Field: field, Type: field.Type}, t)
 		}
 	}
 	for _, f := range s.context.Functions {
-		list.addCall(f)
+		if f.Receiver == nil || hasMembers {
+			list.addCall(f)
+		}
 	}
 	for _, t := range s.context.Types {
-		list.add(grammar.Expr{Kind: grammar.IfExpr, Text: "if", Type: t}, grammar.Bool, t, t)
+		list.addForm(types.Conditional, t) // last, as it is the costliest to combine
 	}
 	return list.byResult
 }
 
 func (list operatorList) add(node grammar.Expr, operands ...*grammar.Type) *operator {
+	node.Syntax = list.syntax
 	op := &operator{function: &grammar.Function{Result: node.Type, Body: &node}, operands: operands}
 	for i, t := range operands {
 		op.function.Params = append(op.function.Params, grammar.Param{Type: t})
@@ -89,16 +90,15 @@ func (list operatorList) addLeaves() {
 		}
 	}
 	for _, literal := range list.literals() {
-		if v, err := list.runner.ParseValue(literal); err == nil {
-			list.add(grammar.Expr{Kind: grammar.LiteralExpr, Text: literal, Value: v, Type: v.Type()})
-		}
+		v := list.syntax.Value(literal)
+		list.add(grammar.Expr{Kind: grammar.LiteralExpr, Text: literal, Value: v, Type: v.Type()})
 	}
 }
 
 // literals are those of the pool, and where a hole takes any, of the hints and examples.
 func (list operatorList) literals() []string {
 	literals := list.language.Pool()
-	if !list.context.IsPaper() && !list.language.Options().PoolOnly {
+	if list.language.Grammar().HasOpenLiterals() {
 		literals = slices.Concat(list.Hints, literals)
 		for _, example := range list.Examples {
 			literals = append(literals, example.Literals...)
@@ -108,45 +108,36 @@ func (list operatorList) literals() []string {
 	literals = slices.DeleteFunc(literals, func(literal string) bool {
 		isRepeat := seen[literal]
 		seen[literal] = true
-		return isRepeat || grammar.LiteralType(literal) == nil
+		return isRepeat || list.syntax.LiteralType(literal) == nil
 	})
-	return append(literals, "true", "false")
+	return append(literals, list.syntax.Literals.True, list.syntax.Literals.False)
 }
 
-func (list operatorList) binaryOperators(t *grammar.Type) []string {
-	switch base := t.Underlying(); {
-	case list.context.IsPaper() && base == grammar.Int:
-		return []string{"+", "*", "<", "=="}
-	case list.context.IsPaper():
-		return []string{"=="}
-	case base == grammar.Int:
-		return []string{"+", "-", "*", "/", "%", ">", "<", ">=", "<=", "==", "!="}
-	case base == grammar.Float:
-		return []string{"+", "-", "*", "/", ">", "<", ">=", "<=", "==", "!="}
-	case base == grammar.Bool:
-		return []string{"&&", "||", "==", "!="}
+// addForm adds the instance of an operator for the type t, if the syntax has one.
+func (list operatorList) addForm(op types.Op, t *grammar.Type) {
+	f := list.syntax.Form(op)
+	if f == nil || f.Overload(t) == nil {
+		return
 	}
-	return []string{"==", "!="}
+	overload := f.Overload(t)
+	node := grammar.Expr{Kind: ast.KindOf(op), Op: op, Text: f.Word, Type: types.Instantiate(overload.Result, t)}
+	operands := make([]*grammar.Type, len(overload.Operands))
+	for i, declared := range overload.Operands {
+		operands[i] = types.Instantiate(declared, t)
+	}
+	mirror := list.syntax.Form(op.Mirror())
+	list.add(node, operands...).isSymmetric = mirror != nil && mirror.Overload(t) != nil
+	if len(operands) == 2 && t.Base != nil {
+		list.add(node, operands[0], t.Base).wantsLiteral = true
+	}
 }
 
 // addBuiltIn adds a type's binary and unary operators and its conversions.
 func (list operatorList) addBuiltIn(t *grammar.Type) {
-	symbols := list.binaryOperators(t)
-	for _, symbol := range symbols {
-		node := grammar.Expr{Kind: grammar.BinaryExpr, Text: symbol, Type: t}
-		if levels[symbol] == comparisonLevel {
-			node.Type = grammar.Bool
+	for op := range types.Ops {
+		if op != types.Conditional && op != types.Group {
+			list.addForm(op, t)
 		}
-		list.add(node, t, t).isSymmetric = slices.Contains(symbols, mirrors[symbol])
-		if t.Base != nil {
-			list.add(node, t, t.Base).wantsLiteral = true
-		}
-	}
-	if slices.Contains(symbols, "-") {
-		list.add(grammar.Expr{Kind: grammar.UnaryExpr, Text: "-", Type: t}, t)
-	}
-	if slices.Contains(symbols, "&&") {
-		list.add(grammar.Expr{Kind: grammar.UnaryExpr, Text: "!", Type: t}, t)
 	}
 	if t.Base != nil && !list.isShadowed(t.Name) {
 		list.add(grammar.Expr{Kind: grammar.ConversionExpr, Text: t.Name, Type: t}, t.Base)
@@ -158,7 +149,7 @@ func (list operatorList) addBuiltIn(t *grammar.Type) {
 
 func (list operatorList) addCall(f *grammar.Function) {
 	isLibrary := grammar.Std().Function(f.Name) == f
-	isRedundant := isLibrary && !list.context.IsPaper() && slices.Contains(redundantFunctions, f.Name) && list.hintBits[f.Name] == 0
+	isRedundant := isLibrary && list.context.UsesStd && slices.Contains(redundantFunctions, f.Name) && list.hintBits[f.Name] == 0
 	if f.Name == "length" && list.isShadowed("len") {
 		isRedundant = false
 	}

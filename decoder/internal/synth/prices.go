@@ -11,9 +11,6 @@ import (
 // unlikelyCost is the cost of a node that little speaks for. Any other costs 1.
 const unlikelyCost = 2
 
-// commonLiterals are worth trying whatever the examples are.
-var commonLiterals = []string{"0", "1", "2", "0.5", "1.0", `""`}
-
 type prices struct {
 	exampleLiterals   map[string]bool
 	hintsNameFunction bool
@@ -25,7 +22,7 @@ func (s *search) newPrices() prices {
 	p := prices{exampleLiterals: map[string]bool{}, relevant: map[*grammar.Type]bool{grammar.Bool: true, grammar.Int: true}}
 	for _, example := range s.Examples {
 		for _, literal := range example.Literals {
-			p.exampleLiterals[literal] = !slices.Contains(commonLiterals, literal)
+			p.exampleLiterals[literal] = !slices.Contains(s.syntax.Widest().Literals.Pool, literal)
 		}
 	}
 	p.hintsNameFunction = slices.ContainsFunc(s.Hints, func(hint string) bool { return s.context.Function(hint) != nil })

@@ -13,6 +13,8 @@ import (
 
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
 )
 
 // Prices in the budget, beside the interpreter's own steps. They keep a budget
@@ -44,6 +46,7 @@ type search struct {
 	ctx        context.Context
 	language   *dfa.Language
 	context    *grammar.Context
+	syntax     *syntax.Syntax
 	runner     grammar.Interpreter
 	unrunnable map[string]bool
 	hintBits   map[string]uint64
@@ -90,6 +93,7 @@ func newSearch(ctx context.Context, l *dfa.Language, o Options, yield func([]str
 		ctx:        ctx,
 		language:   l,
 		context:    l.Options().Context,
+		syntax:     l.Grammar().Syntax,
 		runner:     *o.Interpreter,
 		unrunnable: map[string]bool{},
 		hintBits:   map[string]uint64{},
@@ -99,7 +103,7 @@ func newSearch(ctx context.Context, l *dfa.Language, o Options, yield func([]str
 	}
 	s.runner.Limits = within(s.runner.Limits, candidateLimits)
 	for _, hint := range o.Hints {
-		if _, ok := s.hintBits[hint]; !ok && len(s.hintBits) < 64 && !isPunctuation(hint) {
+		if _, ok := s.hintBits[hint]; !ok && len(s.hintBits) < 64 && isNodeText(s.syntax, hint) {
 			s.hintBits[hint] = 1 << len(s.hintBits)
 		}
 	}
@@ -107,8 +111,14 @@ func newSearch(ctx context.Context, l *dfa.Language, o Options, yield func([]str
 	return s
 }
 
-func isPunctuation(lexeme string) bool {
-	return slices.Contains([]string{"(", ")", "{", "}", ",", ".", ":", "=", "fun", "else"}, lexeme)
+// isNodeText reports whether a lexeme can be the Text of a node, unlike punctuation.
+func isNodeText(s *syntax.Syntax, lexeme string) bool {
+	for op := range types.Ops {
+		if s.Operator(op) == lexeme {
+			return true
+		}
+	}
+	return s.IsName(lexeme) || s.IsLiteral(lexeme) || s.IsBool(lexeme)
 }
 
 // within gives the lower of each limit.

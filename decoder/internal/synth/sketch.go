@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/types"
 )
 
 const mostSketches = 64
@@ -21,8 +22,8 @@ type sketch struct {
 }
 
 type slot struct {
-	index int // in the lexemes
-	level int // an expression that binds less tightly needs parentheses here
+	index      int // in the lexemes
+	precedence int // an expression that binds less tightly needs parentheses here
 }
 
 // findSketches makes an operator of each distinct sketch. If one of them is a
@@ -61,11 +62,11 @@ func (s *search) newSketch(lexemes []string) *operator {
 	f, _ := s.context.Check(strings.Join(lexemes, "\n"))
 	s.work += lexemeWork * len(lexemes)
 	root := &operator{function: f, takesParams: true, sketch: &sketch{lexemes: lexemes}}
-	var visit func(e *grammar.Expr, level int)
-	visit = func(e *grammar.Expr, level int) {
+	var visit func(e *grammar.Expr, precedence int)
+	visit = func(e *grammar.Expr, precedence int) {
 		index := e.Position.Line - 1
 		if len(e.Args) == 0 && e.Kind != grammar.CallExpr && s.takesMore(lexemes, index) {
-			root.sketch.slots = append(root.sketch.slots, slot{index, level})
+			root.sketch.slots = append(root.sketch.slots, slot{index, precedence})
 			root.operands = append(root.operands, e.Type)
 			*e = grammar.Expr{Kind: grammar.ParamExpr, Param: len(f.Params), Type: e.Type}
 			f.Params = append(f.Params, grammar.Param{Type: e.Type})
@@ -75,21 +76,21 @@ func (s *search) newSketch(lexemes []string) *operator {
 		root.cost, root.uses = root.cost+cost, root.uses.with(u)
 		root.sketch.isRecursive = root.sketch.isRecursive || e.Function == f
 		for i, operand := range e.Args {
-			visit(operand, operandLevel(e, i))
+			visit(operand, e.OperandPrecedence(i))
 		}
 	}
-	visit(f.Body, loosestLevel)
+	visit(f.Body, 0)
 	return root
 }
 
 // takesMore reports whether the language has a longer expression in a leaf's place.
 func (s *search) takesMore(lexemes []string, index int) bool {
-	leaf := lexemes[index]
-	longer := []string{"(", leaf, ")"}
-	if s.context.IsPaper() {
-		longer = []string{"if", "true", "{", leaf, "}", "else", "{", leaf, "}"}
+	leaf := &grammar.Expr{Text: lexemes[index]}
+	longer := &grammar.Expr{Syntax: s.syntax, Op: types.Group, Args: []*grammar.Expr{leaf}}
+	if longer.Form() == nil {
+		longer.Op, longer.Args = types.Conditional, []*grammar.Expr{{Text: s.syntax.Literals.True}, leaf, leaf}
 	}
-	return s.firstInLanguage([][]string{slices.Concat(lexemes[:index], longer, lexemes[index+1:])}) != nil
+	return longer.Form() != nil && s.firstInLanguage([][]string{slices.Concat(lexemes[:index], longer.Lexemes(), lexemes[index+1:])}) != nil
 }
 
 // shareLexeme reports whether all the bodies hold one lexeme, as when it is written.

@@ -8,47 +8,6 @@ import (
 	"github.com/guided/guided/grammar"
 )
 
-// How tightly a form binds.
-const (
-	loosestLevel = iota
-	orLevel
-	andLevel
-	comparisonLevel
-	sumLevel
-	productLevel
-	unaryLevel
-	primaryLevel
-)
-
-var levels = map[string]int{
-	"||": orLevel, "&&": andLevel,
-	"==": comparisonLevel, "!=": comparisonLevel, "<": comparisonLevel, "<=": comparisonLevel, ">": comparisonLevel, ">=": comparisonLevel,
-	"+": sumLevel, "-": sumLevel, "*": productLevel, "/": productLevel, "%": productLevel,
-}
-
-func levelOf(e *grammar.Expr) int {
-	switch e.Kind {
-	case grammar.BinaryExpr:
-		return levels[e.Text]
-	case grammar.UnaryExpr:
-		return unaryLevel
-	}
-	return primaryLevel
-}
-
-// operandLevel is how tightly an operand of e must bind.
-func operandLevel(e *grammar.Expr, operand int) int {
-	switch level := levelOf(e); {
-	case e.Kind == grammar.BinaryExpr && (operand == 1 || level == comparisonLevel):
-		return level + 1
-	case level != primaryLevel:
-		return level
-	case operand == 0 && (e.Kind == grammar.FieldExpr || e.Kind == grammar.MethodExpr):
-		return primaryLevel
-	}
-	return loosestLevel
-}
-
 // spellings gives a whole function, and its mirror image if it has one, since a
 // template may take only one of the two.
 func (b *bank) spellings(header []string, root *operator, operands []termID) [][]string {
@@ -56,10 +15,10 @@ func (b *bank) spellings(header []string, root *operator, operands []termID) [][
 		return [][]string{b.fill(root.sketch, operands)}
 	}
 	body := b.tree(root, operands)
-	spellings := [][]string{b.spell(header, body)}
+	spellings := [][]string{spell(header, body, 0)}
 	if root.isSymmetric {
 		mirror(body)
-		spellings = append(spellings, b.spell(header, body))
+		spellings = append(spellings, spell(header, body, 0))
 	}
 	return spellings
 }
@@ -69,14 +28,15 @@ func (b *bank) fill(s *sketch, operands []termID) []string {
 	from := 0
 	for i, slot := range s.slots {
 		lexemes = append(lexemes, s.lexemes[from:slot.index]...)
-		lexemes = b.spell(lexemes, b.enclose(b.treeOf(operands[i]), slot.level))
+		lexemes = spell(lexemes, b.treeOf(operands[i]), slot.precedence)
 		from = slot.index + 1
 	}
 	return append(lexemes, s.lexemes[from:]...)
 }
 
-func (b *bank) spell(before []string, e *grammar.Expr) []string {
-	return slices.Concat(before, b.enclose(e, loosestLevel).Lexemes())
+// spell appends e, with the parentheses that it needs where an operand of some precedence is wanted.
+func spell(before []string, e *grammar.Expr, precedence int) []string {
+	return slices.Concat(before, e.Parenthesized(precedence).Lexemes())
 }
 
 func (b *bank) treeOf(id termID) *grammar.Expr {
@@ -100,22 +60,7 @@ func (b *bank) tree(op *operator, operands []termID) *grammar.Expr {
 func mirror(e *grammar.Expr) {
 	e.Args[0], e.Args[1] = e.Args[1], e.Args[0]
 	if e.Kind == grammar.BinaryExpr {
-		e.Text = mirrors[e.Text]
+		e.Op = e.Op.Mirror()
+		e.Text = e.Form().Word
 	}
-}
-
-// enclose copies e with the parentheses that it needs, inside and at a level.
-func (b *bank) enclose(e *grammar.Expr, level int) *grammar.Expr {
-	if e.Kind == grammar.ParenExpr {
-		return e
-	}
-	enclosed := *e
-	enclosed.Args = make([]*grammar.Expr, len(e.Args))
-	for i, operand := range e.Args {
-		enclosed.Args[i] = b.enclose(operand, operandLevel(e, i))
-	}
-	if levelOf(e) < level || (b.context.IsPaper() && e.Kind == grammar.BinaryExpr) {
-		return &grammar.Expr{Kind: grammar.ParenExpr, Args: []*grammar.Expr{&enclosed}}
-	}
-	return &enclosed
 }

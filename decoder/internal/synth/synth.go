@@ -19,6 +19,7 @@ import (
 
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/types"
 )
 
 // DefaultBudget is the work that a search may do, in about the interpreter's steps.
@@ -126,7 +127,7 @@ func (s *search) noteUnrunnable() {
 	names := s.Interpreter.Unrunnable()
 	hasPath := false
 	for _, arg := range s.Examples[0].Args {
-		hasPath = hasPath || arg.Type() == grammar.Std().Type("Path")
+		hasPath = hasPath || arg.Type() == types.Path
 	}
 	for _, name := range names {
 		s.unrunnable[name] = true
@@ -156,7 +157,7 @@ func (s *search) noneError(exhausted bool) error {
 	if s.nearest == nil {
 		return e
 	}
-	text := grammar.Format(s.nearest, grammar.Natural)
+	text := s.syntax.Format(s.nearest, grammar.Natural)
 	e.message += fmt.Sprintf("\nnearest miss, passing %d of %d: %s", e.Passed, len(s.Examples), text)
 	f, err := s.context.Check(text)
 	if err != nil {

@@ -25,44 +25,16 @@ type triedFunction struct {
 	passes   bool
 }
 
-// findHeaders gives a walker just after "=" for each signature of the examples'
-// types, and whether those are all.
+// findHeaders gives a walker at the start of the body for each signature of the
+// examples' types, and whether those are all.
 func (s *search) findHeaders() (headers []*dfa.Walker, complete bool) {
-	example := s.Examples[0]
-	shape := []string{"fun", "", "("} // "" is any name
-	for i, arg := range example.Args {
-		if i > 0 {
-			shape = append(shape, ",")
+	for w := range s.language.Headers(s.Examples[0].Types()) {
+		s.work += lexemeWork * w.Len()
+		if headers = append(headers, w.Clone()); len(headers) == mostHeaders || !s.goesOn() {
+			return headers, false
 		}
-		shape = append(shape, "", ":", arg.Type().Name)
 	}
-	shape = append(shape, ")", ":", example.Result.Type().Name, "=")
-
-	w := s.language.Walk()
-	var extend func() bool
-	extend = func() bool {
-		if w.Len() == len(shape) {
-			headers = append(headers, w.Clone())
-			return len(headers) < mostHeaders
-		}
-		choices := shape[w.Len():][:1]
-		if choices[0] == "" {
-			choices = w.Next()
-		}
-		for _, lexeme := range choices {
-			if (shape[w.Len()] == "" && !grammar.IsName(lexeme)) || !w.Push(lexeme) {
-				continue
-			}
-			s.work += lexemeWork
-			if !extend() || (len(headers) > 0 && !s.goesOn()) {
-				return false
-			}
-			w.Pop()
-		}
-		return true
-	}
-	complete = extend()
-	return headers, complete
+	return headers, true
 }
 
 // round is one pass over the functions of more than done and at most bound lexemes.

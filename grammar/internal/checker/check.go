@@ -46,7 +46,7 @@ var nonFinite = map[string]float64{"NaN": math.NaN(), "Inf": math.Inf(1)}
 // declare resolves a signature.
 func declare(c *ast.Context, d parser.Definition) (f *ast.Function, err error) {
 	f = &ast.Function{Name: d.Name.Text, Params: make([]types.Param, len(d.Params)), Body: d.Body}
-	if c.Syntax.Header == nil {
+	if c.Syntax().Header == nil {
 		f.Result = c.Result
 		return f, nil
 	}

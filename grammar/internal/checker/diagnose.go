@@ -5,7 +5,6 @@
 package checker
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/guided/guided/grammar/ast"
@@ -19,14 +18,14 @@ func Diagnose(c *ast.Context, t *syntax.Template) error {
 	if len(t.Items) == 0 {
 		return nil
 	}
-	header, body, hasBody := c.Syntax.Header.Cut(t.Items)
+	header, body, hasBody := c.Syntax().Header.Cut(t.Items)
 	end := endOf(t.Items[len(t.Items)-1])
 	k, result, err := diagnoseHeader(c, header, end)
 	if err != nil {
 		return err
 	}
 	if hasBody {
-		e, err := parser.Body(c.Syntax, body, end)
+		e, err := parser.Body(c.Syntax(), body, end)
 		if err != nil {
 			return err
 		}
@@ -43,8 +42,8 @@ func Diagnose(c *ast.Context, t *syntax.Template) error {
 // WrittenSignature is a template's signature, with the type Unknown for each
 // hole. It is nil if not even the number of parameters is settled.
 func WrittenSignature(c *ast.Context, t *syntax.Template) *ast.Function {
-	header, _, hasBody := c.Syntax.Header.Cut(t.Items)
-	if d, ok := parser.HeaderWithWildcards(c.Syntax, header); ok && hasBody {
+	header, _, hasBody := c.Syntax().Header.Cut(t.Items)
+	if d, ok := parser.HeaderWithWildcards(c.Syntax(), header); ok && hasBody {
 		if f, err := declare(c, d); err == nil { // an error is for Diagnose to report
 			return f
 		}
@@ -60,8 +59,8 @@ func endOf(item syntax.Item) syntax.Position {
 
 // diagnoseHeader checks a template's header, and makes a checker for the body.
 func diagnoseHeader(c *ast.Context, header []syntax.Item, end syntax.Position) (k *checker, result *types.Type, err error) {
-	h := c.Syntax.Header
-	d, isSettled, err := parser.Header(c.Syntax, header, end)
+	h := c.Syntax().Header
+	d, isSettled, err := parser.Header(c.Syntax(), header, end)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -69,7 +68,7 @@ func diagnoseHeader(c *ast.Context, header []syntax.Item, end syntax.Position) (
 		if _, err := declare(c, d); err != nil {
 			return nil, nil, err
 		}
-		d, isSettled = parser.HeaderWithWildcards(c.Syntax, header)
+		d, isSettled = parser.HeaderWithWildcards(c.Syntax(), header)
 	}
 	if !isSettled {
 		declarable := declarableNames(h, header)
@@ -119,7 +118,7 @@ func declarableNames(h *syntax.Header, header []syntax.Item) map[string]bool {
 
 // diagnoseNames finds a name that means nothing wherever it stands.
 func (k *checker) diagnoseNames(items []syntax.Item) error {
-	c, s := k.context, k.context.Syntax
+	c, s := k.context, k.context.Syntax()
 	for i, item := range items {
 		for _, name := range item.Choices {
 			_, isParam := k.params[name]
@@ -140,7 +139,7 @@ func (k *checker) diagnoseNames(items []syntax.Item) error {
 
 // isDot also knows the dot of a superset, to name a member where the syntax has none.
 func (k *checker) isDot(item syntax.Item) bool {
-	dot := cmp.Or(k.context.Syntax.Superset, k.context.Syntax).Punctuation.Dot
+	dot := k.context.Syntax().Widest().Punctuation.Dot
 	return dot != "" && item.Written() == dot
 }
 
@@ -161,7 +160,7 @@ func allMembers(c *ast.Context) (names []string) {
 
 // diagnoseCalls checks the calls that are written after the body's first hole.
 func (k *checker) diagnoseCalls(body []syntax.Item, end syntax.Position) error {
-	s, afterHole := k.context.Syntax, false
+	s, afterHole := k.context.Syntax(), false
 	for i := 0; i+1 < len(body); i++ {
 		name := body[i].Written()
 		afterHole = afterHole || name == ""

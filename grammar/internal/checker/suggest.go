@@ -54,7 +54,7 @@ func (k *checker) valueNames() []string {
 	for _, constant := range k.context.Constants {
 		names = append(names, constant.Name)
 	}
-	return append(names, k.context.Syntax.Literals.True, k.context.Syntax.Literals.False)
+	return append(names, k.context.Syntax().Literals.True, k.context.Syntax().Literals.False)
 }
 
 func (k *checker) mismatch(e *ast.Expr, wanted *types.Type, where string) error {

@@ -62,7 +62,7 @@ func Write(w io.Writer, c *ast.Context, format string, o typed.Options) error {
 }
 
 func wholeGrammar(c *ast.Context, o typed.Options) (*cfg.Grammar, error) {
-	if c.Syntax.Header == nil {
+	if c.Syntax().Header == nil {
 		o.Arity = 0
 	}
 	signatures := 0

@@ -20,9 +20,7 @@ func Paper() *ast.Context { return paperContext() }
 func Std() *ast.Context { return stdContext() }
 
 var paperContext = sync.OnceValue(func() *ast.Context {
-	c := newContext("paper", paperFunctions())
-	c.Syntax = syntax.Paper()
-	return c
+	return newContext("paper", paperFunctions()).WithSyntax(syntax.Paper(), nil)
 })
 
 var stdContext = sync.OnceValue(func() *ast.Context {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/internal/judge/oracle"
 )
 
@@ -14,7 +15,8 @@ func TestEveryGrammarIsLR1(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	contexts := slices.Repeat([]*grammar.Context{grammar.Paper(), grammar.Std(), oracle.Awkward()}, 3)
 	for range 100 {
-		contexts = append(contexts, RandomContext(random))
+		c := RandomContext(random)
+		contexts = append(contexts, c, c.WithSyntax(syntax.Paper(), nil))
 	}
 	for _, c := range contexts {
 		if err := CheckRandom(c, random); err != nil {
@@ -30,7 +32,7 @@ func lists(t *testing.T) (*grammar.Typed, *grammar.Signature, func(role, typeNam
 		t.Fatal(err)
 	}
 	g := c.Typed(grammar.TypedOptions{})
-	var s grammar.Signature
+	s := g.Start()
 	for _, lexeme := range strings.Fields("fun f0 ( ) : Bool =") {
 		edges := g.Header(s.Stage())
 		s, _ = g.Extend(s, edges[slices.IndexFunc(edges, func(e grammar.HeaderEdge) bool { return g.Lexemes[e.Terminal.Lexeme()] == lexeme })])

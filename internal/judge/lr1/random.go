@@ -60,7 +60,7 @@ func CheckRandom(c *grammar.Context, random *rand.Rand) error {
 		Declared: []string{"a", "b", "T0", "len"}, Literals: []string{"7", "1.5", `"a"`},
 	}
 	g := c.Typed(o)
-	var s grammar.Signature
+	s := g.Start()
 	for s.Stage() != grammar.InBody {
 		edges := g.Header(s.Stage())
 		if next, ok := g.Extend(s, edges[random.IntN(len(edges))]); ok {
