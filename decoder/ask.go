@@ -31,51 +31,93 @@ type reply struct {
 	wanted  []Choice
 }
 
-// ask makes one model call for each path, side by side where the model has
-// slots. A reply holds at most top choices, or all if top is 0.
+// ask makes one model call for each path. A reply holds at most top choices, or
+// all if top is 0.
 func (r *run) ask(top int, paths ...*path) ([]*reply, error) {
+	return r.askWith(r.nextBatch, top, paths...)
+}
+
+// askAlone is ask for a path that has no rivals, and so needs only one of the model's slots.
+func (r *run) askAlone(top int, p *path) (*reply, error) {
+	replies, err := r.askWith(r.nextEach, top, p)
+	if err != nil {
+		return nil, err
+	}
+	return replies[0], nil
+}
+
+func (r *run) askWith(next func([]Step) ([]Distribution, error), top int, paths ...*path) ([]*reply, error) {
 	if err := r.ctx.Err(); err != nil {
 		return nil, err
 	}
 	r.calls += len(paths)
 	replies := make([]*reply, len(paths))
-	if r.session == nil {
-		for i, p := range paths {
+	var steps []Step
+	var asked []int // the path of each step
+	for i, p := range paths {
+		if r.session == nil {
 			replies[i] = r.askPrior(p, byModel, top)
+		} else if allowed := p.matcher.Mask(nil); len(allowed) == 0 {
+			replies[i] = &reply{} // a nil mask would mean no constraint
+		} else {
+			steps, asked = append(steps, Step{Tokens: p.tokens(), Allowed: allowed, Top: top}), append(asked, i)
 		}
+	}
+	if len(steps) == 0 {
 		return replies, nil
 	}
-	group, ctx := errgroup.WithContext(r.ctx)
-	group.SetLimit(max(r.session.Slots(), 1))
-	for i, p := range paths {
-		step := Step{Tokens: p.tokens(), Allowed: p.matcher.Mask(nil), Top: top}
-		group.Go(func() (err error) {
-			replies[i], err = r.askSession(ctx, step)
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
+	distributions, err := next(steps)
+	if err != nil {
 		return nil, cmp.Or(r.ctx.Err(), err)
 	}
-	for i, answer := range replies {
-		if answer.source == byFallback {
-			replies[i] = r.fallBack(paths[i], answer, top)
+	if len(distributions) != len(steps) {
+		return nil, fmt.Errorf("%w: it gave %d answers to %d steps", ErrModel, len(distributions), len(steps))
+	}
+	for step, i := range asked {
+		if replies[i], err = r.validated(steps[step], distributions[step]); err != nil {
+			return nil, err
+		}
+		if replies[i].source == byFallback {
+			replies[i] = r.fallBack(paths[i], replies[i], top)
 		}
 	}
 	return replies, nil
 }
 
-func (r *run) askSession(ctx context.Context, step Step) (*reply, error) {
-	if len(step.Allowed) == 0 {
-		return &reply{}, nil // a nil mask would mean no constraint
+func (r *run) nextBatch(steps []Step) ([]Distribution, error) {
+	return NextBatch(r.ctx, r.session, steps)
+}
+
+func (r *run) nextEach(steps []Step) ([]Distribution, error) {
+	return nextEach(r.ctx, r.session, steps)
+}
+
+// NextBatch answers steps in one pass if the session is a [Batcher], and else
+// by calls of Next, side by side as far as it has slots.
+func NextBatch(ctx context.Context, s Session, steps []Step) ([]Distribution, error) {
+	if batcher, ok := s.(Batcher); ok {
+		return batcher.NextBatch(ctx, steps)
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
+	return nextEach(ctx, s, steps)
+}
+
+func nextEach(ctx context.Context, s Session, steps []Step) ([]Distribution, error) {
+	distributions := make([]Distribution, len(steps))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(max(s.Slots(), 1))
+	for i, step := range steps {
+		group.Go(func() (err error) {
+			if err = ctx.Err(); err == nil {
+				distributions[i], err = s.Next(ctx, step)
+			}
+			return err
+		})
 	}
-	distribution, err := r.session.Next(ctx, step)
-	if err != nil {
-		return nil, err
-	}
+	return distributions, group.Wait()
+}
+
+// validated turns a model's answer into a reply, unless it breaks the mask.
+func (r *run) validated(step Step, distribution Distribution) (*reply, error) {
 	if len(distribution.Tokens) != len(distribution.LogProbs) {
 		return nil, fmt.Errorf("%w: it gave %d probabilities for %d tokens",
 			ErrModel, len(distribution.LogProbs), len(distribution.Tokens))

@@ -37,6 +37,21 @@ type Session interface {
 	Slots() int
 }
 
+// A Batcher is a [Session] that answers several steps in one pass of the model.
+// Search and particles use it where a session has it.
+type Batcher interface {
+	// NextBatch is [Session.Next] for each of the steps, however many.
+	NextBatch(ctx context.Context, steps []Step) ([]Distribution, error)
+}
+
+// A Drafter is a [Session] that can run ahead of the mask. Greedy decoding uses
+// it where a session has it, and keeps only the steps that the mask agrees with.
+type Drafter interface {
+	// Draft continues tokens greedily and with no mask, by up to n tokens. For
+	// each it lists the likeliest few, starting with the one that it took.
+	Draft(ctx context.Context, tokens []Token, n int) ([][]Choice, error)
+}
+
 // A Prompt is what a model reads before it writes a function. A chat model
 // gets its fields System, Shots and User; a model with no chat template gets
 // the field Document.

@@ -124,7 +124,7 @@ type Result struct {
 	LogProb float64
 	Scored  bool
 
-	// ModelCalls counts the calls of [Session.Next] since the previous
+	// ModelCalls counts the steps that the model answered since the previous
 	// result. A search makes all of its calls before its first result.
 	ModelCalls int
 

@@ -46,20 +46,17 @@ func (r *run) drawEach(method Method, draw func(*path) (*path, error)) error {
 // sample finishes p with the model's tokens, drawn at the run's temperature.
 func (r *run) sample(p *path) (*path, error) {
 	temperature := r.options.temperature()
-	top := 0
-	if temperature == 0 {
-		top = 1
-		if r.options.MaxTokens > 0 || r.options.Trace != nil {
-			top = tracedTokens
-		}
+	ask := func(p *path) (*reply, error) { return r.askAlone(0, p) }
+	switch drafter, canDraft := r.session.(Drafter); {
+	case temperature > 0:
+	case r.options.MaxTokens > 0 || r.options.Trace != nil:
+		ask = func(p *path) (*reply, error) { return r.askAlone(tracedTokens, p) }
+	case canDraft:
+		ask = (&speculation{run: r, drafter: drafter}).ask
+	default:
+		ask = func(p *path) (*reply, error) { return r.askAlone(1, p) }
 	}
-	return r.walk(p, temperature, func(p *path) (*reply, error) {
-		replies, err := r.ask(top, p)
-		if err != nil {
-			return nil, err
-		}
-		return replies[0], nil
-	})
+	return r.walk(p, temperature, ask)
 }
 
 // finishUnseen finishes p with the builtin model's best tokens, at no model call.

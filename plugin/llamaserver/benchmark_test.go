@@ -4,16 +4,12 @@ package llamaserver
 
 import (
 	"context"
-	"sync/atomic"
 	"syscall"
 	"testing"
 	"time"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/plugin/internal/enginetest"
-	"github.com/guided/guided/plugin/internal/llamaapi"
 )
 
 func ownCPU() time.Duration {
@@ -24,16 +20,12 @@ func ownCPU() time.Duration {
 
 // BenchmarkStep samples functions from the real models. "own-%" is all of this
 // process's CPU time (masks, sampling, JSON, HTTP, garbage collection) as a
-// share of the time that the steps took. The target is under 2.
+// share of the time that the steps took.
 func BenchmarkStep(b *testing.B) {
 	for _, name := range []string{"smollm2", "gemma3"} {
 		b.Run(name, func(b *testing.B) {
 			m := openReal(b, name)
-			var requests atomic.Int64
-			m.client.Complete = func(ctx context.Context, r *llamaapi.Request) (gjson.Result, error) {
-				requests.Add(1)
-				return m.complete(ctx, r)
-			}
+			requests := countRequests(m)
 			square := enginetest.Cases()[0]
 			square.MaxLength = 30
 			d := square.Decoder()
@@ -50,7 +42,7 @@ func BenchmarkStep(b *testing.B) {
 				return steps
 			}
 			decode() // reads the prompt
-			requests.Store(0)
+			requests.completions.Store(0)
 
 			steps, start := 0.0, ownCPU()
 			for b.Loop() {
@@ -60,7 +52,7 @@ func BenchmarkStep(b *testing.B) {
 			b.ReportMetric(b.Elapsed().Seconds()*1e3/steps, "ms/step")
 			b.ReportMetric(own.Seconds()*1e6/steps, "own-µs/step")
 			b.ReportMetric(100*own.Seconds()/b.Elapsed().Seconds(), "own-%")
-			b.ReportMetric(float64(requests.Load())/steps, "requests/step")
+			b.ReportMetric(float64(requests.completions.Load())/steps, "requests/step")
 		})
 	}
 }

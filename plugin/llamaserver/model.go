@@ -8,6 +8,7 @@ package llamaserver
 
 import (
 	"context"
+	"os"
 	"sync"
 	"sync/atomic"
 
@@ -17,6 +18,7 @@ import (
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/plugin/internal/chat"
+	"github.com/guided/guided/plugin/internal/diskcache"
 	"github.com/guided/guided/plugin/internal/fault"
 	"github.com/guided/guided/plugin/internal/llamaapi"
 	"github.com/guided/guided/plugin/internal/spell"
@@ -33,19 +35,26 @@ type Options struct {
 	// Render replaces the file's chat template. It returns the conversation
 	// with the assistant's turn left open.
 	Render func(context.Context, []Message) (string, error)
+
+	// Note, if set, is told in one line each what a user should know, such as
+	// that a GPU failed.
+	Note func(string)
 }
 
 // A Model is a [decoder.Model] that owns a llama-server. It is safe for concurrent use.
 type Model struct {
 	binary, file string
-	env          []string
-	client       llamaapi.Client
-	encoder      *spell.Encoder
-	template     *chat.Template
+	options      Options
+	dimensions   dimensions
+	maxWindow    int
+	cache        diskcache.Cache
+	backend      backend
+	passedOver   []string // why the backends ahead of it were not taken
 
-	// cache is shared out among the requests under way, so that together
-	// they need neither more tokens nor more slots than the server has.
-	cache *semaphore.Weighted
+	client   llamaapi.Client // for all but steps, which sessions send
+	encoder  *spell.Encoder
+	template *chat.Template
+	turns    *turns
 
 	starting *semaphore.Weighted // a lock that a cancelled request can stop waiting for
 	process  atomic.Pointer[process]
@@ -56,51 +65,45 @@ type Model struct {
 // The context bounds only that wait. Every error wraps [decoder.ErrModel],
 // except the context's own.
 func Open(ctx context.Context, file string, o Options) (*Model, error) {
-	binary, err := findBinary()
+	binary, err := Locate()
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{
-		binary:   binary,
-		file:     file,
-		env:      environment(ctx, binary),
-		cache:    semaphore.NewWeighted(cacheShares),
-		starting: semaphore.NewWeighted(1),
+	if o.Note == nil {
+		o.Note = func(string) {}
 	}
-	m.client = llamaapi.Client{Post: m.post, Complete: m.complete}
+	m := &Model{binary: binary, file: file, options: o, dimensions: readDimensions(file), turns: newTurns(), starting: semaphore.NewWeighted(1)}
+	m.maxWindow, m.client.Post = m.dimensions.maxWindow(), m.post
+	if m.cache, err = openCache(o.Note); err != nil {
+		return nil, err
+	}
 
 	// Reading a large vocabulary takes about as long as loading a small model.
-	loadCtx, cancel := context.WithCancel(ctx)
+	loading, cancel := context.WithCancel(ctx)
 	defer cancel()
-	var loading sync.WaitGroup
-	var loadErr error
-	loading.Go(func() { _, loadErr = m.running(loadCtx) })
-	if err = m.readFile(o); err != nil {
-		cancel()
-	}
-	loading.Wait()
-	if err == nil {
-		err = loadErr
-	}
-	if err == nil {
-		err = m.probe(ctx)
-	}
-	if err != nil {
+	awaitFile := sync.OnceValue(m.readFile)
+	go func() {
+		if awaitFile() != nil {
+			cancel()
+		}
+	}()
+	if err := m.startFirst(loading, awaitFile); err != nil {
 		_ = m.Close()
 		return nil, err
 	}
 	return m, nil
 }
 
-func (m *Model) readFile(o Options) error {
+func (m *Model) readFile() error {
 	vocabulary, err := tokenizer.FromGGUF(m.file)
 	if err != nil {
 		return fault.Errorf("cannot read the model's vocabulary: %w", err)
 	}
+	vocabulary.Trie() // the masks need it next, and the server is still loading
 	m.client.Vocabulary = vocabulary
 	m.encoder = spell.NewEncoder(vocabulary, m.client.Tokenize)
-	if o.Render != nil {
-		m.template = &chat.Template{Render: o.Render}
+	if m.options.Render != nil {
+		m.template = &chat.Template{Render: m.options.Render}
 		return nil
 	}
 	isChat, err := hasChatTemplate(m.file)
@@ -112,24 +115,21 @@ func (m *Model) readFile(o Options) error {
 
 // hasChatTemplate asks the file, because the server makes up a template where there is none.
 func hasChatTemplate(file string) (bool, error) {
-	f, err := gguf.Open(file)
+	metadata, err := gguf.ReadFileMetadata(file, 0)
 	if err != nil {
 		return false, fault.Errorf("cannot read the model's file: %w", err)
 	}
-	defer func() { _ = f.Close() }()
-	return f.KeyValue("tokenizer.chat_template").String() != "", nil
-}
-
-func (m *Model) probe(ctx context.Context) error {
-	prompt, err := m.encoder.Tokenize(ctx, "fun")
-	if err != nil {
-		return err
-	}
-	return m.client.Probe(ctx, prompt)
+	return metadata.ChatTemplate() != "", nil
 }
 
 // Vocabulary returns the model's tokens.
 func (m *Model) Vocabulary() *tokenizer.Vocabulary { return m.client.Vocabulary }
+
+// Rendered returns the text that the model reads for a prompt.
+func (m *Model) Rendered(ctx context.Context, p decoder.Prompt) (string, error) {
+	layout, err := m.template.Lay(ctx, p)
+	return layout.Fill(layout.Frame), err
+}
 
 // Close stops the server. Later requests fail.
 func (m *Model) Close() error {
@@ -139,50 +139,23 @@ func (m *Model) Close() error {
 	if p := m.process.Load(); p != nil {
 		p.stop()
 	}
+	if m.cache.Limit == 0 {
+		return os.RemoveAll(m.cache.Dir)
+	}
 	return nil
 }
 
-// running returns the server, and starts one if the last has died.
-func (m *Model) running(ctx context.Context) (*process, error) {
-	if err := m.starting.Acquire(ctx, 1); err != nil {
-		return nil, err
-	}
-	defer m.starting.Release(1)
-	if m.closed {
-		return nil, fault.Errorf("the model has been closed")
-	}
-	if p := m.process.Load(); p != nil && p.alive() {
-		return p, nil
-	}
-	p, err := startProcess(ctx, m.binary, m.file, m.env)
-	if err != nil {
-		return nil, err
-	}
-	m.process.Store(p)
-	return p, nil
-}
-
+// post sends a request that runs no model, and so needs no turn.
 func (m *Model) post(ctx context.Context, path string, body map[string]any) (gjson.Result, error) {
-	p, err := m.running(ctx)
-	if err != nil {
-		return gjson.Result{}, err
+	for {
+		p, err := m.running(ctx, 0)
+		if err != nil {
+			return gjson.Result{}, err
+		}
+		if reply, err := p.post(ctx, fault.QueryTimeout, path, body); err == nil || !p.outgrown.Load() {
+			return reply, err
+		}
 	}
-	return p.post(ctx, fault.QueryTimeout, path, body)
-}
-
-func (m *Model) complete(ctx context.Context, r *llamaapi.Request) (gjson.Result, error) {
-	p, err := m.running(ctx)
-	if err != nil {
-		return gjson.Result{}, err
-	}
-	share := cacheShare(len(r.Prompt), p.window)
-	if err := m.cache.Acquire(ctx, share); err != nil {
-		return gjson.Result{}, err
-	}
-	defer m.cache.Release(share)
-	r.Fields = []string{"completion_probabilities"} // else the prompt and the bias are echoed
-	reply, err := p.post(ctx, fault.StepTimeout, "/completion", r)
-	return reply.Get("completion_probabilities.0"), err
 }
 
 var _ decoder.Model = (*Model)(nil)

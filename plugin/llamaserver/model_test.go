@@ -14,26 +14,18 @@ import (
 	"testing"
 
 	"github.com/tidwall/gjson"
-	"golang.org/x/sync/errgroup"
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/stacktest"
 	"github.com/guided/guided/plugin/internal/enginetest"
-	"github.com/guided/guided/plugin/internal/fault"
 	"github.com/guided/guided/plugin/internal/llamaapi"
 	"github.com/guided/guided/plugin/internal/spell"
 )
 
 func openReal(t testing.TB, name string) *Model {
 	t.Helper()
-	stacktest.Ollama(t)
-	m, err := Open(t.Context(), stacktest.File(t, "models/"+name+".gguf"), Options{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = m.Close() })
-	return m
+	return openFile(t, stacktest.File(t, "models/"+name+".gguf"), Options{})
 }
 
 func TestRealModels(t *testing.T) {
@@ -43,10 +35,9 @@ func TestRealModels(t *testing.T) {
 			t.Run("steps equal the raw distribution", func(t *testing.T) { testSteps(t, m) })
 			t.Run("prompt equals the server's own", func(t *testing.T) { testPrompt(t, m) })
 			t.Run("text stays text", func(t *testing.T) { testControlTokens(t, m) })
-			t.Run("slots share the prompt", func(t *testing.T) { testCache(t, m) })
 			t.Run("matcher accepts the real tokenizer", func(t *testing.T) { testRealEncoding(t, m) })
 			t.Run("prompt too long", func(t *testing.T) {
-				long := strings.Repeat("1 + ", defaultWindow)
+				long := strings.Repeat("1 + ", defaultMaxWindow)
 				if _, err := m.Open(t.Context(), decoder.Prompt{User: long, Document: long}); !errors.Is(err, decoder.ErrPromptTooLong) {
 					t.Errorf("got %v, want ErrPromptTooLong", err)
 				}
@@ -61,9 +52,11 @@ func rawLogProbs(t *testing.T, m *Model, prompt []decoder.Token) []float64 {
 	request := llamaapi.Greedy(prompt)
 	request.Listed = m.Vocabulary().Size()
 	request.Bias = [][2]float64{{float64(enginetest.Must(spell.Split(m.Vocabulary(), "a"))[0]), 200}}
-	enginetest.Must(m.complete(t.Context(), llamaapi.Greedy(prompt))) // so that this step, like the ones compared, runs one token
+	request.Slot = new(0)
+	p := m.process.Load()
+	enginetest.Must(0, p.read(t.Context(), prompt)) // so that this step, like the ones compared, runs one token
 	logProbs := make([]float64, m.Vocabulary().Size())
-	enginetest.Must(m.complete(t.Context(), request)).Get("top_logprobs").ForEach(func(_, entry gjson.Result) bool {
+	enginetest.Must(p.complete(t.Context(), request))[0].Get("0.top_logprobs").ForEach(func(_, entry gjson.Result) bool {
 		logProbs[entry.Get("id").Int()] = entry.Get("logprob").Float()
 		return true
 	})
@@ -182,32 +175,6 @@ func testControlTokens(t *testing.T, m *Model) {
 	}
 }
 
-// testCache uses a prompt longer than gemma3's sliding window of 512 tokens.
-func testCache(t *testing.T, m *Model) {
-	shared := strings.Repeat("1 + 2 ", 120)
-	open := func(task string) *session {
-		return enginetest.Must(m.Open(t.Context(), decoder.Prompt{System: shared, User: task, Document: shared + task})).(*session)
-	}
-	enginetest.Must(open("first").Next(t.Context(), decoder.Step{Top: 1}))
-
-	s := open("second")
-	enginetest.Must(s.Next(t.Context(), decoder.Step{Top: 1}))
-	var group errgroup.Group
-	for branch := range 3 * slots {
-		group.Go(func() error {
-			request := llamaapi.Greedy(slices.Concat(s.prompt, enginetest.Must(s.Tokenize(t.Context(), fmt.Sprint("fun f", branch)))))
-			reply, err := m.process.Load().post(t.Context(), fault.StepTimeout, "/completion", request)
-			if read := reply.Get("timings.prompt_n").Int(); err == nil && (read < 1 || read > 20) {
-				return fmt.Errorf("branch %d made the model read %d of %d tokens", branch, read, len(request.Prompt))
-			}
-			return err
-		})
-	}
-	if err := group.Wait(); err != nil {
-		t.Error(err)
-	}
-}
-
 // testRealEncoding tokenizes as the server does by itself, and as a session does.
 func testRealEncoding(t *testing.T, m *Model) {
 	anyFunction := enginetest.Case{Context: grammar.Std(), Template: "...", MaxLength: 40}
@@ -253,4 +220,42 @@ func TestFileThatIsNoModel(t *testing.T) {
 	enginetest.Must(0, os.WriteFile(junk, []byte("junk"), 0o600))
 	_, err = Open(t.Context(), junk, Options{})
 	enginetest.WantModelError(t, err, "vocabulary")
+}
+
+func TestUnusedTemplateIsNotParsed(t *testing.T) {
+	model := slidingWindowModel()
+	model.keys["tokenizer.chat_template"] = "{% no such tag %}"
+	render := func(_ context.Context, messages []Message) (string, error) { return fmt.Sprint(messages), nil }
+	m := openFile(t, model.write(t, 1), Options{Render: render})
+	enginetest.Must(enginetest.Must(m.Open(t.Context(), enginetest.Square)).Next(t.Context(), decoder.Step{Top: 1}))
+
+	_, err := Open(t.Context(), model.write(t, 1), Options{})
+	enginetest.WantModelError(t, err, "template")
+}
+
+func TestSizeFollowsThePromptAndTheModel(t *testing.T) {
+	small := readDimensions(slidingWindowModel().write(t, 1))
+	if want := (dimensions{trainedWindow: 4096, bytesPerToken: 6 * 2 * tinyHead * 2}); small != want {
+		t.Fatalf("got %+v, want %+v", small, want)
+	}
+	gemma27b := dimensions{trainedWindow: 131072, bytesPerToken: 62 * 16 * 2 * 128 * 2}
+	for _, test := range []struct {
+		dimensions
+		setting string
+		tokens  int
+		want    size
+	}{
+		{small, "", 700, size{4, 1024}},
+		{small, "", 1025, size{4, 2048}},
+		{small, "", 9000, size{4, 4096}},
+		{small, "512", 700, size{4, 512}},
+		{gemma27b, "", 700, size{2, 1024}},
+		{gemma27b, "", 9000, size{1, 8192}},
+		{gemma27b, "0", 9000, size{1, 16384}},
+	} {
+		t.Setenv("LLAMA_ARG_CTX_SIZE", test.setting)
+		if got := test.sizeFor(test.tokens, test.maxWindow()); got != test.want {
+			t.Errorf("%+v: got %+v", test, got)
+		}
+	}
 }

@@ -16,12 +16,14 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/tidwall/gjson"
 
-	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/plugin/internal/diskcache"
 	"github.com/guided/guided/plugin/internal/fault"
+	"github.com/guided/guided/plugin/internal/llamaapi"
 )
 
 const (
@@ -39,26 +41,28 @@ type process struct {
 	url    string
 	key    string
 	client *http.Client
-	window int // the most tokens in one request
+	size
 
-	scratch    string          // the folder through which slots are copied
-	lastPrompt []decoder.Token // what readPrompt last put into the slots
+	version  string
+	identity []string
+	cache    diskcache.Cache
+	contents slotContents // guarded by the model's turns
+	outgrown atomic.Bool  // it was stopped to make way for a larger one
 
 	exited chan struct{}
 	log    logTail // read only after exited is closed
 }
 
 // startProcess returns once the server has loaded the model.
-func startProcess(ctx context.Context, binary, file string, env []string) (p *process, err error) {
-	scratch, err := os.MkdirTemp("", "guided-slots-")
-	if err != nil {
-		return nil, fault.Errorf("llama-server needs a temporary folder: %w", err)
+func startProcess(ctx context.Context, binary, file string, cache diskcache.Cache, s size, env []string) (p *process, err error) {
+	if err := os.MkdirAll(cache.Dir, 0o700); err != nil { // users may delete a cache at any time
+		return nil, fault.Errorf("llama-server needs a folder for its slots: %w", err)
 	}
-	defer func() { _ = os.Remove(scratch) }() // the server wants to see it at its start
 	for range startAttempts {
-		if p, err = launch(binary, file, scratch, env); err != nil {
+		if p, err = launch(binary, file, cache.Dir, env); err != nil {
 			return nil, fault.Errorf("cannot start %s: %w", binary, err)
 		}
+		p.size, p.cache, p.identity = s, cache, identityOf(binary, file, env)
 		if err = fault.Within(ctx, fault.LoadTimeout, "llama-server", p.awaitReady); err == nil {
 			return p, nil
 		}
@@ -70,7 +74,7 @@ func startProcess(ctx context.Context, binary, file string, env []string) (p *pr
 	return nil, err
 }
 
-func launch(binary, file, scratch string, env []string) (*process, error) {
+func launch(binary, file, folder string, env []string) (*process, error) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		return nil, err
@@ -81,12 +85,11 @@ func launch(binary, file, scratch string, env []string) (*process, error) {
 	}
 	p := &process{
 		cmd: exec.Command(binary, "--model", file, "--host", "127.0.0.1", "--port", strconv.Itoa(address.Port),
-			"--slot-save-path", scratch, "--no-warmup"),
-		scratch: scratch,
-		url:     "http://" + address.String(),
-		key:     rand.Text(),
-		client:  &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: slots, DisableCompression: true}},
-		exited:  make(chan struct{}),
+			"--slot-save-path", folder, "--no-warmup"),
+		url:    "http://" + address.String(),
+		key:    rand.Text(),
+		client: &http.Client{Transport: &http.Transport{DisableCompression: true}},
+		exited: make(chan struct{}),
 	}
 	// The server lets any web page call it, so it needs a key, and other users can read arguments.
 	p.cmd.Env = append(slices.Clone(env), "LLAMA_API_KEY="+p.key)
@@ -109,7 +112,7 @@ func (p *process) awaitReady(ctx context.Context) error {
 	for {
 		status, props, err := p.exchange(ctx, http.MethodGet, "/props", nil)
 		if err == nil && status == http.StatusOK {
-			p.window = int(props.Get("default_generation_settings.n_ctx").Int())
+			p.version = props.Get("build_info").String()
 			return nil
 		}
 		select {
@@ -123,6 +126,23 @@ func (p *process) awaitReady(ctx context.Context) error {
 		case <-time.After(pollInterval):
 		}
 	}
+}
+
+// complete is [llamaapi.Client.Complete].
+func (p *process) complete(ctx context.Context, r *llamaapi.Request) ([]gjson.Result, error) {
+	limit := fault.StepTimeout
+	if !p.contents.stepped {
+		limit = fault.LoadTimeout
+	}
+	const field = "completion_probabilities"
+	r.Fields = []string{field} // else the prompt and the bias are echoed
+	reply, err := p.post(ctx, limit, "/completion", r)
+	p.contents.stepped = err == nil
+	lists := reply.Array() // a lone answer is not in a list
+	for i, answer := range lists {
+		lists[i] = answer.Get(field)
+	}
+	return lists, err
 }
 
 // post ends a server that stalls, so that the next request gets a new one.

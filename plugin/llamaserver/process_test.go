@@ -133,29 +133,20 @@ func TestFindsOllamasServerFirst(t *testing.T) {
 		enginetest.Must(0, os.Symlink(writeScript(filepath.Join(install, "bin/ollama"), ""), filepath.Join(onPath, "ollama")))
 		writeScript(filepath.Join(onPath, "llama-server"), "")
 		want := writeScript(filepath.Join(install, folder, "llama-server"), "")
-		if got, err := findBinary(); got != want {
+		if got, err := Locate(); got != want {
 			t.Errorf("got %q, %v; want %q", got, err, want)
 		}
 	}
 	t.Setenv("GUIDED_LLAMA_SERVER", "absent")
-	_, err := findBinary()
+	_, err := Locate()
 	enginetest.WantModelError(t, err, "GUIDED_LLAMA_SERVER")
 }
 
-func TestEnvironment(t *testing.T) {
-	folder := t.TempDir()
-	binary := writeScript(filepath.Join(folder, "llama-server"), `case $GGML_BACKEND_PATH in *cuda_v12*) echo "  CUDA0: a card";; esac`)
-	writeScript(filepath.Join(folder, "cuda_v13/libggml-cuda.so"), "")
-	working := writeScript(filepath.Join(folder, "cuda_v12/libggml-cuda.so"), "")
-	t.Setenv("GGML_BACKEND_PATH", "")
+func TestOnlyHarmlessSettingsArePassedOn(t *testing.T) {
 	t.Setenv("LLAMA_ARG_THREADS", "3")
 	t.Setenv("LLAMA_ARG_TOOLS", "all")
-	env := environment(t.Context(), binary)
-	for setting, want := range map[string]bool{
-		"GGML_BACKEND_PATH=" + working: true, "LLAMA_ARG_THREADS=3": true, "LLAMA_ARG_TOOLS=all": false,
-	} {
-		if slices.Contains(env, setting) != want {
-			t.Errorf("%s is set: %v, want %v", setting, !want, want)
-		}
+	env := environment(size{slots: 1, window: 1}, true)
+	if !slices.Contains(env, "LLAMA_ARG_THREADS=3") || slices.Contains(env, "LLAMA_ARG_TOOLS=all") {
+		t.Errorf("got %q", env)
 	}
 }

@@ -82,17 +82,17 @@ func (m *llamaModel) post(ctx context.Context, path string, body fields) (gjson.
 }
 
 func (m *llamaModel) client(limit time.Duration) *llamaapi.Client {
-	complete := func(ctx context.Context, r *llamaapi.Request) (gjson.Result, error) {
+	complete := func(ctx context.Context, r *llamaapi.Request) ([]gjson.Result, error) {
 		data, err := json.Marshal(r)
 		if err != nil {
-			return gjson.Result{}, fault.Errorf("cannot write a request to llama-server: %w", err)
+			return nil, fault.Errorf("cannot write a request to llama-server: %w", err)
 		}
 		extra := fields{}
 		for name, value := range gjson.ParseBytes(data).Map() {
 			extra[name] = json.RawMessage(value.Raw)
 		}
 		choice, err := m.transport.complete(ctx, limit, goopenai.CompletionRequest{Model: m.name, Prompt: "", MaxTokens: 1}, extra)
-		return choice.Get("logprobs.content.0"), err
+		return []gjson.Result{choice.Get("logprobs.content")}, err
 	}
 	return &llamaapi.Client{Vocabulary: m.Vocabulary(), Post: m.post, Complete: complete}
 }

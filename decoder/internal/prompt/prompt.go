@@ -23,6 +23,11 @@ type Prompt struct {
 	Shots    []Shot
 	User     string
 	Document string
+
+	// SharedBytes is how much of Document, from its start, is the same for all
+	// tasks of a context, as System and Shots are. An engine may keep its
+	// reading of those parts, also on disk.
+	SharedBytes int
 }
 
 // A Shot is one worked example in a chat prompt.
@@ -84,7 +89,7 @@ func (t Task) prompt(shown int) Prompt {
 	for _, shot := range p.Shots {
 		document.WriteString(commented(shot.User) + shot.Assistant + "\n\n")
 	}
-	p.Document = document.String() + commented(p.User)
+	p.Document, p.SharedBytes = document.String()+commented(p.User), document.Len()
 	return p
 }
 

@@ -22,29 +22,47 @@ type Client struct {
 	// Post sends JSON to a route that runs no model, such as "/tokenize".
 	Post func(ctx context.Context, path string, body map[string]any) (gjson.Result, error)
 
-	// Complete runs one completion, and returns the probabilities of its
-	// first token: {"id", "prob", "top_probs"} or {"id", "logprob", "top_logprobs"}.
-	// They are absent if that token ends inside a character.
-	Complete func(ctx context.Context, r *Request) (gjson.Result, error)
+	// Complete runs a request. For each prompt it returns a list with an entry for each token
+	// written: {"id", "bytes", "prob", "top_probs"} or {"id", "bytes", "logprob", "top_logprobs"}.
+	// A token that ends inside a character has no entry.
+	Complete func(ctx context.Context, r *Request) ([]gjson.Result, error)
 }
 
-// A Request is the body of a completion of one token.
+// A Request is the body of a completion. The server runs its prompts as one batch.
 type Request struct {
-	Prompt       []decoder.Token `json:"prompt"`
-	Predict      int             `json:"n_predict"`
-	Bias         [][2]float64    `json:"logit_bias"` // token, bias
-	Listed       int             `json:"n_probs"`
-	PostSampling bool            `json:"post_sampling_probs"`
-	Samplers     []string        `json:"samplers"` // naming them turns the server's other defaults off
-	TopK         int             `json:"top_k"`
-	Mirostat     int             `json:"mirostat"`
-	CachePrompt  bool            `json:"cache_prompt"`
-	Fields       []string        `json:"response_fields,omitempty"`
+	Prompts      [][]decoder.Token `json:"prompt"`
+	Predict      int               `json:"n_predict"`
+	Bias         [][2]float64      `json:"logit_bias"` // token, bias
+	Listed       int               `json:"n_probs"`
+	PostSampling bool              `json:"post_sampling_probs"`
+	Samplers     []string          `json:"samplers"` // naming them turns the server's other defaults off
+	TopK         int               `json:"top_k"`
+	Mirostat     int               `json:"mirostat"`
+	Seed         int               `json:"seed"` // fixed, since what is sampled decides which requests follow
+	CachePrompt  bool              `json:"cache_prompt"`
+	LineEndAfter int               `json:"t_max_predict_ms,omitempty"` // after this many milliseconds, a line break ends the text
+	Slot         *int              `json:"id_slot,omitempty"`
+	Fields       []string          `json:"response_fields,omitempty"`
 }
 
-// Greedy returns a request for the likeliest token after the prompt.
-func Greedy(prompt []decoder.Token) *Request {
-	return &Request{Prompt: prompt, Predict: 1, Samplers: []string{"top_k"}, TopK: 1, CachePrompt: true}
+// Greedy returns a request for the likeliest token after each prompt.
+func Greedy(prompts ...[]decoder.Token) *Request {
+	return &Request{Prompts: prompts, Predict: 1, Samplers: []string{"top_k"}, TopK: 1, CachePrompt: true}
+}
+
+// firstEntries runs a request, and returns the entry of each prompt's first token.
+func (c *Client) firstEntries(ctx context.Context, r *Request) ([]gjson.Result, error) {
+	lists, err := c.Complete(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	if len(lists) != len(r.Prompts) {
+		return nil, fault.Errorf("llama-server gave %d answers to %d prompts: update it", len(lists), len(r.Prompts))
+	}
+	for i, list := range lists {
+		lists[i] = list.Get("0")
+	}
+	return lists, nil
 }
 
 // Render applies the model file's own chat template, with thinking turned off.

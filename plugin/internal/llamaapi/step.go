@@ -14,7 +14,6 @@ package llamaapi
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -46,12 +45,14 @@ const (
 	leastLogProb = -90
 )
 
-// A step is one call of Next.
+// A step is a [decoder.Step] that is being answered.
 type step struct {
 	*Client
-	prompt  []decoder.Token
-	allowed []decoder.Token
-	mask    ranking.Mask
+	prompt   []decoder.Token
+	allowed  []decoder.Token
+	mask     ranking.Mask
+	whole    int      // how many tokens a whole answer has
+	surveyed *listing // nil if no survey has listed it
 }
 
 // A listing is what one request tells, as unmasked log-probabilities.
@@ -62,66 +63,116 @@ type listing struct {
 
 // Next answers a step that follows the prompt.
 func (c *Client) Next(ctx context.Context, prompt []decoder.Token, s decoder.Step) (decoder.Distribution, error) {
-	size := c.Vocabulary.Size()
-	st := step{
-		Client:  c,
-		prompt:  append(prompt[:len(prompt):len(prompt)], s.Tokens...),
-		allowed: s.Allowed,
-		mask:    ranking.NewMask(s.Allowed, size),
-	}
-	whole := ranking.Wanted(s, size)
-	wanted := min(whole, MaxListed)
-	if wanted == 0 {
-		return decoder.Distribution{}, decoder.ErrNoProbability
-	}
-	dense := s.Allowed == nil || len(s.Allowed) > MaxListed
-
-	var first *listing
-	var err error
-	if dense {
-		first, err = st.raw(ctx, wanted+wanted/4+surveyRivals)
-	} else if first, err = st.survey(ctx); err == nil && first == nil {
-		first, err = st.raw(ctx, surveyRivals)
-	}
+	answers, err := c.NextBatch(ctx, prompt, []decoder.Step{s})
 	if err != nil {
 		return decoder.Distribution{}, err
 	}
+	return answers[0], nil
+}
 
-	d := st.mask.Select(first.choices, wanted)
-	if len(d.Tokens) < wanted && s.Allowed != nil {
-		listed := len(s.Allowed)
-		if dense {
+// NextBatch answers several steps, those with sparse masks by one request.
+func (c *Client) NextBatch(ctx context.Context, prompt []decoder.Token, batch []decoder.Step) ([]decoder.Distribution, error) {
+	steps := make([]*step, len(batch))
+	var sparse []*step
+	for i, s := range batch {
+		size := c.Vocabulary.Size()
+		steps[i] = &step{
+			Client:  c,
+			prompt:  slices.Concat(prompt, s.Tokens),
+			allowed: s.Allowed,
+			mask:    ranking.NewMask(s.Allowed, size),
+			whole:   ranking.Wanted(s, size),
+		}
+		if steps[i].whole == 0 {
+			return nil, decoder.ErrNoProbability
+		}
+		if !steps[i].isDense() {
+			sparse = append(sparse, steps[i])
+		}
+	}
+	if err := c.survey(ctx, sparse); err != nil {
+		return nil, err
+	}
+	answers := make([]decoder.Distribution, len(steps))
+	for i, s := range steps {
+		var err error
+		if answers[i], err = s.answer(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return answers, nil
+}
+
+func (s *step) isDense() bool { return s.allowed == nil || len(s.allowed) > MaxListed }
+
+// answer makes whatever requests the survey has left to be made.
+func (s *step) answer(ctx context.Context) (decoder.Distribution, error) {
+	first, wanted := s.surveyed, min(s.whole, MaxListed)
+	if first == nil {
+		listed := surveyRivals
+		if s.isDense() {
+			listed += wanted + wanted/4
+		}
+		var err error
+		if first, err = s.raw(ctx, listed); err != nil {
+			return decoder.Distribution{}, err
+		}
+	}
+
+	d := s.mask.Select(first.choices, wanted)
+	if len(d.Tokens) < wanted && s.allowed != nil {
+		listed := len(s.allowed)
+		if s.isDense() {
 			listed = wanted + surveyRivals
 		}
-		choices, err := st.masked(ctx, first.anchor, listed)
+		choices, err := s.masked(ctx, first.anchor, listed)
 		if err != nil {
 			return decoder.Distribution{}, err
 		}
 		favourites := d.Wanted
-		d = st.mask.Select(choices, wanted)
+		d = s.mask.Select(choices, wanted)
 		d.Wanted = favourites
 	}
 	if len(d.Tokens) == 0 {
 		return decoder.Distribution{}, decoder.ErrNoProbability
 	}
-	if dense {
-		d.LogKept = max(d.LogKept, st.estimateKept(first.choices))
-		d.Partial = len(d.Tokens) < whole
+	if s.isDense() {
+		d.LogKept = max(d.LogKept, s.estimateKept(first.choices))
+		d.Partial = len(d.Tokens) < s.whole
 	}
 	return d, nil
 }
 
-// survey is the biased request. It returns nil if the server sampled part of a
-// character, and so lists nothing.
-func (s step) survey(ctx context.Context) (*listing, error) {
-	request := Greedy(s.prompt)
-	request.PostSampling, request.Bias = true, s.lift(surveyBias)
-	request.Listed = len(s.allowed) + surveyRivals
+// survey is the biased request. Its prompts share one bias, so it lifts every
+// token that any of the steps allows.
+func (c *Client) survey(ctx context.Context, steps []*step) error {
+	if len(steps) == 0 {
+		return nil
+	}
+	request := Greedy()
+	var lifted []decoder.Token
+	for _, s := range steps {
+		request.Prompts = append(request.Prompts, s.prompt)
+		lifted = append(lifted, s.allowed...)
+	}
+	slices.Sort(lifted)
+	lifted = slices.Compact(lifted)
+	request.PostSampling, request.Bias = true, lift(lifted, surveyBias)
+	request.Listed = len(lifted) + surveyRivals
 	request.TopK = request.Listed // spares the server a sort of the whole vocabulary
-	entry, err := s.Complete(ctx, request)
+	entries, err := c.firstEntries(ctx, request)
+	isLifted := ranking.NewMask(lifted, c.Vocabulary.Size())
+	for i := 0; i < len(steps) && err == nil; i++ {
+		steps[i].surveyed, err = steps[i].readSurvey(ctx, entries[i], isLifted)
+	}
+	return err
+}
+
+// readSurvey returns nil if the server sampled part of a character, and so lists nothing.
+func (s *step) readSurvey(ctx context.Context, entry gjson.Result, lifted ranking.Mask) (*listing, error) {
 	list := entry.Get("top_probs")
-	if err != nil || !list.Exists() {
-		return nil, err
+	if !list.Exists() {
+		return nil, nil
 	}
 	choices := readChoices(list)
 	if len(choices) == 0 {
@@ -132,7 +183,7 @@ func (s step) survey(ctx context.Context) (*listing, error) {
 	var listed float64
 	var rivals []float64
 	for i := range choices {
-		if s.mask.Has(choices[i].Token) {
+		if lifted.Has(choices[i].Token) {
 			choices[i].LogProb -= surveyBias
 		} else {
 			rivals = append(rivals, math.Exp(choices[i].LogProb))
@@ -142,6 +193,7 @@ func (s step) survey(ctx context.Context) (*listing, error) {
 	unlisted := extrapolate(rivals)
 	shift := -math.Log(listed + unlisted)
 	if unlisted > maxUnlisted*listed {
+		var err error
 		if shift, err = s.exactShift(ctx, choices); err != nil {
 			return nil, err
 		}
@@ -175,7 +227,7 @@ func extrapolate(list []float64) float64 {
 }
 
 // exactShift returns what turns relative log-probabilities into unmasked ones.
-func (s step) exactShift(ctx context.Context, relative []decoder.Choice) (float64, error) {
+func (s *step) exactShift(ctx context.Context, relative []decoder.Choice) (float64, error) {
 	raw, err := s.raw(ctx, 1)
 	if err != nil {
 		return 0, err
@@ -186,7 +238,7 @@ func (s step) exactShift(ctx context.Context, relative []decoder.Choice) (float6
 
 // raw lists the likeliest tokens with no mask. It has the server sample a
 // space, so that the reply cannot be lost to half a character.
-func (s step) raw(ctx context.Context, listed int) (*listing, error) {
+func (s *step) raw(ctx context.Context, listed int) (*listing, error) {
 	space := s.Vocabulary.Lookup([]byte(" "))
 	if len(space) == 0 {
 		return nil, fault.Errorf("the model's vocabulary has no token for a space: use another model")
@@ -194,12 +246,13 @@ func (s step) raw(ctx context.Context, listed int) (*listing, error) {
 	anchor := space[len(space)-1]
 	request := Greedy(s.prompt)
 	request.Listed, request.Bias = listed, [][2]float64{{float64(anchor), 2 * maskBias}}
-	entry, err := s.Complete(ctx, request)
-	if err == nil {
-		err = checkSampled(entry, anchor)
-	}
+	entries, err := s.firstEntries(ctx, request)
 	if err != nil {
 		return nil, err
+	}
+	entry := entries[0]
+	if id := entry.Get("id"); !id.Exists() || decoder.Token(id.Int()) != anchor {
+		return nil, unbiasedReply(entry)
 	}
 	result := &listing{choices: readChoices(entry.Get("top_logprobs")), anchor: readChoice(entry)}
 	if len(result.choices) == 0 {
@@ -213,12 +266,12 @@ func (s step) raw(ctx context.Context, listed int) (*listing, error) {
 
 // masked lists the likeliest allowed tokens however unlikely they are. The
 // anchor is lifted above them all: it is sampled, and gives them their scale.
-func (s step) masked(ctx context.Context, anchor decoder.Choice, listed int) ([]decoder.Choice, error) {
+func (s *step) masked(ctx context.Context, anchor decoder.Choice, listed int) ([]decoder.Choice, error) {
 	request := Greedy(s.prompt)
 	request.PostSampling, request.Listed, request.TopK = true, listed+1, listed+1
 	allowedBias, otherBias := float64(maskBias), 0.0
 	if len(s.allowed) <= s.Vocabulary.Size()/2 {
-		request.Bias = s.lift(allowedBias)
+		request.Bias = lift(s.allowed, allowedBias)
 	} else {
 		allowedBias, otherBias = 0, -maskBias
 		request.Bias = s.lowerOthers(otherBias)
@@ -228,14 +281,14 @@ func (s step) masked(ctx context.Context, anchor decoder.Choice, listed int) ([]
 		extra += allowedBias - otherBias
 	}
 	request.Bias = append(request.Bias, [2]float64{float64(anchor.Token), extra})
-	entry, err := s.Complete(ctx, request)
+	entries, err := s.firstEntries(ctx, request)
 	if err != nil {
 		return nil, err
 	}
 
-	biased := readChoices(entry.Get("top_probs"))
+	biased := readChoices(entries[0].Get("top_probs"))
 	if len(biased) == 0 || biased[0].Token != anchor.Token {
-		return nil, unbiasedReply(entry)
+		return nil, unbiasedReply(entries[0])
 	}
 	var choices []decoder.Choice
 	if s.mask.Has(anchor.Token) {
@@ -258,15 +311,15 @@ func (s step) masked(ctx context.Context, anchor decoder.Choice, listed int) ([]
 	return choices, nil
 }
 
-func (s step) lift(bias float64) [][2]float64 {
-	entries := make([][2]float64, len(s.allowed), len(s.allowed)+1)
-	for i, t := range s.allowed {
+func lift(tokens []decoder.Token, bias float64) [][2]float64 {
+	entries := make([][2]float64, len(tokens), len(tokens)+1)
+	for i, t := range tokens {
 		entries[i] = [2]float64{float64(t), bias}
 	}
 	return entries
 }
 
-func (s step) lowerOthers(bias float64) [][2]float64 {
+func (s *step) lowerOthers(bias float64) [][2]float64 {
 	var entries [][2]float64
 	for t := range decoder.Token(s.Vocabulary.Size()) {
 		if !s.mask.Has(t) {
@@ -278,7 +331,7 @@ func (s step) lowerOthers(bias float64) [][2]float64 {
 
 // estimateKept shares out the mass that was not listed as a dense mask shares
 // the lower half of the list.
-func (s step) estimateKept(listed []decoder.Choice) float64 {
+func (s *step) estimateKept(listed []decoder.Choice) float64 {
 	if s.allowed == nil {
 		return 0
 	}
@@ -301,54 +354,6 @@ func (s step) estimateKept(listed []decoder.Choice) float64 {
 // Probe checks that the server obeys logit_bias and lists probabilities. A
 // survey alone could not tell that its bias was dropped.
 func (c *Client) Probe(ctx context.Context, prompt []decoder.Token) error {
-	_, err := step{Client: c, prompt: prompt}.raw(ctx, 1)
+	_, err := (&step{Client: c, prompt: prompt}).raw(ctx, 1)
 	return err
 }
-
-func checkSampled(entry gjson.Result, want decoder.Token) error {
-	if id := entry.Get("id"); !id.Exists() || decoder.Token(id.Int()) != want {
-		return unbiasedReply(entry)
-	}
-	return nil
-}
-
-func unbiasedReply(entry gjson.Result) error {
-	switch {
-	case !entry.Get("id").Exists():
-		return fault.Errorf("llama-server returned no token probabilities: update it, and let no proxy drop n_probs")
-	case entry.Get("prob").Type != gjson.Number && entry.Get("logprob").Type != gjson.Number:
-		return decoder.ErrNoProbability
-	}
-	return fmt.Errorf("%w: llama-server ignores logit_bias: update it, and let no proxy drop that field", decoder.ErrMaskedToken)
-}
-
-// readChoices leaves out tokens whose probability is zero or NaN.
-func readChoices(list gjson.Result) []decoder.Choice {
-	var choices []decoder.Choice
-	list.ForEach(func(_, entry gjson.Result) bool {
-		if c := readChoice(entry); finite(c.LogProb) {
-			choices = append(choices, c)
-		}
-		return true
-	})
-	return choices
-}
-
-func readChoice(entry gjson.Result) decoder.Choice {
-	choice := decoder.Choice{LogProb: math.Inf(-1)}
-	entry.ForEach(func(name, value gjson.Result) bool {
-		switch {
-		case value.Type != gjson.Number:
-		case name.Str == "id":
-			choice.Token = decoder.Token(value.Num)
-		case name.Str == "prob":
-			choice.LogProb = math.Log(value.Num)
-		case name.Str == "logprob" && value.Num > -math.MaxFloat32/2: // the least float32 stands for the log of zero
-			choice.LogProb = value.Num
-		}
-		return true
-	})
-	return choice
-}
-
-func finite(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) }

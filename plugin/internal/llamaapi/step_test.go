@@ -16,7 +16,9 @@ import (
 func answering(reply string) *Client {
 	return &Client{
 		Vocabulary: enginetest.Must(tokenizer.New([][]byte{[]byte(" "), []byte("a"), []byte("b"), nil}, nil)),
-		Complete:   func(context.Context, *Request) (gjson.Result, error) { return gjson.Parse(reply), nil },
+		Complete: func(context.Context, *Request) ([]gjson.Result, error) {
+			return []gjson.Result{gjson.Parse("[" + reply + "]")}, nil
+		},
 	}
 }
 
@@ -41,5 +43,14 @@ func TestProbeNoticesDroppedFields(t *testing.T) {
 		"no token probabilities": ``,
 	} {
 		enginetest.WantModelError(t, answering(reply).Probe(t.Context(), []decoder.Token{1}), want)
+	}
+}
+
+func TestDraftEndsWhereAnEntryIsMissing(t *testing.T) {
+	const whole = `{"id": 1, "bytes": [97], "logprob": -1, "top_logprobs": [{"id": 1, "logprob": -1}]}`
+	const afterGap = `{"id": 2, "bytes": [195, 98], "logprob": -1, "top_logprobs": [{"id": 2, "logprob": -1}]}`
+	draft, err := answering(whole+","+afterGap+","+whole).Draft(t.Context(), []decoder.Token{1}, nil, 4)
+	if len(draft) != 1 || err != nil {
+		t.Errorf("got %v, %v; want only the first token", draft, err)
 	}
 }
