@@ -49,6 +49,18 @@ func (c Catalog) Names() []string {
 	return names
 }
 
+// digests joins those of a model's builds, so it changes when any build is pulled or removed.
+func (c Catalog) digests(name string) string {
+	var digests []string
+	for _, m := range c {
+		if m.Name == name {
+			digests = append(digests, m.Digest)
+		}
+	}
+	slices.Sort(digests)
+	return strings.Join(digests, "")
+}
+
 // sameOllamaName holds for m, M:latest and library/m.
 func sameOllamaName(a, b string) bool {
 	parsed := model.ParseName(a)

@@ -74,7 +74,7 @@ func (s *Service) modelKey(ctx context.Context, r Request) (modelKey, error) {
 	}
 	installed, unanswered := s.Installed(ctx)
 	if row, ok := installed.Find(key.name); ok {
-		key.name, key.digest = row.Name, row.Digest
+		key.name, key.digest = row.Name, installed.digests(row.Name)
 		return key, nil
 	}
 	if unanswered == nil { // it may have been removed since it was loaded

@@ -211,7 +211,7 @@ func TestLoadFollowsOllamasNames(t *testing.T) {
 	load("mistyped")
 	pool.wantLog()
 
-	installed = `{"name": "m:latest", "digest": "3"}`
+	installed = `{"name": "m:latest", "digest": "1"}, {"name": "m:latest", "digest": "3"}`
 	load("m")
 	pool.wantLog("close m:latest", "open m:latest")
 	load("m:7b") // the test pool opens even what Ollama has removed

@@ -153,7 +153,10 @@ func (s *server) ollamaPS(w http.ResponseWriter, r *http.Request) error {
 	catalog, _ := s.catalog(r.Context())
 	models := []api.ProcessModelResponse{}
 	for _, loaded := range s.service.Loaded() {
-		row, _ := catalog.Find(loaded.Name)
+		var row api.ListModelResponse
+		if i := slices.IndexFunc(catalog, func(m api.ListModelResponse) bool { return m.Digest == loaded.Digest }); i >= 0 {
+			row = catalog[i]
+		}
 		process := api.ProcessModelResponse{
 			Name: loaded.Name, Model: loaded.Name, Digest: cmp.Or(loaded.Digest, ownRow(loaded.Name).Digest),
 			Details: row.Details, ExpiresAt: loaded.Expires, Runner: loaded.Engine,
