@@ -129,7 +129,7 @@ func TestLiveHost(t *testing.T) {
 		t.Run(engine, func(t *testing.T) {
 			url := startServe(t, withEnv(live(t, guided(t, "serve")), variables...))
 			for _, model := range []string{stacktest.SmolLM2, "absent"} {
-				args := []string{"complete", "--context", "paper", "--model", model, "--temperature", "0", "--prompt", "the square of x", "fun f(x: Int): Int = x _ x"}
+				args := []string{"complete", "--model", model, "--temperature", "0", "--prompt", "the square of x", "fun f(x: Int): Int = x _ x"}
 				local := outcomeOf(withEnv(live(t, guided(t, args...)), variables...))
 				if model == "absent" {
 					local.want(t, 3, "ollama pull absent")

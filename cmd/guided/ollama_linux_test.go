@@ -89,7 +89,7 @@ func (o ollamaCLI) converse(model, answer string) {
 
 func TestLiveOllamaCommand(t *testing.T) {
 	const model, prefix = stacktest.SmolLM2, "fun f(x: Int): Int = x "
-	ollama := newOllamaCLI(t, live(t, guided(t, "serve", "--context", "paper", "--template", prefix+"_ x")))
+	ollama := newOllamaCLI(t, live(t, guided(t, "serve", "--template", prefix+"_ x")))
 	loadedOnce := func(until string) string {
 		return `\ANAME .*\n` + model + ` +[0-9a-f]{12} +\d+ MB .* exact +` + until + ` *\n\z`
 	}
@@ -101,7 +101,7 @@ func TestLiveOllamaCommand(t *testing.T) {
 	ollama.want(loadedOnce("4 minutes from now"), "ps")
 	ollama.want(regexp.QuoteMeta(prefix), "run", "--keepalive", "-1s", "library/"+strings.ToUpper(model), "twice x")
 	ollama.converse(model, prefix)
-	exact := guided(t, "complete", "--context", "paper", "--model", model, "--engine", "exact", prefix+"_ x")
+	exact := guided(t, "complete", "--model", model, "--engine", "exact", prefix+"_ x")
 	outcomeOf(withEnv(exact, "GUIDED_HOST="+ollama.url)).want(t, 0, "")
 	ollama.want(loadedOnce("Forever"), "ps")
 	ollama.want(`\A\z`, "stop", model)
