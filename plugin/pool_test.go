@@ -44,10 +44,10 @@ func newTestPool(t *testing.T, keepAlive *time.Duration) *testPool {
 
 func (p *testPool) openModel(_ context.Context, key modelKey, note func(string)) (Model, error) {
 	p.record("open " + key.name)
-	switch {
-	case key.name == "absent":
+	switch key.name {
+	case "absent":
 		return nil, errors.New("no such model")
-	case key.name == "slow":
+	case "slow":
 		time.Sleep(time.Second)
 	}
 	if key.engine == autoEngine {

@@ -64,7 +64,9 @@ def check_completions(client: openai.OpenAI) -> None:
 
 def check_responses(client: openai.OpenAI) -> None:
     request: dict[str, Any] = {"model": "builtin", "extra_body": GUIDED}
-    first = client.responses.create(input="the size", instructions="Be brief.", **request)
+    first = client.responses.create(
+        input="the size", instructions="Be brief.", **request
+    )
     assert (first.output_text, first.status) == (TYPED, "completed"), first
 
     again = {"role": "user", "content": [{"type": "input_text", "text": "again"}]}
