@@ -75,7 +75,7 @@ func newLexicon(s *Syntax) *lexicon {
 // symbolAt finds the longest symbol or mark that text starts with.
 func (l *lexicon) symbolAt(text string) (kind TokenKind, length int) {
 	for _, e := range l.kinds.like(text) {
-		if len(e.word) > length && strings.HasPrefix(text, e.word) {
+		if e.word[0] == text[0] && len(e.word) > length && (len(e.word) == 1 || strings.HasPrefix(text, e.word)) {
 			kind, length = e.value, len(e.word)
 		}
 	}
@@ -176,18 +176,20 @@ func (s *Scanner) Scan() (Token, error) {
 	if s.rest == "" {
 		return Token{Kind: EndToken, Position: s.at}, nil
 	}
-	if first := literal.Start.Next(s.rest[0]); first == literal.Text {
-		return s.scanString()
-	} else if first != literal.None {
-		return s.scanNumber()
-	}
 	if n := nameLength(s.rest); n > 0 {
 		token := s.take(cmp.Or(s.kinds.get(s.rest[:n]), NameToken), n)
-		token.Text = norm.NFC.String(token.Text)
+		if isASCII := s.at.Column-token.Position.Column == n; !isASCII {
+			token.Text = norm.NFC.String(token.Text)
+		}
 		return token, nil
 	}
 	if kind, n := s.symbolAt(s.rest); n > 0 {
 		return s.take(kind, n), nil
+	}
+	if first := literal.Start.Next(s.rest[0]); first == literal.Text {
+		return s.scanString()
+	} else if first != literal.None {
+		return s.scanNumber()
 	}
 	_, n := utf8.DecodeRuneInString(s.rest)
 	token := s.take(MarkToken, n)
@@ -206,6 +208,9 @@ func (s *Scanner) skipSpace() {
 	s.comments = s.comments[:0]
 	commentLine := 0
 	for s.rest != "" {
+		if b := s.rest[0]; ' ' < b && b < utf8.RuneSelf && b != '/' { // the usual case, which needs no decoding
+			return
+		}
 		r, n := utf8.DecodeRuneInString(s.rest)
 		switch {
 		case r == '\n' || (r == '\r' && !strings.HasPrefix(s.rest, "\r\n")):

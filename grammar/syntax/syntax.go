@@ -218,7 +218,7 @@ func (b *buckets[V]) add(word string, value V) {
 func (b *buckets[V]) get(word string) (value V) {
 	if word != "" {
 		for _, e := range b.like(word) {
-			if e.word == word {
+			if e.word[0] == word[0] && e.word == word {
 				return e.value
 			}
 		}

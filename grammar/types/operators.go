@@ -4,6 +4,7 @@ package types
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 )
 
@@ -42,63 +43,95 @@ type Overload struct {
 	On       *Type // the underlying type of T; nil for any type
 	Operands []*Type
 	Result   *Type
-	// Apply computes the result; with one operand, it ignores b. It is nil where the
-	// interpreter must: to skip an operand, or to charge for comparing large values.
-	Apply func(a, b Value) (Value, error)
+	// compute is a Go function of a type that [Op.Apply] knows. It is nil where the
+	// interpreter must act itself: to skip an operand, or to charge for comparing large values.
+	compute any
 }
 
-var errDivisionByZero = errors.New("division by zero")
+var one, two = []*Type{T}, []*Type{T, T}
 
 var operators = [Ops]struct {
 	mirror    Op
 	overloads []Overload
 }{
-	Add:          {Add, []Overload{ints(func(a, b int64) int64 { return a + b }), floats(func(a, b float64) float64 { return a + b })}},
-	Subtract:     {NoOp, []Overload{ints(func(a, b int64) int64 { return a - b }), floats(func(a, b float64) float64 { return a - b })}},
-	Multiply:     {Multiply, []Overload{ints(func(a, b int64) int64 { return a * b }), floats(func(a, b float64) float64 { return a * b })}},
-	Divide:       {NoOp, []Overload{division(func(a, b int64) int64 { return a / b }), floats(func(a, b float64) float64 { return a / b })}},
-	Remainder:    {NoOp, []Overload{division(func(a, b int64) int64 { return a % b })}},
-	Greater:      {Less, order(func(a, b int64) bool { return a > b }, func(a, b float64) bool { return a > b })},
-	Less:         {Greater, order(func(a, b int64) bool { return a < b }, func(a, b float64) bool { return a < b })},
-	GreaterEqual: {LessEqual, order(func(a, b int64) bool { return a >= b }, func(a, b float64) bool { return a >= b })},
-	LessEqual:    {GreaterEqual, order(func(a, b int64) bool { return a <= b }, func(a, b float64) bool { return a <= b })},
-	And:          {NoOp, []Overload{{On: Bool, Operands: two, Result: T}}},
-	Or:           {NoOp, []Overload{{On: Bool, Operands: two, Result: T}}},
-	Equal:        {Equal, []Overload{{Operands: two, Result: Bool}}},
-	NotEqual:     {NotEqual, []Overload{{Operands: two, Result: Bool}}},
-	Negate: {NoOp, []Overload{
-		{Int, one, T, func(a, _ Value) (Value, error) { return Value{typ: a.typ, number: -a.number}, nil }},
-		{Float, one, T, func(a, _ Value) (Value, error) { return floatValue(a.typ, -a.Float()), nil }},
+	Add: {Add, []Overload{
+		{Int, two, T, func(a, b int64) int64 { return a + b }},
+		{Float, two, T, func(a, b float64) float64 { return a + b }},
 	}},
-	Not:         {NoOp, []Overload{{Bool, one, T, func(a, _ Value) (Value, error) { return boolValue(a.typ, !a.Bool()), nil }}}},
-	Conditional: {NoOp, []Overload{{Operands: []*Type{Bool, T, T}, Result: T}}},
-	Group:       {NoOp, []Overload{{Operands: one, Result: T}}},
+	Subtract: {NoOp, []Overload{
+		{Int, two, T, func(a, b int64) int64 { return a - b }},
+		{Float, two, T, func(a, b float64) float64 { return a - b }},
+	}},
+	Multiply: {Multiply, []Overload{
+		{Int, two, T, func(a, b int64) int64 { return a * b }},
+		{Float, two, T, func(a, b float64) float64 { return a * b }},
+	}},
+	Divide: {NoOp, []Overload{
+		{Int, two, T, dividing(func(a, b int64) int64 { return a / b })},
+		{Float, two, T, func(a, b float64) float64 { return a / b }},
+	}},
+	Greater: {Less, []Overload{
+		{Int, two, Bool, func(a, b int64) bool { return a > b }},
+		{Float, two, Bool, func(a, b float64) bool { return a > b }},
+	}},
+	Less: {Greater, []Overload{
+		{Int, two, Bool, func(a, b int64) bool { return a < b }},
+		{Float, two, Bool, func(a, b float64) bool { return a < b }},
+	}},
+	GreaterEqual: {LessEqual, []Overload{
+		{Int, two, Bool, func(a, b int64) bool { return a >= b }},
+		{Float, two, Bool, func(a, b float64) bool { return a >= b }},
+	}},
+	LessEqual: {GreaterEqual, []Overload{
+		{Int, two, Bool, func(a, b int64) bool { return a <= b }},
+		{Float, two, Bool, func(a, b float64) bool { return a <= b }},
+	}},
+	Negate: {NoOp, []Overload{
+		{Int, one, T, func(a int64) int64 { return -a }},
+		{Float, one, T, func(a float64) float64 { return -a }},
+	}},
+	Remainder:   {NoOp, []Overload{{Int, two, T, dividing(func(a, b int64) int64 { return a % b })}}},
+	Not:         {NoOp, []Overload{{Bool, one, T, func(a bool) bool { return !a }}}},
+	And:         {NoOp, []Overload{{Bool, two, T, nil}}},
+	Or:          {NoOp, []Overload{{Bool, two, T, nil}}},
+	Equal:       {Equal, []Overload{{nil, two, Bool, nil}}},
+	NotEqual:    {NotEqual, []Overload{{nil, two, Bool, nil}}},
+	Conditional: {NoOp, []Overload{{nil, []*Type{Bool, T, T}, T, nil}}},
+	Group:       {NoOp, []Overload{{nil, one, T, nil}}},
 }
 
-var one, two = []*Type{T}, []*Type{T, T}
+// dividing marks a function whose second operand must not be zero.
+type dividing func(a, b int64) int64
 
-func ints(f func(a, b int64) int64) Overload {
-	return Overload{Int, two, T, func(a, b Value) (Value, error) { return Value{typ: a.typ, number: f(a.number, b.number)}, nil }}
-}
+var errDivisionByZero = errors.New("division by zero")
 
-func floats(f func(a, b float64) float64) Overload {
-	return Overload{Float, two, T, func(a, b Value) (Value, error) { return floatValue(a.typ, f(a.Float(), b.Float())), nil }}
-}
-
-func division(f func(a, b int64) int64) Overload {
-	return Overload{Int, two, T, func(a, b Value) (Value, error) {
+// Apply computes an operator, and leaves the result in a. With one operand, it
+// ignores b. Values go by pointer, since copying them would take most of the time.
+func (op Op) Apply(a, b *Value) error {
+	switch f := op.Overload(a.typ).compute.(type) {
+	case func(a, b int64) int64:
+		a.number = f(a.number, b.number)
+	case func(a, b float64) float64:
+		*a = floatValue(a.typ, f(a.Float(), b.Float()))
+	case dividing:
 		if b.number == 0 {
-			return Value{}, errDivisionByZero
+			return errDivisionByZero
 		}
-		return Value{typ: a.typ, number: f(a.number, b.number)}, nil
-	}}
-}
-
-func order(onInts func(a, b int64) bool, onFloats func(a, b float64) bool) []Overload {
-	return []Overload{
-		{Int, two, Bool, func(a, b Value) (Value, error) { return boolValue(Bool, onInts(a.number, b.number)), nil }},
-		{Float, two, Bool, func(a, b Value) (Value, error) { return boolValue(Bool, onFloats(a.Float(), b.Float())), nil }},
+		a.number = f(a.number, b.number)
+	case func(a, b int64) bool:
+		a.typ, a.number = Bool, bit(f(a.number, b.number))
+	case func(a, b float64) bool:
+		a.typ, a.number = Bool, bit(f(a.Float(), b.Float()))
+	case func(a int64) int64:
+		a.number = f(a.number)
+	case func(a float64) float64:
+		*a = floatValue(a.typ, f(a.Float()))
+	case func(a bool) bool:
+		a.number = bit(f(a.Bool()))
+	default:
+		panic(fmt.Sprintf("the operator %d is computed by a %T", op, f))
 	}
+	return nil
 }
 
 // Overload returns the operator's overload for T = t, or nil.

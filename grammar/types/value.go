@@ -56,11 +56,13 @@ func floatValue(t *Type, x float64) Value {
 	return Value{typ: t, number: int64(math.Float64bits(x))}
 }
 
-func boolValue(t *Type, b bool) Value {
+func boolValue(t *Type, b bool) Value { return Value{typ: t, number: bit(b)} }
+
+func bit(b bool) int64 {
 	if b {
-		return Value{typ: t, number: 1}
+		return 1
 	}
-	return Value{typ: t}
+	return 0
 }
 
 // Type is the value's type.

@@ -145,7 +145,8 @@ func (m *machine) afterFirstOperand(e *ast.Expr, first types.Value, frame int) (
 	case ast.FieldExpr:
 		return first.Field(e.Text)
 	case ast.UnaryExpr:
-		return e.Operator().Overload(first.Type()).Apply(first, first)
+		err := e.Operator().Apply(&first, nil)
+		return first, err
 	case ast.ConversionExpr:
 		return types.Convert(first, e.Type), nil
 	}

@@ -10,9 +10,9 @@ import (
 	"github.com/guided/guided/grammar/types"
 )
 
-func (m *machine) binary(e *ast.Expr, frame int) (types.Value, error) {
+func (m *machine) binary(e *ast.Expr, frame int) (left types.Value, err error) {
 	op := e.Operator()
-	left, err := m.eval(e.Args[0], frame)
+	left, err = m.eval(e.Args[0], frame)
 	if err != nil || op == types.And && !left.Bool() || op == types.Or && left.Bool() {
 		return left, err
 	}
@@ -27,7 +27,8 @@ func (m *machine) binary(e *ast.Expr, frame int) (types.Value, error) {
 		equal, err := m.equal(left, right, func(a, b float64) bool { return a == b })
 		return types.Box(equal == (op == types.Equal)), err
 	}
-	return op.Overload(left.Type()).Apply(left, right)
+	err = op.Apply(&left, &right)
+	return left, err
 }
 
 // equal compares two values of one type, or a named one with a bare literal.
