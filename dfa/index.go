@@ -35,6 +35,9 @@ type block struct {
 	countTable        atomic.Pointer[countTable]
 }
 
+// Language is the language whose functions are numbered.
+func (x *Index) Language() *Language { return x.language }
+
 // Count is the number of functions.
 func (x *Index) Count() *big.Int { return new(big.Int).Set(&x.count) }
 

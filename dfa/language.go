@@ -214,6 +214,9 @@ func (l *Language) Pool() []string { return slices.Clone(l.grammar.Pool) }
 // Grammar returns the typed grammar whose lexemes a [Walker] reads. It must not be modified.
 func (l *Language) Grammar() *grammar.Typed { return l.grammar.Typed }
 
+// Syntax is the syntax of l's context.
+func (l *Language) Syntax() *syntax.Syntax { return l.grammar.Syntax }
+
 // Size is roughly the number of bytes that l holds now.
 func (l *Language) Size() int {
 	l.mu.Lock()

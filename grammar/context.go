@@ -74,10 +74,11 @@ func (c *Context) Declares(name string) bool {
 // std's syntax, so for paper it holds the declarations only.
 func (c *Context) String() string { return c.ast().String() }
 
-// Parses reports whether a text is a function of c's syntax or of its superset, whatever its names and types.
-func (c *Context) Parses(source string) bool {
+// CheckSyntax is [Context.Check] without names and types. It also takes what
+// only a superset of c's syntax has, as std is of paper.
+func (c *Context) CheckSyntax(source string) error {
 	_, err := parser.Function(c.Syntax().Widest(), source)
-	return err == nil
+	return err
 }
 
 // Check parses a function and checks its types. In the result, each expression

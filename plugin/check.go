@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
 )
 
 var errNoFunction = errors.New("no function was given")
@@ -20,12 +21,12 @@ func (s *Service) Check(ctx context.Context, r Request) iter.Seq2[Result, error]
 		if err != nil {
 			return err
 		}
-		for linesBefore, source := range splitFunctions(text) {
+		for linesBefore, source := range splitFunctions(declared.Syntax().Header, text) {
 			lexemes, err := checkOne(declared, source, linesBefore)
 			if err != nil {
 				return err
 			}
-			if !emit(Result{Text: grammar.Format(lexemes, r.style()), Lexemes: lexemes}) || ctx.Err() != nil {
+			if !emit(Result{Text: declared.Syntax().Format(lexemes, r.style()), Lexemes: lexemes}) || ctx.Err() != nil {
 				return ctx.Err()
 			}
 		}
@@ -55,16 +56,16 @@ func checkOne(declared *grammar.Context, source string, linesBefore int) ([]stri
 		}
 		return nil, err
 	}
-	return grammar.Lexemes(source)
+	return declared.Syntax().Lexemes(source)
 }
 
 // splitFunctions cuts text before each line but the first that starts with the
-// keyword fun. It yields each piece after the number of lines before it.
-func splitFunctions(text string) iter.Seq2[int, string] {
+// header's keyword. It yields each piece after the number of lines before it.
+func splitFunctions(h *syntax.Header, text string) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
 		start, end, linesBefore, lines, seenOne := 0, 0, 0, 0, false
 		for line := range strings.Lines(text) {
-			if startsFunction(line) {
+			if h != nil && startsWithWord(line, h.Keyword) {
 				if seenOne {
 					if !yield(linesBefore, text[start:end]) {
 						return
@@ -80,7 +81,7 @@ func splitFunctions(text string) iter.Seq2[int, string] {
 	}
 }
 
-func startsFunction(line string) bool {
-	rest, ok := strings.CutPrefix(strings.TrimSpace(line), "fun")
+func startsWithWord(line, word string) bool {
+	rest, ok := strings.CutPrefix(strings.TrimSpace(line), word)
 	return ok && (rest == "" || strings.IndexFunc(rest, unicode.IsSpace) == 0)
 }

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/guided/guided/decoder"
-	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
 )
 
 // Complete fills the holes of r's template with r's model. It yields at least one
@@ -65,7 +65,7 @@ func (s *Service) decode(ctx context.Context, c compiled, r Request, options dec
 		if err != nil {
 			return err
 		}
-		result := resultOf(decoded, r, engine)
+		result := resultOf(c.language.Syntax(), decoded, r, engine)
 		result.Steps, steps = steps, nil
 		if result.FallbackSteps > 0 {
 			r.note(fmt.Sprintf("the %s engine showed no legal token at %d of the steps, where the builtin model chose", engine, result.FallbackSteps))
@@ -87,7 +87,7 @@ func (r Request) reportDecoded(count int64) {
 	r.progress("decoding", count, total)
 }
 
-func resultOf(decoded decoder.Result, r Request, engine string) Result {
+func resultOf(s *syntax.Syntax, decoded decoder.Result, r Request, engine string) Result {
 	decoding := &Decoding{
 		Engine:        engine,
 		Method:        string(decoded.Method),
@@ -99,5 +99,5 @@ func resultOf(decoded decoder.Result, r Request, engine string) Result {
 	if decoded.Scored && !math.IsInf(decoded.LogProb, 0) && !math.IsNaN(decoded.LogProb) {
 		decoding.LogProb = &decoded.LogProb
 	}
-	return Result{Text: grammar.Format(decoded.Lexemes, r.style()), Lexemes: decoded.Lexemes, Decoding: decoding}
+	return Result{Text: s.Format(decoded.Lexemes, r.style()), Lexemes: decoded.Lexemes, Decoding: decoding}
 }

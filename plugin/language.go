@@ -10,6 +10,7 @@ import (
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/internal/textfile"
 )
 
@@ -81,7 +82,7 @@ func (s *Service) compile(r Request) (c compiled, done func(), err error) {
 	settings := options
 	settings.Context = nil // its text stands for it
 	return cached(s.cache, keyOf(r.Context, r.Template, r.Hole, r.Automaton, settings), func() (compiled, error) {
-		automaton, err := automatonOf(r)
+		automaton, err := automatonOf(options.Context.Syntax(), r)
 		if err != nil {
 			return c, err
 		}
@@ -110,7 +111,7 @@ func (s *Service) languageOptions(r Request) (dfa.Options, error) {
 	if r.Recursion != nil {
 		options.Recursion = *r.Recursion
 	}
-	if !context.IsPaper() {
+	if context.Syntax().Literals.Open {
 		task := decoder.Task{Examples: r.Examples}
 		if r.usesServer() {
 			task.Description = r.Prompt
@@ -120,10 +121,10 @@ func (s *Service) languageOptions(r Request) (dfa.Options, error) {
 	return options, nil
 }
 
-func automatonOf(r Request) (*dfa.Automaton, error) {
+func automatonOf(s *syntax.Syntax, r Request) (*dfa.Automaton, error) {
 	switch {
 	case r.Automaton != "":
-		automaton, err := parseAutomaton(cmp.Or(r.AutomatonName, "automaton"), r.Automaton)
+		automaton, err := parseAutomaton(s, cmp.Or(r.AutomatonName, "automaton"), r.Automaton)
 		if err != nil {
 			return nil, notTheFunction(err)
 		}
@@ -135,17 +136,17 @@ func automatonOf(r Request) (*dfa.Automaton, error) {
 	if err != nil {
 		return nil, err
 	}
-	template, err := grammar.ParseTemplate(text, grammar.Hole(r.Hole))
+	template, err := s.ParseTemplate(text, grammar.Hole(r.Hole))
 	if err != nil {
 		return nil, err
 	}
 	return dfa.FromTemplate(template), nil
 }
 
-func parseAutomaton(name, pasted string) (*dfa.Automaton, error) {
+func parseAutomaton(s *syntax.Syntax, name, pasted string) (*dfa.Automaton, error) {
 	text, err := clean(pasted)
 	if err != nil {
 		return nil, err
 	}
-	return dfa.ParseFST(name, text)
+	return dfa.FromFST(s, name, text)
 }

@@ -20,12 +20,12 @@ const extraEditsForExamples = 2
 // parse: those within r.Edits lexeme edits, or else within the fewest that give one.
 func (s *Service) Repair(ctx context.Context, r Request) iter.Seq2[Result, error] {
 	return sequence(func(emit func(Result) bool) error {
-		_, text, err := s.readFunction(r, "repair")
+		declared, text, err := s.readFunction(r, "repair")
 		if err != nil {
 			return err
 		}
 		job := repairJob{service: s, request: r.seeded(), emit: emit, left: r.wanted(), whyNone: dfa.ErrEmpty}
-		if job.broken, err = grammar.BrokenLexemes(text); err != nil {
+		if job.broken, err = declared.Syntax().BrokenLexemes(text); err != nil {
 			return err
 		}
 		if job.options, err = s.languageOptions(r); err != nil {
@@ -54,7 +54,7 @@ type repairJob struct {
 func (j *repairJob) run(ctx context.Context) error {
 	j.request.progress("finding the nearest", 0, -1)
 	if most := j.request.Edits; most != nil {
-		if _, err := dfa.WithinEdits(j.broken, *most); err != nil { // refuse too many before any result is out
+		if _, err := dfa.FromEdits(j.options.Context.Syntax(), j.broken, *most); err != nil { // refuse too many before any result is out
 			return err
 		}
 		j.whyNone = NoMatch.Errorf("no well-typed function is within --edits %d: leave the flag out to find the nearest", *most)
@@ -93,7 +93,7 @@ func (j *repairJob) widen(ctx context.Context, least, most int) error {
 }
 
 func (j *repairJob) within(edits int) (*dfa.Language, error) {
-	automaton, err := dfa.WithinEdits(j.broken, edits)
+	automaton, err := dfa.FromEdits(j.options.Context.Syntax(), j.broken, edits)
 	if err != nil {
 		return nil, err
 	}
@@ -127,6 +127,6 @@ func (j *repairJob) emitAt(ctx context.Context, language *dfa.Language, edits in
 	if r.Model == Uniform {
 		return j.service.drawUniform(ctx, language, r, emit)
 	}
-	options := decoder.Options{Task: decoder.Task{Broken: grammar.Format(j.broken, grammar.Natural)}, Exclude: j.given}
+	options := decoder.Options{Task: decoder.Task{Broken: language.Syntax().Format(j.broken, grammar.Natural)}, Exclude: j.given}
 	return j.service.decode(ctx, compiled{language, decoder.New(language)}, r, options, emit)
 }

@@ -59,10 +59,10 @@ func (s *Service) WriteSamples(ctx context.Context, w io.Writer, r Request, appe
 		}
 		style := r.style()
 		line := func(dst []byte, lexemes []string) []byte {
-			return append(grammar.AppendFormat(dst, lexemes, style), '\n')
+			return append(l.Syntax().AppendFormat(dst, lexemes, style), '\n')
 		}
 		if appendLine != nil {
-			line = func(dst []byte, lexemes []string) []byte { return appendLine(dst, uniformResult(lexemes, r)) }
+			line = func(dst []byte, lexemes []string) []byte { return appendLine(dst, uniformResult(l, lexemes, r)) }
 		}
 		total, n := samplesToCome(l, shard, r), r.wanted()
 		if r.All {
@@ -101,7 +101,7 @@ func (s *Service) drawUniform(ctx context.Context, l *dfa.Language, r Request, e
 			return err
 		}
 		left--
-		if !emit(uniformResult(lexemes, r)) || left == 0 {
+		if !emit(uniformResult(l, lexemes, r)) || left == 0 {
 			break
 		}
 	}
@@ -117,9 +117,9 @@ func (s *Service) uniformOf(l *dfa.Language, r Request) (*decoder.Uniform, decod
 	return uniform, shard, err
 }
 
-func uniformResult(lexemes []string, r Request) Result {
+func uniformResult(l *dfa.Language, lexemes []string, r Request) Result {
 	decoding := &Decoding{Engine: Uniform, Method: string(decoder.Sample), Seed: *r.Seed}
-	return Result{Text: grammar.Format(lexemes, r.style()), Lexemes: lexemes, Decoding: decoding}
+	return Result{Text: l.Syntax().Format(lexemes, r.style()), Lexemes: lexemes, Decoding: decoding}
 }
 
 // samplesToCome estimates the length of a run for its progress, or returns -1.

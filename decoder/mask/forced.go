@@ -59,7 +59,7 @@ func (m *Matcher) writeCompletion(c completion) bool {
 		for _, span := range m.lexemes[max(len(m.lexemes)-2, 0):] {
 			recent = append(recent, string(m.text[span.from:span.to]))
 		}
-		s := m.masker.language.Grammar().Syntax
+		s := m.masker.language.Syntax()
 		text = strings.TrimPrefix(s.Format(append(recent, text), grammar.Natural), s.Format(recent, grammar.Natural))
 	}
 	return m.write([]byte(text)) && (m.state.isStart || m.endLexeme())

@@ -87,6 +87,9 @@ func (s *Syntax) IsName(lexeme string) bool {
 	return lexeme != "" && nameLength(lexeme) == len(lexeme) && s.kinds.get(lexeme) == 0
 }
 
+// IsSymbol reports whether a lexeme is punctuation, or an operator that is no word.
+func (s *Syntax) IsSymbol(lexeme string) bool { return s.kinds.get(lexeme) == SymbolToken }
+
 // Keywords lists the words that are no names.
 func (s *Syntax) Keywords() (keywords []string) {
 	for _, bucket := range s.kinds {

@@ -16,6 +16,7 @@ import (
 // readersOfSyntax take every lexeme from a syntax's tables.
 var readersOfSyntax = []string{
 	"dfa/*.go", "grammar/typed/*.go", "grammar/internal/parser/expr.go", "grammar/internal/interpreter/*.go",
+	"plugin/check.go", "plugin/repair.go", "evals/internal/distribution/trie.go", "evals/internal/distribution/uniform.go",
 	"decoder/sampler/*.go", "decoder/internal/outline/outline.go", "decoder/internal/prior/*.go", "decoder/internal/synth/*.go",
 }
 

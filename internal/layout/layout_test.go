@@ -76,10 +76,26 @@ func TestInternalIsAtTheBottom(t *testing.T) {
 	}
 }
 
+func TestInternalIsAtTheBottomInItsTestsToo(t *testing.T) {
+	listing, err := exec.Command("go", "list", "-f", `{{.ImportPath}} {{join .TestImports " "}} {{join .XTestImports " "}}`, module+"internal/...").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for line := range strings.Lines(string(listing)) {
+		paths := strings.Fields(line)
+		for _, path := range paths[1:] {
+			isAbove := strings.HasPrefix(path, module) && (!under(path, module+"internal") || under(path, module+"internal/judge"))
+			if isAbove && !under(paths[0], module+"internal/judge") {
+				t.Errorf("the tests of %s import %s", paths[0], path)
+			}
+		}
+	}
+}
+
 // An engine that embeds the masks builds nothing else of the decoder, and no heavy library.
 func TestMasksStandAlone(t *testing.T) {
 	const masks = module + "decoder/mask"
-	unwanted := []string{module + "decoder", "gonum.org", "golang.org/x/tools", "net/http"}
+	unwanted := []string{module + "decoder", "gonum.org", "gonum.org", "golang.org/x/tools", "net/http"}
 	paths := dependencies(t)[masks]
 	if len(paths) == 0 {
 		t.Fatalf("%s is not listed", masks)

@@ -25,7 +25,7 @@ type Prior struct {
 
 // New returns the prior of a language.
 func New(l *dfa.Language) *Prior {
-	p := &Prior{l, l.Options().Context, l.Grammar().Syntax, map[string]*grammar.Function{}}
+	p := &Prior{l, l.Options().Context, l.Syntax(), map[string]*grammar.Function{}}
 	for _, f := range p.context.Functions {
 		if f.Receiver != nil {
 			p.methods[f.Name] = f

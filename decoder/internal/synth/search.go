@@ -93,7 +93,7 @@ func newSearch(ctx context.Context, l *dfa.Language, o Options, yield func([]str
 		ctx:        ctx,
 		language:   l,
 		context:    l.Options().Context,
-		syntax:     l.Grammar().Syntax,
+		syntax:     l.Syntax(),
 		runner:     *o.Interpreter,
 		unrunnable: map[string]bool{},
 		hintBits:   map[string]uint64{},

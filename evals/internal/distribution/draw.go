@@ -34,7 +34,7 @@ func (t *trie) draw(ctx context.Context, random *rand.Rand) (Draw, error) {
 			bits += (logKept - chosen.logProb) / math.Ln2
 		}
 		if chosen.end {
-			return Draw{Text: naturalText(n.function), Bits: bits}, nil
+			return Draw{Text: naturalText(t.language, n.function), Bits: bits}, nil
 		}
 		n, err = t.child(ctx, n, chosen.token)
 	}
@@ -43,7 +43,7 @@ func (t *trie) draw(ctx context.Context, random *rand.Rand) (Draw, error) {
 
 func drawUniform(index *dfa.Index, random *rand.Rand) (Draw, error) {
 	lexemes, err := index.Unrank(stats.Below(random, index.Count()))
-	return Draw{Text: naturalText(lexemes), Bits: log2(index.Count())}, err
+	return Draw{Text: naturalText(index.Language(), lexemes), Bits: log2(index.Count())}, err
 }
 
 // entropyOf estimates the entropy in bits, which cannot exceed the uniform distribution's.

@@ -56,7 +56,7 @@ type features struct {
 type set map[string]bool
 
 func featuresOf(context *grammar.Context, text string) (features, error) {
-	lexemes, err := grammar.Lexemes(text)
+	lexemes, err := context.Syntax().Lexemes(text)
 	if err != nil {
 		return features{}, err
 	}

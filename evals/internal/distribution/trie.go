@@ -106,16 +106,16 @@ func (t *trie) expand(ctx context.Context, n *node, written chunk) error {
 	for _, lexeme := range slices.Clone(walker.Next()) {
 		lexemes := append(slices.Clip(written.lexemes), lexeme)
 		switch {
-		case !isPunctuation(lexeme):
+		case !t.language.Syntax().IsSymbol(lexeme):
 			found = append(found, chunk{lexemes: lexemes})
-		case !written.shortRun || !endsInTouchingPunctuation(lexemes):
-			found = appendRuns(found, walker, lexemes, 1)
+		case !written.shortRun || !t.endsInTouchingPunctuation(lexemes):
+			found = t.appendRuns(found, walker, lexemes, 1)
 		}
 	}
-	before := len(naturalText(written.lexemes))
+	before := len(naturalText(t.language, written.lexemes))
 	for _, c := range found {
 		var err error
-		if c.pending, err = t.tokenize(ctx, naturalText(c.lexemes)[before:]); err != nil {
+		if c.pending, err = t.tokenize(ctx, naturalText(t.language, c.lexemes)[before:]); err != nil {
 			return err
 		}
 		n.chunks = append(n.chunks, c)
@@ -125,7 +125,7 @@ func (t *trie) expand(ctx context.Context, n *node, written chunk) error {
 
 // appendRuns adds every chunk that extends the punctuation at the end of lexemes,
 // which is run lexemes long so far. The walker has read all lexemes but the last.
-func appendRuns(found []chunk, walker *dfa.Walker, lexemes []string, run int) []chunk {
+func (t *trie) appendRuns(found []chunk, walker *dfa.Walker, lexemes []string, run int) []chunk {
 	if run == maxPunctuationRun {
 		return append(found, chunk{lexemes: lexemes})
 	}
@@ -134,8 +134,8 @@ func appendRuns(found []chunk, walker *dfa.Walker, lexemes []string, run int) []
 	canStop := walker.Complete()
 	for _, lexeme := range slices.Clone(walker.Next()) {
 		longer := append(slices.Clip(lexemes), lexeme)
-		if endsInTouchingPunctuation(longer) {
-			found = appendRuns(found, walker, longer, run+1)
+		if t.endsInTouchingPunctuation(longer) {
+			found = t.appendRuns(found, walker, longer, run+1)
 		} else {
 			canStop = true
 		}
@@ -215,17 +215,13 @@ func (t *trie) score(ctx context.Context, n node, edges []edge) (logKept float64
 	return logKept, nil
 }
 
-func isPunctuation(lexeme string) bool {
-	return strings.ContainsAny(lexeme[:1], "(){},.:=!<>+-*/%&|")
-}
-
-func endsInTouchingPunctuation(lexemes []string) bool {
+func (t *trie) endsInTouchingPunctuation(lexemes []string) bool {
 	last := lexemes[len(lexemes)-1]
-	return isPunctuation(last) && !strings.HasSuffix(naturalText(lexemes), " "+last)
+	return t.language.Syntax().IsSymbol(last) && !strings.HasSuffix(naturalText(t.language, lexemes), " "+last)
 }
 
-func naturalText(lexemes []string) string {
-	return grammar.Format(lexemes, grammar.Natural)
+func naturalText(l *dfa.Language, lexemes []string) string {
+	return l.Syntax().Format(lexemes, grammar.Natural)
 }
 
 func spell(vocabulary *tokenizer.Vocabulary, tokens []decoder.Token) string {

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"math"
 	"math/big"
-	"slices"
 	"strconv"
 
 	"github.com/guided/guided/dfa"
@@ -62,7 +61,7 @@ func unrank(index *dfa.Index, n int64, rank func(int64) *big.Int) ([]string, err
 		if err != nil {
 			return nil, err
 		}
-		texts[i] = naturalText(lexemes)
+		texts[i] = naturalText(index.Language(), lexemes)
 	}
 	return texts, nil
 }
@@ -95,9 +94,11 @@ func (s *Study) countLengths(ctx context.Context, shape *Shape) error {
 }
 
 func (s *Study) countReturnTypes(shape *Shape) error {
-	signatures := appendSignatures(nil, s.Language.Walk())
-	if len(signatures) > maxCountedSignatures {
-		return nil
+	var signatures [][]string
+	for walker := range s.Language.Headers(nil) {
+		if signatures = append(signatures, walker.Lexemes()); len(signatures) > maxCountedSignatures || walker.Len() == 0 {
+			return nil // too many, or there is no header and so only one return type
+		}
 	}
 	types := map[string]stats.Estimate{}
 	for _, signature := range signatures {
@@ -109,27 +110,11 @@ func (s *Study) countReturnTypes(shape *Shape) error {
 		if err != nil {
 			return err
 		}
-		name := signature[len(signature)-1]
+		name := language.Syntax().Header.Outline(signature).Result
 		types[name] = stats.Exactly(types[name].Value + ratio(index.Count(), s.index.Count()))
 	}
 	shape.ReturnTypes = types
 	return nil
-}
-
-// appendSignatures lists what may come before "=", and gives up once past the limit.
-func appendSignatures(found [][]string, walker *dfa.Walker) [][]string {
-	for _, lexeme := range slices.Clone(walker.Next()) {
-		if lexeme == "=" {
-			return append(found, slices.Clone(walker.Lexemes()))
-		}
-		if len(found) > maxCountedSignatures {
-			break
-		}
-		walker.Push(lexeme)
-		found = appendSignatures(found, walker)
-		walker.Pop()
-	}
-	return found
 }
 
 // countSelfCalls compares with the count without recursion. That tells nothing

@@ -42,10 +42,10 @@ func NewGrader(task Task, interpreter *grammar.Interpreter) (*Grader, error) {
 		return nil, err
 	}
 	g := &Grader{task: task, interpreter: interpreter}
-	if g.header, err = headerOf(task.Signature); err != nil {
+	if g.header, err = headerOf(interpreter.Context(), task.Signature); err != nil {
 		return nil, fmt.Errorf("signature: %w", err)
 	}
-	if g.template, err = grammar.ParseTemplate(g.header+" ...", grammar.NoHole); err == nil {
+	if g.template, err = interpreter.Context().Syntax().ParseTemplate(g.header+" ...", grammar.NoHole); err == nil {
 		err = interpreter.Context().Diagnose(g.template)
 	}
 	if err != nil {
@@ -76,8 +76,7 @@ func (g *Grader) Interpreter() *grammar.Interpreter { return g.interpreter }
 func (g *Grader) Grade(text string) Grade {
 	function, err := g.interpreter.Context().Check(text)
 	if err != nil {
-		_, err := grammar.Parse(text)
-		return Grade{Parses: err == nil}
+		return Grade{Parses: g.interpreter.Context().CheckSyntax(text) == nil}
 	}
 	return Grade{Parses: true, WellTyped: true, Passes: g.firstFailure(function) == nil}
 }
@@ -96,7 +95,8 @@ func (g *Grader) firstFailure(function *grammar.Function) error {
 }
 
 func (g *Grader) checkReference(text string) error {
-	if lexemes, _ := grammar.Lexemes(text); len(lexemes) == 0 || lexemes[0] != "fun" {
+	s := g.interpreter.Context().Syntax()
+	if lexemes, _ := s.Lexemes(text); s.Header != nil && (len(lexemes) == 0 || lexemes[0] != s.Header.Keyword) {
 		text = g.header + " " + text
 	}
 	function, err := g.interpreter.Context().Check(text)
@@ -111,25 +111,28 @@ func (g *Grader) checkReference(text string) error {
 func (g *Grader) language(shown decoder.Task, syntaxOnly bool) (*dfa.Language, error) {
 	o := dfa.DefaultOptions(g.interpreter.Context())
 	o.SyntaxOnly = syntaxOnly
-	if !o.Context.IsPaper() {
+	if o.Context.Syntax().Literals.Open {
 		o.Literals = shown.Literals()
 	}
 	return dfa.Compile(dfa.FromTemplate(g.template), o)
 }
 
 // headerOf takes a signature with or without its "fun", and with or without "= ..." after it.
-func headerOf(signature string) (string, error) {
-	signature, _, _ = strings.Cut(signature, "=")
-	lexemes, err := grammar.Lexemes(signature)
+func headerOf(c *grammar.Context, signature string) (string, error) {
+	s := c.Syntax()
+	if s.Header == nil {
+		return "", nil
+	}
+	signature, _, _ = strings.Cut(signature, s.Header.Equals)
+	lexemes, err := s.Lexemes(signature)
 	if err != nil {
 		return "", err
 	}
-	if len(lexemes) == 0 || lexemes[0] != "fun" {
-		lexemes = slices.Insert(lexemes, 0, "fun")
+	if len(lexemes) == 0 || lexemes[0] != s.Header.Keyword {
+		lexemes = slices.Insert(lexemes, 0, s.Header.Keyword)
 	}
-	header := grammar.Format(append(lexemes, "="), grammar.Natural)
-	_, err = grammar.Parse(header + " true") // there must be no hole in it
-	return header, err
+	header := s.Format(append(lexemes, s.Header.Equals), grammar.Natural)
+	return header, c.CheckSyntax(header + " " + s.Literals.True) // there must be no hole in it
 }
 
 func interpreterFor(context string, fallback *grammar.Interpreter) (*grammar.Interpreter, error) {

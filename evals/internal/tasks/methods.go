@@ -117,7 +117,7 @@ func (t *trial) uniform(context.Context) (output, error) {
 		return output{}, err
 	}
 	lexemes, err := index.Unrank(stats.Below(t.random(t.attempt), index.Count()))
-	return output{text: grammar.Format(lexemes, grammar.Natural), finished: true}, err
+	return output{text: language.Syntax().Format(lexemes, grammar.Natural), finished: true}, err
 }
 
 // described is the task as the methods without examples see it.
