@@ -44,7 +44,7 @@ type alternative struct {
 	parts       [2]struct{ node, length int32 } // the second's node may be none
 }
 
-// choices caches each choice.
+// choices is the cache of choices, by node and length.
 type choices struct {
 	plan         *plan
 	known        memo.Table[choice]
@@ -52,15 +52,15 @@ type choices struct {
 	alternatives int        // in all that are cached
 }
 
-// step is the top step of a derivation: an edge, and the length of its left part.
-type step struct {
+// packedNode is one way to derive a word at its top: an edge, and the length of its left part.
+type packedNode struct {
 	edge
 	split int32
 }
 
-// steps yields, in order, the steps by which a node may derive words of a length.
-func (p *plan) steps(n, length int32) iter.Seq[step] {
-	return func(yield func(step) bool) {
+// packedNodes yields, in order, those by which a node may derive words of a length.
+func (p *plan) packedNodes(n, length int32) iter.Seq[packedNode] {
+	return func(yield func(packedNode) bool) {
 		for _, e := range p.forest.edgesOf(n) {
 			left := &p.spans[e.left]
 			first, last := max(left.shortest, length), min(left.longest, length)
@@ -68,7 +68,7 @@ func (p *plan) steps(n, length int32) iter.Seq[step] {
 				first, last = splits(left, &p.spans[e.right], length)
 			}
 			for split := first; split <= last; split++ {
-				if !yield(step{e, split}) {
+				if !yield(packedNode{e, split}) {
 					return
 				}
 			}
@@ -76,116 +76,116 @@ func (p *plan) steps(n, length int32) iter.Seq[step] {
 	}
 }
 
-// steps leaves out those that have no words under the signature.
-func (t *countTable) steps(n, length int32) iter.Seq[step] {
-	return func(yield func(step) bool) {
-		for w := range t.plan.steps(n, length) {
-			if left, right := t.plan.cellsOf(w, length); t.cells[left] != 0 && t.cells[right] != 0 && !yield(w) {
+// packedNodes leaves out those that have no words under the signature.
+func (t *countTable) packedNodes(n, length int32) iter.Seq[packedNode] {
+	return func(yield func(packedNode) bool) {
+		for way := range t.plan.packedNodes(n, length) {
+			if left, right := t.plan.cellsOf(way, length); t.cells[left] != 0 && t.cells[right] != 0 && !yield(way) {
 				return
 			}
 		}
 	}
 }
 
-func (p *plan) cellsOf(w step, length int32) (left, right int32) {
-	if w.right == none {
-		return p.spans[w.left].base + w.split, w.guard
+func (p *plan) cellsOf(way packedNode, length int32) (left, right int32) {
+	if way.right == none {
+		return p.spans[way.left].base + way.split, way.guard
 	}
-	return p.spans[w.left].base + w.split, p.spans[w.right].base + length - w.split
+	return p.spans[way.left].base + way.split, p.spans[way.right].base + length - way.split
 }
 
-func (r *choices) of(n, length int32) *choice {
-	found, _ := r.find(n, length)
+func (c *choices) of(n, length int32) *choice {
+	found, _ := c.find(n, length)
 	return found
 }
 
-func (r *choices) find(n, length int32) (found *choice, kept bool) {
+func (c *choices) find(n, length int32) (found *choice, kept bool) {
 	key := memo.Key{A: uint64(n), B: uint64(length)}
-	if found = r.known.Get(key); found != nil {
+	if found = c.known.Get(key); found != nil {
 		return found, true
 	}
-	found = r.plan.newChoice(n, length)
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if known := r.known.Get(key); known != nil {
+	found = c.plan.newChoice(n, length)
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if known := c.known.Get(key); known != nil {
 		return known, true
 	}
-	if kept = r.alternatives < maxAlternatives; kept {
-		r.known.Put(key, found)
-		r.alternatives += len(found.alternatives) + 6
+	if kept = c.alternatives < maxAlternatives; kept {
+		c.known.Put(key, found)
+		c.alternatives += len(found.alternatives) + 6
 	}
 	return found, kept
 }
 
 func (p *plan) newChoice(n, length int32) *choice {
-	r := &choice{}
+	c := &choice{}
 	isLeaf := func(n int32) bool { return len(p.forest.edgesOf(n)) == 0 }
-	var steps []step
+	var packed []packedNode
 	var trail []string // backwards
-	for isSettled := false; !isSettled; {
+	for hasForked := false; !hasForked; {
 		if isLeaf(n) {
-			r.lead.lexemes[r.lead.size], steps = p.texts[n], nil
-			r.lead.size++
+			c.lead.lexemes[c.lead.size], packed = p.texts[n], nil
+			c.lead.size++
 			break
 		}
-		steps = slices.AppendSeq(steps[:0], p.steps(n, length))
+		packed = slices.AppendSeq(packed[:0], p.packedNodes(n, length))
 		switch {
-		case len(steps) != 1:
-			isSettled = true
-		case steps[0].right == none:
-			n = steps[0].left
-		case isLeaf(steps[0].left) && r.lead.size+1 < len(r.lead.lexemes):
-			r.lead.lexemes[r.lead.size], n, length = p.texts[steps[0].left], steps[0].right, length-1
-			r.lead.size++
-		case isLeaf(steps[0].right) && len(trail) < len(r.trail.lexemes):
-			trail, n, length = append(trail, p.texts[steps[0].right]), steps[0].left, length-1
+		case len(packed) != 1:
+			hasForked = true
+		case packed[0].right == none:
+			n = packed[0].left
+		case isLeaf(packed[0].left) && c.lead.size+1 < len(c.lead.lexemes):
+			c.lead.lexemes[c.lead.size], n, length = p.texts[packed[0].left], packed[0].right, length-1
+			c.lead.size++
+		case isLeaf(packed[0].right) && len(trail) < len(c.trail.lexemes):
+			trail, n, length = append(trail, p.texts[packed[0].right]), packed[0].left, length-1
 		default:
-			isSettled = true
+			hasForked = true
 		}
 	}
 	slices.Reverse(trail)
-	r.trail.size = copy(r.trail.lexemes[:], trail)
-	r.alternatives = make([]alternative, len(steps))
-	for i, w := range steps {
-		t := &r.alternatives[i]
-		t.left, t.right = p.cellsOf(w, length)
-		t.parts[0].node, t.parts[0].length = w.left, w.split
-		t.parts[1].node, t.parts[1].length = w.right, length-w.split
+	c.trail.size = copy(c.trail.lexemes[:], trail)
+	c.alternatives = make([]alternative, len(packed))
+	for i, way := range packed {
+		a := &c.alternatives[i]
+		a.left, a.right = p.cellsOf(way, length)
+		a.parts[0].node, a.parts[0].length = way.left, way.split
+		a.parts[1].node, a.parts[1].length = way.right, length-way.split
 	}
-	return r
+	return c
 }
 
-func (r *choices) link(t *alternative, part int) *choice {
-	found, kept := r.find(t.parts[part].node, t.parts[part].length)
+func (c *choices) link(a *alternative, part int) *choice {
+	found, kept := c.find(a.parts[part].node, a.parts[part].length)
 	if kept {
-		t.choices[part].Store(found)
+		a.choices[part].Store(found)
 	}
 	return found
 }
 
 // follow appends word number rank of a choice, whose number of words must not be saturated.
-func (r *choices) follow(dst []string, at *choice, cells []uint64, rank uint64) []string {
+func (c *choices) follow(dst []string, at *choice, cells []uint64, rank uint64) []string {
 	dst = at.lead.appendTo(dst)
 	for i := range at.alternatives {
-		t := &at.alternatives[i]
-		rights := cells[t.right]
-		if count := cells[t.left] * rights; rank >= count {
+		a := &at.alternatives[i]
+		rights := cells[a.right]
+		if count := cells[a.left] * rights; rank >= count {
 			rank -= count
 			continue
 		}
-		left := t.choices[0].Load()
+		left := a.choices[0].Load()
 		if left == nil {
-			left = r.link(t, 0)
+			left = c.link(a, 0)
 		}
-		if t.parts[1].node == none {
-			dst = r.follow(dst, left, cells, rank)
+		if a.parts[1].node == none {
+			dst = c.follow(dst, left, cells, rank)
 			break
 		}
-		right := t.choices[1].Load()
+		right := a.choices[1].Load()
 		if right == nil {
-			right = r.link(t, 1)
+			right = c.link(a, 1)
 		}
-		dst = r.follow(r.follow(dst, left, cells, rank/rights), right, cells, rank%rights)
+		dst = c.follow(c.follow(dst, left, cells, rank/rights), right, cells, rank%rights)
 		break
 	}
 	return at.trail.appendTo(dst)

@@ -120,16 +120,16 @@ func (w *Walker) Allowed(dst []int32, look *Lookahead) []int32 {
 
 func (w *Walker) collect(dst []int32, top int32, s *scope, by *underflow, room int32) []int32 {
 	l, entry := w.language, &w.stack[top]
-	v := l.results.Get(by.key(entry.state))
-	if v != nil && v.byScope {
-		v = l.results.Get(by.scopedKey(entry.state, s))
+	result := l.results.Get(by.key(entry.state))
+	if result != nil && result.byScope {
+		result = l.results.Get(by.scopedKey(entry.state, s))
 	}
-	if v == nil {
-		v = l.simulate(entry.state, s, *by)
+	if result == nil {
+		result = l.simulate(entry.state, s, *by)
 	}
-	slack, labels := room-entry.need, v.labels
-	if slack < v.maxCost {
-		for _, c := range v.bounds {
+	slack, labels := room-entry.need, result.labels
+	if slack < result.maxCost {
+		for _, c := range result.bounds {
 			if c.cost > slack {
 				labels = labels[:c.count]
 				break
@@ -137,13 +137,13 @@ func (w *Walker) collect(dst []int32, top int32, s *scope, by *underflow, room i
 		}
 	}
 	dst = append(dst, labels...)
-	for i := range v.nameTests {
-		if p := &v.nameTests[i]; p.cheapest(s) <= slack {
+	for i := range result.nameTests {
+		if p := &result.nameTests[i]; p.cheapest(s) <= slack {
 			dst = append(dst, p.labels...)
 		}
 	}
-	for i := range v.underflows {
-		e := &v.underflows[i]
+	for i := range result.underflows {
+		e := &result.underflows[i]
 		dst = w.collect(dst, w.below(top, e.pops), s, e, room-e.consumed)
 	}
 	return dst

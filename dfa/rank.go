@@ -59,13 +59,13 @@ func (r *ranker) rank(p part) *big.Int {
 	if known {
 		return rank
 	}
-	for w := range r.steps(p.node, p.length) {
-		left, right := r.rank(part{w.left, p.start, w.split}), new(big.Int)
-		if left != nil && w.right != none {
-			right = r.rank(part{w.right, p.start + w.split, p.length - w.split})
+	for way := range r.packedNodes(p.node, p.length) {
+		left, right := r.rank(part{way.left, p.start, way.split}), new(big.Int)
+		if left != nil && way.right != none {
+			right = r.rank(part{way.right, p.start + way.split, p.length - way.split})
 		}
 		if left != nil && right != nil {
-			rank = r.combine(p, w, left, right)
+			rank = r.combine(p, way, left, right)
 			break
 		}
 	}
@@ -73,16 +73,16 @@ func (r *ranker) rank(p part) *big.Int {
 	return rank
 }
 
-func (r *ranker) combine(p part, taken step, left, right *big.Int) *big.Int {
+func (r *ranker) combine(p part, taken packedNode, left, right *big.Int) *big.Int {
 	var scratch [3]big.Int
 	_, rights := r.words(taken, p.length, &scratch)
 	rank := new(big.Int).Mul(left, rights)
 	rank.Add(rank, right)
-	for w := range r.steps(p.node, p.length) {
-		if w == taken {
+	for way := range r.packedNodes(p.node, p.length) {
+		if way == taken {
 			break
 		}
-		count, _ := r.words(w, p.length, &scratch)
+		count, _ := r.words(way, p.length, &scratch)
 		rank.Add(rank, count)
 	}
 	return rank

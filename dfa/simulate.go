@@ -15,16 +15,16 @@ type simulation struct {
 	partialResult
 	scope   *scope // the walker's; a result that depends on it sets byScope
 	stack   []stackEntry
-	reached []reached
+	reached []reachedBranch
 }
 
-// reached is a branch that has been reached; its cost is in the lookahead.
-type reached struct {
+// reachedBranch is a branch whose labels are allowed, if there is room for its cost.
+type reachedBranch struct {
 	look   *Lookahead
 	branch int32
 }
 
-func (h reached) cost() int32 { return h.look.least[h.branch] }
+func (b reachedBranch) cost() int32 { return b.look.least[b.branch] }
 
 func (l *Language) simulate(f *lrState, s *scope, by underflow) *partialResult {
 	l.mu.Lock()
@@ -38,18 +38,18 @@ func (l *Language) simulate(f *lrState, s *scope, by underflow) *partialResult {
 	}
 	sim.gatherLabels()
 
-	v, key := sim.partialResult, by.key(f)
-	l.charge(192 + 4*len(v.labels) + 8*cap(v.bounds) + 24*cap(v.underflows) + 64*cap(v.nameTests))
-	if v.byScope {
+	result, key := sim.partialResult, by.key(f)
+	l.charge(192 + 4*len(result.labels) + 8*cap(result.bounds) + 24*cap(result.underflows) + 64*cap(result.nameTests))
+	if result.byScope {
 		if l.results.Get(key) == nil {
 			l.results.Put(key, &partialResult{byScope: true})
 		}
 		key = by.scopedKey(f, s)
 	}
 	if l.results.Get(key) == nil { // another walker may have been quicker
-		l.results.Put(key, &v)
+		l.results.Put(key, &result)
 	}
-	return &v
+	return &result
 }
 
 func (sim *simulation) push(below int32, t *transition) int32 {
@@ -75,7 +75,7 @@ func (sim *simulation) exploreMoves(look *Lookahead, top int32, s *scope, consum
 	}
 	sim.visits++
 	visit := sim.visits
-	open := func(branch int32) {
+	exploreInstead := func(branch int32) {
 		if instead := look.branches[branch].Instead; instead != nil && instead.visit != visit {
 			sim.exploreMoves(instead, top, s, consumed)
 			instead.visit = visit
@@ -98,7 +98,7 @@ func (sim *simulation) exploreMoves(look *Lookahead, top int32, s *scope, consum
 			wanted = skipTo(wanted, m.Lexeme)
 		default:
 			sim.reach(look, branch, spent+m.Cost)
-			open(branch)
+			exploreInstead(branch)
 			if then := look.branches[branch].Then; then != nil {
 				follow(m.Lexeme, then)
 			}
@@ -115,7 +115,7 @@ func (sim *simulation) exploreMoves(look *Lookahead, top int32, s *scope, consum
 	if f.shared && f.closure != nil {
 		for _, named := range look.named {
 			b := &look.branches[named.branch]
-			open(named.branch)
+			exploreInstead(named.branch)
 			if p := (nameTest{f.closure, named.names, b.Labels, spent}); s != sim.scope {
 				sim.reach(look, named.branch, p.cheapest(s)) // the sequence itself ended the signature
 			} else if len(b.Labels) > 0 {
@@ -154,7 +154,7 @@ func (sim *simulation) reduce(look *Lookahead, top int32, r reduction, s *scope,
 func (sim *simulation) reach(look *Lookahead, branch, cost int32) {
 	if least := &look.least[branch]; cost < *least && len(look.branches[branch].Labels) > 0 {
 		if *least == unreachable {
-			sim.reached = append(sim.reached, reached{look, branch})
+			sim.reached = append(sim.reached, reachedBranch{look, branch})
 		}
 		*least = cost
 	}
@@ -166,13 +166,13 @@ func (sim *simulation) gatherLabels() {
 		return
 	}
 	cheapest, total := int32(unreachable), 0
-	for _, h := range sim.reached {
-		cheapest, sim.maxCost = min(cheapest, h.cost()), max(sim.maxCost, h.cost())
-		total += len(h.look.branches[h.branch].Labels)
+	for _, b := range sim.reached {
+		cheapest, sim.maxCost = min(cheapest, b.cost()), max(sim.maxCost, b.cost())
+		total += len(b.look.branches[b.branch].Labels)
 	}
 	next := make([]int32, sim.maxCost-cheapest+1)
-	for _, h := range sim.reached {
-		next[h.cost()-cheapest] += int32(len(h.look.branches[h.branch].Labels))
+	for _, b := range sim.reached {
+		next[b.cost()-cheapest] += int32(len(b.look.branches[b.branch].Labels))
 	}
 	count := int32(0)
 	for i, size := range next {
@@ -182,9 +182,9 @@ func (sim *simulation) gatherLabels() {
 		next[i], count = count, count+size
 	}
 	sim.labels = make([]int32, total)
-	for _, h := range sim.reached {
-		at := &next[h.cost()-cheapest]
-		*at += int32(copy(sim.labels[*at:], h.look.branches[h.branch].Labels))
-		h.look.least[h.branch] = unreachable
+	for _, b := range sim.reached {
+		at := &next[b.cost()-cheapest]
+		*at += int32(copy(sim.labels[*at:], b.look.branches[b.branch].Labels))
+		b.look.least[b.branch] = unreachable
 	}
 }

@@ -83,7 +83,7 @@ func (s *nfaState) step(item grammar.Item, to int32) {
 	}
 }
 
-// loopLastHoles alternatives the last run of holes into `...` and bounds on the
+// loopLastHoles turns the last run of holes into `...` and bounds on the
 // length, where nothing else varies in length. A chain of n holes costs n³ to
 // intersect, and a loop costs nothing; but lexemes after a loop are costly too,
 // so a short run with many lexemes after it stays a chain.

@@ -60,13 +60,13 @@ func (x *Index) unrankLarge(dst []string, i *big.Int) []string {
 	}
 }
 
-// words returns the number of a way's words, and of its right parts. They may be scratch.
-func (t *countTable) words(w step, length int32, scratch *[3]big.Int) (all, rights *big.Int) {
-	lefts := t.exact(t.plan.spans[w.left], w.split, &scratch[0])
-	if w.right == none {
+// words returns the number of a packed node's words, and of its right parts. They may be scratch.
+func (t *countTable) words(way packedNode, length int32, scratch *[3]big.Int) (all, rights *big.Int) {
+	lefts := t.exact(t.plan.spans[way.left], way.split, &scratch[0])
+	if way.right == none {
 		return lefts, scratch[1].SetUint64(1)
 	}
-	rights = t.exact(t.plan.spans[w.right], length-w.split, &scratch[1])
+	rights = t.exact(t.plan.spans[way.right], length-way.split, &scratch[1])
 	return scratch[2].Mul(lefts, rights), rights
 }
 
@@ -76,16 +76,16 @@ func (x *Index) unrankPart(t *countTable, dst []string, n, length int32, rank *b
 		return x.choices.follow(dst, x.choices.of(n, length), t.cells, rank.Uint64())
 	}
 	var scratch [3]big.Int
-	for w := range t.steps(n, length) {
-		count, rights := t.words(w, length, &scratch)
+	for way := range t.packedNodes(n, length) {
+		count, rights := t.words(way, length, &scratch)
 		if rank.Cmp(count) >= 0 {
 			rank.Sub(rank, count)
 			continue
 		}
 		leftRank, rightRank := rank.QuoRem(rank, rights, new(big.Int))
-		dst = x.unrankPart(t, dst, w.left, w.split, leftRank)
-		if w.right != none {
-			dst = x.unrankPart(t, dst, w.right, length-w.split, rightRank)
+		dst = x.unrankPart(t, dst, way.left, way.split, leftRank)
+		if way.right != none {
+			dst = x.unrankPart(t, dst, way.right, length-way.split, rightRank)
 		}
 		break
 	}

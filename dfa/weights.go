@@ -1,6 +1,6 @@
 package dfa
 
-// A signature alternatives each of the forest's guarded edges on or off. Its weights are
+// A signature turns each of the forest's guarded edges on or off. Its weights are
 // the least length of each node by the edges that are on, which is all that a mask
 // needs to know: a lexeme is allowed if the shortest way to finish still fits.
 
@@ -13,7 +13,7 @@ import (
 // guardValues has a byte for each of the forest's guards, 1 where it is on.
 type guardValues []byte
 
-// guardValuesOf alternatives on the guards of which s says at least atLeast.
+// guardValuesOf turns on the guards of which s says at least atLeast.
 func (l *Language) guardValuesOf(dst guardValues, s *grammar.Signature, atLeast grammar.Verdict) guardValues {
 	for _, guard := range l.forest.guards {
 		on := byte(0)
