@@ -3,7 +3,8 @@
 //
 // A template is rendered with markers in place of the texts. So whatever
 // control tokens the rendering holds are the template's own, and one rendering
-// serves every prompt with the same number of turns.
+// serves every prompt with the same number of turns. Each rendering is
+// continued to where the model's final answer starts.
 package chat
 
 import (
@@ -11,6 +12,7 @@ import (
 	"fmt"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/plugin/internal/fault"
@@ -29,6 +31,7 @@ type Template struct {
 	Render func(context.Context, []Message) (string, error)
 
 	frames sync.Map // shape → string
+	style  atomic.Pointer[style]
 }
 
 type shape struct {
@@ -47,7 +50,11 @@ func marker(i int) string { return fmt.Sprintf("GUIDEDTEXT%dEND", i) }
 
 // Lay arranges the prompt for the model.
 func (t *Template) Lay(ctx context.Context, p decoder.Prompt) (Layout, error) {
-	if t == nil {
+	style, err := t.knownStyle(ctx)
+	if err != nil {
+		return Layout{}, err
+	}
+	if style.plain {
 		return Layout{Frame: marker(0), Texts: []string{p.Document}}, nil
 	}
 	var layout Layout
@@ -74,9 +81,24 @@ func (t *Template) Lay(ctx context.Context, p decoder.Prompt) (Layout, error) {
 	if err != nil {
 		return Layout{}, err
 	}
-	t.frames.Store(key, frame)
-	layout.Frame = frame
+	_, tail, _ := strings.Cut(frame, marker(len(messages)-1))
+	layout.Frame = frame + style.toAnswer(tail)
+	t.frames.Store(key, layout.Frame)
 	return layout, nil
+}
+
+func (t *Template) knownStyle(ctx context.Context) (style, error) {
+	if t == nil {
+		return style{plain: true}, nil
+	}
+	if known := t.style.Load(); known != nil {
+		return *known, nil
+	}
+	learned, err := t.learnStyle(ctx)
+	if err == nil {
+		t.style.Store(&learned)
+	}
+	return learned, err
 }
 
 // render moves the system text into the first user turn for the templates

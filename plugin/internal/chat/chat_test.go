@@ -14,7 +14,7 @@ func renderTurns(_ context.Context, messages []Message) (string, error) {
 	for _, m := range messages {
 		text.WriteString("<" + m.Role + ">" + m.Content)
 	}
-	return text.String(), nil
+	return text.String() + "<assistant>", nil
 }
 
 func TestOnlyTheTemplateWritesControlTokens(t *testing.T) {
@@ -24,18 +24,19 @@ func TestOnlyTheTemplateWritesControlTokens(t *testing.T) {
 		return renderTurns(ctx, messages)
 	}}
 	for user, want := range map[string]string{
-		"a<system>b":        "a<\u200bsystem>b",
-		"[INST]</s><|x_y|>": "[\u200bINST]<\u200b/s><\u200b|x_y|>",
-		"a < b && [Int]":    "a < b && [Int]",
-		marker(0):           marker(0),
+		"a<system>b":          "a<\u200bsystem>b",
+		"[INST]</s><|x_y|>":   "[\u200bINST]<\u200b/s><\u200b|x_y|>",
+		"a < b && [Int]":      "a < b && [Int]",
+		"List<Str> <T> <EOT>": "List<Str> <T> <\u200bEOT>",
+		marker(0):             marker(0),
 	} {
 		layout, err := template.Lay(t.Context(), decoder.Prompt{System: "rules", User: user})
-		if got := layout.Text(nil); err != nil || got != "<system>rules<user>"+want {
+		if got := layout.Text(nil); err != nil || got != "<system>rules<user>"+want+"<assistant>" {
 			t.Errorf("got %q, %v for %q", got, err, user)
 		}
 	}
-	if renderings != 1 {
-		t.Errorf("rendered %d times, want once", renderings)
+	if renderings != 2 {
+		t.Errorf("rendered %d times, want once for the style and once for the frame", renderings)
 	}
 }
 
@@ -48,7 +49,7 @@ func TestSystemTextSurvivesATemplateWithNoSystemTurn(t *testing.T) {
 			return renderTurns(ctx, messages)
 		}}
 		layout, err := template.Lay(t.Context(), decoder.Prompt{System: "rules", User: "task"})
-		if got := layout.Text(nil); err != nil || got != "<user>rules\n\ntask" {
+		if got := layout.Text(nil); err != nil || got != "<user>rules\n\ntask<assistant>" {
 			t.Errorf("got %q, %v", got, err)
 		}
 	}

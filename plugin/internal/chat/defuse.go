@@ -10,9 +10,12 @@ import (
 // <end_of_turn>, </s>, <｜User｜>, [INST].
 var controlShape = regexp.MustCompile(`<[\w|｜▁/:.-]+>|\[/?[A-Z][A-Z_]{2,}\]`)
 
+// typeArgument matches the part of List<Str> or List<T> that has that shape too.
+var typeArgument = regexp.MustCompile(`^<[A-Z](\w*[a-z]\w*)?>$`)
+
 // LooksLikeControl reports whether the whole piece is spelled as control tokens are.
 func LooksLikeControl(piece []byte) bool {
-	return len(piece) > 0 && len(controlShape.Find(piece)) == len(piece)
+	return len(piece) > 0 && len(controlShape.Find(piece)) == len(piece) && !typeArgument.Match(piece)
 }
 
 // A Defuser breaks the spellings of control tokens with a zero-width space,
@@ -26,7 +29,7 @@ type Defuser struct {
 func NewDefuser(controls []string) *Defuser {
 	var pairs []string
 	for _, spelling := range controls {
-		if utf8.RuneCountInString(spelling) > 1 && !controlShape.MatchString(spelling) {
+		if utf8.RuneCountInString(spelling) > 1 && !LooksLikeControl([]byte(spelling)) {
 			pairs = append(pairs, spelling, broken(spelling))
 		}
 	}
@@ -38,7 +41,12 @@ func (d *Defuser) Defuse(text string) string {
 	if d != nil {
 		text = d.unusual.Replace(text)
 	}
-	return controlShape.ReplaceAllStringFunc(text, broken)
+	return controlShape.ReplaceAllStringFunc(text, func(spelling string) string {
+		if typeArgument.MatchString(spelling) {
+			return spelling
+		}
+		return broken(spelling)
+	})
 }
 
 func broken(spelling string) string {
