@@ -16,10 +16,12 @@ import (
 	"time"
 
 	goopenai "github.com/sashabaranov/go-openai"
+	"github.com/tidwall/gjson"
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/plugin/internal/enginetest"
 	"github.com/guided/guided/plugin/internal/fault"
+	"github.com/guided/guided/plugin/internal/llamaapi"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -31,16 +33,22 @@ var fakePieces = []string{"", "one", "two", "three", "four", "five", "\xe2", "si
 type fake struct {
 	*httptest.Server
 	faults      chan http.HandlerFunc
+	routes      *http.ServeMux
+	adapt       func(http.ResponseWriter, gjson.Result) // if set, answers in another server's way
 	maxLogprobs int
 	noLogprobs  bool
 }
 
 func startFake(t *testing.T) *fake {
-	f := &fake{faults: make(chan http.HandlerFunc, 64), maxLogprobs: 20}
-	mux := http.NewServeMux()
-	mux.HandleFunc("/v1/completions", func(w http.ResponseWriter, r *http.Request) {
+	f := &fake{faults: make(chan http.HandlerFunc, 64), routes: http.NewServeMux(), maxLogprobs: 20}
+	f.routes.HandleFunc("/v1/completions", func(w http.ResponseWriter, r *http.Request) {
+		body := enginetest.Must(io.ReadAll(r.Body))
+		if f.adapt != nil {
+			f.adapt(w, gjson.ParseBytes(body))
+			return
+		}
 		var request goopenai.CompletionRequest
-		_ = json.Unmarshal(enginetest.Must(io.ReadAll(r.Body)), &request)
+		_ = json.Unmarshal(body, &request)
 		select {
 		case spoil := <-f.faults:
 			spoil(w, r)
@@ -48,7 +56,7 @@ func startFake(t *testing.T) *fake {
 			f.complete(w, request)
 		}
 	})
-	f.Server = httptest.NewServer(mux)
+	f.Server = httptest.NewServer(f.routes)
 	t.Cleanup(f.Close)
 	return f
 }
@@ -209,5 +217,44 @@ func TestOpen(t *testing.T) {
 		if _, err := Open(t.Context(), "fake", o); err == nil || errors.Is(err, decoder.ErrModel) {
 			t.Errorf("%+v: got %v, want an error in the options", o, err)
 		}
+	}
+}
+
+// The refusal is that of vLLM 0.32.0.
+func TestSpeculativeVLLMGetsAllowedTokens(t *testing.T) {
+	f := startFake(t)
+	f.adapt = func(w http.ResponseWriter, body gjson.Result) {
+		if body.Get("logit_bias").Exists() {
+			http.Error(w, `{"error": {"message": "The min_p and logit_bias sampling parameters are not yet supported with speculative decoding."}}`,
+				http.StatusBadRequest)
+			return
+		}
+		f.complete(w, goopenai.CompletionRequest{LogitBias: biasOf(llamaapi.TokenList(body.Get("allowed_token_ids")))})
+	}
+	if d := enginetest.Must(f.session(t).Next(t.Context(), someStep)); !slices.Equal(d.Tokens, []decoder.Token{3}) {
+		t.Errorf("got %+v", d)
+	}
+}
+
+// The replies are those of mlx-lm 0.32.2.
+func TestMLXLMIsRefused(t *testing.T) {
+	f := startFake(t)
+	f.routes.HandleFunc("/v1/models", answer(http.StatusOK, "", ""))
+	f.adapt = func(w http.ResponseWriter, _ gjson.Result) {
+		http.Error(w, `{"error": "logprobs must be of type bool"}`, http.StatusBadRequest)
+	}
+	_, err := Open(t.Context(), "fake", f.options())
+	enginetest.WantModelError(t, err, "is mlx-lm's, which takes no number for logprobs")
+}
+
+// SGLang lists an end token by its spelling.
+func TestSpelledEndTokenIsARival(t *testing.T) {
+	f := startFake(t)
+	session := f.session(t)
+	f.faults <- answer(http.StatusOK, "", `{"choices": [{"text": "three",
+		"logprobs": {"tokens": ["three"], "token_logprobs": [-1], "top_logprobs": [{"three": -1, "<|im_end|>": -2}]}}]}`)
+	d := enginetest.Must(session.Next(t.Context(), decoder.Step{Allowed: []decoder.Token{0, 3}}))
+	if !slices.Equal(d.Tokens, []decoder.Token{3, 0}) || d.LogProbs[1] != -2 {
+		t.Errorf("got %+v", d)
 	}
 }

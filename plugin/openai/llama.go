@@ -30,7 +30,7 @@ type llamaModel struct {
 	slots    int
 }
 
-func openLlama(ctx context.Context, s served) (decoder.Model, error) {
+func openLlama(ctx context.Context, s served) (dialect, error) {
 	props, err := s.transport.own(ctx, "/props?model="+url.QueryEscape(s.name), nil)
 	if err != nil {
 		return nil, err
@@ -98,6 +98,11 @@ func (m *llamaModel) client(limit time.Duration) *llamaapi.Client {
 }
 
 func (m *llamaModel) Vocabulary() *tokenizer.Vocabulary { return m.served.Vocabulary }
+
+func (m *llamaModel) Rendered(ctx context.Context, p decoder.Prompt) (string, error) {
+	layout, err := m.template.Lay(ctx, p)
+	return layout.Fill(layout.Frame), err
+}
 
 func (m *llamaModel) Open(ctx context.Context, p decoder.Prompt) (decoder.Session, error) {
 	layout, err := m.template.Lay(ctx, p)

@@ -52,8 +52,14 @@ type Options struct {
 
 // A Model is a [decoder.Model]. It is safe for concurrent use.
 type Model struct {
-	model     decoder.Model
+	model     dialect
 	transport *transport
+}
+
+// A dialect is a model as one kind of server offers it.
+type dialect interface {
+	decoder.Model
+	Rendered(context.Context, decoder.Prompt) (string, error)
 }
 
 // served is what is known of a model before its dialect is chosen.
@@ -98,7 +104,7 @@ func parseBaseURL(address string) (*url.URL, error) {
 	return base, nil
 }
 
-func openDialect(ctx context.Context, s served) (decoder.Model, error) {
+func openDialect(ctx context.Context, s served) (dialect, error) {
 	entries, err := s.transport.models(ctx)
 	if err != nil && !lacksRoute(err) {
 		return nil, err
@@ -141,6 +147,11 @@ func (m *Model) Vocabulary() *tokenizer.Vocabulary { return m.model.Vocabulary()
 // Open prepares to continue a prompt.
 func (m *Model) Open(ctx context.Context, p decoder.Prompt) (decoder.Session, error) {
 	return m.model.Open(ctx, p)
+}
+
+// Rendered returns the text that the model reads for a prompt.
+func (m *Model) Rendered(ctx context.Context, p decoder.Prompt) (string, error) {
+	return m.model.Rendered(ctx, p)
 }
 
 // Close drops the idle connections.

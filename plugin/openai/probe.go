@@ -47,7 +47,7 @@ func (m *standardModel) probe(ctx context.Context) error {
 	var replies []reply
 	obeyed := false
 	for _, t := range tokens {
-		r, err := m.ask(ctx, fault.LoadTimeout, probeText, biasOf([]decoder.Token{t}, fullBias))
+		r, err := m.force(ctx, t)
 		if refused, ok := isRefusal(err, http.StatusBadRequest); ok && strings.Contains(refused.message, "vocab") {
 			return errOtherVocabulary(m.transport, "%s", refused.message)
 		} else if err != nil {
@@ -74,6 +74,21 @@ func (m *standardModel) probe(ctx context.Context) error {
 	// A token that had to be forced is near certain only if the bias is counted in.
 	m.biasedLogprobs = replies[0].sampled.LogProb > -0.01 && replies[1].sampled.LogProb > -0.01
 	return nil
+}
+
+// force has the server write a token, and knows the servers that refuse the standard request.
+func (m *standardModel) force(ctx context.Context, t decoder.Token) (reply, error) {
+	r, err := m.ask(ctx, fault.LoadTimeout, probeText, []decoder.Token{t})
+	switch {
+	case refusedFor(err, "speculative decoding") && !m.speculative:
+		m.speculative = true
+		return m.force(ctx, t)
+	case refusedFor(err, "logprobs must be of type bool"):
+		// A boolean would get past this, but then the first prompt that equals a cached one stops that server for good.
+		return r, fault.Errorf("%s is mlx-lm's, which takes no number for logprobs, and breaks down when asked to continue its own text: "+
+			"run the model in Ollama or llama-server", m.transport.server)
+	}
+	return r, err
 }
 
 func errNoLogprobs(t *transport) error {

@@ -46,11 +46,14 @@ type standardModel struct {
 	encoder  *spell.Encoder // nil if the server has no tokenizer: then prompts go as text
 	extra    fields
 
-	biasedLogprobs       bool // the server's logprobs are taken after the bias
+	// The probe finds these out.
+	biasedLogprobs bool // the server's logprobs are taken after the bias
+	speculative    bool // a vLLM with speculative decoding, which takes a mask only as allowed_token_ids
+
 	biasCap, logprobsCap atomic.Int64
 }
 
-func openStandard(ctx context.Context, s served) (decoder.Model, error) {
+func openStandard(ctx context.Context, s served) (dialect, error) {
 	m := &standardModel{served: s}
 	m.biasCap.Store(firstBiasCap)
 	m.logprobsCap.Store(firstLogprobsCap)
@@ -77,12 +80,17 @@ func openStandard(ctx context.Context, s served) (decoder.Model, error) {
 
 func (m *standardModel) Vocabulary() *tokenizer.Vocabulary { return m.served.Vocabulary }
 
-func (m *standardModel) Open(ctx context.Context, p decoder.Prompt) (decoder.Session, error) {
+func (m *standardModel) Rendered(ctx context.Context, p decoder.Prompt) (string, error) {
 	layout, err := m.template.Lay(ctx, p)
+	return layout.Text(nil), err
+}
+
+func (m *standardModel) Open(ctx context.Context, p decoder.Prompt) (decoder.Session, error) {
+	text, err := m.Rendered(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	s := &standardSession{model: m, text: layout.Text(nil)}
+	s := &standardSession{model: m, text: text}
 	if m.encoder != nil {
 		if s.tokens, err = m.tokenize(ctx, s.text, m.template == nil); err == nil {
 			err = fault.CheckRoom(len(s.tokens), int(m.entry.Get("max_model_len").Int()))
@@ -97,28 +105,34 @@ func (m *standardModel) Open(ctx context.Context, p decoder.Prompt) (decoder.Ses
 	return s, nil
 }
 
-func biasOf(tokens []decoder.Token, bias int) map[string]int {
-	entries := make(map[string]int, len(tokens))
-	for _, t := range tokens {
-		entries[strconv.Itoa(int(t))] = bias
-	}
-	return entries
-}
-
 // ask requests the likeliest token after a prompt, which is text or token ids.
-func (m *standardModel) ask(ctx context.Context, limit time.Duration, prompt any, bias map[string]int) (reply, error) {
+// If tokens are given, it is the likeliest of those.
+func (m *standardModel) ask(ctx context.Context, limit time.Duration, prompt any, among []decoder.Token) (reply, error) {
 	extra := fields{"prompt": prompt, "temperature": 0} // go-openai can send neither ids nor a zero
 	maps.Copy(extra, m.extra)
+	request := goopenai.CompletionRequest{Model: m.name, Prompt: "", MaxTokens: 1}
+	if m.speculative {
+		extra["allowed_token_ids"] = among
+	} else {
+		request.LogitBias = biasOf(among)
+	}
 	for {
-		listed := m.logprobsCap.Load()
-		request := goopenai.CompletionRequest{Model: m.name, Prompt: "", MaxTokens: 1, LogitBias: bias, LogProbs: int(listed)}
+		request.LogProbs = int(m.logprobsCap.Load())
 		choice, err := m.transport.complete(ctx, limit, request, extra)
-		if refusedFor(err, "logprobs") && listed > leastLogprobsCap {
+		if refusedFor(err, "logprobs") && request.LogProbs > leastLogprobsCap {
 			m.logprobsCap.Store(leastLogprobsCap)
 			continue
 		}
 		return readReply(choice, m.Vocabulary()), err
 	}
+}
+
+func biasOf(tokens []decoder.Token) map[string]int {
+	entries := make(map[string]int, len(tokens))
+	for _, t := range tokens {
+		entries[strconv.Itoa(int(t))] = fullBias
+	}
+	return entries
 }
 
 func refusedFor(err error, field string) bool {
@@ -208,7 +222,7 @@ func (s *standardSession) askAmong(ctx context.Context, prompt any, tokens []dec
 	if len(tokens) == 0 {
 		return nil, decoder.ErrNoProbability
 	}
-	r, err := s.model.ask(ctx, s.limit(), prompt, biasOf(tokens, fullBias))
+	r, err := s.model.ask(ctx, s.limit(), prompt, tokens)
 	if err != nil {
 		return nil, err
 	}

@@ -229,6 +229,9 @@ func (t *transport) complete(ctx context.Context, limit time.Duration, r goopena
 func (t *transport) models(ctx context.Context) ([]gjson.Result, error) {
 	reply, err := t.call(ctx, fault.QueryTimeout, nil, func(ctx context.Context) error {
 		_, err := t.api.ListModels(ctx)
+		if errors.Is(err, io.EOF) {
+			return nil // mlx-lm's server sends an empty page where no model was ever downloaded
+		}
 		return err
 	})
 	return reply.Get("data").Array(), err

@@ -9,6 +9,7 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
+	"github.com/guided/guided/plugin/internal/chat"
 	"github.com/guided/guided/plugin/internal/fault"
 	"github.com/guided/guided/tokenizer"
 )
@@ -36,11 +37,17 @@ func Split(v *tokenizer.Vocabulary, text string) ([]tokenizer.Token, error) {
 
 // Identify returns the token that a server means by a text. It fails for text
 // that the server has mangled, because the token held part of a character.
+//
+// MLX and SGLang spell control tokens out, and a vocabulary does not keep those
+// spellings. Each is taken for the end: the model wants to write no more text.
 func Identify(v *tokenizer.Vocabulary, text string) (tokenizer.Token, bool) {
 	if text == "" || strings.ContainsRune(text, utf8.RuneError) {
 		return 0, false
 	}
 	tokens := v.Lookup([]byte(text))
+	if len(tokens) == 0 && chat.LooksLikeControl([]byte(text)) {
+		tokens = v.EndTokens()
+	}
 	if len(tokens) == 0 {
 		return 0, false
 	}
@@ -56,8 +63,11 @@ func Identify(v *tokenizer.Vocabulary, text string) (tokenizer.Token, bool) {
 // isFallbackByte recognizes SentencePiece's run of 256 tokens, one for each byte in order.
 func isFallbackByte(v *tokenizer.Vocabulary, t tokenizer.Token) bool {
 	piece := v.Bytes(t)
+	if len(piece) != 1 {
+		return false
+	}
 	first := t - tokenizer.Token(piece[0])
-	return len(piece) == 1 && string(v.Bytes(first)) == "\x00" && string(v.Bytes(first+0xff)) == "\xff"
+	return string(v.Bytes(first)) == "\x00" && string(v.Bytes(first+0xff)) == "\xff"
 }
 
 // An Encoder gives a server's own tokens for fragments in the middle of a text.
