@@ -10,12 +10,10 @@ import (
 	"net"
 	"net/http"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/ollama/ollama/api"
 	"github.com/ollama/ollama/envconfig"
-	"github.com/ollama/ollama/types/model"
 
 	"github.com/guided/guided/plugin/internal/chat"
 	"github.com/guided/guided/plugin/internal/fault"
@@ -34,15 +32,15 @@ var (
 )
 
 type client struct {
-	api    *api.Client
-	server string // for messages
-	model  string
-	runner string // set where a tag has builds for several runners
+	api     *api.Client
+	address string
+	server  string // for messages
+	model   string
 }
 
 func newClient(name string) *client {
 	host := envconfig.Host()
-	return &client{api: api.NewClient(host, http.DefaultClient), server: "Ollama at " + host.Host, model: name}
+	return &client{api: api.NewClient(host, http.DefaultClient), address: host.Host, server: "Ollama at " + host.Host, model: name}
 }
 
 func (c *client) call(ctx context.Context, limit time.Duration, request func(context.Context) error) error {
@@ -80,27 +78,6 @@ func (c *client) show(ctx context.Context, runner string, verbose bool) (info *a
 	return info, err
 }
 
-// describe prefers a tag's GGUF build to its MLX build, which tells no vocabulary.
-func (c *client) describe(ctx context.Context) (*api.ShowResponse, error) {
-	if !model.ParseName(c.model).IsValid() {
-		return nil, fault.Errorf("%q is not the name of an Ollama model: see `ollama list`", c.model)
-	}
-	info, err := c.show(ctx, "", false)
-	if errors.Is(err, errNoSuchModel) {
-		if names, _ := c.installed(ctx); len(names) > 0 {
-			return nil, fault.Errorf("%w, or name one of %s", err, strings.Join(names[:min(len(names), maxSuggested)], ", "))
-		}
-	}
-	if err != nil || info.Details.Format == "gguf" || info.RemoteHost != "" {
-		return info, err
-	}
-	if other, err := c.show(ctx, "llamacpp", false); err == nil && other.Details.Format == "gguf" {
-		c.runner = "llamacpp"
-		return other, nil
-	}
-	return info, nil
-}
-
 func (c *client) list(ctx context.Context) (models []api.ListModelResponse, err error) {
 	err = c.call(ctx, fault.QueryTimeout, func(ctx context.Context) error {
 		reply, err := c.api.List(ctx)
@@ -122,30 +99,21 @@ func (c *client) installed(ctx context.Context) ([]string, error) {
 	return slices.Compact(names), err
 }
 
-func (c *client) digest(ctx context.Context) (string, error) {
-	models, err := c.list(ctx)
-	for _, m := range models {
-		if c.isModel(m.Name) {
-			return m.Digest, nil
-		}
-	}
-	return "", err
-}
-
-func (c *client) isModel(name string) bool {
-	return model.ParseName(name).EqualFold(model.ParseName(c.model))
-}
-
-// window returns the loaded model's window, or 0 if Ollama does not tell it.
-func (c *client) window(ctx context.Context) int {
+// loaded returns the models in Ollama's memory, or none if it does not tell them.
+func (c *client) loaded(ctx context.Context) []api.ProcessModelResponse {
 	ctx, cancel := context.WithTimeout(ctx, fault.QueryTimeout)
 	defer cancel()
 	running, err := c.api.ListRunning(ctx)
 	if err != nil {
-		return 0
+		return nil
 	}
-	for _, m := range running.Models {
-		if c.isModel(m.Name) {
+	return running.Models
+}
+
+// window returns the loaded model's window, or 0 if Ollama does not tell it.
+func (c *client) window(ctx context.Context) int {
+	for _, m := range c.loaded(ctx) {
+		if sameModel(m.Name, c.model) {
 			return m.ContextLength
 		}
 	}
@@ -153,13 +121,13 @@ func (c *client) window(ctx context.Context) int {
 }
 
 // render has Ollama apply the model's chat template.
-func (c *client) render(ctx context.Context, messages []chat.Message) (prompt string, err error) {
+func (c *client) render(ctx context.Context, b *build, messages []chat.Message) (prompt string, err error) {
 	request := &api.ChatRequest{
 		Model:           c.model,
-		Runner:          c.runner,
+		Runner:          b.runner,
 		Messages:        apiMessages(messages),
 		Stream:          new(false),
-		Think:           &api.ThinkValue{Value: false},
+		Think:           b.think(),
 		Truncate:        new(false),
 		DebugRenderOnly: true,
 		Options:         map[string]any{"num_predict": 1}, // in case the debug field is ignored
@@ -179,10 +147,10 @@ func (c *client) render(ctx context.Context, messages []chat.Message) (prompt st
 }
 
 // generate asks for the likeliest token after the text, with its rivals.
-func (c *client) generate(ctx context.Context, limit time.Duration, text string, format json.RawMessage) (final api.GenerateResponse, err error) {
+func (c *client) generate(ctx context.Context, b *build, limit time.Duration, text string, format json.RawMessage) (final api.GenerateResponse, err error) {
 	request := &api.GenerateRequest{
 		Model:       c.model,
-		Runner:      c.runner,
+		Runner:      b.runner,
 		Prompt:      text,
 		Raw:         true,
 		Format:      format,

@@ -5,6 +5,8 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -38,13 +40,15 @@ const (
 // A fake is an Ollama whose next answer to /api/generate can be spoiled.
 type fake struct {
 	*httptest.Server
+	routes     *http.ServeMux
 	next       atomic.Pointer[http.HandlerFunc]
 	lastPrompt atomic.Value
 }
 
 func startFake(t *testing.T, info string) *fake {
-	f := &fake{}
 	mux := http.NewServeMux()
+	f := &fake{routes: mux}
+	t.Setenv("OLLAMA_MODELS", filepath.Join(t.TempDir(), "models"))
 	mux.HandleFunc("/api/show", answer(http.StatusOK, info))
 	mux.HandleFunc("/api/tags", answer(http.StatusOK, `{"models": [{"name": "fake:latest", "digest": "abc"}]}`))
 	mux.HandleFunc("/api/generate", func(w http.ResponseWriter, r *http.Request) {
@@ -146,7 +150,6 @@ func TestAutoSaysWhyItFallsBack(t *testing.T) {
 		"not on this machine": fakeInfo,
 		"has an adapter":      strings.Replace(fakeInfo, `\n`, `\nADAPTER /lora\n`, 1),
 		"in the cloud":        strings.Replace(fakeInfo, "{", `{"remote_host": "cloud",`, 1),
-		"safetensors":         strings.Replace(fakeInfo, `"gguf"`, `"safetensors"`, 1),
 	} {
 		startFake(t, info)
 		var notes []string
@@ -157,6 +160,29 @@ func TestAutoSaysWhyItFallsBack(t *testing.T) {
 		_, err := Open(t.Context(), "fake", Options{Engine: "exact"})
 		enginetest.WantModelError(t, err, why)
 	}
+}
+
+func TestExactWarnsOfACrowdedGPU(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "model.gguf")
+	if err := os.WriteFile(file, nil, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("GUIDED_LLAMA_SERVER", "absent")
+	for loaded, want := range map[string]int{`{"name": "big:8b", "size_vram": 5200000000}`: 1, `{"name": "big:8b", "size": 5200000000}`: 0} {
+		f := startFake(t, strings.Replace(fakeInfo, "/absent/model.gguf", filepath.ToSlash(file), 1))
+		f.routes.HandleFunc("/api/ps", answer(http.StatusOK, `{"models": [`+loaded+`]}`))
+		var notes string
+		_, _ = Open(t.Context(), "fake", Options{Engine: "exact", Note: func(note string) { notes += note }})
+		if strings.Count(notes, "5.2 GB of GPU memory") != want || strings.Count(notes, "`ollama stop big:8b`") != want {
+			t.Errorf("with %s loaded, got the notes %q", loaded, notes)
+		}
+	}
+}
+
+func TestUnknownRendererIsLeftToOllama(t *testing.T) {
+	b := &build{ShowResponse: &api.ShowResponse{Modelfile: "FROM faults_test.go\nRENDERER of-the-future\n"}}
+	_, err := openExact(t.Context(), b, nil, nil)
+	enginetest.WantModelError(t, err, "only Ollama can apply")
 }
 
 func TestUnusableModels(t *testing.T) {
@@ -186,12 +212,12 @@ func TestWhoRendersTheTemplate(t *testing.T) {
 		"[user hello]":              {Template: "{{ range .Messages }}[{{ .Role }} {{ .Content }}]{{ end }}"},
 		"<|im_start|>user\nhello<|": {Template: "{{ .Prompt }}", Modelfile: "FROM x\nRENDERER qwen3-coder\n"},
 	} {
-		if got, err := ownRenderer(info)(t.Context(), messages); !strings.Contains(got, want) {
+		if got, err := (&build{ShowResponse: info}).ownRenderer()(t.Context(), messages); !strings.Contains(got, want) {
 			t.Errorf("got %q, %v; want it to hold %q", got, err, want)
 		}
 	}
 	for _, template := range []string{"", "{{ .Prompt }}", "{% for m in messages %}{{ m.content }}{% endfor %}"} {
-		if ownRenderer(&api.ShowResponse{Template: template}) != nil {
+		if (&build{ShowResponse: &api.ShowResponse{Template: template}}).ownRenderer() != nil {
 			t.Errorf("%q is not left to the model's file", template)
 		}
 	}

@@ -3,9 +3,16 @@ package ollama
 import (
 	"errors"
 	"math"
+	"net/http/httptest"
+	"os"
+	"os/exec"
 	"slices"
 	"strings"
 	"testing"
+	"time"
+
+	"github.com/ollama/ollama/api"
+	"github.com/ollama/ollama/manifest"
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/internal/stacktest"
@@ -23,6 +30,45 @@ func openReal(t *testing.T, name, engine string) *Model {
 	}
 	t.Cleanup(func() { _ = m.Close() })
 	return m
+}
+
+// startOllama starts an Ollama with a store of its own, for a test that makes
+// models. It returns the files from which to make one.
+func startOllama(t *testing.T) (*api.Client, map[string]string) {
+	stacktest.Ollama(t)
+	weights := enginetest.Must(os.Open(stacktest.File(t, "models/smollm2.gguf")))
+	defer func() { _ = weights.Close() }()
+	vacant := httptest.NewServer(nil)
+	vacant.Close()
+	t.Setenv("OLLAMA_HOST", vacant.URL)
+	t.Setenv("OLLAMA_MODELS", t.TempDir())
+	layer := enginetest.Must(manifest.NewLayer(weights, "application/vnd.ollama.image.model"))
+
+	server := exec.CommandContext(t.Context(), stacktest.Tool(t, "ollama"), "serve")
+	server.Env = append(os.Environ(), "HOME="+t.TempDir(), "OLLAMA_NO_CLOUD=1", "OLLAMA_NOPRUNE=1")
+	server.Cancel = func() error { return server.Process.Signal(os.Interrupt) } // so that it stops its runners
+	server.WaitDelay = 10 * time.Second
+	if err := server.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = server.Wait() })
+	client := enginetest.Must(api.ClientFromEnvironment())
+	for deadline := time.Now().Add(time.Minute); client.Heartbeat(t.Context()) != nil; time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatal("Ollama did not answer within a minute")
+		}
+	}
+	return client, map[string]string{"model.gguf": layer.Digest}
+}
+
+// MLX weights run only on a Mac, but any Ollama describes them.
+func TestRealOllamaDescribesMLX(t *testing.T) {
+	startOllama(t)
+	digest := storeMLX(t, "llamacpp")
+	m, notes := openNoting(t)
+	if m.Engine() != "topk" || m.Digest() != digest || m.Vocabulary().Size() != 4 || len(notes) != 1 {
+		t.Errorf("got %s, the digest %s, %d tokens and the notes %q", m.Engine(), m.Digest(), m.Vocabulary().Size(), notes)
+	}
 }
 
 func TestRealModels(t *testing.T) {
@@ -93,7 +139,7 @@ func testTopKControlTokens(t *testing.T, m *Model) {
 	engine := m.model.(*topK)
 	count := func(text string) int {
 		s := enginetest.Must(m.Open(t.Context(), decoder.Prompt{User: text, Document: text})).(*topKSession)
-		return enginetest.Must(engine.client.generate(t.Context(), fault.StepTimeout, s.prompt, nil)).PromptEvalCount
+		return enginetest.Must(engine.client.generate(t.Context(), engine.build, fault.StepTimeout, s.prompt, nil)).PromptEvalCount
 	}
 	control := "<end_of_turn>"
 	if engine.template != nil {

@@ -11,14 +11,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/ollama/ollama/api"
+	"github.com/ollama/ollama/format"
 	"github.com/ollama/ollama/types/model"
 
 	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/plugin/internal/chat"
 	"github.com/guided/guided/plugin/internal/fault"
 	"github.com/guided/guided/plugin/llamaserver"
 	"github.com/guided/guided/tokenizer"
@@ -31,18 +33,23 @@ type Options struct {
 	Engine string
 
 	// Vocabulary is for a model whose vocabulary Ollama does not tell, such
-	// as one in MLX format. Other models ignore it.
+	// as one in MLX format on another machine. GGUF models ignore it.
 	Vocabulary *tokenizer.Vocabulary
 
-	// Note, if set, is told in one line why "auto" fell back to "topk".
+	// Note, if set, is told in one line each what a user should know, such as
+	// why "auto" fell back to "topk".
 	Note func(string)
 }
 
 // A Model is a [decoder.Model]. It is safe for concurrent use, and after its
 // server has died the next request starts it again.
 type Model struct {
-	model  decoder.Model
+	model interface {
+		decoder.Model
+		Rendered(context.Context, decoder.Prompt) (string, error)
+	}
 	engine string
+	reason string // for that engine
 	digest string
 }
 
@@ -52,69 +59,90 @@ func Open(ctx context.Context, name string, o Options) (*Model, error) {
 	if !slices.Contains([]string{"", "auto", "exact", "topk"}, o.Engine) {
 		return nil, fmt.Errorf("unknown engine %q for an Ollama model: want auto, exact or topk", o.Engine)
 	}
+	if o.Note == nil {
+		o.Note = func(string) {}
+	}
+	// The three queries run side by side.
 	c := newClient(name)
-	info, err := c.describe(ctx)
+	queries, cancel := context.WithCancel(ctx)
+	defer cancel()
+	installed := start(func() ([]api.ListModelResponse, error) { return c.list(queries) })
+	loaded := start(func() ([]api.ProcessModelResponse, error) { return c.loaded(queries), nil })
+	b, err := c.describe(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if len(info.Capabilities) > 0 && !slices.Contains(info.Capabilities, model.CapabilityCompletion) {
+	if len(b.Capabilities) > 0 && !slices.Contains(b.Capabilities, model.CapabilityCompletion) {
 		return nil, fault.Errorf("the model %q writes no text: name one that does", name)
 	}
-	digest, err := c.digest(ctx)
+	models, err := installed()
 	if err != nil {
 		return nil, err
 	}
+	digest := b.digest(models)
 
+	reason := "it was asked for"
 	if o.Engine != "topk" {
-		exact, err := openExact(ctx, info)
+		exact, err := openExact(ctx, b, loaded, o.Note)
 		switch {
 		case err == nil:
-			return &Model{model: exact, engine: "exact", digest: digest}, nil
+			return &Model{model: exact, engine: "exact", reason: "llama-server could load the model's file", digest: digest}, nil
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
 		case o.Engine == "exact":
 			return nil, fault.Errorf("engine exact cannot run %s: %w; engine topk needs only Ollama's API", name, err)
-		case o.Note != nil:
-			o.Note("using engine topk, which sees only the 20 likeliest tokens, because " + err.Error())
 		}
+		reason = err.Error()
+		o.Note("using engine topk, which sees only the 20 likeliest tokens, because " + reason)
 	}
-	topk, err := openTopK(ctx, c, info, o.Vocabulary)
+	tokens, err := findTokens(ctx, c, b, digest, o)
 	if err != nil {
 		return nil, err
 	}
-	return &Model{model: topk, engine: "topk", digest: digest}, nil
+	return &Model{model: newTopK(c, b, tokens), engine: "topk", reason: reason, digest: digest}, nil
 }
 
-func openExact(ctx context.Context, info *api.ShowResponse) (*llamaserver.Model, error) {
-	file := directive(info.Modelfile, "FROM")
-	switch {
-	case info.RemoteHost != "":
-		return nil, errors.New("the model runs in the cloud")
-	case info.Details.Format != "" && info.Details.Format != "gguf":
-		return nil, fmt.Errorf("the model's format is %s, not GGUF", info.Details.Format)
-	case directive(info.Modelfile, "ADAPTER") != "":
+// start runs a query in the background, and returns a function that waits for its answer.
+func start[T any](query func() (T, error)) func() (T, error) {
+	answer := sync.OnceValues(query)
+	go func() { _, _ = answer() }()
+	return answer
+}
+
+func openExact(ctx context.Context, b *build, loaded func() ([]api.ProcessModelResponse, error), note func(string)) (*llamaserver.Model, error) {
+	if directive(b.Modelfile, "ADAPTER") != "" {
 		return nil, errors.New("the model has an adapter")
-	case file == "":
-		return nil, errors.New("the model's file is not named by Ollama")
 	}
-	f, err := os.Open(file)
-	if errors.Is(err, os.ErrNotExist) {
-		return nil, errors.New("the model's file is not on this machine")
-	} else if err != nil {
-		return nil, fmt.Errorf("the model's file cannot be read (%w)", err)
+	file, err := b.file()
+	if err != nil {
+		return nil, err
 	}
-	_ = f.Close()
-	return llamaserver.Open(ctx, file, llamaserver.Options{Render: ownRenderer(info)})
-}
-
-// directive returns the argument of a Modelfile's first line with this word.
-func directive(modelfile, word string) string {
-	for line := range strings.Lines(modelfile) {
-		if argument, ok := strings.CutPrefix(line, word+" "); ok {
-			return strings.TrimSpace(argument)
+	render := b.ownRenderer()
+	if render != nil { // a newer Ollama may have a renderer that we lack
+		if _, err := render(ctx, []chat.Message{{Role: "user", Content: "hello"}}); err != nil {
+			return nil, err
 		}
 	}
-	return ""
+	running, _ := loaded()
+	noteCrowdedGPU(running, note)
+	return llamaserver.Open(ctx, file, llamaserver.Options{Render: render, Note: note})
+}
+
+// noteCrowdedGPU warns that llama-server puts on the CPU whatever no longer
+// fits on the GPU. Ollama's models are not unloaded, as someone may be using them.
+func noteCrowdedGPU(loaded []api.ProcessModelResponse, note func(string)) {
+	var size int64
+	var stops []string
+	for _, m := range loaded {
+		if m.SizeVRAM > 0 {
+			size += m.SizeVRAM
+			stops = append(stops, "`ollama stop "+m.Name+"`")
+		}
+	}
+	if size > 0 {
+		note(fmt.Sprintf("Ollama holds %s of GPU memory, so engine exact's own copy of the model may run partly on the CPU: "+
+			"free it with %s, or let Ollama run the model with --engine topk", format.HumanBytes(size), strings.Join(stops, " and ")))
+	}
 }
 
 // Engine returns the engine in use: "exact" or "topk".
@@ -129,6 +157,11 @@ func (m *Model) Vocabulary() *tokenizer.Vocabulary { return m.model.Vocabulary()
 // Open prepares to continue a prompt.
 func (m *Model) Open(ctx context.Context, p decoder.Prompt) (decoder.Session, error) {
 	return m.model.Open(ctx, p)
+}
+
+// Rendered returns the text that the model reads for a prompt.
+func (m *Model) Rendered(ctx context.Context, p decoder.Prompt) (string, error) {
+	return m.model.Rendered(ctx, p)
 }
 
 // Close stops the llama-server that "exact" started. Ollama is left alone.

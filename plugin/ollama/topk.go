@@ -23,64 +23,42 @@ import (
 var forceText = json.RawMessage(`{"const":0}`)
 
 type topK struct {
-	client     *client
-	vocabulary *tokenizer.Vocabulary
-	template   *chat.Template
-	defuser    *chat.Defuser
-	isGGUF     bool
+	tokens
+	client   *client
+	build    *build
+	template *chat.Template
+	defuser  *chat.Defuser
 }
 
-func openTopK(ctx context.Context, c *client, info *api.ShowResponse, fallback *tokenizer.Vocabulary) (*topK, error) {
-	verbose, err := c.show(ctx, c.runner, true)
-	if err != nil {
-		return nil, err
+func newTopK(c *client, b *build, tokens tokens) *topK {
+	t := &topK{tokens: tokens, client: c, build: b, defuser: chat.NewDefuser(tokens.controls)}
+	if b.hasTemplate() {
+		t.template = &chat.Template{Render: func(ctx context.Context, messages []chat.Message) (string, error) {
+			return c.render(ctx, b, messages)
+		}}
 	}
-	vocabulary := fallback
-	if verbose.ModelInfo["tokenizer.ggml.tokens"] != nil {
-		if vocabulary, err = tokenizer.FromModelInfo(verbose.ModelInfo); err != nil {
-			return nil, fault.Errorf("cannot read the vocabulary of %s: %w", c.model, err)
-		}
-	}
-	if vocabulary == nil {
-		return nil, fault.Errorf("%s does not tell the vocabulary of %s: name its tokenizer.json with --tokenizer, or use a GGUF model",
-			c.server, c.model)
-	}
-	t := &topK{
-		client:     c,
-		vocabulary: vocabulary,
-		defuser:    chat.NewDefuser(controlSpellings(verbose.ModelInfo, vocabulary)),
-		isGGUF:     info.Details.Format == "gguf" || info.Details.Format == "",
-	}
-	if isChatModel(info) {
-		t.template = &chat.Template{Render: c.render}
-	}
-	return t, nil
-}
-
-func controlSpellings(info map[string]any, v *tokenizer.Vocabulary) []string {
-	tokens, _ := info["tokenizer.ggml.tokens"].([]any)
-	var spellings []string
-	for id, token := range tokens {
-		if spelling, ok := token.(string); ok && v.Bytes(decoder.Token(id)) == nil {
-			spellings = append(spellings, spelling)
-		}
-	}
-	return spellings
+	return t
 }
 
 func (t *topK) Vocabulary() *tokenizer.Vocabulary { return t.vocabulary }
 
+// Rendered returns the text that the model reads for a prompt.
+func (t *topK) Rendered(ctx context.Context, p decoder.Prompt) (string, error) {
+	layout, err := t.template.Lay(ctx, p)
+	return layout.Text(t.defuser), err
+}
+
 // Open has the model read the prompt: only then does Ollama tell whether it fits.
 func (t *topK) Open(ctx context.Context, p decoder.Prompt) (decoder.Session, error) {
-	layout, err := t.template.Lay(ctx, p)
+	prompt, err := t.Rendered(ctx, p)
 	if err != nil {
 		return nil, err
 	}
-	s := &topKSession{topK: t, prompt: layout.Text(t.defuser)}
+	s := &topKSession{topK: t, prompt: prompt}
 	if s.prompt == "" {
 		return nil, fault.Errorf("the prompt is empty: a model needs some text to continue")
 	}
-	reply, err := t.client.generate(ctx, fault.LoadTimeout, s.prompt, nil)
+	reply, err := t.client.generate(ctx, t.build, fault.LoadTimeout, s.prompt, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -119,12 +97,12 @@ func (s *topKSession) Next(ctx context.Context, step decoder.Step) (decoder.Dist
 }
 
 func (s *topKSession) likeliest(ctx context.Context, text string) ([]api.TokenLogprob, error) {
-	reply, err := s.client.generate(ctx, fault.StepTimeout, text, nil)
+	reply, err := s.client.generate(ctx, s.build, fault.StepTimeout, text, nil)
 	if err == nil && len(reply.Logprobs) == 0 && reply.Response == "" {
-		if !s.isGGUF {
+		if !s.build.isGGUF() {
 			return onlyEnd(reply), nil
 		}
-		reply, err = s.client.generate(ctx, fault.StepTimeout, text, forceText)
+		reply, err = s.client.generate(ctx, s.build, fault.StepTimeout, text, forceText)
 	}
 	if err != nil {
 		return nil, err
@@ -144,8 +122,8 @@ func onlyEnd(reply api.GenerateResponse) []api.TokenLogprob {
 	return []api.TokenLogprob{{Token: ""}}
 }
 
-// identify finds the tokens behind the texts. An end token, another control
-// token and part of a character all show as "": the likeliest is taken for the end.
+// identify finds the tokens behind the texts. From a GGUF model, an end token, another
+// control token and part of a character all show as "": the likeliest is taken for the end.
 func (s *topKSession) identify(likeliest []api.TokenLogprob) []decoder.Choice {
 	ends := s.vocabulary.EndTokens()
 	var choices []decoder.Choice
