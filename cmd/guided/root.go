@@ -48,6 +48,7 @@ Exit status: 0 done; 1 ill typed, or nothing matches; 2 bad usage or input;
 		newExportCommand(),
 		newEvalCommand(),
 		newServeCommand(),
+		newDoctorCommand(),
 	)
 	return root
 }
