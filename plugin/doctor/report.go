@@ -10,7 +10,6 @@ import (
 	"strconv"
 	"strings"
 	"sync"
-	"unicode"
 
 	"github.com/guided/guided/plugin"
 )
@@ -62,13 +61,6 @@ func (r *report) outcome() error {
 
 // visible writes what a terminal would hide or obey as an escape, such as \n or \u200b.
 func visible(text string) string {
-	var shown strings.Builder
-	for _, c := range text {
-		if unicode.IsPrint(c) {
-			shown.WriteRune(c)
-		} else {
-			shown.WriteString(strings.Trim(strconv.QuoteRune(c), "'"))
-		}
-	}
-	return shown.String()
+	quoted := strconv.Quote(text)
+	return strings.NewReplacer(`\\`, `\`, `\"`, `"`).Replace(quoted[1 : len(quoted)-1])
 }

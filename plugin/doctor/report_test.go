@@ -12,6 +12,7 @@ func TestReportIsSafeToSend(t *testing.T) {
 		"https://token@host/v1":            "https://host/v1",
 		"Ollama at [me:pass@host:1]:11434": "Ollama at [host:1]:11434",
 		"/opt/ollama@0.40/bin, qwen3:4b":   "/opt/ollama@0.40/bin, qwen3:4b",
+		`"C:\models\n"`:                    `"C:\models\n"`,
 		"a\x1b[2J\n\u200b｜":                `a\x1b[2J\n\u200b｜`,
 	} {
 		var out strings.Builder

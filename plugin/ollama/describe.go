@@ -49,7 +49,7 @@ func Describe(ctx context.Context, name string) (Description, error) {
 	case b.hasTemplate():
 		d.Template = "the Jinja template in its file"
 	default:
-		d.Template = "none, so it is prompted as a base model"
+		d.Template = "none in Ollama"
 	}
 	return d, nil
 }

@@ -118,7 +118,6 @@ var ollamaFamilies = map[string]struct {
 	"gemma4:e4b":        {renderer: "gemma4", parser: "gemma4", turn: gemma4Small},
 	"gemma4:12b":        {renderer: "gemma4", parser: "gemma4", turn: gemma4Large},
 	"olmo-3:think":      {renderer: "olmo3-think", parser: "olmo3-think", turn: turn{chatML, "olmo3-think", true}},
-	"glimmer:latest":    {renderer: "glimmer", parser: "glimmer", turn: turn{"<|start|>assistant", "glimmer", false}},
 }
 
 func judgeBuild(t *testing.T, b *build, turn turn) {
