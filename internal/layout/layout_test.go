@@ -95,7 +95,7 @@ func TestInternalIsAtTheBottomInItsTestsToo(t *testing.T) {
 // An engine that embeds the masks builds nothing else of the decoder, and no heavy library.
 func TestMasksStandAlone(t *testing.T) {
 	const masks = module + "decoder/mask"
-	unwanted := []string{module + "decoder", "gonum.org", "gonum.org", "golang.org/x/tools", "net/http"}
+	unwanted := []string{module + "decoder", "gonum.org", "golang.org/x/tools", "net/http"}
 	paths := dependencies(t)[masks]
 	if len(paths) == 0 {
 		t.Fatalf("%s is not listed", masks)
