@@ -17,6 +17,7 @@ import (
 const (
 	// The default budget, in model calls.
 	baseBudget       = 80
+	searchBudget     = 40 // in place of baseBudget, where a search waits for a model
 	budgetPerLexeme  = 3  // for each lexeme that must follow the first choice
 	budgetPerResult  = 16 // for each result after the first
 	maxDefaultBudget = 1024
@@ -35,6 +36,11 @@ const (
 	// now, comes off its priority.
 	owedShare = 0.25
 
+	// See skipObvious.
+	obviousLexemes = 2    // the most that are skipped at once
+	obviousPrefix  = 3    // the bytes that show which lexeme is meant, if half of it has more
+	obviousLogProb = -0.3 // of each token skipped
+
 	// negligibleShare ends the passing on of probability from a late spelling.
 	negligibleShare = -7.0
 )
@@ -49,7 +55,11 @@ func (r *run) budget() int {
 	_ = first.AcceptText(first.Finish())
 	perResult := budgetPerLexeme * (len(first.Lexemes()) - written)
 	more := min(r.wanted()-1, maxDefaultBudget)
-	return min(baseBudget+perResult+more*max(perResult, budgetPerResult), maxDefaultBudget)
+	base := baseBudget
+	if r.options.Model != nil && r.options.searches() {
+		base = searchBudget
+	}
+	return min(base+perResult+more*max(perResult, budgetPerResult), maxDefaultBudget)
 }
 
 type search struct {
@@ -116,9 +126,9 @@ func (s *search) keepAttempts() error {
 func (s *search) explore(budget int) error {
 	width := searchWidth + min(s.wanted(), maxDefaultBudget)
 	for s.calls < budget {
-		round := s.nextRound(min(roundSize, budget-s.calls))
+		round, err := s.nextRound(min(roundSize, budget-s.calls))
 		if len(round) == 0 {
-			return nil
+			return err
 		}
 		if s.session == nil {
 			if err := s.expandByPrior(round, width); err != nil {
@@ -144,8 +154,9 @@ func (s *search) explore(budget int) error {
 }
 
 // nextRound takes the nodes to expand next off the frontier. It drops those
-// that cannot beat the results at hand, since probability only falls.
-func (s *search) nextRound(size int) []*searchNode {
+// that cannot beat the results at hand, since probability only falls, and goes
+// past those that need no model call.
+func (s *search) nextRound(size int) ([]*searchNode, error) {
 	toBeat := math.Inf(-1)
 	if len(s.finished) >= s.wanted() {
 		sortByScore(s.finished)
@@ -156,11 +167,42 @@ func (s *search) nextRound(size int) []*searchNode {
 		if len(round) > 0 && s.frontier[0].priority() < round[0].priority()-roundMargin {
 			break
 		}
-		if node := heap.Pop(&s.frontier).(*searchNode); node.logMass > toBeat {
+		node := heap.Pop(&s.frontier).(*searchNode)
+		if node.logMass <= toBeat {
+			continue
+		}
+		next, err := s.skipObvious(node.path)
+		if err != nil {
+			return nil, err
+		}
+		if next == node.path {
 			round = append(round, node)
+		} else {
+			s.link(node, next, obviousLogProb*float64(next.length-node.path.length))
 		}
 	}
-	return round
+	return round, nil
+}
+
+// skipObvious writes a short forced text that the model is not worth asking
+// about: the "(" after a function's name, or the rest of "startsWith" after
+// "start". It returns p if there is none. After "s" the model is asked, as it
+// may have meant anything but "s2i".
+func (s *search) skipObvious(p *path) (*path, error) {
+	forced := p.matcher.ForcedText()
+	if s.session == nil || forced == "" || p.matcher.IsForcedToEnd() {
+		return p, nil
+	}
+	ahead := p.matcher.Fork()
+	_ = ahead.AcceptText(forced) // forced text is always accepted
+	before, after := p.matcher.Lexemes(), ahead.Lexemes()
+	if len(before) == 0 || len(after)-len(before) > obviousLexemes {
+		return p, nil
+	}
+	if last := len(before) - 1; len(before[last]) < min(obviousPrefix, (len(after[last])+1)/2) {
+		return p, nil
+	}
+	return s.writeForced(p)
 }
 
 func (s *search) expand(node *searchNode, answer *reply) error {

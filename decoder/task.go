@@ -42,7 +42,7 @@ func (d *Decoder) Prompt(t Task) Prompt {
 }
 
 // Open gives a model the task's prompt. While that is too long for the model's
-// window, it leaves out the declarations least related to the template, and at
+// window, it leaves out the declarations least related to the task, and at
 // last the worked examples. The masks always allow the whole context.
 func (d *Decoder) Open(ctx context.Context, m Model, t Task) (session Session, err error) {
 	for p := range d.promptTask(t).Shrinking() {
@@ -55,7 +55,7 @@ func (d *Decoder) Open(ctx context.Context, m Model, t Task) (session Session, e
 
 func (d *Decoder) promptTask(t Task) prompt.Task {
 	return prompt.Task{
-		Context: d.language.Options().Context, TemplateNames: d.templateNames,
+		Context: d.language.Options().Context, TemplateNames: d.templateNames(),
 		Description: t.Description, Examples: t.Examples, Broken: t.Broken, Bare: t.Bare,
 	}
 }

@@ -97,17 +97,17 @@ func operatorCues(s *syntax.Syntax, words, result string) []Cue {
 // constant's name, if half of that name is mentioned: "starts" asks for
 // `startsWith`. A word that only names a parameter or a type asks for nothing.
 func nameCues(words string, c *grammar.Context, signature outline.Outline) []Cue {
-	stems := stemsOf(words)
+	stems := Stems(words)
 	var ignored []string
 	for _, p := range signature.Params {
-		ignored = slices.Concat(ignored, stemsOf(p.Name), stemsOf(p.Type))
+		ignored = slices.Concat(ignored, Stems(p.Name), Stems(p.Type))
 	}
 	for _, t := range c.Types {
-		ignored = append(ignored, stemsOf(t.Name)...)
+		ignored = append(ignored, Stems(t.Name)...)
 	}
 	namesWith := map[string][]string{}
 	for _, name := range usableNames(c) {
-		parts := stemsOf(name)
+		parts := Stems(name)
 		mentioned := slices.DeleteFunc(slices.Clone(parts), func(stem string) bool { return !slices.Contains(stems, stem) })
 		if 2*len(mentioned) < len(parts) {
 			continue

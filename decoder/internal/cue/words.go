@@ -46,9 +46,9 @@ func Words(prose string) []string {
 // shortestStem is the least length of a word that can stand for a name.
 const shortestStem = 3
 
-// stemsOf cuts prose or a camel-case name into words, in lower case and
+// Stems cuts prose or a camel-case name into words, in lower case and
 // without their commonest English endings.
-func stemsOf(text string) []string {
+func Stems(text string) []string {
 	var spaced strings.Builder
 	previous := ' '
 	for _, r := range text {

@@ -1,14 +1,11 @@
-// A context as a model sees it, and which of it to keep when it is too large.
+// A context's declarations as a model sees them.
 
 package prompt
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
-	"github.com/guided/guided/decoder/internal/cue"
 	"github.com/guided/guided/grammar"
 )
 
@@ -18,7 +15,8 @@ const maxDoc = 200
 // A declaration is a type, constant or function, as written in a prompt.
 type declaration struct {
 	name  string
-	text  string
+	doc   string
+	code  string          // without comments, and for a record without its fields
 	needs []*grammar.Type // what must be at hand to use it
 	gives []*grammar.Type
 
@@ -37,7 +35,8 @@ func declarationsOf(c *grammar.Context) []declaration {
 	for _, constant := range c.Constants {
 		all = append(all, declaration{
 			name:  constant.Name,
-			text:  documented(fmt.Sprintf("val %s: %s", constant.Name, constant.Type.Name), constant.Doc),
+			doc:   summary(constant.Doc),
+			code:  fmt.Sprintf("val %s: %s", constant.Name, constant.Type.Name),
 			needs: []*grammar.Type{constant.Type},
 		})
 	}
@@ -47,31 +46,28 @@ func declarationsOf(c *grammar.Context) []declaration {
 	return all
 }
 
+func (d declaration) isStandard() bool {
+	return d.function != nil && grammar.Std().Function(d.name) == d.function
+}
+
 func isBasic(t *grammar.Type) bool {
 	return t == grammar.Int || t == grammar.Float || t == grammar.Bool || t == grammar.Str
 }
 
 func declareType(t *grammar.Type) declaration {
-	d := declaration{name: t.Name, text: "type " + t.Name, needs: []*grammar.Type{t}, declaredType: t}
+	d := declaration{name: t.Name, doc: summary(t.Doc), code: "type " + t.Name, needs: []*grammar.Type{t}, declaredType: t}
 	if t.Base != nil {
-		d.text += " = " + t.Base.Name
+		d.code += " = " + t.Base.Name
 		d.gives = append(d.gives, t.Base)
 	}
-	var fields strings.Builder
 	for _, field := range t.Fields {
-		fields.WriteString("  " + documented(field.Name+": "+field.Type.Name+",", field.Doc) + "\n")
 		d.gives = append(d.gives, field.Type)
-	}
-	if len(t.Fields) > 0 {
-		d.text = documented(d.text+" {", t.Doc) + "\n" + fields.String() + "}"
-	} else {
-		d.text = documented(d.text, t.Doc)
 	}
 	return d
 }
 
 func declareFunction(f *grammar.Function) declaration {
-	d := declaration{name: f.Name, gives: []*grammar.Type{f.Result}, function: f}
+	d := declaration{name: f.Name, doc: summary(f.Doc), gives: []*grammar.Type{f.Result}, function: f}
 	name := f.Name
 	if f.Receiver != nil {
 		name = f.Receiver.Name + "." + name
@@ -80,7 +76,7 @@ func declareFunction(f *grammar.Function) declaration {
 	for _, p := range f.Params {
 		d.needs = append(d.needs, p.Type)
 	}
-	d.text = documented(fmt.Sprintf("fun %s(%s): %s", name, parameterList(f.Params), f.Result.Name), f.Doc)
+	d.code = fmt.Sprintf("fun %s(%s): %s", name, parameterList(f.Params), f.Result.Name)
 	return d
 }
 
@@ -93,7 +89,7 @@ func parameterList(params []grammar.Param) string {
 }
 
 func documented(text, doc string) string {
-	if doc = summary(doc); doc == "" {
+	if doc == "" {
 		return text
 	}
 	return text + " // " + doc
@@ -111,95 +107,4 @@ func summary(doc string) string {
 		return cut[:end+1]
 	}
 	return cut + "..."
-}
-
-// mostRelated keeps count declarations, in their order: first those that the
-// template or the description names, then those whose arguments are the fewest
-// steps from the template's types.
-func mostRelated(all []declaration, templateNames []string, description string, count int) []declaration {
-	named := map[string]bool{}
-	for _, word := range slices.Concat(templateNames, cue.Words(description)) {
-		named[strings.ToLower(word)] = true
-	}
-	distances := typeDistances(all, templateNames)
-	ranks := make([]int, len(all))
-	order := make([]int, len(all))
-	for i, d := range all {
-		order[i] = i
-		if !named[strings.ToLower(d.name)] {
-			ranks[i] = 1 + d.rank(distances, templateNames)
-		}
-	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(ranks[a], ranks[b]) })
-	kept := make([]declaration, count)
-	for i, index := range slices.Sorted(slices.Values(order[:count])) {
-		kept[i] = all[index]
-	}
-	return kept
-}
-
-const (
-	// Any function can be given a literal, so a basic type says less about a
-	// task than a declared one does. These are their distances.
-	writtenBasicDistance = 2
-	otherBasicDistance   = 3
-
-	// outOfReach is the distance at which types are followed no further.
-	outOfReach = 6
-)
-
-// typeDistances returns how many calls or fields lie between the template's
-// types and each type within reach.
-func typeDistances(all []declaration, templateNames []string) map[*grammar.Type]int {
-	distances := map[*grammar.Type]int{}
-	for _, d := range all {
-		if d.declaredType != nil && slices.Contains(templateNames, d.name) {
-			distances[d.declaredType] = 0
-		}
-	}
-	for _, t := range []*grammar.Type{grammar.Int, grammar.Float, grammar.Bool, grammar.Str} {
-		distances[t] = otherBasicDistance
-		if slices.Contains(templateNames, t.Name) {
-			distances[t] = writtenBasicDistance
-		}
-	}
-	for step := range outOfReach - 1 {
-		for _, d := range all {
-			if d.distance(distances) > step {
-				continue
-			}
-			for _, t := range d.gives {
-				if _, known := distances[t]; !known {
-					distances[t] = step + 1
-				}
-			}
-		}
-	}
-	return distances
-}
-
-// distance is that of the nearest type that d needs, if all are within reach.
-func (d declaration) distance(distances map[*grammar.Type]int) int {
-	nearest := outOfReach - 1
-	if len(d.needs) == 0 {
-		nearest = otherBasicDistance
-	}
-	for _, t := range d.needs {
-		distance, known := distances[t]
-		if !known {
-			return outOfReach
-		}
-		nearest = min(nearest, distance)
-	}
-	return nearest
-}
-
-// rank orders declarations by distance, and then by whether they give one of
-// the template's types.
-func (d declaration) rank(distances map[*grammar.Type]int, templateNames []string) int {
-	rank := 2 * d.distance(distances)
-	if !slices.ContainsFunc(d.gives, func(t *grammar.Type) bool { return slices.Contains(templateNames, t.Name) }) {
-		rank++
-	}
-	return rank
 }

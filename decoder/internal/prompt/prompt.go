@@ -1,6 +1,6 @@
-// Package prompt writes what a model reads before it writes a function. The
-// part that depends only on the context comes first and the task last, so that
-// a server's prompt cache serves one task after another.
+// Package prompt writes what a model reads before it writes a function. A
+// short part that depends only on the context comes first, so that an engine can
+// keep its reading of it. Then comes the task, with the declarations that it needs.
 package prompt
 
 import (
@@ -10,9 +10,9 @@ import (
 	"github.com/guided/guided/grammar"
 )
 
-// maxDeclarations is how many of a context's declarations a prompt shows
-// before anything is known of the model's window.
-const maxDeclarations = 512
+// declarationBytes bounds the declarations shown for a task. The model reads
+// them anew at every run, and on a CPU that is most of the wait.
+const declarationBytes = 500
 
 const instruction = "Write one function in a small typed language. Its body is a single expression."
 
@@ -44,52 +44,39 @@ type Task struct {
 	Broken      string // for repair, the function to mend
 	Bare        bool   // leave the worked examples out
 
-	// TemplateNames returns lexemes that include the types and functions which the
-	// template names. It is called only if some declarations must be left out.
-	TemplateNames func() []string
+	// TemplateNames are lexemes that include the types and functions which the template names.
+	TemplateNames []string
 }
 
 // Full returns the task's longest prompt.
 func (t Task) Full() Prompt {
-	return t.prompt(maxDeclarations)
+	return t.prompt(declarationBytes)
 }
 
-// Shrinking yields the full prompt and then ever shorter ones. Each has half
-// the declarations of the one before, and the last has no worked examples.
+// Shrinking yields the full prompt and then ever shorter ones: with fewer
+// declarations, with none, and at last with no worked examples either.
 func (t Task) Shrinking() iter.Seq[Prompt] {
 	return func(yield func(Prompt) bool) {
-		for shown := min(len(declarationsOf(t.Context)), maxDeclarations); shown > 0; shown /= 2 {
-			if !yield(t.prompt(shown)) {
-				return
-			}
-		}
-		if bare := t; yield(t.prompt(0)) && !t.Bare {
+		if bare := t; yield(t.Full()) && yield(t.prompt(declarationBytes/2)) && yield(t.prompt(0)) && !t.Bare {
 			bare.Bare = true
 			yield(bare.prompt(0))
 		}
 	}
 }
 
-func (t Task) prompt(shown int) Prompt {
+func (t Task) prompt(budget int) Prompt {
 	declarations := declarationsOf(t.Context)
-	if shown < len(declarations) {
-		declarations = mostRelated(declarations, t.TemplateNames(), t.Description, shown)
-	}
-	var library strings.Builder
-	for _, declaration := range declarations {
-		library.WriteString(declaration.text + "\n")
-	}
-
-	p := Prompt{System: instruction + "\n\n" + library.String(), User: t.request()}
-	var document strings.Builder
-	document.WriteString(commented(instruction) + "\n" + library.String() + "\n")
+	p, document := Prompt{System: instruction}, commented(instruction)+"\n"
 	if !t.Bare {
 		p.Shots = shotsFor(t.Context, declarations, t.Broken != "")
 	}
 	for _, shot := range p.Shots {
-		document.WriteString(commented(shot.User) + shot.Assistant + "\n\n")
+		document += commented(shot.User) + shot.Assistant + "\n\n"
 	}
-	p.Document, p.SharedBytes = document.String()+commented(p.User), document.Len()
+	p.SharedBytes = len(document)
+
+	needed := related(declarations, t.TemplateNames, t.Description+" "+t.Broken, budget)
+	p.User, p.Document = needed+t.request(), document+needed+commented(t.request())
 	return p
 }
 

@@ -1,6 +1,7 @@
 package prompt
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -30,9 +31,9 @@ func orders(t *testing.T) *grammar.Context {
 
 func TestPromptTellsTheContextAndTheTask(t *testing.T) {
 	c := orders(t)
-	p := Task{Context: c, Description: "big orders\nfun x", Broken: "fun  broken("}.Full()
+	p := Task{Context: c, Description: "big orders, less VAT and a percentage\nfun x", Broken: "fun  broken(", TemplateNames: []string{"Order"}}.Full()
 	for _, want := range []string{"type Money = Int", "country: Str", "val vatPercent: Int", "The price less a percentage.", "fun Order.isGift(): Bool"} {
-		if !strings.Contains(p.System, want) || !strings.Contains(p.Document, want) {
+		if !strings.Contains(p.User, want) || !strings.Contains(p.Document, want) {
 			t.Errorf("the prompt lacks %q:\n%s", want, p.Document)
 		}
 	}
@@ -77,9 +78,40 @@ func TestAContextShowsItsOwnShotsAndNoneThatItCannotCheck(t *testing.T) {
 }
 
 func TestTasksShareAllButTheEndOfThePrompt(t *testing.T) {
-	a := Task{Context: grammar.Std(), Description: "one", TemplateNames: func() []string { return []string{"Int"} }}.Full()
-	b := Task{Context: grammar.Std(), Description: "two", TemplateNames: func() []string { return []string{"Date"} }}.Full()
-	if a.System != b.System || !slices.Equal(a.Shots, b.Shots) || strings.TrimSuffix(a.Document, "one\n") != strings.TrimSuffix(b.Document, "two\n") {
+	a := Task{Context: grammar.Std(), Description: "the larger", TemplateNames: []string{"Int"}}.Full()
+	b := Task{Context: grammar.Std(), Description: "the year", TemplateNames: []string{"Date"}}.Full()
+	if a.System != b.System || !slices.Equal(a.Shots, b.Shots) || a.Document[:a.SharedBytes] != b.Document[:b.SharedBytes] {
 		t.Errorf("the prompts differ before the task:\n%s\n%s", a.Document, b.Document)
+	}
+	if own := a.Document[a.SharedBytes:]; own != "fun max(a: Int, b: Int): Int // The larger integer.\n// the larger\n" {
+		t.Errorf("the task's own part is %q", own)
+	}
+}
+
+func TestTaskGetsOnlyWhatItNeeds(t *testing.T) {
+	var source strings.Builder
+	source.WriteString("use std\ntype Owner { nickname: Str }\ntype Wide {\n")
+	for i := range 200 {
+		fmt.Fprintf(&source, "field%d: Int,\n", i)
+	}
+	source.WriteString("// How warm the answers are.\ntemperature: Float, owner: Owner }\n")
+	for i := range 2000 {
+		fmt.Fprintf(&source, "// Counts the answers.\nfun helper%d(w: Wide): Int\n", i)
+	}
+	source.WriteString("// Whether the quota is used up.\nfun Wide.exhausted(): Bool\n")
+	c, err := grammar.ParseContext("wide", source.String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for description, want := range map[string]string{
+		"it is too warm":            "{ temperature: Float,",
+		"the owner has no nickname": "type Owner { nickname: Str }",
+		"over the quota":            "fun Wide.exhausted(): Bool // Whether the quota",
+		"what helper1999 gives":     "fun helper1999(",
+	} {
+		p := Task{Context: c, Description: description, TemplateNames: []string{"Wide", "Bool"}}.Full()
+		if !strings.Contains(p.User, want) || !strings.Contains(p.User, "type Wide {") || len(p.User) > declarationBytes+len(description) {
+			t.Errorf("want %q in a short text, got:\n%s", want, p.User)
+		}
 	}
 }

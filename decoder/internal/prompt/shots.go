@@ -67,7 +67,7 @@ func contextShots(shown []declaration) []Shot {
 		case f == nil:
 		case f.Receiver != nil && len(f.Params) == 0:
 			method = f
-		case f.Receiver == nil && function == nil && grammar.Std().Function(f.Name) != f:
+		case f.Receiver == nil && function == nil && !d.isStandard():
 			function = f
 		}
 	}
