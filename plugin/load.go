@@ -6,12 +6,26 @@ import (
 	"cmp"
 	"context"
 	"time"
+
+	"github.com/guided/guided/plugin/ollama"
 )
 
 // A LoadedModel is a model that a [Service] holds open.
 type LoadedModel struct {
 	Name, Engine, Digest string
 	Expires              time.Time // when it will be unloaded, if no request comes first
+
+	model Model
+}
+
+// Placement tells whether the engine "exact" runs the model on a GPU, and its
+// window in tokens. The first call can take seconds. Other engines give zeros.
+func (m LoadedModel) Placement(ctx context.Context) (gpu bool, window int) {
+	if model, ok := m.model.(*ollama.Model); ok && m.Engine == exactEngine {
+		server := model.Setup(ctx).Server
+		return server.GPU, server.Window
+	}
+	return false, 0
 }
 
 // Loaded lists the models that s holds open, the last used first.

@@ -253,7 +253,7 @@ func (p *modelPool) loaded() (loaded []LoadedModel) {
 	defer p.mu.Unlock()
 	for _, m := range slices.Backward(p.models) {
 		if m.model != nil {
-			loaded = append(loaded, LoadedModel{Name: m.key.name, Engine: m.model.Engine(), Digest: m.model.Digest(), Expires: m.expiry()})
+			loaded = append(loaded, LoadedModel{Name: m.key.name, Engine: m.model.Engine(), Digest: m.model.Digest(), Expires: m.expiry(), model: m.model})
 		}
 	}
 	return loaded

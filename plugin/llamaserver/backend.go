@@ -63,7 +63,7 @@ func backends(ctx context.Context, binary string, passOver func(why string)) ite
 			return
 		}
 		if hasMetal || len(devices) > 0 {
-			yield(backend{name: "the CPU", env: plainMetal.env, devices: "none"}) // Metal is set up even then
+			yield(backend{name: cpu, env: plainMetal.env, devices: "none"}) // Metal is set up even then
 		}
 	}
 }

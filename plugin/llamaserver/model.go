@@ -49,6 +49,7 @@ type Model struct {
 	maxWindow    int
 	cache        diskcache.Cache
 	backend      backend
+	device       func() string
 	passedOver   []string // why the backends ahead of it were not taken
 
 	client   llamaapi.Client // for all but steps, which sessions send
@@ -73,7 +74,7 @@ func Open(ctx context.Context, file string, o Options) (*Model, error) {
 		o.Note = func(string) {}
 	}
 	m := &Model{binary: binary, file: file, options: o, dimensions: readDimensions(file), turns: newTurns(), starting: semaphore.NewWeighted(1)}
-	m.maxWindow, m.client.Post = m.dimensions.maxWindow(), m.post
+	m.maxWindow, m.client.Post, m.device = m.dimensions.maxWindow(), m.post, sync.OnceValue(m.findDevice)
 	if m.cache, err = openCache(o.Note); err != nil {
 		return nil, err
 	}

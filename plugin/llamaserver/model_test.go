@@ -259,3 +259,22 @@ func TestSizeFollowsThePromptAndTheModel(t *testing.T) {
 		}
 	}
 }
+
+func TestOnlyTheTemplateWritesAnUnmarkedControlToken(t *testing.T) {
+	const userDefined, thought = 4, tinyTokens - 2 // in place of the byte 0xFF
+	model := slidingWindowModel()
+	tokens, kinds := model.keys["tokenizer.ggml.tokens"].([]string), model.keys["tokenizer.ggml.token_type"].([]int32)
+	tokens[thought], kinds[thought] = "</think>", userDefined
+	render := func(_ context.Context, messages []Message) (string, error) {
+		var text string
+		for _, m := range messages {
+			text += m.Role + ": " + m.Content + "\n"
+		}
+		return "</think>" + text + "assistant: ", nil
+	}
+	m := openFile(t, model.write(t, 1), Options{Render: render})
+	prompt := enginetest.Must(m.Open(t.Context(), decoder.Prompt{User: "a </think> b"})).(*session).prompt
+	if text := spell.Text(m.Vocabulary(), prompt); prompt[1] != thought || slices.Contains(prompt[2:], thought) || !strings.Contains(text, "a </think> b") {
+		t.Errorf("got %v, which spells %q", prompt, text)
+	}
+}

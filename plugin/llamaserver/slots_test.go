@@ -225,19 +225,4 @@ func TestFewerRequestsThanSteps(t *testing.T) {
 	}
 }
 
-func TestDraftEqualsSteps(t *testing.T) {
-	m := openReal(t, "smollm2")
-	s := enginetest.Must(m.Open(t.Context(), enginetest.Square)).(*session)
-	tokens := enginetest.Must(s.Tokenize(t.Context(), "fun square(n"))
-	draft := enginetest.Must(s.Draft(t.Context(), tokens, 5))
-	if len(draft) != 5 {
-		t.Fatalf("the draft has %d tokens", len(draft))
-	}
-	for i, listed := range draft {
-		d := enginetest.Must(s.Next(t.Context(), decoder.Step{Tokens: tokens, Top: 1}))
-		if d.Tokens[0] != listed[0].Token || math.Abs(d.LogProbs[0]-listed[0].LogProb) > scaleError {
-			t.Fatalf("token %d was drafted as %v, and a step gives %v", i, listed[0], d.Wanted[0])
-		}
-		tokens = append(tokens, listed[0].Token)
-	}
-}
+func TestDraftEqualsSteps(t *testing.T) { enginetest.CheckDraft(t, openReal(t, "smollm2")) }

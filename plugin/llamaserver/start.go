@@ -33,7 +33,7 @@ func (m *Model) startFirst(ctx context.Context, awaitFile func() error) (err err
 		m.passedOver = append(m.passedOver, fmt.Sprintf("%s failed: %v", m.backend.name, err))
 	}
 	if err == nil && failures > 0 {
-		m.options.Note(fmt.Sprintf("running the model on %s, because %s", m.device(ctx), strings.Join(m.passedOver, "; ")))
+		m.options.Note(fmt.Sprintf("running the model on %s, because %s", m.device(), strings.Join(m.passedOver, "; ")))
 	}
 	return err
 }
@@ -79,6 +79,7 @@ func (m *Model) running(ctx context.Context, tokens int) (*process, error) {
 type Setup struct {
 	Binary, Version string // of llama-server
 	Device          string
+	GPU             bool   // the device is one; layers that it has no room for run on the CPU
 	DeviceReason    string // why no other device was taken
 	Window, Slots   int    // the window is each slot's, and grows with the prompt
 
@@ -86,15 +87,20 @@ type Setup struct {
 	CacheBytes, CacheLimit int64
 }
 
-// Setup asks the server for its devices, which can take seconds.
+// Setup asks the server for its devices the first time, which can take seconds.
 func (m *Model) Setup() Setup {
 	p := m.process.Load()
 	s := Setup{
 		Binary: m.binary, Version: p.version, Window: p.window, Slots: p.slots,
-		Device: m.device(context.Background()), DeviceReason: strings.Join(m.passedOver, "; "),
+		Device: m.device(), DeviceReason: strings.Join(m.passedOver, "; "),
 	}
-	if s.DeviceReason == "" {
-		s.DeviceReason = "the first of llama-server's backends worked"
+	s.GPU = s.Device != cpu
+	switch {
+	case s.DeviceReason != "":
+	case s.GPU:
+		s.DeviceReason = "it is llama-server's first choice"
+	default:
+		s.DeviceReason = "llama-server was given no GPU, or found none"
 	}
 	if m.cache.Limit > 0 {
 		s.CacheDir, s.CacheBytes, s.CacheLimit = m.cache.Dir, m.cache.Size(), m.cache.Limit
@@ -102,9 +108,11 @@ func (m *Model) Setup() Setup {
 	return s
 }
 
-// device names what the model runs on, as in "NVIDIA GeForce RTX 4060 (cuda_v12)".
-func (m *Model) device(ctx context.Context) string {
-	devices, err := m.backend.usedDevices(ctx, m.binary)
+const cpu = "the CPU"
+
+// findDevice names what the model runs on, as in "NVIDIA GeForce RTX 4060 (cuda_v12)".
+func (m *Model) findDevice() string {
+	devices, err := m.backend.usedDevices(context.Background(), m.binary)
 	if err != nil {
 		return m.backend.name
 	}
@@ -113,7 +121,7 @@ func (m *Model) device(ctx context.Context) string {
 		names = append(names, d.description)
 	}
 	if len(names) == 0 {
-		return "the CPU"
+		return cpu
 	}
 	return fmt.Sprintf("%s (%s)", strings.Join(names, " and "), m.backend.name)
 }

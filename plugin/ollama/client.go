@@ -146,8 +146,8 @@ func (c *client) render(ctx context.Context, b *build, messages []chat.Message) 
 	return prompt, err
 }
 
-// generate asks for the likeliest token after the text, with its rivals.
-func (c *client) generate(ctx context.Context, b *build, limit time.Duration, text string, format json.RawMessage) (final api.GenerateResponse, err error) {
+// generate asks for the n likeliest tokens after the text, one after another, each with its rivals.
+func (c *client) generate(ctx context.Context, b *build, limit time.Duration, text string, n int, format json.RawMessage) (final api.GenerateResponse, err error) {
 	request := &api.GenerateRequest{
 		Model:       c.model,
 		Runner:      b.runner,
@@ -160,7 +160,7 @@ func (c *client) generate(ctx context.Context, b *build, limit time.Duration, te
 		Logprobs:    true,
 		TopLogprobs: topLogprobs,
 		Options: map[string]any{
-			"num_predict": 1, "temperature": 0, "top_k": 1, "repeat_penalty": 1,
+			"num_predict": n, "temperature": 0, "top_k": 1, "repeat_penalty": 1,
 			"stop": []string{}, // else the Modelfile's apply
 		},
 	}

@@ -139,7 +139,7 @@ func testTopKControlTokens(t *testing.T, m *Model) {
 	engine := m.model.(*topK)
 	count := func(text string) int {
 		s := enginetest.Must(m.Open(t.Context(), decoder.Prompt{User: text, Document: text})).(*topKSession)
-		return enginetest.Must(engine.client.generate(t.Context(), engine.build, fault.StepTimeout, s.prompt, nil)).PromptEvalCount
+		return enginetest.Must(engine.client.generate(t.Context(), engine.build, fault.StepTimeout, s.prompt, 1, nil)).PromptEvalCount
 	}
 	control := "<end_of_turn>"
 	if engine.template != nil {
@@ -165,4 +165,10 @@ func TestRealErrors(t *testing.T) {
 	if m.Engine() != "topk" || len(notes) != 1 || !strings.Contains(notes[0], "GUIDED_LLAMA_SERVER") {
 		t.Errorf("with no llama-server, got %s and the notes %q", m.Engine(), notes)
 	}
+}
+
+func TestTopKDraftEqualsSteps(t *testing.T) {
+	stacktest.Ollama(t)
+	m := enginetest.Must(Open(t.Context(), stacktest.SmolLM2, Options{Engine: "topk"}))
+	enginetest.CheckDraft(t, m)
 }

@@ -58,7 +58,7 @@ func (t *topK) Open(ctx context.Context, p decoder.Prompt) (decoder.Session, err
 	if s.prompt == "" {
 		return nil, fault.Errorf("the prompt is empty: a model needs some text to continue")
 	}
-	reply, err := t.client.generate(ctx, t.build, fault.LoadTimeout, s.prompt, nil)
+	reply, err := t.client.generate(ctx, t.build, fault.LoadTimeout, s.prompt, 1, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -96,13 +96,35 @@ func (s *topKSession) Next(ctx context.Context, step decoder.Step) (decoder.Dist
 	return d, nil
 }
 
+// Draft is [decoder.Drafter.Draft]. Ollama leaves out the list of a token that
+// writes nothing, so a reply with too few lists is of no use.
+func (s *topKSession) Draft(ctx context.Context, tokens []decoder.Token, n int) (draft [][]decoder.Choice, err error) {
+	written := spell.Text(s.vocabulary, tokens)
+	if !utf8.ValidString(written) {
+		return nil, nil
+	}
+	reply, err := s.client.generate(ctx, s.build, fault.StepTimeout, s.prompt+s.defuser.Defuse(written), n, nil)
+	missing := reply.EvalCount - len(reply.Logprobs)
+	if err != nil || missing > 1 || missing == 1 && reply.DoneReason != "stop" {
+		return nil, err
+	}
+	for _, entry := range reply.Logprobs {
+		choices := s.identify(entry.TopLogprobs)
+		if len(choices) == 0 || string(s.vocabulary.Bytes(choices[0].Token)) != entry.Token {
+			break
+		}
+		draft = append(draft, choices)
+	}
+	return draft, nil
+}
+
 func (s *topKSession) likeliest(ctx context.Context, text string) ([]api.TokenLogprob, error) {
-	reply, err := s.client.generate(ctx, s.build, fault.StepTimeout, text, nil)
+	reply, err := s.client.generate(ctx, s.build, fault.StepTimeout, text, 1, nil)
 	if err == nil && len(reply.Logprobs) == 0 && reply.Response == "" {
 		if !s.build.isGGUF() {
 			return onlyEnd(reply), nil
 		}
-		reply, err = s.client.generate(ctx, s.build, fault.StepTimeout, text, forceText)
+		reply, err = s.client.generate(ctx, s.build, fault.StepTimeout, text, 1, forceText)
 	}
 	if err != nil {
 		return nil, err

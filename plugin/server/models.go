@@ -163,7 +163,10 @@ func (s *server) ollamaPS(w http.ResponseWriter, r *http.Request) error {
 		}
 		switch loaded.Engine {
 		case "exact":
-			process.Size = row.Size
+			gpu, window := loaded.Placement(r.Context())
+			if process.Size, process.ContextLength = row.Size, window; gpu {
+				process.SizeVRAM = row.Size
+			}
 		case "topk": // the weights are in Ollama's memory, if in any
 			held := heldByOllama(r.Context(), loaded.Name)
 			process.Size, process.SizeVRAM, process.ContextLength = held.Size, held.SizeVRAM, held.ContextLength

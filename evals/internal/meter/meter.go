@@ -74,7 +74,7 @@ func (m *Meter) charge(calls int, saved time.Duration) {
 }
 
 func (m *Meter) Open(ctx context.Context, prompt decoder.Prompt) (decoder.Session, error) {
-	key := fmt.Sprintf("%q", prompt)
+	key := fmt.Sprintf("%#v", prompt)
 	if known, ok := m.sessions[key]; ok {
 		if m.charged != known {
 			m.charged = known
@@ -102,25 +102,61 @@ func (m *Meter) Open(ctx context.Context, prompt decoder.Prompt) (decoder.Sessio
 }
 
 func (s *meteredSession) Next(ctx context.Context, step decoder.Step) (decoder.Distribution, error) {
+	answers, err := s.answer([]decoder.Step{step}, func([]decoder.Step) ([]decoder.Distribution, error) {
+		d, err := s.Session.Next(ctx, step)
+		return []decoder.Distribution{d}, err
+	})
+	if err != nil {
+		return decoder.Distribution{}, err
+	}
+	return answers[0], nil
+}
+
+func (s *meteredSession) NextBatch(ctx context.Context, steps []decoder.Step) ([]decoder.Distribution, error) {
+	return s.answer(steps, func(missing []decoder.Step) ([]decoder.Distribution, error) {
+		return decoder.NextBatch(ctx, s.Session, missing)
+	})
+}
+
+// answer asks only about the steps that are not cached. They share the time that this takes.
+func (s *meteredSession) answer(steps []decoder.Step, ask func([]decoder.Step) ([]decoder.Distribution, error)) ([]decoder.Distribution, error) {
+	answers := make([]decoder.Distribution, len(steps))
+	var missing []decoder.Step
+	var places []int
+	for i, step := range steps {
+		if known, ok := s.answers.Get(keyOf(step)); ok && known.covers(step.Top) {
+			s.meter.charge(1, known.took)
+			answers[i] = Likeliest(known.distribution, step.Top)
+		} else {
+			missing, places = append(missing, step), append(places, i)
+		}
+	}
+	if len(missing) == 0 {
+		return answers, nil
+	}
+
+	start := time.Now()
+	distributions, err := ask(missing)
+	if err != nil {
+		return nil, err
+	}
+	took := time.Since(start) / time.Duration(len(missing))
+	s.meter.charge(len(missing), 0)
+	for i, step := range missing {
+		if len(distributions[i].Tokens) <= maxCachedTokens {
+			s.answers.Add(keyOf(step), answer{distributions[i], step.Top, took})
+		}
+		answers[places[i]] = Likeliest(distributions[i], step.Top)
+	}
+	return answers, nil
+}
+
+func keyOf(step decoder.Step) stepKey {
 	key := stepKey{tokens: fmt.Sprint(step.Tokens)}
 	for _, token := range step.Allowed {
 		key.allowed += maphash.Comparable(maskSeed, token)
 	}
-	if known, ok := s.answers.Get(key); ok && known.covers(step.Top) {
-		s.meter.charge(1, known.took)
-		return Likeliest(known.distribution, step.Top), nil
-	}
-
-	start := time.Now()
-	distribution, err := s.Session.Next(ctx, step)
-	if err != nil {
-		return decoder.Distribution{}, err
-	}
-	s.meter.charge(1, 0)
-	if len(distribution.Tokens) <= maxCachedTokens {
-		s.answers.Add(key, answer{distribution, step.Top, time.Since(start)})
-	}
-	return Likeliest(distribution, step.Top), nil
+	return key
 }
 
 // covers reports whether the answer holds the top tokens. A top of 0 means all.

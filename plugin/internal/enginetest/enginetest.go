@@ -4,6 +4,7 @@ package enginetest
 import (
 	"context"
 	"errors"
+	"math"
 	"regexp"
 	"strings"
 	"testing"
@@ -37,6 +38,24 @@ func WantModelError(t *testing.T, err error, text string) {
 	t.Helper()
 	if !errors.Is(err, decoder.ErrModel) || !strings.Contains(err.Error(), text) || strings.Contains(err.Error(), "\n") {
 		t.Errorf("got error %q, want an ErrModel of one line with %q", err, text)
+	}
+}
+
+// CheckDraft compares a real model's draft with the steps that it saves.
+func CheckDraft(t *testing.T, m decoder.Model) {
+	t.Helper()
+	s := Must(m.Open(t.Context(), Square))
+	tokens := Must(s.Tokenize(t.Context(), "fun square(n"))
+	draft := Must(s.(decoder.Drafter).Draft(t.Context(), tokens, 5))
+	if len(draft) != 5 {
+		t.Fatalf("the draft has %d tokens", len(draft))
+	}
+	for i, listed := range draft {
+		d := Must(s.Next(t.Context(), decoder.Step{Tokens: tokens, Top: 1}))
+		if d.Tokens[0] != listed[0].Token || math.Abs(d.LogProbs[0]-listed[0].LogProb) > 0.1 {
+			t.Fatalf("token %d was drafted as %v, and a step gives %v", i, listed[0], d.Wanted[0])
+		}
+		tokens = append(tokens, listed[0].Token)
 	}
 }
 

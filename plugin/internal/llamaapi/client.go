@@ -80,7 +80,19 @@ func (c *Client) Tokenize(ctx context.Context, text string) ([]decoder.Token, er
 	if err != nil {
 		return nil, err
 	}
-	return TokenList(reply.Get("tokens")), nil
+	// The server still finds tokens such as </think>, which some vocabularies do not mark as control tokens.
+	var tokens []decoder.Token
+	for _, t := range TokenList(reply.Get("tokens")) {
+		spelling := []decoder.Token{t}
+		if piece := c.Vocabulary.Bytes(t); chat.LooksLikeControl(piece) {
+			first, _ := c.Vocabulary.Split(piece[:1])
+			if rest, ok := c.Vocabulary.Split(piece[1:]); ok && first != nil {
+				spelling = append(first, rest...)
+			}
+		}
+		tokens = append(tokens, spelling...)
+	}
+	return tokens, nil
 }
 
 // TokenList reads a JSON list of token ids.
@@ -114,7 +126,7 @@ func (c *Client) Encode(ctx context.Context, layout chat.Layout) ([]decoder.Toke
 	rest := layout.Frame
 	for i, entry := range reply.Get("tokens").Array() {
 		id, piece := decoder.Token(entry.Get("id").Int()), entry.Get("piece").String()
-		if c.Vocabulary.Bytes(id) != nil {
+		if text := c.Vocabulary.Bytes(id); text != nil && !chat.LooksLikeControl(text) {
 			continue
 		}
 		before, after, written := strings.Cut(rest, piece)
