@@ -58,8 +58,22 @@ func (p *Prior) weigh(written, next []string) []float64 {
 	unused := o.UnusedParameters()
 	kinds := make([]lexemeKind, len(next))
 	var shares [lexemeKinds]float64
+	last := ""
+	if len(o.Body) > 0 {
+		last = o.Body[len(o.Body)-1]
+	}
+	afterDot, afterOperand := last != "" && last == p.syntax.Punctuation.Dot, p.syntax.EndsOperand(last)
 	for i, lexeme := range next {
-		kinds[i], weights[i] = p.classify(o, unused, lexeme)
+		switch {
+		case lexeme == "\n":
+			kinds[i], weights[i] = endKind, 1
+		case afterDot:
+			kinds[i], weights[i] = callKind, callWeight(p.methods[lexeme], unused)
+		case afterOperand:
+			kinds[i], weights[i] = p.classifyAfterOperand(lexeme)
+		default:
+			kinds[i], weights[i] = p.classify(o, unused, lexeme)
+		}
 		shares[kinds[i]] += weights[i]
 	}
 	kindWeights := p.kindWeights(o, len(unused))
@@ -125,19 +139,9 @@ func (p *Prior) kindWeights(o outline.Outline, unused int) [lexemeKinds]float64 
 	return weights
 }
 
-// classify returns a lexeme's kind, and its weight within that kind.
+// classify returns the kind of a lexeme where an operand may start, and its weight within that kind.
 func (p *Prior) classify(o outline.Outline, unused []syntax.Param, lexeme string) (lexemeKind, float64) {
-	s, previous := p.syntax, ""
-	if len(o.Body) > 0 {
-		previous = o.Body[len(o.Body)-1]
-	}
-	switch {
-	case lexeme == "\n":
-		return endKind, 1
-	case previous != "" && previous == s.Punctuation.Dot:
-		return callKind, callWeight(p.methods[lexeme], unused)
-	case s.EndsOperand(previous):
-		return p.classifyAfterOperand(lexeme)
+	switch s := p.syntax; {
 	case o.IsParameter(lexeme) && o.Mentions(lexeme):
 		return usedParameterKind, 1
 	case o.IsParameter(lexeme):
