@@ -7,7 +7,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/guided/guided/decoder/internal/outline"
 	"github.com/guided/guided/dfa"
 )
 
@@ -75,7 +74,7 @@ func everyFunction(l *dfa.Language) iter.Seq[[]string] {
 func inPool(l *dfa.Language, lexemes []string) bool {
 	walker, pool := l.Walk(), l.Grammar().Pool
 	for _, lexeme := range lexemes {
-		if outline.IsLiteral(lexeme) && !slices.Contains(pool, lexeme) && !slices.Contains(walker.Next(), lexeme) {
+		if l.Syntax().IsLiteral(lexeme) && !slices.Contains(pool, lexeme) && !slices.Contains(walker.Next(), lexeme) {
 			return false
 		}
 		walker.Push(lexeme)

@@ -7,7 +7,6 @@ package decoder
 import (
 	"slices"
 
-	"github.com/guided/guided/decoder/internal/outline"
 	"github.com/guided/guided/dfa"
 )
 
@@ -42,9 +41,8 @@ func (r *run) mend() error {
 func neighbours(l *dfa.Language, function []string) [][]string {
 	var found [][]string
 	walker := l.Walk()
-	bodyStart := len(function) - len(outline.Of(function).Body)
 	for i, written := range function {
-		if i >= bodyStart {
+		if walker.InBody() {
 			for _, lexeme := range walker.Next() {
 				if lexeme != written && walker.Push(lexeme) && endsWith(walker, function[i+1:]) {
 					found = append(found, slices.Concat(function[:i], []string{lexeme}, function[i+1:]))

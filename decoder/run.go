@@ -17,6 +17,7 @@ import (
 	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -81,14 +82,16 @@ func newRun(ctx context.Context, d *Decoder, o Options, yield func(Result) bool)
 	return r, err
 }
 
+func (r *run) syntax() *syntax.Syntax { return r.decoder.language.Syntax() }
+
 func (r *run) newPreference() cue.Preference {
 	task := r.options.Task
 	cues := cue.FromLiterals(task.Description)
 	if task.Description != "" && r.options.Model != nil { // the builtin model reads no words
-		written, _ := grammar.Lexemes(r.root.ForcedText()) // forced text is whole lexemes
-		cues = append(cues, cue.FromWords(task.Description, r.decoder.language.Options().Context, outline.Of(written))...)
+		written, _ := r.syntax().Lexemes(r.root.ForcedText()) // forced text is whole lexemes
+		cues = append(cues, cue.FromWords(task.Description, r.decoder.language.Options().Context, outline.New(r.syntax(), written))...)
 	}
-	return cue.NewPreference(cues, task.Broken)
+	return cue.NewPreference(r.syntax(), cues, task.Broken)
 }
 
 // newRandom returns a generator whose streams for neighbouring seeds are unrelated.
@@ -200,7 +203,7 @@ func (r *run) open() error {
 
 // offerLast offers the only function that is left, which needs no model.
 func (r *run) offerLast() error {
-	lexemes, err := grammar.Lexemes(r.root.ForcedText())
+	lexemes, err := r.syntax().Lexemes(r.root.ForcedText())
 	if err != nil {
 		return err
 	}
@@ -237,7 +240,7 @@ func (r *run) offer(result Result, p *path) error {
 	if r.seen[key] || !r.admits(result.Lexemes) {
 		return nil
 	}
-	result.Text = grammar.Format(result.Lexemes, grammar.Natural)
+	result.Text = r.syntax().Format(result.Lexemes, grammar.Natural)
 	if p == nil {
 		if fits, err := r.fits(result.Text); !fits {
 			return err
@@ -273,8 +276,7 @@ func (r *run) admits(lexemes []string) bool {
 func (r *run) verify(text string) error {
 	options := r.decoder.language.Options()
 	if options.SyntaxOnly {
-		_, err := grammar.Parse(text)
-		return err
+		return options.Context.CheckSyntax(text)
 	}
 	_, err := options.Context.Check(text)
 	return err

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/guided/guided/decoder/internal/outline"
 	"github.com/guided/guided/decoder/internal/synth"
 )
 
@@ -91,7 +90,7 @@ func (r *run) offerShortlist() error {
 func (r *run) hints() []string {
 	hints := r.preference.Lexemes()
 	for _, lexemes := range r.attempts[:min(len(r.attempts), hintingCandidates)] {
-		hints = append(hints, outline.Of(lexemes).Body...)
+		hints = append(hints, r.syntax().Header.Outline(lexemes).Body...)
 	}
 	return hints
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/guided/guided/decoder/internal/cue"
 	"github.com/guided/guided/decoder/internal/prompt"
-	"github.com/guided/guided/grammar"
 )
 
 // A Task says which function is wanted.
@@ -63,6 +62,6 @@ func (d *Decoder) promptTask(t Task) prompt.Task {
 // templateNames returns the lexemes of a short function of the language, which
 // hold the types and functions that the template names.
 func (d *Decoder) templateNames() []string {
-	lexemes, _ := grammar.Lexemes(d.Masker(singleBytes()).NewMatcher().Finish()) // the masks write only lexemes
+	lexemes, _ := d.language.Syntax().Lexemes(d.Masker(singleBytes()).NewMatcher().Finish()) // the masks write only lexemes
 	return lexemes
 }

@@ -27,6 +27,14 @@ var paper = sync.OnceValue(func() *Syntax {
 		Header:      Std().Header,
 		Recursion:   true,
 		Superset:    Std(),
+		RepairShots: Std().RepairShots,
+		Shots: []Shot{ // model-written
+			{"the area of a wall", "fun area(width: Int, height: Int): Int = (width * height)"},
+			{"the length of a word plus the length of its ending", "fun letters(word: Str, ending: Str): Int = (len(word) + len(ending))"},
+			{"whether text has fewer than n characters", "fun isShort(text: Str, n: Int): Bool = (len(text) < n)"},
+			{"b if a is 1, otherwise a", "fun pick(a: Int, b: Int): Int = if (a == 1) { b } else { a }"},
+			{"whether a date is on a weekend", "fun isFree(date: Date): Bool = isWeekend(date)"},
+		},
 		Hint: func(m Mistake) string {
 			switch {
 			case m.Wanted == WantEnd && Std().Infix(m.Found.Text) != nil:

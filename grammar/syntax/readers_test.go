@@ -17,7 +17,7 @@ import (
 var readersOfSyntax = []string{
 	"dfa/*.go", "grammar/typed/*.go", "grammar/internal/parser/expr.go", "grammar/internal/interpreter/*.go",
 	"plugin/check.go", "plugin/repair.go", "evals/internal/distribution/trie.go", "evals/internal/distribution/uniform.go",
-	"decoder/sampler/*.go", "decoder/internal/outline/outline.go", "decoder/internal/prior/*.go", "decoder/internal/synth/*.go",
+	"decoder/sampler/*.go", "decoder/*.go", "decoder/internal/outline/*.go", "decoder/internal/prompt/prompt.go", "decoder/internal/prior/*.go", "decoder/internal/synth/*.go",
 }
 
 // spelledSyntax lists the strings and characters in Go source that are a lexeme

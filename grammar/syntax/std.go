@@ -48,6 +48,24 @@ var std = sync.OnceValue(func() *Syntax {
 		},
 		// A lone & or | is no lexeme, but a function that is to be repaired may hold one.
 		Spacing: map[string]Role{"{": Infix, "&": Infix, "|": Infix},
+		// All shots are model-written. Those for repair are legal in paper too.
+		Shots: []Shot{
+			{"The hours in some days, minus the hours slept.", "fun awake(days: Int, slept: Int): Int = days * 24 - slept"},
+			{"Whether the word has more than 12 characters.", "fun isLong(word: Str): Bool = len(word) > 12"},
+			{`"hot" if degrees is above 30, otherwise "mild".`, `fun weather(degrees: Int): Str = if degrees > 30 { "hot" } else { "mild" }`},
+			{"The motto backwards.", "fun mirror(motto: Str): Str = reverse(motto)"},
+			{"Whether wind is at least 3 and it is not raining.", "fun canSail(wind: Int, raining: Bool): Bool = wind >= 3 && !raining"},
+			{`The number of laps as text, followed by " laps".`, `fun lapText(laps: Int): Str = concat(i2s(laps), " laps")`},
+			{"The width plus the gap, divided by 2.5.", "fun tiles(width: Float, gap: Float): Float = (width + gap) / 2.5"},
+			{`Whether the tune is "waltz" or ends with "polka".`, `fun isDance(tune: Str): Bool = tune == "waltz" || endsWith(tune, "polka")`},
+			{"Whether the month of sowing is not 5.", "fun offSeason(sown: Date): Bool = month(sown) != 5"},
+			{"The spare if the main tank is 0, otherwise the main tank.", "fun fuel(main: Int, spare: Int): Int = if main == 0 { spare } else { main }"},
+		},
+		RepairShots: []Shot{
+			{"fun scale(a: Int, b: Int): Int = (a * b", "fun scale(a: Int, b: Int): Int = (a * b)"},
+			{"fun same(x: Int, y: Int): Int = (x == y)", "fun same(x: Int, y: Int): Bool = (x == y)"},
+			{"fun grow(size: Int): Int = (sise + 1)", "fun grow(size: Int): Int = (size + 1)"},
+		},
 		Hint: func(m Mistake) string {
 			switch {
 			case m.After == "else" && m.Found.Text == "if":

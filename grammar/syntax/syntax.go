@@ -34,6 +34,9 @@ type Syntax struct {
 	// Superset, if set, is a syntax in which all of this one is legal. Text is lexed
 	// and spaced as there, so that what this one lacks is refused by name.
 	Superset *Syntax
+	// Shots show a model how to write a function that is described, and RepairShots
+	// how to mend a broken one. A prompt has those that are well typed in its context.
+	Shots, RepairShots []Shot
 	// Hint may say better than the parser what was wanted. It gives "" otherwise.
 	Hint func(Mistake) string
 
@@ -90,6 +93,9 @@ type Punctuation struct {
 	Open, Comma, Close string
 	Dot                string // "" if there are no fields and methods
 }
+
+// Shot is a worked example: a description or a broken function, and the function that answers it.
+type Shot struct{ Request, Function string }
 
 // Mistake is a lexeme that the parser cannot take.
 type Mistake struct {

@@ -31,14 +31,9 @@ type Preference struct {
 	broken []string // the lexemes of the function to repair
 }
 
-// NewPreference is [PreferenceIn] for std and paper.
-func NewPreference(cues []Cue, broken string) Preference {
-	return PreferenceIn(syntax.Std(), cues, broken)
-}
-
-// PreferenceIn returns the preference for functions that meet the cues and,
+// NewPreference returns the preference for functions that meet the cues and,
 // in a repair, stay close to the broken function.
-func PreferenceIn(s *syntax.Syntax, cues []Cue, broken string) Preference {
+func NewPreference(s *syntax.Syntax, cues []Cue, broken string) Preference {
 	lexemes, _ := s.BrokenLexemes(broken) // if it has none, no repair is preferred
 	return Preference{s, cues, lexemes}
 }

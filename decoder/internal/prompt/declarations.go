@@ -28,7 +28,7 @@ type declaration struct {
 func declarationsOf(c *grammar.Context) []declaration {
 	var all []declaration
 	for _, t := range c.Types {
-		if !isBasic(t) {
+		if !t.IsPrimitive() {
 			all = append(all, declareType(t))
 		}
 	}
@@ -50,10 +50,6 @@ func (d declaration) isStandard() bool {
 	return d.function != nil && grammar.Std().Function(d.name) == d.function
 }
 
-func isBasic(t *grammar.Type) bool {
-	return t == grammar.Int || t == grammar.Float || t == grammar.Bool || t == grammar.Str
-}
-
 func declareType(t *grammar.Type) declaration {
 	d := declaration{name: t.Name, doc: summary(t.Doc), code: "type " + t.Name, needs: []*grammar.Type{t}, declaredType: t}
 	if t.Base != nil {
@@ -67,25 +63,14 @@ func declareType(t *grammar.Type) declaration {
 }
 
 func declareFunction(f *grammar.Function) declaration {
-	d := declaration{name: f.Name, doc: summary(f.Doc), gives: []*grammar.Type{f.Result}, function: f}
-	name := f.Name
+	d := declaration{name: f.Name, doc: summary(f.Doc), code: f.String(), gives: []*grammar.Type{f.Result}, function: f}
 	if f.Receiver != nil {
-		name = f.Receiver.Name + "." + name
 		d.needs = append(d.needs, f.Receiver)
 	}
 	for _, p := range f.Params {
 		d.needs = append(d.needs, p.Type)
 	}
-	d.code = fmt.Sprintf("fun %s(%s): %s", name, parameterList(f.Params), f.Result.Name)
 	return d
-}
-
-func parameterList(params []grammar.Param) string {
-	written := make([]string, len(params))
-	for i, p := range params {
-		written[i] = p.Name + ": " + p.Type.Name
-	}
-	return strings.Join(written, ", ")
 }
 
 func documented(text, doc string) string {

@@ -52,11 +52,12 @@ func TestPromptTellsTheContextAndTheTask(t *testing.T) {
 
 // A prompt silently drops an ill-typed shot, so these tests compare it with the shots as they are written.
 func TestPaperAndStdShowAllOfTheirShots(t *testing.T) {
-	for c, shots := range map[*grammar.Context][]Shot{grammar.Paper(): paperShots, grammar.Std(): stdShots} {
+	for _, c := range []*grammar.Context{grammar.Paper(), grammar.Std()} {
 		shown := slices.Concat(Task{Context: c}.Full().Shots, Task{Context: c, Broken: "fun"}.Full().Shots)
-		for _, shot := range slices.Concat(shots, repairShots) {
-			if _, err := c.Check(shot.Assistant); err != nil || !slices.Contains(shown, shot) {
-				t.Errorf("%s does not show %s: %v", c.Name, shot.Assistant, err)
+		for _, shot := range slices.Concat(c.Syntax().Shots, c.Syntax().RepairShots) {
+			isShot := func(s Shot) bool { return strings.HasSuffix(s.User, shot.Request) && s.Assistant == shot.Function }
+			if _, err := c.Check(shot.Function); err != nil || !slices.ContainsFunc(shown, isShot) {
+				t.Errorf("%s does not show %s: %v", c.Name, shot.Function, err)
 			}
 		}
 		if shots := (Task{Context: c, Bare: true}).Full().Shots; len(shots) > 0 {
