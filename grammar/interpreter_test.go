@@ -262,3 +262,9 @@ func BenchmarkRun(b *testing.B) {
 		}
 	}
 }
+
+func TestAFailedRunGivesNoValue(t *testing.T) {
+	if v, err := grammar.NewInterpreter(grammar.Std()).ParseValue("7 / 0"); err == nil || v.Type() != nil {
+		t.Errorf("got %s, %v", v, err)
+	}
+}

@@ -39,7 +39,7 @@ func (kind TokenKind) LiteralType() *types.Type {
 
 // IsLiteral reports whether a lexeme starts as a number or a string does.
 func (s *Syntax) IsLiteral(lexeme string) bool {
-	return lexeme != "" && literal.Start.Next(lexeme[0]) != literal.None
+	return lexeme != "" && literal.Starts(lexeme[0])
 }
 
 // IsBool reports whether a lexeme is true or false.

@@ -105,8 +105,8 @@ type dividing func(a, b int64) int64
 
 var errDivisionByZero = errors.New("division by zero")
 
-// Apply computes an operator, and leaves the result in a. With one operand, it
-// ignores b. Values go by pointer, since copying them would take most of the time.
+// Apply computes an operator, and leaves in a the result, or on an error the zero Value.
+// With one operand, it ignores b. Values go by pointer, since copying them is slow.
 func (op Op) Apply(a, b *Value) error {
 	switch f := op.Overload(a.typ).compute.(type) {
 	case func(a, b int64) int64:
@@ -115,6 +115,7 @@ func (op Op) Apply(a, b *Value) error {
 		*a = floatValue(a.typ, f(a.Float(), b.Float()))
 	case dividing:
 		if b.number == 0 {
+			*a = Value{}
 			return errDivisionByZero
 		}
 		a.number = f(a.number, b.number)

@@ -64,6 +64,9 @@ func (s State) IsWhole() bool {
 	return s.Place == Zero || s.Place == Whole || s.Place == Fraction || s.Place == Closed
 }
 
+// Starts reports whether Start.Next(b) is not None. It is asked of every lexeme of every sample, and so is written out.
+func Starts(b byte) bool { return b == '"' || '0' <= b && b <= '9' }
+
 // Next reads a byte. It gives None if no literal goes on that way.
 func (p Place) Next(b byte) Place {
 	for _, r := range edges[p] {
