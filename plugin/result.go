@@ -12,7 +12,17 @@ type Result struct {
 	Text    string   `json:"text"`
 	Lexemes []string `json:"-"`
 	Edits   *int     `json:"edits,omitempty"` // from Repair: the distance from the input
+	// Changes, from Repair, make the input into Text. They are in the order of the input.
+	Changes []Change `json:"changes,omitempty"`
 	*Decoding
+}
+
+// A Change replaces a piece of a function's text. Lines and columns start at 1, and columns count characters.
+type Change struct {
+	Line   int    `json:"line"`
+	Column int    `json:"column"`
+	From   string `json:"from"` // empty for an insertion
+	To     string `json:"to"`   // empty for a deletion
 }
 
 // Decoding tells how a [Result] was chosen. Only the results of Check have none.

@@ -38,9 +38,10 @@ func newRepairCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "repair [flags] [FUNCTION]",
 		Short: "Find the well-typed functions nearest to a broken one",
-		Long: `Find the well-typed functions that the fewest lexeme insertions, deletions and
-substitutions make of a broken one, which need not parse. The nearest come first,
-and the model ranks those that are equally near.`,
+		Long: `Find the well-typed function that the writer of a broken one most likely meant.
+The input need not parse. Standard error says what was changed, and a model breaks ties.
+
+--edits and --all go by the count of lexemes inserted, deleted or replaced: nearest first.`,
 		Example: `  guided repair 'fun size(s: Str): Int = len(s'
   guided repair --edits 1 --all 'fun f(x: Int): Bool = x + 1'`,
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -105,7 +105,7 @@ paths:
               properties:
                 function: *function
                 template: *asFunction
-                edits: {type: integer, minimum: 0, description: "The most lexeme edits. Default: the least that gives a result."}
+                edits: {type: integer, minimum: 0, description: "The most lexeme edits. Default: any number, with the likeliest meaning first."}
                 context: *context
                 arity: *arity
                 max_length: *maxLength
@@ -413,6 +413,18 @@ components:
         fallback_steps: {type: integer, description: Steps at which the engine showed no legal token and the builtin model chose.}
         tokens: {type: integer}
         edits: {type: integer, description: "From `/v1/repair`: the distance from the input, in lexemes."}
+        changes:
+          type: array
+          description: "From `/v1/repair`: what was changed, in the order of the input. Left out if nothing was."
+          items:
+            type: object
+            additionalProperties: false
+            required: [line, column, from, to]
+            properties:
+              line: {type: integer, minimum: 1}
+              column: {type: integer, minimum: 1, description: In characters.}
+              from: {type: string, description: The input's text there; empty for an insertion.}
+              to: {type: string, description: What stands in its place; empty for a deletion.}
         steps: {type: array, items: {$ref: "#/components/schemas/Step"}}
     Step:
       type: object
