@@ -93,12 +93,21 @@ func (s *Service) Models(ctx context.Context) ([]string, error) {
 	return append([]string{Builtin, Uniform}, installed.Names()...), err
 }
 
+// promptWarning is empty unless r has words that would go unread.
+func (r Request) promptWarning() string {
+	if r.Prompt == "" || r.usesServer() {
+		return ""
+	}
+	return fmt.Sprintf("the prompt was IGNORED, so the result may do something else: the %s model reads no prompt", r.model())
+}
+
 // noteUnreadPrompt tells a user whose words would go unread how to get a model that reads them.
 func (s *Service) noteUnreadPrompt(ctx context.Context, r Request) {
-	if r.Prompt == "" || r.usesServer() || r.Note == nil {
+	warning := r.promptWarning()
+	if warning == "" || r.Note == nil {
 		return
 	}
-	note := fmt.Sprintf("the %s model reads no prompt: name an Ollama model with --model NAME or GUIDED_MODEL", r.model())
+	note := "WARNING: " + warning + "; name an Ollama model with --model NAME or GUIDED_MODEL"
 	if installed, _ := s.Installed(ctx); len(installed) > 0 {
 		note += " (installed: " + strings.Join(installed.Names(), ", ") + ")"
 	}

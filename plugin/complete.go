@@ -95,6 +95,7 @@ func resultOf(s *syntax.Syntax, decoded decoder.Result, r Request, engine string
 		ModelCalls:    decoded.ModelCalls,
 		FallbackSteps: decoded.FallbackSteps,
 		Tokens:        len(decoded.Tokens),
+		Warning:       r.promptWarning(),
 	}
 	if decoded.Scored && !math.IsInf(decoded.LogProb, 0) && !math.IsNaN(decoded.LogProb) {
 		decoding.LogProb = &decoded.LogProb

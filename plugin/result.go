@@ -37,6 +37,8 @@ type Decoding struct {
 	FallbackSteps int      `json:"fallback_steps"`    // the engine showed no legal token, and the builtin model chose
 	Tokens        int      `json:"tokens,omitempty"`
 	Steps         []Step   `json:"steps,omitempty"`
+	// Warning is set if the request had a prompt, and its model reads none.
+	Warning string `json:"warning,omitempty"`
 }
 
 // A Step is one token of a result, with what else could have been written there.

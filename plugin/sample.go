@@ -118,7 +118,7 @@ func (s *Service) uniformOf(l *dfa.Language, r Request) (*decoder.Uniform, decod
 }
 
 func uniformResult(l *dfa.Language, lexemes []string, r Request) Result {
-	decoding := &Decoding{Engine: Uniform, Method: string(decoder.Sample), Seed: *r.Seed}
+	decoding := &Decoding{Engine: Uniform, Method: string(decoder.Sample), Seed: *r.Seed, Warning: r.promptWarning()}
 	return Result{Text: l.Syntax().Format(lexemes, r.style()), Lexemes: lexemes, Decoding: decoding}
 }
 

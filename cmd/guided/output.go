@@ -26,6 +26,9 @@ const maxEmitted = 100_000
 // flushInterval is how long results may gather in the buffer while more keep coming.
 const flushInterval = 50 * time.Millisecond
 
+// fewLines is the most results after which a warning is still in sight. After more, it is given again.
+const fewLines = 10
+
 // errClosedPipe means that the reader has all it wants, as with "| head".
 var errClosedPipe = errors.New("standard output is closed")
 
@@ -74,7 +77,22 @@ func (o *options) withOperations(cmd *cobra.Command, args []string, kind inputKi
 
 func (o *options) printResults(cmd *cobra.Command, args []string, kind inputKind, run operation) error {
 	return o.withOperations(cmd, args, kind, func(operations plugin.Operations, r plugin.Request) error {
-		results := run(operations, cmd.Context(), r)
+		count, warning := 0, ""
+		results := func(yield func(plugin.Result, error) bool) {
+			for result, err := range run(operations, cmd.Context(), r) {
+				if count++; result.Decoding != nil {
+					warning = result.Warning
+				}
+				if !yield(result, err) {
+					return
+				}
+			}
+		}
+		defer func() {
+			if warning != "" && (count > fewLines || o.emit != "") {
+				notef(cmd, "WARNING: %s", warning)
+			}
+		}()
 		if o.emit != "" {
 			return o.printGo(cmd, r, results)
 		}

@@ -34,6 +34,7 @@ var exchanges = []struct {
 	{"/v1/complete", object{"template": "fun f(x: Int): Int = x _ x", "example": "3 => 9"}, 200, "x * x"},
 	{"/v1/complete", object{"template": open, "temperature": 1, "steps": true}, 200, `"allowed_count"`},
 	{"/v1/complete", object{"template": open, "prompt": "twice x"}, 200, "reads no prompt"},
+	{"/v1/complete", object{"template": open, "prompt": "twice x"}, 200, `"warning":"the prompt was IGNORED`},
 	{"/v1/complete", object{"template": "fun f(o: Order): Int = o._", "context": "type Order { total: Int }"}, 200, "o.total"},
 	{"/v1/complete", object{"template": "fun f(): Int = true"}, 422, `"code":"ill_typed","line":1,"column":16`},
 	{"/v1/complete", object{"template": open, "max_length": 5}, 422, `"no_match"`},

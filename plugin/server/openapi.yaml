@@ -412,6 +412,7 @@ components:
         model_calls: {type: integer}
         fallback_steps: {type: integer, description: Steps at which the engine showed no legal token and the builtin model chose.}
         tokens: {type: integer}
+        warning: {type: string, description: "Present if the request had a `prompt` and its model reads none, so that the function may do something else."}
         edits: {type: integer, description: "From `/v1/repair`: the distance from the input, in lexemes."}
         changes:
           type: array
