@@ -17,7 +17,7 @@ import (
 const (
 	// The default budget, in model calls.
 	baseBudget       = 80
-	searchBudget     = 40 // in place of baseBudget, where a search waits for a model
+	searchBudget     = 36 // in place of baseBudget, where a search waits for a model
 	budgetPerLexeme  = 3  // for each lexeme that must follow the first choice
 	budgetPerResult  = 16 // for each result after the first
 	maxDefaultBudget = 1024
