@@ -3,6 +3,7 @@
 package decoder
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -59,10 +60,10 @@ func (b builtinModel) Next(ctx context.Context, s Step) (Distribution, error) {
 		return Distribution{}, err
 	}
 	vocabulary := b.Vocabulary()
-	matcher := b.decoder.Masker(vocabulary).NewMatcher()
+	matcher := b.decoder.Masker(vocabulary).NewMatcherContext(ctx)
 	for _, token := range s.Tokens {
 		if err := matcher.Accept(token); err != nil {
-			return Distribution{}, fmt.Errorf("%w: the builtin model knows only its own language: %w", ErrModel, err)
+			return Distribution{}, cmp.Or(matcher.Err(), fmt.Errorf("%w: the builtin model knows only its own language: %w", ErrModel, err))
 		}
 	}
 	choices := b.decoder.priorChoices(matcher, vocabulary)
@@ -83,5 +84,5 @@ func (b builtinModel) Next(ctx context.Context, s Step) (Distribution, error) {
 		distribution.Tokens = append(distribution.Tokens, choice.Token)
 		distribution.LogProbs = append(distribution.LogProbs, choice.LogProb)
 	}
-	return distribution, nil
+	return distribution, matcher.Err()
 }

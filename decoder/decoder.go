@@ -1,6 +1,7 @@
 package decoder
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"iter"
@@ -20,7 +21,8 @@ const keptMaskers = 8
 // A Decoder writes functions of one language. It keeps what it has worked out
 // about that language, so reuse it. It is safe for concurrent use.
 type Decoder struct {
-	language *dfa.Language
+	language *dfa.Language // in the copy that a run has, tied to its context
+	shared   *dfa.Language
 	maskers  *lru.Cache[*tokenizer.Vocabulary, *mask.Masker]
 	prior    func() *prior.Prior
 	builtin  func() *tokenizer.Vocabulary
@@ -31,6 +33,7 @@ func New(l *dfa.Language) *Decoder {
 	maskers, _ := lru.New[*tokenizer.Vocabulary, *mask.Masker](keptMaskers) // fails only for a size below 1
 	return &Decoder{
 		language: l,
+		shared:   l,
 		maskers:  maskers,
 		prior:    sync.OnceValue(func() *prior.Prior { return prior.New(l) }),
 		builtin:  sync.OnceValue(func() *tokenizer.Vocabulary { return prior.Vocabulary(l.Grammar().Lexemes) }),
@@ -41,7 +44,7 @@ func New(l *dfa.Language) *Decoder {
 func (d *Decoder) Masker(v *tokenizer.Vocabulary) *mask.Masker {
 	masker, found := d.maskers.Get(v)
 	if !found {
-		masker = mask.NewMasker(d.language, v)
+		masker = mask.NewMasker(d.shared, v)
 		d.maskers.Add(v, masker)
 	}
 	return masker
@@ -63,9 +66,29 @@ func (d *Decoder) Size() int {
 // [Options.MaxTokens].
 func (d *Decoder) Decode(ctx context.Context, o Options) iter.Seq2[Result, error] {
 	return func(yield func(Result, error) bool) {
-		r, err := newRun(ctx, d, o, func(result Result) bool { return yield(result, nil) })
+		bound := *d
+		bound.language = d.language.WithContext(ctx)
+		var r *run
+		// Once the masks have stopped, nothing that was concluded from them holds.
+		stopped := func() error {
+			if r == nil {
+				return bound.language.Err()
+			}
+			return cmp.Or(bound.language.Err(), r.root.Err())
+		}
+		left := false
+		r, err := newRun(ctx, &bound, o, func(result Result) bool {
+			if stopped() != nil {
+				return false
+			}
+			left = !yield(result, nil)
+			return !left
+		})
 		if err == nil {
 			err = r.decode()
+		}
+		if !left {
+			err = cmp.Or(stopped(), err)
 		}
 		if err != nil && !errors.Is(err, errEnough) {
 			yield(Result{}, err)

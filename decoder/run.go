@@ -161,7 +161,7 @@ func (r *run) wanted() int {
 
 func (r *run) useVocabulary(v *tokenizer.Vocabulary) {
 	r.vocabulary = v
-	r.root = r.decoder.Masker(v).NewMatcher()
+	r.root = r.decoder.Masker(v).NewMatcherContext(r.ctx)
 	for _, lexemes := range r.excluded {
 		r.root.Exclude(lexemes)
 	}

@@ -4,6 +4,8 @@ package dfa
 // lengths following it costs more than the arithmetic does. The numbers are
 // floats, which are exact below 2⁵³ and need no check for carries.
 
+import "context"
+
 const (
 	lanes         = 8
 	exactFloats   = 1 << 53
@@ -30,7 +32,7 @@ func newBatchTable(p *plan, signatures int) *batchTable {
 }
 
 // fill is countTable.fill for one signature in each lane. It fails once a number is too large to be exact.
-func (t *batchTable) fill(on []string, longest int32) bool {
+func (t *batchTable) fill(ctx context.Context, on []string, longest int32) bool {
 	rows, cells := t.plan.rows, t.cells
 	anyOn := make([]byte, len(on[0]))
 	for lane, values := range on {
@@ -40,6 +42,7 @@ func (t *batchTable) fill(on []string, longest int32) bool {
 		}
 	}
 	for length := int32(1); length <= longest; length++ {
+		poll(ctx)
 		for _, r := range t.plan.order[length] {
 			row := &rows[r]
 			var s0, s1, s2, s3, s4, s5, s6, s7 float64

@@ -20,8 +20,7 @@ type cache struct {
 	lrStates   map[string]*lrState
 	closures   map[string]*closure
 	tables     map[string]*table
-	weights    map[string]*weights
-	bytes      int
+	bytes      atomic.Int64
 	maxBytes   int // 0: stateCacheBytes
 	lastID     uint64
 	lookaheads atomic.Uint32
@@ -32,16 +31,16 @@ func (c *cache) flush() {
 	c.transitions.Clear()
 	c.results.Clear()
 	c.lrStates, c.closures = map[string]*lrState{}, map[string]*closure{}
-	c.tables, c.weights = map[string]*table{}, map[string]*weights{}
-	c.bytes = 0
+	c.tables = map[string]*table{}
+	c.bytes.Store(0)
 }
 
 // charge counts bytes that are about to be cached, and first empties a cache that is full.
 func (c *cache) charge(bytes int) {
-	if c.bytes > cmp.Or(c.maxBytes, stateCacheBytes) {
+	if int(c.bytes.Load()) > cmp.Or(c.maxBytes, stateCacheBytes) {
 		c.flush()
 	}
-	c.bytes += bytes
+	c.bytes.Add(int64(bytes))
 }
 
 func (c *cache) newID() uint64 {

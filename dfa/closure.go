@@ -41,6 +41,7 @@ func (p *closure) nameCost(name *namedRule) int32 {
 
 // appendGoals adds a goal for each position at which first can end, if rest leads on from there to end.
 func (l *Language) appendGoals(goals []goal, t *table, at position, first, rest symbol, end position, outside int32) []goal {
+	poll(l.ctx)
 	for _, middle := range l.targets(t, first, at) {
 		if length := l.span(t, rest, middle.at, end); length < unreachable {
 			goals = append(goals, goal{first, middle.at, length + outside})
@@ -63,10 +64,8 @@ func (l *Language) closureOf(t *table, at position, seeds []goal) *closure {
 	if p := l.closures[string(l.key)]; p != nil {
 		return p
 	}
-	g := l.grammar
+	g, key := l.grammar, string(l.key)
 	p := &closure{base: g.firstNonterminal, first: make([]int32, len(g.Nonterminals)+1)}
-	l.closures[string(l.key)] = p
-
 	p.goals = l.leftCorners(t, at, seeds)
 	for _, goal := range p.goals {
 		p.first[goal.nonterminal-p.base+1]++
@@ -108,7 +107,8 @@ func (l *Language) closureOf(t *table, at position, seeds []goal) *closure {
 			p.moves = append(p.moves, Move{grammar.Lexeme(lexeme), cost})
 		}
 	}
-	l.charge(160 + 12*(len(seeds)+cap(p.goals)) + 4*len(p.first) + 8*cap(p.moves))
+	l.charge(160 + 12*(len(seeds)+cap(p.goals)) + 4*len(p.first) + 8*cap(p.moves) + len(key))
+	l.closures[key] = p
 	return p
 }
 
@@ -117,6 +117,7 @@ func (l *Language) leftCorners(t *table, at position, queue []goal) []goal {
 	var goals []goal
 	var index intMap
 	for i := 0; i < len(queue); i++ {
+		poll(l.ctx)
 		next := queue[i]
 		switch slot := index.at(pairKey(next.nonterminal, next.end)); {
 		case *slot == none:

@@ -4,6 +4,7 @@ package dfa
 // bits and saturates; only a saturated cell is worked out again as a big.Int.
 
 import (
+	"context"
 	"math"
 	"math/big"
 	"math/bits"
@@ -16,8 +17,10 @@ const saturated = math.MaxUint64
 type countTable struct {
 	plan  *plan
 	cells []uint64
-	large []big.Int // parallel to cells; nil until one is saturated
+	large [][]big.Int // parallel to cells, in pages that are nil until one of their cells is saturated
 }
+
+const largePage = 256
 
 type precision bool
 
@@ -27,7 +30,8 @@ const (
 	exactly     precision = true
 )
 
-func (p *plan) newCountTable(on guardValues) *countTable {
+func (p *plan) newCountTable(ctx context.Context, on guardValues) *countTable {
+	reserve(ctx, 8*p.cells)
 	t := &countTable{plan: p, cells: make([]uint64, p.cells)}
 	t.setGuards(on)
 	return t
@@ -42,8 +46,10 @@ func (t *countTable) setGuards(on guardValues) {
 
 func (t *countTable) bytes() int {
 	size := 8*len(t.cells) + 96
-	for i := range t.large {
-		size += 32 + 8*cap(t.large[i].Bits())
+	for _, page := range t.large {
+		for i := range page {
+			size += 32 + 8*cap(page[i].Bits())
+		}
 	}
 	return size
 }
@@ -62,7 +68,7 @@ func (t *countTable) exact(s span, length int32, scratch *big.Int) *big.Int {
 	case length < s.shortest || length > s.longest:
 		return scratch.SetUint64(0)
 	case t.cells[s.base+length] == saturated:
-		return &t.large[s.base+length]
+		return &t.large[(s.base+length)/largePage][(s.base+length)%largePage]
 	}
 	return scratch.SetUint64(t.cells[s.base+length])
 }
@@ -73,7 +79,7 @@ func splits(left, right *span, length int32) (first, last int32) {
 }
 
 // fill counts all lengths up to longest.
-func (t *countTable) fill(longest int32, p precision) {
+func (t *countTable) fill(ctx context.Context, longest int32, p precision) {
 	rows, cells := t.plan.rows, t.cells
 	cells[rows[lexemeRow].base], cells[rows[openRow].base] = 1, 1
 	if p == exactly {
@@ -81,6 +87,7 @@ func (t *countTable) fill(longest int32, p precision) {
 	}
 	var scratch [3]big.Int
 	for length := int32(1); length <= longest; length++ {
+		poll(ctx)
 		for _, r := range t.plan.order[length] {
 			row := &rows[r]
 			var sum, overflow, carry uint64
@@ -106,6 +113,7 @@ func (t *countTable) fill(longest int32, p precision) {
 			}
 			cells[row.base+length] = sum
 			if sum == saturated && p == exactly {
+				poll(ctx)
 				t.fillLarge(row, length, &scratch)
 			}
 		}
@@ -126,9 +134,13 @@ func convolve(a, b []uint64) (sum, overflow uint64) {
 
 func (t *countTable) fillLarge(row *row, length int32, scratch *[3]big.Int) {
 	if t.large == nil {
-		t.large = make([]big.Int, len(t.cells))
+		t.large = make([][]big.Int, len(t.cells)/largePage+1)
 	}
-	sum := t.large[row.base+length].SetUint64(0)
+	page := &t.large[(row.base+length)/largePage]
+	if *page == nil {
+		*page = make([]big.Int, largePage)
+	}
+	sum := (*page)[(row.base+length)%largePage].SetUint64(0)
 	for _, term := range row.terms {
 		left, n := t.plan.rows[term.left].span, length-term.shift
 		if term.right == none {

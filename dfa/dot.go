@@ -19,6 +19,9 @@ const maxDotStates = 20_000
 func (l *Language) WriteDot(w io.Writer) error {
 	d := &drawing{walker: l.Walk(), byStack: map[string]int{}, byFuture: map[string]int{}}
 	start, ok := d.state()
+	if err := l.Err(); err != nil {
+		return err
+	}
 	if !ok {
 		return limitError("the determinized automaton has more than %d states to draw; write more of the template, or lower --max-length", maxDotStates)
 	}

@@ -3,6 +3,7 @@ package dfa
 // Levenshtein automata over lexemes, for repair.
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -45,6 +46,11 @@ func FromEdits(s *syntax.Syntax, lexemes []string, edits int) (*Automaton, error
 // Nearest returns the least number of edits that make lexemes a well-typed
 // function, and the language of the functions that so many edits make.
 func Nearest(lexemes []string, o Options) (*Language, int, error) {
+	return NearestContext(context.Background(), lexemes, o)
+}
+
+// NearestContext is [Nearest], but stops when ctx ends.
+func NearestContext(ctx context.Context, lexemes []string, o Options) (*Language, int, error) {
 	if err := o.validate(); err != nil {
 		return nil, 0, err
 	}
@@ -53,7 +59,7 @@ func Nearest(lexemes []string, o Options) (*Language, int, error) {
 		if err != nil {
 			return nil, 0, err
 		}
-		l, err := compile(a, o)
+		l, err := compile(ctx, a, o)
 		if errors.Is(err, ErrLimit) && edits > 0 {
 			return nil, 0, fmt.Errorf("no well-typed function is within %d edits, and for %d: %w", edits-1, edits, err)
 		}

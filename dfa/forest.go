@@ -8,6 +8,7 @@ package dfa
 // Where the pattern loops, so does the forest: lengths are not part of a node.
 
 import (
+	"context"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -49,11 +50,13 @@ func (f *forest) find(s symbol, from, to int32) int32 {
 
 type forestBuilder struct {
 	*forest
-	grammar *binaryGrammar
-	limit   int32
+	grammar  *binaryGrammar
+	limit    int32
+	ctx      context.Context
+	reserved int // the size up to which memory has been reserved
 
-	found        []foundNode
-	links        []foundEdge
+	found        pages[foundNode]
+	links        pages[foundEdge]
 	ids          intMap
 	starts, ends intMap    // (symbol, state) to the first of a list of settled nodes
 	agenda       [][]int32 // by length
@@ -72,11 +75,11 @@ type foundEdge struct {
 }
 
 // intersect keeps to words of at most limit lexemes, signature and End included.
-func intersect(g *binaryGrammar, p *pattern, starts []bodyStart, roots []grammar.Symbol, limit int32) (*forest, error) {
+func intersect(ctx context.Context, g *binaryGrammar, p *pattern, starts []bodyStart, roots []grammar.Symbol, limit int32) (*forest, error) {
 	room := min(len(g.rules)+len(g.pairs)+4*len(p.states), 1<<18)
 	b := &forestBuilder{
-		forest: &forest{}, grammar: g, limit: limit,
-		found: make([]foundNode, 0, room), links: make([]foundEdge, 0, room), settled: make([]int32, 0, room),
+		forest: &forest{}, grammar: g, limit: limit, ctx: ctx,
+		found: newPages[foundNode](room), links: newPages[foundEdge](room), settled: make([]int32, 0, room),
 		ids: newIntMap(room), starts: newIntMap(room / 2), ends: newIntMap(room / 4),
 	}
 	b.before, b.after = distances(p, starts)
@@ -88,8 +91,8 @@ func intersect(g *binaryGrammar, p *pattern, starts []bodyStart, roots []grammar
 
 	for length := 1; length < len(b.agenda) && !b.isFull(); length++ {
 		for i := 0; i < len(b.agenda[length]) && !b.isFull(); i++ {
-			if id := b.agenda[length][i]; !b.found[id].settled {
-				s := b.found[id].symbol
+			if id := b.agenda[length][i]; !b.found.at(id).settled {
+				s := b.found.at(id).symbol
 				b.settle(id, byBody.of(s), byFirst.of(s), byRest.of(s))
 			}
 		}
@@ -105,7 +108,15 @@ func intersect(g *binaryGrammar, p *pattern, starts []bodyStart, roots []grammar
 // States fit in 20 bits: see MaxStates.
 func nodeKey(s symbol, from, to int32) uint64 { return uint64(s)<<40 | uint64(from)<<20 | uint64(to) }
 
-func (b *forestBuilder) isFull() bool { return len(b.found)+len(b.links) > maxForestSize }
+func (b *forestBuilder) isFull() bool {
+	size := b.found.len + b.links.len
+	if size >= b.reserved {
+		b.reserved = size + size/2 + pageSize
+		reserve(b.ctx, bytesPerForestPart*size)
+	}
+	poll(b.ctx)
+	return size > maxForestSize
+}
 
 func distances(p *pattern, starts []bodyStart) (before, after []int32) {
 	before, after = slices.Repeat([]int32{unreachable}, len(p.states)), slices.Repeat([]int32{unreachable}, len(p.states))
@@ -171,10 +182,9 @@ func (b *forestBuilder) reach(s symbol, from, to, length int32) int32 {
 	}
 	id := b.ids.at(nodeKey(s, from, to))
 	if *id == none {
-		*id = int32(len(b.found))
-		b.found = append(b.found, foundNode{node: node{symbol: s, from: from, to: to, least: unreachable, firstEdge: none}})
+		*id = b.found.add(foundNode{node: node{symbol: s, from: from, to: to, least: unreachable, firstEdge: none}})
 	}
-	if n := &b.found[*id]; length < n.least {
+	if n := b.found.at(*id); length < n.least {
 		n.least = length
 		for int(length) >= len(b.agenda) {
 			b.agenda = append(b.agenda, nil)
@@ -186,43 +196,43 @@ func (b *forestBuilder) reach(s symbol, from, to, length int32) int32 {
 
 func (b *forestBuilder) link(parent int32, e edge) {
 	if parent != none {
-		b.links = append(b.links, foundEdge{e, b.found[parent].firstEdge})
-		b.found[parent].firstEdge = int32(len(b.links) - 1)
+		n := b.found.at(parent)
+		n.firstEdge = b.links.add(foundEdge{e, n.firstEdge})
 	}
 }
 
 // settle joins a node, whose least length is now known, with the nodes that were settled before it.
 func (b *forestBuilder) settle(id int32, rules, asFirst, asRest []int32) {
-	g, n := b.grammar, b.found[id].node
-	b.found[id].settled = true
+	g, n := b.grammar, b.found.at(id).node
+	b.found.at(id).settled = true
 	b.settled = append(b.settled, id)
 	if len(asRest) > 0 {
 		list := b.starts.at(pairKey(n.symbol, n.from))
-		b.found[id].nextFrom, *list = *list, id
+		b.found.at(id).nextFrom, *list = *list, id
 	}
 	for _, i := range rules {
 		r := g.rules[i]
 		b.link(b.reach(r.head, n.from, n.to, n.least), edge{id, none, int32(r.guard)})
 	}
 	for _, i := range asFirst {
-		for m := b.starts.get(pairKey(g.pairs[i].rest, n.to)); m != none; m = b.found[m].nextFrom {
-			b.link(b.reach(g.firstPair+i, n.from, b.found[m].to, n.least+b.found[m].least), edge{left: id, right: m})
+		for m := b.starts.get(pairKey(g.pairs[i].rest, n.to)); m != none; m = b.found.at(m).nextFrom {
+			b.link(b.reach(g.firstPair+i, n.from, b.found.at(m).to, n.least+b.found.at(m).least), edge{left: id, right: m})
 		}
 	}
 	for _, i := range asRest {
-		for m := b.ends.get(pairKey(g.pairs[i].first, n.from)); m != none; m = b.found[m].nextTo {
-			b.link(b.reach(g.firstPair+i, b.found[m].from, n.to, n.least+b.found[m].least), edge{left: m, right: id})
+		for m := b.ends.get(pairKey(g.pairs[i].first, n.from)); m != none; m = b.found.at(m).nextTo {
+			b.link(b.reach(g.firstPair+i, b.found.at(m).from, n.to, n.least+b.found.at(m).least), edge{left: m, right: id})
 		}
 	}
 	if len(asFirst) > 0 {
 		list := b.ends.at(pairKey(n.symbol, n.to))
-		b.found[id].nextTo, *list = *list, id
+		b.found.at(id).nextTo, *list = *list, id
 	}
 }
 
 func (b *forestBuilder) keepReachable(starts []bodyStart, roots []grammar.Symbol, sink int32) {
-	renumbered := slices.Repeat([]int32{none}, len(b.found))
-	queue, edges := make([]int32, 0, len(b.found)), 0
+	renumbered := slices.Repeat([]int32{none}, b.found.len)
+	queue, edges := make([]int32, 0, b.found.len), 0
 	keep := func(id int32) {
 		if id != none && renumbered[id] == none {
 			renumbered[id] = 0
@@ -235,12 +245,14 @@ func (b *forestBuilder) keepReachable(starts []bodyStart, roots []grammar.Symbol
 		}
 	}
 	for i := 0; i < len(queue); i++ {
-		for e := b.found[queue[i]].firstEdge; e != none; e = b.links[e].next {
-			keep(b.links[e].left)
-			keep(b.links[e].right)
+		for e := b.found.at(queue[i]).firstEdge; e != none; e = b.links.at(e).next {
+			keep(b.links.at(e).left)
+			keep(b.links.at(e).right)
 			edges++
 		}
 	}
+	b.ids, b.starts, b.ends, b.agenda = intMap{}, intMap{}, intMap{}, nil // make room for the copy
+	reserve(b.ctx, 24*len(queue)+12*edges)
 	kept := slices.DeleteFunc(b.settled, func(id int32) bool { return renumbered[id] == none })
 	for i, id := range kept {
 		renumbered[id] = int32(i)
@@ -250,9 +262,9 @@ func (b *forestBuilder) keepReachable(starts []bodyStart, roots []grammar.Symbol
 	var guardIndex intMap
 	*guardIndex.at(0) = 0
 	for i, id := range kept {
-		n, firstEdge := b.found[id].node, int32(len(b.edges))
-		for link := n.firstEdge; link != none; link = b.links[link].next {
-			e := b.links[link].edge
+		n, firstEdge := b.found.at(id).node, int32(len(b.edges))
+		for link := n.firstEdge; link != none; link = b.links.at(link).next {
+			e := b.links.at(link).edge
 			e.left = renumbered[e.left]
 			if e.right != none {
 				e.right = renumbered[e.right]

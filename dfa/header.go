@@ -1,12 +1,10 @@
 package dfa
 
-// Signatures are searched by branch and bound, never listed. For one that is partly
-// read, every undecided guard is taken to hold. If no body fits even so, no
-// signature that starts that way has one.
+// The signatures that the pattern has, and how long their bodies must be.
 
 import (
 	"cmp"
-	"math"
+	"context"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -17,6 +15,7 @@ type header struct {
 	signature grammar.Signature
 	state     int32
 	used      int32 // lexemes
+	holeNamed bool  // the last name is one that a hole gives
 }
 
 func (l *Language) startHeader() *header { return &header{signature: l.grammar.Start()} }
@@ -29,22 +28,26 @@ type bodyStart struct{ state, length int32 }
 // headerProduct is the product of the signature's stages with the pattern. It says in
 // which states a body may start, before any thought of types.
 type headerProduct struct {
-	index    intMap // (stage, state) to an index of starts
-	starts   [][]bodyStart
-	roots    []grammar.Symbol // of the return types that may be read
-	isRoot   intMap
-	branches bool // there may be more than one signature
-	size     int
+	index        intMap // (stage, state) to an index of starts
+	starts       [][]bodyStart
+	roots        []grammar.Symbol // of the return types that may be read
+	rootEdges    []uint64         // parallel to roots: the key in isLive of the edge that reads it
+	isLive       intMap           // (stage, lexeme), for each edge on the way to a body
+	liveEdges    []int32          // by stage: how many of those it has
+	hasHoleNames bool             // a hole may name a parameter
+	branches     bool             // there may be more than one signature
+	size         int
 }
 
 func (o *headerProduct) from(stage grammar.Stage, q int32) []bodyStart {
 	return o.starts[o.index.get(pairKey(stage, q))]
 }
 
-func (o *headerProduct) explore(g *grammar.Typed, p *pattern, stage grammar.Stage, q int32) []bodyStart {
+func (o *headerProduct) explore(ctx context.Context, g *grammar.Typed, p *pattern, stage grammar.Stage, q int32) []bodyStart {
 	if i := o.index.get(pairKey(stage, q)); i != none {
 		return o.starts[i]
 	}
+	poll(ctx)
 	var starts []bodyStart
 	if stage == grammar.InBody {
 		starts = []bodyStart{{state: q}}
@@ -56,10 +59,10 @@ func (o *headerProduct) explore(g *grammar.Typed, p *pattern, stage grammar.Stag
 		if to == dead || o.size > maxForestSize {
 			continue
 		}
-		later := o.explore(g, p, e.Next, to)
+		later := o.explore(ctx, g, p, e.Next, to)
 		if len(later) > 0 {
 			liveEdges++
-			o.noteRoot(g, e)
+			o.noteLive(g, stage, e)
 		}
 		if key := pairKey(e.Next, to); !slices.Contains(seen, key) {
 			seen = append(seen, key)
@@ -78,10 +81,17 @@ func (o *headerProduct) explore(g *grammar.Typed, p *pattern, stage grammar.Stag
 	return starts
 }
 
-func (o *headerProduct) noteRoot(g *grammar.Typed, e grammar.HeaderEdge) {
-	if root, ok := g.RootAfter(e); ok && o.isRoot.get(uint64(^root)) == none {
-		*o.isRoot.at(uint64(^root)), o.roots = 1, append(o.roots, root)
+func (o *headerProduct) noteLive(g *grammar.Typed, stage grammar.Stage, e grammar.HeaderEdge) {
+	key := pairKey(stage, e.Terminal.Lexeme())
+	if o.isLive.get(key) != none {
+		return
 	}
+	*o.isLive.at(key) = 1
+	o.liveEdges[stage]++
+	if root, ok := g.RootAfter(e); ok {
+		o.roots, o.rootEdges = append(o.roots, root), append(o.rootEdges, key)
+	}
+	o.hasHoleNames = o.hasHoleNames || !e.Terminal.WrittenOnly() && (e.Next+1).ReadsParameterType()
 }
 
 // extend reads an edge, unless that leaves no room for a body by the syntax alone.
@@ -95,7 +105,11 @@ func (l *Language) extend(h *header, e grammar.HeaderEdge) (header, bool) {
 		return header{}, false
 	}
 	signature, ok := l.grammar.Extend(h.signature, e)
-	return header{signature, to, h.used + 1}, ok
+	holeNamed := h.holeNamed
+	if l.nameIndex[e.Terminal.Lexeme()] != none {
+		holeNamed = !e.Terminal.WrittenOnly()
+	}
+	return header{signature, to, h.used + 1, holeNamed}, ok
 }
 
 // remaining is the fewest lexemes that finish h under the weights.
@@ -111,11 +125,13 @@ func (l *Language) remaining(h *header, w *weights) int32 {
 			continue
 		}
 		// Each choice of a parameter's type asks this, and there may be thousands of return types.
+		w.mu.Lock()
 		known := w.anyRoot.at(pairKey(start.state, atLeast))
 		if *known == none {
 			*known = l.shortestBody(w, l.headers.roots, start.state, atLeast)
 		}
 		best = min(best, start.length+*known)
+		w.mu.Unlock()
 	}
 	return best
 }
@@ -128,57 +144,4 @@ func (l *Language) shortestBody(w *weights, roots []grammar.Symbol, from, atLeas
 		}
 	}
 	return best
-}
-
-// lowerBound is at most the lexemes that finish h, and exactly that if the signature is whole.
-func (l *Language) lowerBound(h *header) int32 {
-	if l.headers.branches {
-		// Often the guards change nothing: with no parameter, a literal is as short as a body gets.
-		bound := l.remaining(h, l.allOn)
-		if h.used+bound > l.limit || bound == l.remaining(h, l.allOff) {
-			return bound
-		}
-	}
-	return l.remaining(h, l.weigh(&h.signature, grammar.Undecided))
-}
-
-// headerCost is roughly the lexemes that finish h, or unreachable if none do.
-func (l *Language) headerCost(h *header) int32 {
-	// At the return type, a body that needs no parameter settles it without weighing each choice.
-	if edges := l.grammar.Header(h.signature.Stage()); len(edges) == 1 && edges[0].Next == grammar.InBody {
-		if cost := l.remaining(h, l.allOff); h.used+cost <= l.limit {
-			return cost
-		}
-	}
-	if !l.canFinish(h, math.MaxInt) {
-		return unreachable
-	}
-	return l.lowerBound(h)
-}
-
-// canFinish reports whether some function starts with h. It gives up once l.work passes workLimit.
-func (l *Language) canFinish(h *header, workLimit int) bool {
-	stage := h.signature.Stage()
-	if stage == grammar.InBody {
-		return h.used+l.lowerBound(h) <= l.limit
-	}
-	edges := l.grammar.Header(stage)
-	if len(edges) > 1 && l.headers.branches && h.used+l.lowerBound(h) > l.limit {
-		return false
-	}
-	// What worked last time often works again: a type that only a parameter can give, say.
-	first := l.lastChoice[stage]
-	for i := range edges {
-		choice := (first + i) % len(edges)
-		if l.work += 64; l.work > workLimit {
-			return false
-		}
-		if next, ok := l.extend(h, edges[choice]); ok && l.canFinish(&next, workLimit) {
-			if len(edges) > 2 {
-				l.lastChoice[stage] = choice
-			}
-			return true
-		}
-	}
-	return false
 }

@@ -12,7 +12,7 @@ import (
 
 func count(t testing.TB, a *Automaton, o Options) *big.Int {
 	t.Helper()
-	l, err := compile(a, o)
+	l, err := compile(t.Context(), a, o)
 	if errors.Is(err, ErrEmpty) {
 		return new(big.Int)
 	}
@@ -62,7 +62,7 @@ func walkAll(t testing.TB, w *Walker) (words [][]string) {
 // assertLanguage holds both the walk and the index against the words.
 func assertLanguage(t testing.TB, a *Automaton, o Options, words [][]string) {
 	t.Helper()
-	l, err := compile(a, o)
+	l, err := compile(t.Context(), a, o)
 	if errors.Is(err, ErrEmpty) && len(words) == 0 {
 		return
 	}

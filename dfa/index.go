@@ -14,12 +14,17 @@ import (
 // pool only. The order is by signature, then by length. It is safe for concurrent use.
 type Index struct {
 	language *Language
-	plan     *plan
-	choices  *choices
-	blocks   []block
-	ends     []uint64  // by block: the functions up to its end, or saturated
-	large    []big.Int // the same in full, if the last is saturated
-	count    big.Int
+	*numbering
+}
+
+// numbering is the part of an index that does not depend on its language's context.
+type numbering struct {
+	plan    *plan
+	choices *choices
+	blocks  []block
+	ends    []uint64  // by block: the functions up to its end, or saturated
+	large   []big.Int // the same in full, if the last is saturated
+	count   big.Int
 
 	byHeader   func() map[string]int
 	mu         sync.Mutex // guards the fields below
@@ -41,20 +46,26 @@ func (x *Index) Language() *Language { return x.language }
 // Count is the number of functions.
 func (x *Index) Count() *big.Int { return new(big.Int).Set(&x.count) }
 
-func newIndex(l *Language) (*Index, error) {
-	x := &Index{language: l, tables: map[string]*countTable{}}
-	headers, err := x.listHeaders()
-	if err != nil {
-		return nil, err
+func (l *Language) number() (_ *numbering, err error) {
+	defer catch(&err)
+	x := &Index{l, &numbering{plan: l.lengthPlan, tables: map[string]*countTable{}}}
+	if x.plan == nil {
+		if x.plan, err = newPlan(l); err != nil {
+			return nil, err
+		}
 	}
-	x.blocks = make([]block, len(headers))
+	x.choices = &choices{plan: x.plan}
+	headers := l.listHeaders()
+	reserve(l.ctx, 192*headers.len)
+	x.blocks = make([]block, headers.len)
 	// Signatures with the same guards on are counted together, and where
 	// the body is free, the order of the parameters makes no difference.
-	groupOf, ids := make([]int32, len(headers)), map[string]int32{}
+	groupOf, ids := make([]int32, headers.len), map[string]int32{}
 	var keys []string
 	var key guardValues
-	for i := range headers {
-		h, b := &headers[i], &x.blocks[i]
+	for i := range int32(headers.len) {
+		poll(l.ctx)
+		h, b := headers.at(i), &x.blocks[i]
 		b.signature, b.shortest, b.longest = h.signature, max(l.shortest-h.used, 1), l.limit-h.used
 		b.root = l.forest.find(l.grammar.root(&h.signature), h.state, l.pattern.sink())
 		if groupOf[i] = none; b.root == none {
@@ -75,52 +86,41 @@ func newIndex(l *Language) (*Index, error) {
 			return nil, errCountWork()
 		}
 	}
-	x.countBlocks(keys, groupBy(len(keys), len(headers), func(i int32) int32 { return groupOf[i] }))
+	x.countBlocks(keys, groupBy(len(keys), headers.len, func(i int32) int32 { return groupOf[i] }))
 	x.byHeader = sync.OnceValue(x.mapHeaders)
 	l.indexBytes.Add(int64(160*len(x.blocks) + 16*len(l.forest.edges) + 4*x.plan.cells))
-	return x, nil
+	return x.numbering, nil
 }
 
-func (x *Index) listHeaders() ([]header, error) {
-	l := x.language
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if l.plan == nil {
-		var err error
-		if l.plan, err = newPlan(l); err != nil {
-			return nil, err
-		}
-	}
-	x.plan, x.choices = l.plan, &choices{plan: l.plan}
-
+func (l *Language) listHeaders() *pages[header] {
 	// A written body rules most signatures out early. A free one hardly any, so it is not worth asking.
 	prune := l.headers.branches && slices.ContainsFunc(l.headers.from(0, 0), func(s bodyStart) bool { return !l.pattern.isFree(s.state) })
-	var headers []header
-	workLimit := l.work + maxSearchWork
-	var visit func(h *header) bool
-	visit = func(h *header) bool {
+	headers, s := newPages[header](1), l.newSearch(maxSearchWork)
+	var visit func(h *header)
+	visit = func(h *header) {
 		edges := l.grammar.Header(h.signature.Stage())
-		if prune && len(edges) != 1 && h.used+l.lowerBound(h) > l.limit {
-			return true
+		if prune && len(edges) != 1 && h.used+s.lowerBound(h) > l.limit {
+			return
+		}
+		// Those that only looking ahead rules out may be too many to visit.
+		if prune && len(edges) > 2 && !s.canFinish(h, l.guards.impossible) {
+			return
 		}
 		if len(edges) == 0 {
-			headers = append(headers, *h)
-			l.work += len(l.forest.guards)
+			if headers.add(*h) >= maxSignatures {
+				stopOn(errTooManySignatures())
+			}
+			s.spend(len(l.forest.guards))
 		}
 		for _, e := range edges {
-			if l.work += 16; l.work > workLimit || len(headers) > maxSignatures {
-				return false
-			}
-			if next, ok := l.extend(h, e); ok && !visit(&next) {
-				return false
+			s.spend(16)
+			if next, ok := l.extend(h, e); ok {
+				visit(&next)
 			}
 		}
-		return true
 	}
-	if !visit(l.startHeader()) {
-		return nil, errTooManySignatures()
-	}
-	return headers, nil
+	visit(l.startHeader())
+	return &headers
 }
 
 // countBlocks keeps only the totals. A block's count table is made again when it is first drawn from.
@@ -155,7 +155,7 @@ func (x *Index) countBlocks(keys []string, groups lists) {
 		for lane, group := range some {
 			on[lane] = keys[group]
 		}
-		if !batch.fill(on[:len(some)], longest[some[len(some)-1]]) {
+		if !batch.fill(x.language.ctx, on[:len(some)], longest[some[len(some)-1]]) {
 			break
 		}
 		for lane, group := range some {
@@ -167,10 +167,10 @@ func (x *Index) countBlocks(keys []string, groups lists) {
 	var t *countTable
 	for _, group := range order {
 		if t == nil {
-			t = x.plan.newCountTable(nil)
+			t = x.plan.newCountTable(x.language.ctx, nil)
 		}
 		t.setGuards(guardValues(keys[group]))
-		t.fill(longest[group], exactly)
+		t.fill(x.language.ctx, longest[group], exactly)
 		total(group, func(count *big.Int, root span, length int32) { count.Add(count, t.exact(root, length, &scratch)) })
 	}
 	x.ends = make([]uint64, len(x.blocks))
@@ -197,10 +197,15 @@ func (x *Index) start(i int) *big.Int {
 	return new(big.Int).SetUint64(x.ends[i-1])
 }
 
-func (x *Index) tableOf(b *block) *countTable {
+func (x *Index) tableOf(b *block) (*countTable, error) {
 	if t := b.countTable.Load(); t != nil {
-		return t
+		return t, nil
 	}
+	return x.fillTable(b)
+}
+
+func (x *Index) fillTable(b *block) (_ *countTable, err error) {
+	defer catch(&err)
 	l := x.language
 	on := l.guardValuesOf(nil, &b.signature, grammar.Holds)
 	key := string(appendKey(slices.Clone(on), b.longest))
@@ -208,8 +213,8 @@ func (x *Index) tableOf(b *block) *countTable {
 	t := x.tables[key]
 	x.mu.Unlock()
 	if t == nil {
-		t = x.plan.newCountTable(on)
-		t.fill(b.longest, exactly)
+		t = x.plan.newCountTable(l.ctx, on)
+		t.fill(l.ctx, b.longest, exactly)
 	}
 
 	x.mu.Lock()
@@ -227,7 +232,7 @@ func (x *Index) tableOf(b *block) *countTable {
 		l.indexBytes.Add(int64(t.bytes()))
 	}
 	b.countTable.Store(x.tables[key])
-	return t
+	return t, nil
 }
 
 func (x *Index) mapHeaders() map[string]int {

@@ -9,14 +9,16 @@ package dfa
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"sort"
-	"sync"
+	"sync/atomic"
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/internal/memo"
 )
 
 // Options says which functions of an automaton are wanted. Start from [DefaultOptions].
@@ -53,6 +55,12 @@ func (o Options) validate() error {
 // Language is the set of an automaton's well-typed functions. It is never
 // empty, and it is safe for concurrent use.
 type Language struct {
+	*intersection
+	*binding
+}
+
+// intersection is what a language shares with those that [Language.WithContext] makes of it.
+type intersection struct {
 	options Options
 	grammar *binaryGrammar
 	pattern *pattern
@@ -62,31 +70,42 @@ type Language struct {
 	shortest, limit int32
 	nameIndex       []int32  // by lexeme: its index in grammar.Names, or none
 	allOn, allOff   *weights // with every guard taken to hold, and with none
-	start           func() transition
-	index           func() (*Index, error)
+	guards          guardTable
+	lengthPlan      *plan // only if there is a least length
 
-	cache // all that is made on demand
+	start      atomic.Pointer[transition]
+	index      memo.Once[*numbering]
+	weights    weightCache
+	lastChoice []atomic.Int32 // by stage: the edge by which canFinish last succeeded
 
-	mu         sync.Mutex // guards writing to the cache, and the fields below
-	plan       *plan
-	lastChoice map[grammar.Stage]int // the edge by which canFinish last succeeded
-	work       int                   // spent on searching for signatures
-	key        []byte                // a buffer for the keys of the cache
-	scratch    simulation
-	visits     uint64 // calls of exploreMoves
+	cache // the LR states that are made on demand
+
+	mu      memo.Mutex // guards writing to the cache, and the fields below
+	steps   headerSteps
+	key     []byte // a buffer for the keys of the cache
+	scratch simulation
+	visits  uint64 // calls of exploreMoves
 }
 
 // Compile intersects an automaton with the typed grammar of o.Context. If
 // nothing matches, the error wraps [ErrEmpty] and says why.
 func Compile(a *Automaton, o Options) (*Language, error) {
-	l, err := compile(a, o)
+	return CompileContext(context.Background(), a, o)
+}
+
+// CompileContext is [Compile], but stops when ctx ends. The language is not tied to ctx: see [Language.WithContext].
+func CompileContext(ctx context.Context, a *Automaton, o Options) (*Language, error) {
+	l, err := compile(ctx, a, o)
 	if err == ErrEmpty { //nolint:errorlint // a wrapped one already says why
-		return nil, explainEmpty(a, o)
+		err = explainEmpty(ctx, a, o)
+		return nil, cmp.Or(ctx.Err(), err)
 	}
 	return l, err
 }
 
-func compile(a *Automaton, o Options) (*Language, error) {
+// compile leaves [ErrEmpty] unexplained.
+func compile(ctx context.Context, a *Automaton, o Options) (_ *Language, err error) {
+	defer catch(&err)
 	if err := o.validate(); err != nil {
 		return nil, err
 	}
@@ -100,8 +119,13 @@ func compile(a *Automaton, o Options) (*Language, error) {
 		return nil, limitError("the automaton's words have up to %d lexemes; the limit on the length is %d", a.defaultMaxLength-defaultRoom, MaxLength)
 	}
 	o.MaxLength = cmp.Or(o.MaxLength, o.Length, min(a.defaultMaxLength, MaxLength))
+	rules := (2*typedOptions.Arity+rulesPerType)*len(o.Context.Types) + len(o.Context.Functions) + len(typedOptions.Literals)
+	if rules > maxRules {
+		return nil, limitError("the grammar has more than %d rules; lower --arity, or declare fewer types", maxRules)
+	}
+	reserve(ctx, bytesPerRule*rules)
 	g := o.Context.Typed(typedOptions)
-	p, unknown, err := determinize(a, g)
+	p, unknown, err := determinize(ctx, a, g)
 	if err != nil {
 		return nil, err
 	}
@@ -120,46 +144,45 @@ func compile(a *Automaton, o Options) (*Language, error) {
 	if shortest > 0 {
 		shortest++
 	}
-	return newLanguage(o, g, p, int32(shortest), int32(longest+1))
+	return newLanguage(ctx, o, g, p, int32(shortest), int32(longest+1))
 }
 
-func newLanguage(o Options, g *grammar.Typed, p *pattern, shortest, limit int32) (*Language, error) {
-	l := &Language{
+func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, shortest, limit int32) (_ *Language, err error) {
+	defer catch(&err)
+	l := &Language{&intersection{
 		options: o, grammar: binarize(g), pattern: p, shortest: shortest, limit: limit,
-		nameIndex: slices.Repeat([]int32{none}, len(g.Lexemes)), lastChoice: map[grammar.Stage]int{},
-	}
+		nameIndex: slices.Repeat([]int32{none}, len(g.Lexemes)), lastChoice: make([]atomic.Int32, g.Stages()),
+		headers: headerProduct{liveEdges: make([]int32, g.Stages())},
+	}, &binding{ctx: ctx}}
 	for i, name := range g.Names {
 		l.nameIndex[name] = int32(i)
 	}
 	l.flush()
 	start := l.startHeader()
-	starts := l.headers.explore(g, p, start.signature.Stage(), 0)
+	starts := l.headers.explore(ctx, g, p, start.signature.Stage(), 0)
 	if start.isWhole() {
 		l.headers.roots = g.Roots(&start.signature)
 	}
 	if l.headers.size > maxForestSize {
 		return nil, limitError("the signatures can be read in more than %d ways; write more of the signature", maxForestSize)
 	}
-	var err error
-	if l.forest, err = intersect(l.grammar, p, starts, l.headers.roots, limit); err != nil {
+	if l.forest, err = intersect(ctx, l.grammar, p, starts, l.headers.roots, limit); err != nil {
 		return nil, err
 	}
 	if shortest > 0 {
-		if l.plan, err = newPlan(l); err != nil {
+		if l.lengthPlan, err = newPlan(l); err != nil {
 			return nil, err
 		}
 	}
+	l.guards = l.newGuardTable()
+	s := l.newSearch(maxSearchWork)
 	if l.headers.branches {
-		l.allOn, l.allOff = l.weigh(&start.signature, grammar.Undecided), l.weigh(&start.signature, grammar.Holds)
+		l.allOn, l.allOff = s.weighAt(start, grammar.Undecided), s.weighAt(start, grammar.Holds)
 	}
-	if !l.canFinish(start, maxSearchWork) {
-		if l.work > maxSearchWork {
-			return nil, errTooManySignatures()
-		}
+	if s.work = 0; !s.canFinish(start, l.guards.impossible) {
 		return nil, ErrEmpty
 	}
-	l.start = sync.OnceValue(l.startTransition)
-	l.index = sync.OnceValues(func() (*Index, error) { return newIndex(l) })
+	l.binding = &binding{ctx: context.Background()}
 	return l, nil
 }
 
@@ -168,7 +191,7 @@ func errTooManySignatures() error {
 		"write the parameters' types or the return type, or lower --arity", maxSignatures)
 }
 
-func explainEmpty(a *Automaton, o Options) error {
+func explainEmpty(ctx context.Context, a *Automaton, o Options) error {
 	if a.diagnose != nil {
 		if err := a.diagnose(o.Context, nil); err != nil {
 			return fmt.Errorf("%w: %w", ErrEmpty, err)
@@ -178,7 +201,7 @@ func explainEmpty(a *Automaton, o Options) error {
 	matchesWithin := func(length int) bool {
 		wider := o
 		wider.MaxLength, wider.Length = length, 0
-		_, err := compile(a, wider)
+		_, err := compile(ctx, a, wider)
 		return err == nil
 	}
 	if ample := min(2*max(tried, a.defaultMaxLength)+defaultRoom, MaxLength); matchesWithin(ample) {
@@ -219,10 +242,8 @@ func (l *Language) Syntax() *syntax.Syntax { return l.grammar.Syntax }
 
 // Size is roughly the number of bytes that l holds now.
 func (l *Language) Size() int {
-	l.mu.Lock()
-	defer l.mu.Unlock()
 	return 32*len(l.forest.nodes) + 12*len(l.forest.edges) + 256*len(l.grammar.rules) + 64*len(l.pattern.states) +
-		l.bytes + int(l.indexBytes.Load())
+		l.weights.size() + int(l.bytes.Load()+l.indexBytes.Load())
 }
 
 // Contains reports whether the lexemes are a function of l.
@@ -245,8 +266,18 @@ func (l *Language) WithPrefix(lexemes []string) (*Language, error) {
 			return nil, fmt.Errorf("%w: %q is not a lexeme of the language", ErrEmpty, text)
 		}
 	}
-	return newLanguage(l.options, l.grammar.Typed, l.pattern.withPrefix(prefix), l.shortest, l.limit)
+	narrowed, err := newLanguage(l.ctx, l.options, l.grammar.Typed, l.pattern.withPrefix(prefix), l.shortest, l.limit)
+	if err == nil {
+		narrowed.binding = l.binding
+	}
+	return narrowed, err
 }
 
 // Index counts the language over its pool of literals. The work is done once.
-func (l *Language) Index() (*Index, error) { return l.index() }
+func (l *Language) Index() (*Index, error) {
+	n, err := l.index.Get(l.ctx, l.number)
+	if err != nil {
+		return nil, err
+	}
+	return &Index{l, n}, nil
+}

@@ -12,6 +12,7 @@ const (
 	MaxEdits  = 8       // edits in a repair
 	MaxStates = 200_000 // states of the user's automaton, before and after determinizing
 
+	maxRules           = 4_000_000     // of the typed grammar, by an estimate
 	maxDeterminizeWork = 20_000_000    // states gathered into sets
 	maxForestSize      = 4_000_000     // nodes and edges of the intersection
 	maxSearchWork      = 300_000_000   // edges weighed while looking for signatures
@@ -19,8 +20,14 @@ const (
 	maxCountWork       = 1_000_000_000 // multiplications in a count
 	maxCountCells      = 8_000_000     // numbers held for one signature
 
-	stateCacheBytes = 32 << 20
-	countCacheBytes = 64 << 20
+	// Estimates, for what is reserved before it is allocated.
+	rulesPerType       = 24 // beside those for parameters
+	bytesPerRule       = 200
+	bytesPerForestPart = 32 // a node or an edge, while the forest is built
+
+	stateCacheBytes  = 32 << 20
+	weightCacheBytes = 8 << 20
+	countCacheBytes  = 64 << 20
 )
 
 var (

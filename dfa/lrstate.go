@@ -57,41 +57,32 @@ type transition struct {
 	scope *scope // set where a signature ends
 }
 
-func (l *Language) startTransition() transition {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.enter(l.startHeader())
+// startKey is that of the transition to the first state. No state has the id 0.
+var startKey = memo.Key{}
+
+func (l *Language) startTransition() *transition {
+	if t := l.start.Load(); t != nil {
+		return t
+	}
+	t := l.transitionBy(func() *transition { return l.stepTo(startKey, l.startHeader()) })
+	if t.to == nil {
+		return &transition{to: &lrState{}}
+	}
+	l.start.CompareAndSwap(nil, t)
+	return l.start.Load()
 }
 
 // enter leads to the LR state after the lexemes of h: the first of the body, if h is whole.
-func (l *Language) enter(h *header) transition {
+// It takes what [Language.searchAfter] has found.
+func (l *Language) enter(h *header, moves []Move, w *weights) transition {
 	if !h.isWhole() {
-		return transition{to: l.headerState(*h)}
+		l.charge(320 + 8*len(moves))
+		return transition{to: &lrState{id: l.newID(), header: h, moves: moves}}
 	}
-	s, root := l.newScope(h), l.grammar.root(&h.signature)
+	s, root := l.newScope(h, w), l.grammar.root(&h.signature)
 	t := l.bodyState(s.table, l.positionAfter(h), []item{{rest: root, head: none, end: l.pattern.sink()}})
 	t.scope = s
 	return t
-}
-
-func (l *Language) headerState(h header) *lrState {
-	f := &lrState{id: l.newID(), header: &h}
-	edges := l.grammar.Header(h.signature.Stage())
-	for _, e := range edges {
-		next, ok := l.extend(&h, e)
-		switch {
-		case !ok:
-		case len(edges) == 1 || !l.headers.branches: // h can be finished, and only by this edge
-			f.moves = append(f.moves, Move{e.Terminal.Lexeme(), 1})
-		default:
-			if cost := l.headerCost(&next); cost < unreachable {
-				f.moves = append(f.moves, Move{e.Terminal.Lexeme(), 1 + cost})
-			}
-		}
-	}
-	f.moves = cheapestMoves(f.moves)
-	l.charge(320 + 8*len(f.moves))
-	return f
 }
 
 // cheapestMoves sorts moves by lexeme, and keeps the cheapest of each.
@@ -145,7 +136,7 @@ func (l *Language) shift(f *lrState, s *scope, lexeme grammar.Lexeme) *transitio
 		t = l.successor(f, first, f.at, []rule{name.rule})
 	case !isMove:
 	case f.header != nil:
-		t = l.shiftHeader(f.header, lexeme)
+		return l.shiftHeader(key, f.header, lexeme)
 	default:
 		for _, writtenOnly := range []bool{false, true} {
 			terminal := symbol(lexeme.Terminal(writtenOnly))
@@ -163,16 +154,16 @@ func (l *Language) remember(key memo.Key, t transition) *transition {
 	return &t
 }
 
-func (l *Language) shiftHeader(h *header, lexeme grammar.Lexeme) transition {
+func (l *Language) shiftHeader(key memo.Key, h *header, lexeme grammar.Lexeme) *transition {
 	for _, e := range l.grammar.Header(h.signature.Stage()) {
 		if e.Terminal.Lexeme() != lexeme {
 			continue
 		}
 		if next, ok := l.extend(h, e); ok {
-			return l.enter(&next)
+			return l.stepTo(key, &next)
 		}
 	}
-	return transition{}
+	return nowhere
 }
 
 // goTo is the state after f, once a nonterminal that began there has been reduced at a position.
@@ -240,8 +231,9 @@ func (l *Language) bodyState(t *table, at position, items []item) transition {
 	f := l.lrStates[string(l.key)]
 	if f == nil {
 		f = &lrState{id: l.newID(), table: t, shared: t.shared, at: at, items: items}
-		l.lrStates[string(l.key)] = f
+		key := string(l.key)
 		l.listMoves(f)
+		l.lrStates[key] = f
 	}
 	return transition{to: f, delta: cheapest}
 }

@@ -51,6 +51,7 @@ type view struct{ row, shift int32 }
 
 func newPlan(l *Language) (*plan, error) {
 	f := l.forest
+	reserve(l.ctx, 64*len(f.nodes)+16*len(f.edges))
 	b := &planner{
 		plan:    &plan{forest: f, rows: make([]row, 2, f.size()/3+2), spans: make([]span, f.size()), texts: make([]string, f.size())},
 		grammar: l.grammar, views: slices.Repeat([]view{{row: none}}, f.size()), longest: make([]int32, f.size()),
@@ -76,6 +77,7 @@ func newPlan(l *Language) (*plan, error) {
 		r := b.rows[v.row]
 		b.spans[n] = span{r.base - v.shift, r.shortest + v.shift, r.longest + v.shift}
 	}
+	reserve(l.ctx, 4*b.cells)
 	b.schedule(l.limit)
 	if b.work > maxCountWork {
 		return nil, errCountWork()

@@ -3,6 +3,7 @@ package dfa
 // From a function to its number: it is parsed against the forest, and the words before it are added up.
 
 import (
+	"cmp"
 	"errors"
 	"math/big"
 	"slices"
@@ -14,18 +15,24 @@ var errNotIndexed = errors.New("the function is not in the language, or has a li
 // Rank returns the number of a function. It undoes [Index.Unrank].
 func (x *Index) Rank(lexemes []string) (*big.Int, error) {
 	if !x.language.Contains(lexemes) {
-		return nil, errNotIndexed
+		return nil, cmp.Or(x.language.Err(), errNotIndexed)
 	}
 	w := x.language.Walk()
 	for !w.InBody() {
-		w.Push(lexemes[w.Len()])
+		if !w.Push(lexemes[w.Len()]) {
+			return nil, x.language.Err()
+		}
 	}
 	at, ok := x.byHeader()[strings.Join(lexemes[:w.Len()], " ")]
 	if !ok {
 		return nil, errNotIndexed
 	}
 	b := &x.blocks[at]
-	r := &ranker{countTable: x.tableOf(b), word: append(slices.Clone(lexemes[w.Len():]), ""), ranks: map[part]*big.Int{}}
+	t, err := x.tableOf(b)
+	if err != nil {
+		return nil, err
+	}
+	r := &ranker{countTable: t, word: append(slices.Clone(lexemes[w.Len():]), ""), ranks: map[part]*big.Int{}}
 	length := int32(len(r.word))
 	within := r.rank(part{b.root, 0, length})
 	if within == nil {

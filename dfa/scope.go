@@ -48,12 +48,13 @@ func (l *Language) positionAfter(h *header) position {
 	return h.state + int32(len(l.pattern.states))*max(l.shortest-1-h.used, 0)
 }
 
-func (l *Language) newScope(h *header) *scope {
+func (l *Language) newScope(h *header, w *weights) *scope {
 	s := &scope{id: l.newID()}
-	w, rules := l.weigh(&h.signature, grammar.Holds), l.grammar.rulesFor(&h.signature)
+	rules := l.grammar.rulesFor(&h.signature)
 	l.charge(256 + 32*len(l.grammar.Names))
 	if !l.headers.branches || l.grammar.Shadows || !l.pattern.isFree(h.state) || l.positionAfter(h) != h.state {
 		s.table = &table{id: l.newID(), weights: w, rules: rules}
+		l.charge(w.bytes())
 		return s
 	}
 
@@ -66,7 +67,7 @@ func (l *Language) newScope(h *header) *scope {
 	if s.table = l.tables[string(l.key)]; s.table == nil {
 		s.table = &table{id: l.newID(), weights: w, shared: true}
 		l.tables[string(l.key)] = s.table
-		l.charge(len(l.key))
+		l.charge(len(l.key) + w.bytes())
 	}
 	s.names = slices.Repeat([]namedRule{{least: unreachable}}, len(l.grammar.Names))
 	for _, r := range rules {
@@ -105,6 +106,7 @@ func (l *Language) targets(t *table, s symbol, from position) []target {
 	if i := t.index.get(pairKey(s, from)); i != none {
 		return t.targets[i]
 	}
+	poll(l.ctx)
 	var found targetSet
 	switch first, rest := l.grammar.split(s); {
 	case rest != none && l.grammar.isTerminal(first):

@@ -26,15 +26,26 @@ type reachedBranch struct {
 
 func (b reachedBranch) cost() int32 { return b.look.least[b.branch] }
 
-func (l *Language) simulate(f *lrState, s *scope, by underflow) *partialResult {
-	l.mu.Lock()
-	defer l.mu.Unlock()
+func (l *Language) simulate(f *lrState, s *scope, by underflow) (result *partialResult) {
+	if !l.fill(func() { result = l.simulateLocked(f, s, by) }) {
+		return &partialResult{}
+	}
+	return result
+}
+
+func (l *Language) simulateLocked(f *lrState, s *scope, by underflow) *partialResult {
 	sim := &l.scratch
+	for _, b := range sim.reached { // also those of a simulation that was stopped
+		b.look.least[b.branch] = unreachable
+	}
 	*sim = simulation{Language: l, scope: s, stack: append(sim.stack[:0], stackEntry{state: f, below: none}), reached: sim.reached[:0]}
 	if by.head == none {
 		sim.explore(by.look, 0, s, 0)
 	} else if top := sim.push(0, l.goTo(f, by.head, by.at)); top != none {
 		sim.explore(by.look, top, s, 0)
+	}
+	if l.steps.wanted != nil {
+		return nil
 	}
 	sim.gatherLabels()
 
@@ -73,6 +84,7 @@ func (sim *simulation) exploreMoves(look *Lookahead, top int32, s *scope, consum
 	if look.expand != nil {
 		sim.unfold(look)
 	}
+	poll(sim.ctx)
 	sim.visits++
 	visit := sim.visits
 	exploreInstead := func(branch int32) {
@@ -185,6 +197,5 @@ func (sim *simulation) gatherLabels() {
 	for _, b := range sim.reached {
 		at := &next[b.cost()-cheapest]
 		*at += int32(copy(sim.labels[*at:], b.look.branches[b.branch].Labels))
-		b.look.least[b.branch] = unreachable
 	}
 }

@@ -5,6 +5,7 @@ package dfa
 
 import (
 	"cmp"
+	"context"
 	"encoding/binary"
 	"slices"
 
@@ -93,7 +94,7 @@ type lexemeEdge struct {
 }
 
 // determinize also returns the labels that are no lexemes of g.
-func determinize(a *Automaton, g *grammar.Typed) (p *pattern, unknown []string, err error) {
+func determinize(ctx context.Context, a *Automaton, g *grammar.Typed) (p *pattern, unknown []string, err error) {
 	known := make([][]lexemeEdge, len(a.states))
 	for i, s := range a.states {
 		for _, e := range s.edges {
@@ -115,6 +116,7 @@ func determinize(a *Automaton, g *grammar.Typed) (p *pattern, unknown []string, 
 			return nil, nil, limitError("determinizing the automaton passes the limit of %d states or %d steps; "+
 				"write fewer holes after `...`, or allow fewer edits", MaxStates, maxDeterminizeWork)
 		}
+		poll(ctx)
 		var state patternState
 		edges, holes = edges[:0], holes[:0]
 		for _, member := range b.sets[q] {
@@ -124,6 +126,7 @@ func determinize(a *Automaton, g *grammar.Typed) (p *pattern, unknown []string, 
 		state.other = b.intern(holes, nil)
 		slices.SortFunc(edges, func(x, y lexemeEdge) int { return cmp.Compare(x.lexeme, y.lexeme) })
 		for i := 0; i < len(edges); {
+			poll(ctx)
 			l := label{lexeme: edges[i].lexeme, written: dead}
 			for targets = targets[:0]; i < len(edges) && edges[i].lexeme == l.lexeme; i++ {
 				targets = append(targets, edges[i].to)

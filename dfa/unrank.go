@@ -19,7 +19,7 @@ func (x *Index) AppendUnrank(dst []string, i *big.Int) ([]string, error) {
 		return dst, fmt.Errorf("there is no function number %s: the language has %s, numbered from 0", i, &x.count)
 	}
 	if x.large != nil {
-		return x.unrankLarge(dst, i), nil
+		return x.unrankLarge(dst, i)
 	}
 	rank := i.Uint64()
 	at := firstAbove(x.ends, rank)
@@ -27,7 +27,11 @@ func (x *Index) AppendUnrank(dst []string, i *big.Int) ([]string, error) {
 		rank -= x.ends[at-1]
 	}
 	b := &x.blocks[at]
-	t, length := x.tableOf(b), b.shortest
+	t, err := x.tableOf(b)
+	if err != nil {
+		return dst, err
+	}
+	length := b.shortest
 	for ; rank >= t.at(b.root, length); length++ {
 		rank -= t.at(b.root, length)
 	}
@@ -45,16 +49,20 @@ func firstAbove(sorted []uint64, n uint64) int {
 	return at
 }
 
-func (x *Index) unrankLarge(dst []string, i *big.Int) []string {
+func (x *Index) unrankLarge(dst []string, i *big.Int) ([]string, error) {
 	at := sort.Search(len(x.large), func(at int) bool { return x.large[at].Cmp(i) > 0 })
 	b, rank := &x.blocks[at], x.start(at)
 	rank.Sub(i, rank)
-	t, scratch := x.tableOf(b), new(big.Int)
+	t, err := x.tableOf(b)
+	if err != nil {
+		return dst, err
+	}
+	scratch := new(big.Int)
 	for length := b.shortest; ; length++ {
 		count := t.exact(x.plan.spans[b.root], length, scratch)
 		if rank.Cmp(count) < 0 {
 			dst = x.unrankPart(t, x.language.grammar.AppendSignature(dst, &b.signature), b.root, length, rank)
-			return dst[:len(dst)-1]
+			return dst[:len(dst)-1], nil
 		}
 		rank.Sub(rank, count)
 	}

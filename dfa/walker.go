@@ -37,7 +37,7 @@ type walkStep struct {
 // Walk returns a walker at the start of the language.
 func (l *Language) Walk() *Walker {
 	w := &Walker{language: l, stack: make([]stackEntry, 1, 64), steps: make([]walkStep, 1, 32)}
-	start := l.start()
+	start := l.startTransition()
 	w.stack[0], w.steps[0].scope = stackEntry{start.to, none, start.delta}, start.scope
 	return w
 }
@@ -46,6 +46,9 @@ func (l *Language) Walk() *Walker {
 func (w *Walker) Clone() *Walker {
 	return &Walker{w.language, slices.Clone(w.stack), slices.Clone(w.steps), slices.Clone(w.open)}
 }
+
+// Language is the one that w was made from.
+func (w *Walker) Language() *Language { return w.language }
 
 // Len is the number of lexemes read.
 func (w *Walker) Len() int { return len(w.steps) - 1 }
@@ -97,9 +100,7 @@ func (w *Walker) shift(top int32, s *scope, lexeme grammar.Lexeme) (*scope, bool
 	if f := entry.state; len(f.moves) > 0 || f.closure != nil {
 		t := l.transitions.Get(l.shiftKey(f, s, lexeme))
 		if t == nil {
-			l.mu.Lock()
-			t = l.shift(f, s, lexeme)
-			l.mu.Unlock()
+			t = l.transitionBy(func() *transition { return l.shift(f, s, lexeme) })
 		}
 		if t.to != nil && entry.need+t.delta < w.room() {
 			w.stack = append(w.stack, stackEntry{t.to, top, entry.need + t.delta})
@@ -132,9 +133,7 @@ func (w *Walker) reduce(top int32, r reduction) int32 {
 	entry := w.stack[top]
 	t := l.transitions.Get(gotoKey(entry.state, r.head, at))
 	if t == nil {
-		l.mu.Lock()
-		t = l.goTo(entry.state, r.head, at)
-		l.mu.Unlock()
+		t = l.transitionBy(func() *transition { return l.goTo(entry.state, r.head, at) })
 	}
 	if t.to == nil {
 		return none
@@ -144,7 +143,11 @@ func (w *Walker) reduce(top int32, r reduction) int32 {
 }
 
 // Moves lists what may come next, End and open literals included, cheapest first.
+// It lists nothing once the language has stopped.
 func (w *Walker) Moves() []Move {
+	if w.language.Err() != nil {
+		return nil
+	}
 	last := w.steps[w.Len()]
 	moves := w.appendMoves(nil, last.top, last.scope)
 	w.stack = w.stack[:last.top+1]

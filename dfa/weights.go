@@ -5,7 +5,9 @@ package dfa
 // needs to know: a lexeme is allowed if the shortest way to finish still fits.
 
 import (
+	"context"
 	"slices"
+	"sync"
 
 	"github.com/guided/guided/grammar"
 )
@@ -28,34 +30,78 @@ func (l *Language) guardValuesOf(dst guardValues, s *grammar.Signature, atLeast 
 type weights struct {
 	least   []int32     // by node
 	lengths *countTable // which lengths each node has; only if the language has a least length
-	anyRoot intMap      // (state, least length) to the shortest body of any return type
+
+	mu      sync.Mutex
+	anyRoot intMap // (state, least length) to the shortest body of any return type
 }
 
-// weigh needs the lock. Signatures with the same guards on share their weights.
-func (l *Language) weigh(s *grammar.Signature, atLeast grammar.Verdict) *weights {
-	l.key = l.guardValuesOf(l.key[:0], s, atLeast)
-	l.work += len(l.key)
-	if w, ok := l.weights[string(l.key)]; ok {
+// weightCache lets signatures with the same guards on share their weights. It has a lock
+// of its own, since searches use it.
+type weightCache struct {
+	mu    sync.Mutex
+	known map[string]*weights
+	bytes int
+}
+
+func (c *weightCache) get(on guardValues) *weights {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.known[string(on)]
+}
+
+func (c *weightCache) put(on guardValues, w *weights) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.known == nil || c.bytes > weightCacheBytes {
+		c.known, c.bytes = map[string]*weights{}, 0
+	}
+	c.known[string(on)] = w
+	c.bytes += w.bytes() + len(on)
+}
+
+func (c *weightCache) size() int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.bytes
+}
+
+func (w *weights) bytes() int {
+	if w.lengths != nil {
+		return 128 + 4*len(w.least) + w.lengths.bytes()
+	}
+	return 128 + 4*len(w.least)
+}
+
+// weighingWork is the work of weights that are not in the cache.
+func (l *Language) weighingWork() int {
+	work := 4*len(l.forest.edges) + len(l.forest.guards)
+	if l.shortest > 0 {
+		work += l.lengthPlan.work
+	}
+	return work
+}
+
+func (s *signatureSearch) weigh(on guardValues) *weights {
+	w := s.weights.get(on)
+	if w != nil {
+		s.spend(len(on))
 		return w
 	}
-	on := guardValues(l.key)
-	w := &weights{least: l.forest.leastLengths(on)}
-	l.work += 4 * len(l.forest.edges)
-	if l.shortest > 0 {
-		w.lengths = l.plan.newCountTable(on)
-		w.lengths.fill(l.limit, nonzeroOnly)
-		l.work += l.plan.work
-		l.charge(w.lengths.bytes())
+	s.work += s.weighingWork()
+	w = &weights{least: s.forest.leastLengths(s.ctx, on)}
+	if s.shortest > 0 {
+		w.lengths = s.lengthPlan.newCountTable(s.ctx, on)
+		w.lengths.fill(s.ctx, s.limit, nonzeroOnly)
 	}
-	l.charge(4*len(w.least) + len(on) + 96)
-	l.weights[string(on)] = w
+	s.weights.put(on, w)
 	return w
 }
 
 // leastLengths needs few passes, since the nodes are in the order of their lengths with all guards on.
-func (f *forest) leastLengths(on guardValues) []int32 {
+func (f *forest) leastLengths(ctx context.Context, on guardValues) []int32 {
 	least := slices.Repeat([]int32{unreachable}, f.size())
 	for changed := true; changed; {
+		poll(ctx)
 		changed = false
 		for n := range int32(len(least)) {
 			if least[n] == f.nodes[n].least {

@@ -15,7 +15,7 @@ const megabyte = 1 << 20
 
 // useBlob reports whether name had to be built, and leaves it at the given size.
 func useBlob(t *testing.T, c *cache, name string, bytes int64) (built bool) {
-	value, done, err := cached(c, keyOf(name), func() (*blob, error) {
+	value, done, err := cached(t.Context(), c, keyOf(name), func() (*blob, error) {
 		built = true
 		return new(blob), nil
 	})
@@ -52,14 +52,14 @@ func TestCacheKeepsTheRecentWithinItsBound(t *testing.T) {
 
 func TestCacheBuildsOnceAndForgetsFailures(t *testing.T) {
 	c := newCache(megabyte)
-	if _, _, err := cached(c, keyOf("a"), func() (*blob, error) { return nil, errors.New("no") }); err == nil {
+	if _, _, err := cached(t.Context(), c, keyOf("a"), func() (*blob, error) { return nil, errors.New("no") }); err == nil {
 		t.Error("the failure was lost")
 	}
 	var builds atomic.Int32
 	var users sync.WaitGroup
 	for range 16 {
 		users.Go(func() {
-			_, _, err := cached(c, keyOf("a"), func() (*blob, error) {
+			_, _, err := cached(t.Context(), c, keyOf("a"), func() (*blob, error) {
 				builds.Add(1)
 				return new(blob), nil
 			})

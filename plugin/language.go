@@ -4,6 +4,7 @@ package plugin
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"strings"
 
@@ -11,11 +12,15 @@ import (
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/internal/admission"
 	"github.com/guided/guided/internal/textfile"
 )
 
 // contextBytesPerByte is about what a parsed context holds for each byte of its text.
 const contextBytesPerByte = 10
+
+// automatonBytesPerByte is about what it takes to read a template or an automaton.
+const automatonBytesPerByte = 12
 
 type parsedContext struct {
 	*grammar.Context
@@ -43,13 +48,13 @@ func (s *Service) Context(r Request) (*grammar.Context, error) {
 		return nil, fmt.Errorf("context is %.60q: want paper, std, or the text of a context file (not its name)", nameOrText)
 	}
 	name := cmp.Or(r.ContextName, "context")
-	parsed, done, err := cached(s.cache, keyOf(name, nameOrText), func() (parsedContext, error) {
+	parsed, done, err := cached(context.Background(), s.cache, keyOf(name, nameOrText), func() (parsedContext, error) {
 		text, err := clean(nameOrText)
 		if err != nil {
 			return parsedContext{}, err
 		}
-		context, err := onFreeCore(s, func() (*grammar.Context, error) { return grammar.ParseContext(name, text) })
-		return parsedContext{context, len(text)}, err
+		declared, err := grammar.ParseContext(name, text)
+		return parsedContext{declared, len(text)}, err
 	})
 	if err != nil {
 		return nil, notTheFunction(err)
@@ -63,10 +68,15 @@ func clean(text string) (string, error) { return textfile.Decode([]byte(text)) }
 
 // Language returns the functions that r's template or automaton matches.
 func (s *Service) Language(r Request) (*dfa.Language, error) {
+	return s.LanguageContext(context.Background(), r)
+}
+
+// LanguageContext is [Service.Language], but stops compiling when ctx ends.
+func (s *Service) LanguageContext(ctx context.Context, r Request) (*dfa.Language, error) {
 	if err := r.Validate("complete"); err != nil {
 		return nil, err
 	}
-	c, done, err := s.compile(r)
+	c, done, err := s.compile(ctx, r)
 	if err != nil {
 		return nil, err
 	}
@@ -74,19 +84,22 @@ func (s *Service) Language(r Request) (*dfa.Language, error) {
 	return c.language, nil
 }
 
-func (s *Service) compile(r Request) (c compiled, done func(), err error) {
+func (s *Service) compile(ctx context.Context, r Request) (c compiled, done func(), err error) {
 	options, err := s.languageOptions(r)
 	if err != nil {
 		return c, nil, err
 	}
 	settings := options
 	settings.Context = nil // its text stands for it
-	return cached(s.cache, keyOf(r.Context, r.Template, r.Hole, r.Automaton, settings), func() (compiled, error) {
+	return cached(ctx, s.cache, keyOf(r.Context, r.Template, r.Hole, r.Automaton, settings), func() (compiled, error) {
+		if err := admission.Reserve(ctx, automatonBytesPerByte*int64(len(r.Template)+len(r.Automaton))); err != nil {
+			return c, err
+		}
 		automaton, err := automatonOf(options.Context.Syntax(), r)
 		if err != nil {
 			return c, err
 		}
-		language, err := s.intersect(automaton, options)
+		language, err := dfa.CompileContext(ctx, automaton, options)
 		if err != nil {
 			return c, err
 		}
@@ -94,16 +107,12 @@ func (s *Service) compile(r Request) (c compiled, done func(), err error) {
 	})
 }
 
-func (s *Service) intersect(automaton *dfa.Automaton, options dfa.Options) (*dfa.Language, error) {
-	return onFreeCore(s, func() (*dfa.Language, error) { return dfa.Compile(automaton, options) })
-}
-
 func (s *Service) languageOptions(r Request) (dfa.Options, error) {
-	context, err := s.Context(r)
+	declared, err := s.Context(r)
 	if err != nil {
 		return dfa.Options{}, err
 	}
-	options := dfa.DefaultOptions(context)
+	options := dfa.DefaultOptions(declared)
 	options.MaxLength, options.Length = r.MaxLength, r.Length
 	if r.Arity != nil {
 		options.Arity = *r.Arity
@@ -111,7 +120,7 @@ func (s *Service) languageOptions(r Request) (dfa.Options, error) {
 	if r.Recursion != nil {
 		options.Recursion = *r.Recursion
 	}
-	if context.Syntax().Literals.Open {
+	if declared.Syntax().Literals.Open {
 		task := decoder.Task{Examples: r.Examples}
 		if r.usesServer() {
 			task.Description = r.Prompt

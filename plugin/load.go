@@ -33,7 +33,7 @@ func (s *Service) Loaded() []LoadedModel { return s.models.loaded() }
 
 // Warm compiles r's language and loads r's model, so that a mistake in either shows before the first request.
 func (s *Service) Warm(ctx context.Context, r Request) error {
-	if _, err := s.Language(r); err != nil {
+	if _, err := s.LanguageContext(ctx, r); err != nil {
 		return err
 	}
 	return s.Load(ctx, r)

@@ -60,10 +60,7 @@ func (j *repairJob) run(ctx context.Context) error {
 		j.whyNone = NoMatch.Errorf("no well-typed function is within --edits %d: leave the flag out to find the nearest", *most)
 		return j.widen(ctx, 0, *most)
 	}
-	least, err := onFreeCore(j.service, func() (int, error) {
-		_, edits, err := dfa.Nearest(j.broken, j.options)
-		return edits, err
-	})
+	_, least, err := dfa.NearestContext(ctx, j.broken, j.options)
 	if err != nil {
 		return err
 	}
@@ -73,7 +70,7 @@ func (j *repairJob) run(ctx context.Context) error {
 // widen goes from least edits to most, but with no Edits in the request only until one gives results.
 func (j *repairJob) widen(ctx context.Context, least, most int) error {
 	for edits := least; edits <= most && j.left > 0; edits++ {
-		language, err := j.within(edits)
+		language, err := j.within(ctx, edits)
 		if err == nil {
 			err = j.emitAt(ctx, language, edits)
 		}
@@ -92,12 +89,12 @@ func (j *repairJob) widen(ctx context.Context, least, most int) error {
 	return nil
 }
 
-func (j *repairJob) within(edits int) (*dfa.Language, error) {
+func (j *repairJob) within(ctx context.Context, edits int) (*dfa.Language, error) {
 	automaton, err := dfa.FromEdits(j.options.Context.Syntax(), j.broken, edits)
 	if err != nil {
 		return nil, err
 	}
-	return j.service.intersect(automaton, j.options)
+	return dfa.CompileContext(ctx, automaton, j.options)
 }
 
 // emitAt emits the functions of language that are edits away. All nearer ones have been emitted.

@@ -22,7 +22,7 @@ func (s *Service) Count(ctx context.Context, r Request) (*big.Int, error) {
 		return nil, err
 	}
 	r.progress("counting", 0, -1)
-	c, done, err := s.compile(r)
+	c, done, err := s.compile(ctx, r)
 	if err != nil {
 		class := Classify(err)
 		fault, _ := errors.AsType[*grammar.Error](err)
@@ -33,7 +33,7 @@ func (s *Service) Count(ctx context.Context, r Request) (*big.Int, error) {
 		return nil, err
 	}
 	defer done()
-	index, err := onFreeCore(s, c.language.Index)
+	index, err := c.language.WithContext(ctx).Index()
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +43,7 @@ func (s *Service) Count(ctx context.Context, r Request) (*big.Int, error) {
 // Sample draws functions that r matches, uniformly and without replacement.
 func (s *Service) Sample(ctx context.Context, r Request) iter.Seq2[Result, error] {
 	return sequence(func(emit func(Result) bool) error {
-		return s.withSampled(r, func(l *dfa.Language) error { return s.drawUniform(ctx, l, r.seeded(), emit) })
+		return s.withSampled(ctx, r, func(l *dfa.Language) error { return s.drawUniform(ctx, l, r.seeded(), emit) })
 	})
 }
 
@@ -51,9 +51,9 @@ func (s *Service) Sample(ctx context.Context, r Request) iter.Seq2[Result, error
 // all cores. appendLine adds one result's line to dst, and must be safe for
 // concurrent use; if it is nil, a line is the result's text.
 func (s *Service) WriteSamples(ctx context.Context, w io.Writer, r Request, appendLine func(dst []byte, r Result) []byte) error {
-	return s.withSampled(r, func(l *dfa.Language) error {
+	return s.withSampled(ctx, r, func(l *dfa.Language) error {
 		r := r.seeded()
-		uniform, shard, err := s.uniformOf(l, r)
+		uniform, shard, err := uniformOf(ctx, l, r)
 		if err != nil {
 			return err
 		}
@@ -72,7 +72,7 @@ func (s *Service) WriteSamples(ctx context.Context, w io.Writer, r Request, appe
 	})
 }
 
-func (s *Service) withSampled(r Request, use func(*dfa.Language) error) error {
+func (s *Service) withSampled(ctx context.Context, r Request, use func(*dfa.Language) error) error {
 	if err := r.Validate("sample"); err != nil {
 		return err
 	}
@@ -82,7 +82,7 @@ func (s *Service) withSampled(r Request, use func(*dfa.Language) error) error {
 		return errors.New("--shard needs --seed: shards are disjoint only if they split the same seed's stream")
 	}
 	r.progress("counting", 0, -1)
-	c, done, err := s.compile(r)
+	c, done, err := s.compile(ctx, r)
 	if err != nil {
 		return err
 	}
@@ -91,7 +91,7 @@ func (s *Service) withSampled(r Request, use func(*dfa.Language) error) error {
 }
 
 func (s *Service) drawUniform(ctx context.Context, l *dfa.Language, r Request, emit func(Result) bool) error {
-	uniform, shard, err := s.uniformOf(l, r)
+	uniform, shard, err := uniformOf(ctx, l, r)
 	if err != nil {
 		return err
 	}
@@ -102,18 +102,18 @@ func (s *Service) drawUniform(ctx context.Context, l *dfa.Language, r Request, e
 		}
 		left--
 		if !emit(uniformResult(l, lexemes, r)) || left == 0 {
-			break
+			return nil
 		}
 	}
-	return nil
+	return ctx.Err()
 }
 
-func (s *Service) uniformOf(l *dfa.Language, r Request) (*decoder.Uniform, decoder.Shard, error) {
+func uniformOf(ctx context.Context, l *dfa.Language, r Request) (*decoder.Uniform, decoder.Shard, error) {
 	shard, err := parseShard(r.Shard)
 	if err != nil {
 		return nil, shard, err
 	}
-	uniform, err := onFreeCore(s, func() (*decoder.Uniform, error) { return decoder.NewUniform(l, *r.Seed) })
+	uniform, err := decoder.NewUniform(l.WithContext(ctx), *r.Seed)
 	return uniform, shard, err
 }
 

@@ -2,7 +2,6 @@ package plugin
 
 import (
 	"cmp"
-	"runtime"
 	"time"
 )
 
@@ -34,25 +33,18 @@ type Service struct {
 	config Config
 	cache  *cache
 	models *modelPool
-	cores  chan struct{} // see onFreeCore
 }
 
 // NewService returns a Service. It does no work until it is asked for some.
 func NewService(c Config) *Service {
 	s := &Service{config: c, cache: newCache(cmp.Or(c.MemoryBytes, DefaultMemoryBytes))}
-	s.cores = make(chan struct{}, runtime.GOMAXPROCS(0))
 	// Compiled languages keep masks for each model's vocabulary, which must go with the model.
-	s.models = newModelPool(s.openModel, s.cache.clear, c.KeepAlive)
+	s.models = newModelPool(s.openModel, func() { s.DropCaches() }, c.KeepAlive)
 	return s
 }
 
-// onFreeCore runs work that may need hundreds of megabytes before it meets a limit.
-// More of it at once than there are cores would only multiply that.
-func onFreeCore[T any](s *Service, work func() (T, error)) (T, error) {
-	s.cores <- struct{}{}
-	defer func() { <-s.cores }()
-	return work()
-}
+// DropCaches forgets the contexts, languages and masks that are kept warm, and returns their estimated bytes.
+func (s *Service) DropCaches() int64 { return s.cache.clear() }
 
 // Close stops the model servers that s started.
 func (s *Service) Close() error { return s.models.close() }

@@ -18,7 +18,7 @@ func (m *Matcher) FillBitmask(dst []uint32) error {
 	tokens, dense := m.allowed()
 	clear(dst[copy(dst, dense):])
 	setBits(dst, tokens)
-	return nil
+	return m.Err()
 }
 
 // Mask appends the allowed tokens to dst, each once, in no particular order.

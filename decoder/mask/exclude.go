@@ -25,8 +25,8 @@ type exclusion struct {
 // that of its later forks. Longer functions that start the same way stay in.
 func (m *Matcher) Exclude(lexemes []string) {
 	m.Reset()
-	if m.masker.language.Contains(lexemes) {
-		m.excluded = m.excluded.with(lexemes, m.masker.language.Walk(), m.masker.lexer.texts)
+	if m.Language().Contains(lexemes) {
+		m.excluded = m.excluded.with(lexemes, m.Language().Walk(), m.masker.lexer.texts)
 	}
 }
 

@@ -3,6 +3,8 @@
 package mask
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -44,9 +46,23 @@ type cursor struct {
 type textSpan struct{ from, to int32 }
 
 // NewMatcher returns a matcher at the start of a text.
-func (m *Masker) NewMatcher() *Matcher {
-	return &Matcher{masker: m, walker: m.language.Walk(), cursor: cursor{state: m.lexer.afterSymbol}}
+func (m *Masker) NewMatcher() *Matcher { return m.newMatcher(m.language) }
+
+// NewMatcherContext is [Masker.NewMatcher] for a matcher that stops, with its forks, when
+// ctx ends or a mask meets a limit. It may then refuse any token: see [Matcher.Err].
+func (m *Masker) NewMatcherContext(ctx context.Context) *Matcher {
+	return m.newMatcher(m.language.WithContext(ctx))
 }
+
+func (m *Masker) newMatcher(l *dfa.Language) *Matcher {
+	return &Matcher{masker: m, walker: l.Walk(), cursor: cursor{state: m.lexer.afterSymbol}}
+}
+
+// Language returns the masker's language, tied to m's context if it has one.
+func (m *Matcher) Language() *dfa.Language { return m.walker.Language() }
+
+// Err tells why m has stopped. While it is nil, all of m's answers so far were exact.
+func (m *Matcher) Err() error { return m.Language().Err() }
 
 // Fork returns an independent matcher with the same text and history.
 func (m *Matcher) Fork() *Matcher {
@@ -64,7 +80,7 @@ func (m *Matcher) Accept(t Token) error {
 	}
 	if !m.writeToken(t) {
 		m.restore(before)
-		return fmt.Errorf("token %d (%q) after %q is %w", t, v.Bytes(t), m.text, ErrNotAllowed)
+		return cmp.Or(m.Err(), fmt.Errorf("token %d (%q) after %q is %w", t, v.Bytes(t), m.text, ErrNotAllowed))
 	}
 	m.history = append(m.history, before)
 	return nil
@@ -75,7 +91,7 @@ func (m *Matcher) AcceptText(text string) error {
 	before := m.mark()
 	if text != "" && !m.write([]byte(text)) {
 		m.restore(before)
-		return fmt.Errorf("the text %q after %q is %w", text, m.text, ErrNotAllowed)
+		return cmp.Or(m.Err(), fmt.Errorf("the text %q after %q is %w", text, m.text, ErrNotAllowed))
 	}
 	m.history = append(m.history, before)
 	return nil

@@ -6,6 +6,7 @@
 package sampler
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -33,17 +34,13 @@ type Shard struct{ Index, Count int }
 func (s Shard) isValid() bool { return s == Shard{} || 0 <= s.Index && s.Index < s.Count }
 
 // NewUniform counts the language, and returns the seed's order of its functions.
+// Counting and drawing stop with the language's context: see [dfa.Language.WithContext].
 func NewUniform(l *dfa.Language, seed uint64) (*Uniform, error) {
 	index, err := l.Index()
 	if err != nil {
 		return nil, err
 	}
 	return &Uniform{index, lfsr.New(index.Count(), seed)}, nil
-}
-
-func (u *Uniform) appendFunction(dst []string, number *big.Int) []string {
-	dst, _ = u.index.AppendUnrank(dst, number) // the permutation keeps below the count
-	return dst
 }
 
 // All yields the lexemes of each function of the shard. A shard that does not exist has none.
@@ -54,21 +51,24 @@ func (u *Uniform) All(shard Shard) iter.Seq[[]string] {
 		}
 		cursor, number, length := u.order.Cursor(shard.Index, max(shard.Count, 1)), new(big.Int), 32
 		for cursor.Next(number) {
-			lexemes := u.appendFunction(make([]string, 0, length+8), number)
-			if length = len(lexemes); !yield(lexemes) {
+			lexemes, err := u.index.AppendUnrank(make([]string, 0, length+8), number)
+			if length = len(lexemes); err != nil || !yield(lexemes) {
 				return
 			}
 		}
 	}
 }
 
-const largestBatch = 2048
+const (
+	largestBatch = 2048
+	batchBytes   = 512 << 10 // fewer lines go in a batch where they are long
+)
 
 // A batch is a run of the permutation, which one goroutine turns into text.
 type batch struct {
 	numbers []big.Int
 	text    []byte
-	ready   chan struct{}
+	ready   chan error
 }
 
 // Write writes the shard's first n functions, or all if n is negative, in the
@@ -85,10 +85,11 @@ func (u *Uniform) Write(ctx context.Context, w io.Writer, shard Shard, n int64,
 	defer workers.Wait()
 	cursor := u.order.Cursor(shard.Index, max(shard.Count, 1))
 	drawn := int64(0)
+	mostLines := int64(largestBatch)
 	// start reuses b for the next numbers, and reports whether there were any.
 	// The first batches are small, so that the first line comes soon.
 	start := func(b *batch) bool {
-		size := min(drawn/4+1, largestBatch)
+		size := min(drawn/4+1, mostLines)
 		if n >= 0 {
 			size = min(size, n-drawn)
 		}
@@ -103,26 +104,28 @@ func (u *Uniform) Write(ctx context.Context, w io.Writer, shard Shard, n int64,
 		workers.Go(func() {
 			var lexemes []string
 			text := b.text[:0]
-			for i := 0; i < count && (i%64 != 0 || ctx.Err() == nil); i++ {
-				lexemes = u.appendFunction(lexemes[:0], &b.numbers[i])
-				text = line(text, lexemes)
+			var err error
+			for i := 0; i < count && err == nil; i++ {
+				if lexemes, err = u.index.AppendUnrank(lexemes[:0], &b.numbers[i]); err == nil {
+					text, err = line(text, lexemes), ctx.Err()
+				}
 			}
 			b.text = text
-			b.ready <- struct{}{}
+			b.ready <- err
 		})
 		return true
 	}
 
 	var running []*batch // in the order in which they are written
 	for range 2 * runtime.GOMAXPROCS(0) {
-		if b := (&batch{ready: make(chan struct{}, 1)}); start(b) {
+		if b := (&batch{ready: make(chan error, 1)}); start(b) {
 			running = append(running, b)
 		}
 	}
 	for written := int64(0); len(running) > 0; running = running[1:] {
 		b := running[0]
-		if <-b.ready; ctx.Err() != nil {
-			return ctx.Err()
+		if err := cmp.Or(<-b.ready, ctx.Err()); err != nil {
+			return err
 		}
 		if _, err := w.Write(b.text); err != nil {
 			return err
@@ -130,6 +133,7 @@ func (u *Uniform) Write(ctx context.Context, w io.Writer, shard Shard, n int64,
 		if written += int64(len(b.numbers)); progress != nil {
 			progress(written)
 		}
+		mostLines = min(int64(1+batchBytes*len(b.numbers)/(len(b.text)+1)), largestBatch)
 		if start(b) {
 			running = append(running, b)
 		}

@@ -69,6 +69,28 @@ func (g *Grammar) Decide(s *Signature, id Guard) Verdict {
 	return Holds
 }
 
+// Needs returns a lexeme that a signature must have at some stage for the guard to hold, if there is one.
+func (g *Grammar) Needs(id Guard) (stage Stage, lexeme Lexeme, ok bool) {
+	guard, words := &g.guards[id], g.Syntax.Header
+	if words == nil {
+		return 0, 0, false
+	}
+	parameter := firstParameter + Stage(guard.position)*parameterStages
+	switch guard.test {
+	case paramTypeIs:
+		return parameter + atParameterType, Lexeme(guard.value), true
+	case paramNameIs:
+		return parameter + atParameterName, Lexeme(guard.value), true
+	case arityIs:
+		return max(parameter-1, firstParameter), g.lexemeOf[words.Close], true
+	case arityOver:
+		return parameter - 1, g.lexemeOf[words.Comma], guard.position > 0
+	case resultIs:
+		return atReturnType, Lexeme(guard.value), true
+	}
+	return 0, 0, false
+}
+
 func (b *builder) guard(g guard) Guard {
 	b.guards = append(b.guards, g)
 	return Guard(len(b.guards) - 1)

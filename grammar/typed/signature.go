@@ -33,6 +33,14 @@ const (
 	parameterStages
 )
 
+// ReadsParameterType reports whether a parameter's type comes at s.
+func (s Stage) ReadsParameterType() bool {
+	return s >= firstParameter && (s-firstParameter)%parameterStages == atParameterType
+}
+
+// Stages is the number of stages. A signature passes each at most once.
+func (g *Grammar) Stages() int { return len(g.header.edges) }
+
 // HeaderEdge is a terminal that may come at some stage, and the stage after it.
 type HeaderEdge struct {
 	Terminal Symbol

@@ -1,5 +1,5 @@
-// Package memo is a hash table whose readers take no lock and write no memory,
-// so that matchers on several cores share a cache without slowing each other.
+// Package memo keeps values that goroutines share. Readers take no lock and write no
+// memory, so that matchers on several cores share a cache without slowing each other.
 package memo
 
 import (

@@ -17,15 +17,14 @@ import (
 
 // A Prior rates what may come next in the functions of one language.
 type Prior struct {
-	language *dfa.Language
-	context  *grammar.Context
-	syntax   *syntax.Syntax
-	methods  map[string]*grammar.Function // one for each name, since the prior knows no receiver's type
+	context *grammar.Context
+	syntax  *syntax.Syntax
+	methods map[string]*grammar.Function // one for each name, since the prior knows no receiver's type
 }
 
 // New returns the prior of a language.
 func New(l *dfa.Language) *Prior {
-	p := &Prior{l, l.Options().Context, l.Syntax(), map[string]*grammar.Function{}}
+	p := &Prior{l.Options().Context, l.Syntax(), map[string]*grammar.Function{}}
 	for _, f := range p.context.Functions {
 		if f.Receiver != nil {
 			p.methods[f.Name] = f
@@ -86,7 +85,7 @@ func firstToken(text string, v *tokenizer.Vocabulary, allowed []mask.Token) (mas
 // continuations lists what may follow m's text in natural style.
 func (p *Prior) continuations(m *mask.Matcher) []continuation {
 	lexemes, begun := m.Lexemes(), ""
-	walker := p.language.Walk()
+	walker := m.Language().Walk()
 	for i, lexeme := range lexemes {
 		if !walker.Push(lexeme) {
 			lexemes, begun = lexemes[:i], strings.Join(lexemes[i:], "")
