@@ -6,12 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 	"sync"
 
 	"github.com/guided/guided/plugin"
+	"github.com/guided/guided/plugin/internal/lazy"
 )
 
 // shortestKey is the length below which a key is a placeholder such as "x".
@@ -19,7 +19,7 @@ import (
 const shortestKey = 8
 
 // userInfo matches the "user:password@" or "token@" of an address.
-var userInfo = regexp.MustCompile(`(//)[^\s/]+@|[^\s/\[]+:[^\s/]*@`)
+var userInfo = lazy.Regexp(`(//)[^\s/]+@|[^\s/\[]+:[^\s/]*@`)
 
 // A report is lines of a topic and a finding. It is safe for concurrent use, as notes may come at any time.
 type report struct {
@@ -33,7 +33,7 @@ type report struct {
 }
 
 func (r *report) say(topic, format string, args ...any) {
-	finding := userInfo.ReplaceAllString(fmt.Sprintf(format, args...), "$1")
+	finding := userInfo().ReplaceAllString(fmt.Sprintf(format, args...), "$1")
 	if len(r.key) >= shortestKey {
 		finding = strings.ReplaceAll(finding, r.key, "[key]")
 	}

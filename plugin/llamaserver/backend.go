@@ -10,7 +10,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
@@ -19,6 +18,7 @@ import (
 	"github.com/ollama/ollama/envconfig"
 
 	"github.com/guided/guided/plugin/internal/fault"
+	"github.com/guided/guided/plugin/internal/lazy"
 )
 
 // A backend is one way to start the server.
@@ -128,9 +128,9 @@ func (d device) isMetal() bool {
 
 var (
 	// A maths library such as BLAS is listed too, with no memory.
-	deviceLine     = regexp.MustCompile(`(?m)^\s+(\w+): (.+) \([1-9]\d* MiB, \d+ MiB free\)`)
-	capabilityLine = regexp.MustCompile(`Device (\d+): .*compute capability (\d+\.\d+)`)
-	integratedLine = regexp.MustCompile(`ggml_vulkan: (\d+) = .*\| uma: 1 \|`)
+	deviceLine     = lazy.Regexp(`(?m)^\s+(\w+): (.+) \([1-9]\d* MiB, \d+ MiB free\)`)
+	capabilityLine = lazy.Regexp(`Device (\d+): .*compute capability (\d+\.\d+)`)
+	integratedLine = lazy.Regexp(`ggml_vulkan: (\d+) = .*\| uma: 1 \|`)
 )
 
 func (b backend) listDevices(ctx context.Context, binary string) ([]device, error) {
@@ -144,14 +144,14 @@ func (b backend) listDevices(ctx context.Context, binary string) ([]device, erro
 	}
 	output := string(printed)
 	var devices []device
-	for _, line := range deviceLine.FindAllStringSubmatch(output, -1) {
+	for _, line := range deviceLine().FindAllStringSubmatch(output, -1) {
 		d := device{id: line[1], description: line[2]}
-		for _, found := range capabilityLine.FindAllStringSubmatch(output, -1) {
+		for _, found := range capabilityLine().FindAllStringSubmatch(output, -1) {
 			if d.id == "CUDA"+found[1] {
 				d.capability, _ = strconv.ParseFloat(found[2], 64) // the pattern admits only numbers
 			}
 		}
-		for _, found := range integratedLine.FindAllStringSubmatch(output, -1) {
+		for _, found := range integratedLine().FindAllStringSubmatch(output, -1) {
 			d.integrated = d.integrated || d.id == "Vulkan"+found[1]
 		}
 		devices = append(devices, d)

@@ -7,7 +7,6 @@ package ollama
 import (
 	"cmp"
 	"context"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -18,22 +17,23 @@ import (
 
 	"github.com/guided/guided/plugin/internal/chat"
 	"github.com/guided/guided/plugin/internal/fault"
+	"github.com/guided/guided/plugin/internal/lazy"
 )
 
 var (
-	smallGemma4 = regexp.MustCompile(`(?i)e[24]b`)
-	largeGemma4 = regexp.MustCompile(`(?i)(12|26|31)b`)
+	smallGemma4 = lazy.Regexp(`(?i)e[24]b`)
+	largeGemma4 = lazy.Regexp(`(?i)(12|26|31)b`)
 )
 
 // renderer returns the name of the model's renderer, if it has one. Ollama
 // shows "gemma4" for two prompt formats, and chooses by the model's name or size.
 func (b *build) renderer() string {
 	renderer := cmp.Or(b.Renderer, directive(b.Modelfile, "RENDERER"))
-	if renderer != "gemma4" || smallGemma4.MatchString(b.name) {
+	if renderer != "gemma4" || smallGemma4().MatchString(b.name) {
 		return renderer
 	}
 	billions, _ := strconv.ParseFloat(strings.TrimSuffix(b.Details.ParameterSize, "B"), 64)
-	if largeGemma4.MatchString(b.name) || billions >= 12 {
+	if largeGemma4().MatchString(b.name) || billions >= 12 {
 		return "gemma4-large"
 	}
 	return renderer

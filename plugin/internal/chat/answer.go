@@ -9,8 +9,9 @@ package chat
 
 import (
 	"context"
-	"regexp"
 	"strings"
+
+	"github.com/guided/guided/plugin/internal/lazy"
 )
 
 // sampleThought starts the earlier answer that a template is shown. It has no
@@ -22,9 +23,9 @@ const emptyThought = "<think>\n\n</think>\n\n"
 
 var (
 	// thoughtTag matches <think>, </seed:think>, [THINK], <|END_THINKING|> and the like.
-	thoughtTag = regexp.MustCompile(`(?i)[<\[][\w|/:]*(think|thought)[\w|:]*[>\]]`)
+	thoughtTag = lazy.Regexp(`(?i)[<\[][\w|/:]*(think|thought)[\w|:]*[>\]]`)
 	// openThought matches an opening tag that ends a text, and the space after it.
-	openThought = regexp.MustCompile(`(?i)([<\[])(\|START_)?([\w:]*(?:think|thought)[\w|:]*[>\]])(\s*)$`)
+	openThought = lazy.Regexp(`(?i)([<\[])(\|START_)?([\w:]*(?:think|thought)[\w|:]*[>\]])(\s*)$`)
 )
 
 // A style is how a template writes an earlier answer.
@@ -59,7 +60,7 @@ func (t *Template) learnStyle(ctx context.Context) (style, error) {
 // of which tail is the part after the last question.
 func (s style) toAnswer(tail string) string {
 	header, hasThought := tail, false
-	if tag := thoughtTag.FindStringIndex(tail); tag != nil {
+	if tag := thoughtTag().FindStringIndex(tail); tag != nil {
 		header, hasThought = tail[:tag[0]], true
 	}
 	rest, ok := strings.CutPrefix(s.lead, header)
@@ -68,7 +69,7 @@ func (s style) toAnswer(tail string) string {
 	}
 	// A last space is left to the model, whose first token holds it.
 	rest = strings.TrimRight(rest, " ")
-	tags := thoughtTag.FindAllStringIndex(rest, -1)
+	tags := thoughtTag().FindAllStringIndex(rest, -1)
 
 	switch {
 	case hasThought:
@@ -88,7 +89,7 @@ func (s style) toAnswer(tail string) string {
 
 // closeThought returns the end of the thought that the text has just opened, if it has.
 func closeThought(text string) string {
-	match := openThought.FindStringSubmatch(text)
+	match := openThought().FindStringSubmatch(text)
 	if match == nil {
 		return ""
 	}

@@ -15,10 +15,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/guided/guided/plugin/internal/lazy"
 )
 
 const (
@@ -30,7 +31,7 @@ const (
 )
 
 // ownName matches the files that a Cache makes. It deletes no others.
-var ownName = regexp.MustCompile(`^([0-9a-f]{64}-[0-9a-f]{8}\.entry|[A-Z2-7]{26,}\.part)$`)
+var ownName = lazy.Regexp(`^([0-9a-f]{64}-[0-9a-f]{8}\.entry|[A-Z2-7]{26,}\.part)$`)
 
 // A Key names an entry.
 type Key [sha256.Size]byte
@@ -143,7 +144,7 @@ func (c Cache) files() []fs.FileInfo {
 	entries, _ := os.ReadDir(c.Dir) // a folder that cannot be read holds nothing
 	var files []fs.FileInfo
 	for _, entry := range entries {
-		if info, err := entry.Info(); err == nil && info.Mode().IsRegular() && ownName.MatchString(entry.Name()) {
+		if info, err := entry.Info(); err == nil && info.Mode().IsRegular() && ownName().MatchString(entry.Name()) {
 			files = append(files, info)
 		}
 	}
