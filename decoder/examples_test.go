@@ -66,7 +66,7 @@ func TestNearestMiss(t *testing.T) {
 
 func TestWhatCannotBeRunIsLeftOutUntilItIsBound(t *testing.T) {
 	c := contextFrom(t, "fun triple(x: Int): Int")
-	s := newSubject(t, c, "fun f(n: Int): Int = _{1,4}")
+	s := newSubject(t, c, "fun f(n: Int): Int = _(n)")
 	var notes []string
 	o := decoder.Options{Task: decoder.Task{Examples: []string{"5 => 15", "7 => 21"}}, Note: func(note string) { notes = append(notes, note) }}
 	if _, err := s.try(t, o); err == nil || !strings.Contains(strings.Join(notes, "\n"), "triple") {

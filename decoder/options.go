@@ -1,6 +1,7 @@
 package decoder
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -57,6 +58,10 @@ type Options struct {
 	// aside. A token is taken only while a known way to finish still fits.
 	MaxTokens int
 
+	// SynthesisMemory bounds, in bytes, the expressions that a search by examples
+	// keeps. Zero means 160 MiB. With less, it reaches only shorter bodies.
+	SynthesisMemory int
+
 	// Trace is called for each step of a result, in order, just before that
 	// result is yielded.
 	Trace func(TraceStep)
@@ -79,6 +84,8 @@ func (o Options) validate() error {
 		return fmt.Errorf("the budget is %d model calls; it cannot be negative", o.Budget)
 	case o.MaxTokens < 0:
 		return fmt.Errorf("the token limit is %d; it cannot be negative", o.MaxTokens)
+	case o.SynthesisMemory < 0:
+		return fmt.Errorf("the memory for synthesis is %d bytes; it cannot be negative", o.SynthesisMemory)
 	case o.Replace && (o.All || o.searches()):
 		return errors.New("drawing with replacement needs a temperature or particles, and a number of results")
 	}
@@ -147,17 +154,20 @@ type ExamplesError struct {
 	Nearest       string // the function that passed the most; empty if none could be run
 	Passed, Total int
 	ModelCalls    int
+	// Exhaustive says that no function of the template passes. If it is false, one
+	// may, and the message says what was searched and how to search more.
+	Exhaustive bool
 
-	detail string
+	verdict, failure string
 }
 
 func (e *ExamplesError) Error() string {
-	const message = "no function that passes every example was found within the budget"
-	if e.detail != "" {
-		return e.detail
+	message := cmp.Or(e.verdict, "the search ended before it found a match for the examples")
+	if e.Nearest != "" {
+		message += fmt.Sprintf("\nnearest miss, passing %d of %d: %s", e.Passed, e.Total, e.Nearest)
 	}
-	if e.Nearest == "" {
-		return message
+	if e.failure != "" {
+		message += "\n" + e.failure
 	}
-	return fmt.Sprintf("%s\nnearest miss, passing %d of %d: %s", message, e.Passed, e.Total, e.Nearest)
+	return message
 }

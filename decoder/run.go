@@ -4,6 +4,7 @@
 package decoder
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/guided/guided/decoder/internal/cue"
 	"github.com/guided/guided/decoder/internal/examples"
 	"github.com/guided/guided/decoder/internal/outline"
+	"github.com/guided/guided/decoder/internal/synth"
 	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
@@ -37,7 +39,9 @@ type run struct {
 	preference cue.Preference
 	tester     *examples.Tester // nil without examples
 	shortlist  []candidate
-	attempts   [][]string // the model's own functions, best first, as hints for synthesis
+	attempts   [][]string       // the model's own functions, best first, as hints for synthesis
+	none       *synth.NoneError // set if synthesis found nothing
+	leavesPool bool             // a listing may give solved literals, as none of the pool's pass
 
 	// Until a model is loaded, the vocabulary is one of single bytes.
 	vocabulary *tokenizer.Vocabulary
@@ -117,13 +121,14 @@ func (r *run) decode() error {
 	}
 	var err error
 	if r.root.IsForcedToEnd() {
-		err = r.offerLast()
+		if err = r.offerLast(); err == nil && r.tester != nil && r.given == 0 {
+			err = r.synthesize() // to learn what may be claimed
+		}
 	} else if err = r.consultModel(); err == nil {
 		err = r.enumerate()
 	}
 	if err == nil && r.tester != nil && r.given == 0 {
-		miss := r.tester.Nearest
-		return &ExamplesError{Nearest: miss.Text, Passed: miss.Passed, Total: len(r.tester.Examples), ModelCalls: r.calls, detail: miss.Detail}
+		return cmp.Or(r.ctx.Err(), error(r.examplesError()))
 	}
 	return err
 }
@@ -266,10 +271,10 @@ func (r *run) offer(result Result, p *path) error {
 
 // admits reports whether a function of the language may be a result.
 func (r *run) admits(lexemes []string) bool {
-	if r.options.All && !inPool(r.decoder.language, lexemes) {
+	if r.options.All && !r.leavesPool && !inPool(r.decoder.language, lexemes) {
 		return false
 	}
-	return r.tester == nil || r.tester.Passes(lexemes)
+	return r.tester == nil || r.tester.Passes(r.ctx, lexemes)
 }
 
 // verify is the last check, by code that shares nothing with the masks.

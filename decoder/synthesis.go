@@ -35,7 +35,11 @@ func (r *run) synthesize() error {
 		return err
 	}
 	comparing, synthesized := len(r.preference.Lexemes()) > 0 || len(r.shortlist) > 0, 0
-	options := synth.Options{Interpreter: r.tester.Interpreter, Examples: r.tester.Examples, Hints: r.hints()}
+	options := synth.Options{
+		Interpreter: r.tester.Interpreter, Examples: r.tester.Examples, Memory: r.options.SynthesisMemory,
+		Hints: r.hints(), Attempts: r.attempts[:min(len(r.attempts), mendedAttempts)],
+	}
+	var solved []candidate // for a listing, those with literals from outside the pool
 	options.Note = func(note string) {
 		// That the budget ran out is no news once there are enough to choose from.
 		if r.options.Note != nil && (synthesized == 0 || len(r.shortlist) < r.wanted()) {
@@ -43,13 +47,18 @@ func (r *run) synthesize() error {
 		}
 	}
 	for lexemes, err := range synth.Enumerate(r.ctx, r.decoder.language, options) {
-		var none *synth.NoneError
-		if errors.As(err, &none) {
-			r.tester.NoteFailure(none)
+		if errors.As(err, &r.none) {
+			r.tester.NoteMiss(r.ctx, r.none.Nearest)
 			break
 		}
 		if err != nil {
 			return err
+		}
+		if r.options.All && !inPool(r.decoder.language, lexemes) {
+			if len(solved) < shortlistSize {
+				solved = append(solved, candidate{lexemes: lexemes})
+			}
+			continue
 		}
 		synthesized++
 		r.shortlist = append(r.shortlist, candidate{lexemes: lexemes})
@@ -61,7 +70,29 @@ func (r *run) synthesize() error {
 			return err
 		}
 	}
+	if err := r.offerShortlist(); err != nil || r.given > 0 || len(solved) == 0 {
+		return err
+	}
+	if r.options.Note != nil {
+		r.options.Note("these have literals that were solved from the examples, so more functions may pass")
+	}
+	r.shortlist, r.leavesPool = solved, true
 	return r.offerShortlist()
+}
+
+// examplesError is for a run that has given nothing.
+func (r *run) examplesError() *ExamplesError {
+	miss := r.tester.Nearest
+	e := &ExamplesError{Nearest: miss.Text, Passed: miss.Passed, Total: len(r.tester.Examples), ModelCalls: r.calls, failure: miss.Failure}
+	switch {
+	case r.none == nil:
+		e.verdict = "some functions pass every example, but those that were found are excluded or do not fit --max-tokens"
+	case r.options.Task.Broken != "" && r.none.Contradiction == nil:
+		e.verdict = (&synth.NoneError{Gaps: []string{"it tried only functions a few edits away: allow more with --edits, or use complete with a hole for the wrong part"}}).Error()
+	default:
+		e.verdict, e.Exhaustive = r.none.Error(), len(r.none.Gaps) == 0
+	}
+	return e
 }
 
 func (r *run) offerShortlist() error {

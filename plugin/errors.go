@@ -21,7 +21,7 @@ type Class string
 const (
 	BadInput    Class = "bad_input"
 	IllTyped    Class = "ill_typed"
-	NoMatch     Class = "no_match"   // no function fits the template, or passes the examples
+	NoMatch     Class = "no_match"   // no function fits the template, or none was found that passes the examples
 	RunFailed   Class = "run_failed" // a function that was run ended in an error
 	OverLimit   Class = "over_limit"
 	ModelFailed Class = "model_failed"

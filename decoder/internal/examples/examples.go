@@ -3,11 +3,11 @@
 package examples
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
 
-	"github.com/guided/guided/decoder/internal/synth"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 )
@@ -21,9 +21,9 @@ type Tester struct {
 
 // A Miss is a function that fails some example.
 type Miss struct {
-	Text   string // empty if no function could be run
-	Passed int
-	Detail string // synthesis's account of its failure, if this miss is its own
+	Text    string // empty if no function could be run
+	Passed  int
+	Failure string // what it does on the first example that it fails
 }
 
 // NewTester parses one or more examples, and refuses those that no function of
@@ -64,33 +64,45 @@ func NewTester(l *dfa.Language, forced string, texts []string, interpreter *gram
 		strings.Join(names, ", "), want[len(names)])
 }
 
-// Passes reports whether a function is well typed and passes every example.
-func (t *Tester) Passes(lexemes []string) bool {
-	text := t.Interpreter.Context().Syntax().Format(lexemes, grammar.Natural)
-	f, err := t.Interpreter.Context().Check(text)
-	if err != nil {
-		return false
+// Passes reports whether a function is well typed and passes every example. It
+// is false once ctx is done.
+func (t *Tester) Passes(ctx context.Context, lexemes []string) bool {
+	miss, ran := t.run(ctx, lexemes)
+	if ran && miss.Failure != "" && (t.Nearest.Text == "" || miss.Passed > t.Nearest.Passed) {
+		t.Nearest = miss
 	}
-	passed, ran := 0, false
-	for _, example := range t.Examples {
-		_, ok, err := t.Interpreter.Test(f, example)
-		ran = ran || err == nil
-		if ok {
-			passed++
-		}
-	}
-	if passed == len(t.Examples) {
-		return true
-	}
-	if ran && (t.Nearest.Text == "" || passed > t.Nearest.Passed) {
-		t.Nearest = Miss{Text: text, Passed: passed}
-	}
-	return false
+	return miss.Passed == len(t.Examples)
 }
 
-// NoteFailure takes over synthesis's nearest miss, unless the model came nearer.
-func (t *Tester) NoteFailure(none *synth.NoneError) {
-	if t.Nearest.Text == "" || none.Nearest != nil && none.Passed >= t.Nearest.Passed {
-		t.Nearest = Miss{t.Interpreter.Context().Syntax().Format(none.Nearest, grammar.Natural), none.Passed, none.Error()}
+// NoteMiss takes a function for the nearest miss, unless another came nearer.
+func (t *Tester) NoteMiss(ctx context.Context, lexemes []string) {
+	if miss, _ := t.run(ctx, lexemes); miss.Failure != "" && miss.Passed >= t.Nearest.Passed {
+		t.Nearest = miss
 	}
+}
+
+// run stops once the function has failed too often to be the nearest miss. It
+// reports whether any example gave a value.
+func (t *Tester) run(ctx context.Context, lexemes []string) (miss Miss, ran bool) {
+	miss.Text = t.Interpreter.Context().Syntax().Format(lexemes, grammar.Natural)
+	f, err := t.Interpreter.Context().Check(miss.Text)
+	if err != nil {
+		return miss, false
+	}
+	for i, example := range t.Examples {
+		if ctx.Err() != nil || miss.Passed+len(t.Examples)-i < t.Nearest.Passed {
+			break
+		}
+		got, ok, err := t.Interpreter.Test(f, example)
+		switch ran = ran || err == nil; {
+		case ok:
+			miss.Passed++
+		case miss.Failure != "":
+		case err != nil:
+			miss.Failure = fmt.Sprintf("for %s it fails: %v", example, err)
+		default:
+			miss.Failure = fmt.Sprintf("for %s it gives %s", example, got)
+		}
+	}
+	return miss, ran
 }

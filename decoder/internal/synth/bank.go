@@ -10,9 +10,8 @@ import (
 	"github.com/guided/guided/grammar"
 )
 
+// The bank's estimates of what it holds.
 const (
-	// mostBankBytes bounds what the bank holds, by the estimates below.
-	mostBankBytes = 160 << 20
 	bytesPerTerm  = 110
 	bytesPerValue = 170
 )
@@ -32,6 +31,8 @@ type term struct {
 
 type bank struct {
 	*search
+	Examples  []grammar.Example   // the core
+	spurious  int                 // bodies that passed the core and failed another example
 	parts     grammar.Interpreter // with limits fit for one node
 	operators map[*grammar.Type][]*operator
 	levels    map[*grammar.Type][][]termID // by cost, as far as built
@@ -51,17 +52,18 @@ type bank struct {
 func newBank(s *search, signature *grammar.Function) *bank {
 	b := &bank{
 		search:    s,
+		Examples:  s.Examples[:s.core],
 		parts:     s.runner,
 		operators: s.listOperators(signature),
 		levels:    map[*grammar.Type][][]termID{},
 		byRow:     map[uint64]termID{},
 		values:    []grammar.Value{{}},
 		valueIDs:  map[grammar.Value]valueID{{}: 0},
-		row:       make([]valueID, len(s.Examples)),
+		row:       make([]valueID, s.core),
 	}
 	// A text much longer than any in the examples is of no use for making theirs.
 	longest := 0
-	for _, example := range s.Examples {
+	for _, example := range b.Examples {
 		longest = max(longest, len(example.String()))
 	}
 	b.parts.Limits.ValueBytes = min(b.parts.Limits.ValueBytes, 64+4*longest)
@@ -83,14 +85,14 @@ func (b *bank) level(t *grammar.Type, cost int) []termID {
 		next := len(b.levels[t])
 		var level []termID
 		for _, op := range b.operators[t] {
-			if b.bytes > mostBankBytes {
+			if b.bytes > b.Memory {
 				break
 			}
 			b.combine(op, next, func(operands []termID) bool {
 				if id, isNew := b.add(op, operands, next); isNew {
 					level = append(level, id)
 				}
-				return b.bytes <= mostBankBytes
+				return b.bytes <= b.Memory
 			})
 		}
 		b.levels[t] = append(b.levels[t], level)
@@ -192,13 +194,20 @@ func (b *bank) apply(op *operator, operands []termID, example int) grammar.Value
 // fillRow sets b.row, and gives its hash and whether any example has a value.
 // A term that fails on some is kept, as a condition may guard it.
 func (b *bank) fillRow(op *operator, operands []termID) (hash uint64, hasValue bool) {
+	var paid meter
 	for i := range b.row {
+		if i == firstCore {
+			paid = b.meter()
+		}
+		b.work += storeWork
 		b.row[i] = b.intern(b.apply(op, operands, i))
 		hash = (hash + uint64(b.row[i]) + 1) * 0x9e3779b97f4a7c15
 		hash ^= hash >> 29
 		hasValue = hasValue || b.row[i] != 0
 	}
-	b.work += storeWork * len(b.row)
+	if len(b.row) > firstCore {
+		b.refund(paid)
+	}
 	return hash, hasValue
 }
 

@@ -55,10 +55,10 @@ func BenchmarkSevenNodes(b *testing.B) {
 
 // BenchmarkWholeBudget is the cost of a search that finds nothing.
 func BenchmarkWholeBudget(b *testing.B) {
-	l, o := task(b, grammar.Std(), "fun f(a: Int, b: Int, s: Str): Int = ...", `3, 5, "ab" => 1`, `7, 4, "xyz" => 9`, `3, 5, "ab" => 2`)
+	l, o := task(b, grammar.Std(), "fun f(a: Int, b: Int, s: Str): Int = ...", `3, 5, "ab" => 1009`, `7, 4, "xyz" => -9`, `4, 5, "ab" => 277`, `9, 1, "q" => 50021`, `8, 6, "" => 33`)
 	for b.Loop() {
 		if _, err := find(b, l, o, 1); err == nil {
-			b.Fatal("found a function that passes contradictory examples")
+			b.Fatal("found a function that passes arbitrary examples")
 		}
 	}
 	reportMemory(b)

@@ -99,10 +99,7 @@ func (list operatorList) addLeaves() {
 func (list operatorList) literals() []string {
 	literals := list.language.Pool()
 	if list.language.Grammar().HasOpenLiterals() {
-		literals = slices.Concat(list.Hints, literals)
-		for _, example := range list.Examples {
-			literals = append(literals, example.Literals...)
-		}
+		literals = slices.Concat(list.Hints, literals, list.exampleLiterals())
 	}
 	seen := map[string]bool{}
 	literals = slices.DeleteFunc(literals, func(literal string) bool {

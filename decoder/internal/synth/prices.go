@@ -56,11 +56,17 @@ func (s *search) weighNode(e *grammar.Expr) (int, uses) {
 	if !s.prices.relevant[e.Type] {
 		u.detours++
 	}
-	isExampleLiteral := e.Kind == grammar.LiteralExpr && s.prices.exampleLiterals[e.Text]
+	isExampleLiteral := e.Kind == grammar.LiteralExpr && (s.prices.exampleLiterals[e.Text] || !s.isLexeme(e.Text))
 	if isExampleLiteral || (e.Kind == grammar.CallExpr && s.prices.hintsNameFunction) {
 		return unlikelyCost, u
 	}
 	return 1, u
+}
+
+// isLexeme reports whether the grammar has a text of its own, as it does not for a solved literal.
+func (s *search) isLexeme(text string) bool {
+	_, ok := s.language.Grammar().Lookup(text)
+	return ok
 }
 
 func (s *search) weigh(body *grammar.Expr) (cost int, u uses) {

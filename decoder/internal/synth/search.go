@@ -6,6 +6,7 @@ package synth
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"math/bits"
 	"slices"
@@ -43,26 +44,38 @@ var candidateLimits = grammar.Limits{Steps: 1_000_000, Depth: 4000, ValueBytes: 
 
 type search struct {
 	Options
-	ctx        context.Context
-	language   *dfa.Language
-	context    *grammar.Context
-	syntax     *syntax.Syntax
-	runner     grammar.Interpreter
-	unrunnable map[string]bool
-	hintBits   map[string]uint64
-	prices     prices
+	ctx          context.Context
+	language     *dfa.Language
+	context      *grammar.Context
+	syntax       *syntax.Syntax
+	literalTypes []*grammar.Type // by lexeme
+	runner       grammar.Interpreter
+	unrunnable   map[string]bool
+	hintBits     map[string]uint64
+	hintValues   []grammar.Value // of the hints that are literals
+	prices       prices
+
+	// The first core of the Examples sift candidates, and the next joining will.
+	core, joining int
+	contradiction []grammar.Example
 
 	work, limit int
+	refunded    int // the part of work that does not count against limit
 	nextCheck   int
 	isAbandoned bool // the caller wants no more
 
 	yield     func([]string, error) bool
 	yielded   map[string]bool
+	waiting   []triedFunction // for the enumeration to reach their cost
 	pending   []candidate
 	releaseAt int // the work at which pending is let out
 
 	nearest       []string
 	nearestPassed int
+	mostOfCore    int // that any function has passed
+
+	isDoneSolving bool // more effort has been tried, or would be wasted
+	coverage
 }
 
 // candidate is a function that passed and waits for its equals.
@@ -89,22 +102,28 @@ func (u uses) merit() int {
 
 func newSearch(ctx context.Context, l *dfa.Language, o Options, yield func([]string, error) bool) *search {
 	s := &search{
-		Options:    o,
-		ctx:        ctx,
-		language:   l,
-		context:    l.Options().Context,
-		syntax:     l.Syntax(),
-		runner:     *o.Interpreter,
-		unrunnable: map[string]bool{},
-		hintBits:   map[string]uint64{},
-		limit:      o.Budget,
-		yield:      yield,
-		yielded:    map[string]bool{},
+		Options:      o,
+		ctx:          ctx,
+		language:     l,
+		context:      l.Options().Context,
+		syntax:       l.Syntax(),
+		literalTypes: literalTypes(l.Grammar()),
+		runner:       *o.Interpreter,
+		unrunnable:   map[string]bool{},
+		hintBits:     map[string]uint64{},
+		limit:        o.Budget,
+		yield:        yield,
+		yielded:      map[string]bool{},
 	}
+	s.Examples, s.core = arrange(o.Examples)
+	s.notRun = map[string]bool{}
 	s.runner.Limits = within(s.runner.Limits, candidateLimits)
 	for _, hint := range o.Hints {
 		if _, ok := s.hintBits[hint]; !ok && len(s.hintBits) < 64 && isNodeText(s.syntax, hint) {
 			s.hintBits[hint] = 1 << len(s.hintBits)
+			if s.syntax.LiteralType(hint) != nil {
+				s.hintValues = append(s.hintValues, s.syntax.Value(hint))
+			}
 		}
 	}
 	s.prices = s.newPrices()
@@ -131,52 +150,60 @@ func within(given, most grammar.Limits) grammar.Limits {
 	}
 }
 
-// goesOn reports whether the search may do more, and lets out results that are due.
-func (s *search) goesOn() bool {
-	if s.work >= s.nextCheck && s.ctx.Err() == nil {
+// stopped tells why the search must end. The walkers of a language that has stopped refuse everything.
+func (s *search) stopped() error { return cmp.Or(s.ctx.Err(), s.language.Err()) }
+
+func (s *search) isCancelled() bool {
+	if s.work >= s.nextCheck && s.stopped() == nil {
 		s.nextCheck = s.work + cancelCheckWork
 	}
+	return s.work >= s.nextCheck
+}
+
+func (s *search) hasBudget() bool {
+	return s.work-s.refunded < s.limit && !s.isCancelled() && !s.isAbandoned
+}
+
+// goesOn is hasBudget, and first lets out results that are due.
+func (s *search) goesOn() bool {
 	if len(s.pending) > 0 && s.work >= s.releaseAt {
 		s.release(math.MaxInt)
 	}
-	return s.work < s.limit && s.work < s.nextCheck && !s.isAbandoned
+	return s.hasBudget()
 }
+
+// refund takes work off the bill, so that the enumeration reaches as far with
+// many examples as with few. Refunds come to twice the budget at most.
+func (s *search) refund(since meter) {
+	s.refunded = min(since.refunded+s.work-since.work, 2*s.Budget)
+}
+
+// A meter is a reading of the work done.
+type meter struct{ work, refunded int }
+
+func (s *search) meter() meter { return meter{s.work, s.refunded} }
 
 // call runs a function and pays for it. A failure gives the zero Value.
 func (s *search) call(in *grammar.Interpreter, f *grammar.Function, args []grammar.Value) grammar.Value {
+	if s.isCancelled() {
+		return grammar.Value{}
+	}
 	v, steps, err := in.RunCounted(f, args)
 	s.work += steps + runWork
 	if err != nil {
 		s.work += failureWork
+		s.meetsRunLimit = s.meetsRunLimit || in == &s.runner && errors.Is(err, grammar.ErrRunLimit)
 		return grammar.Value{}
 	}
 	return v
 }
 
-// countPassed counts the examples whose results valueOn gives.
-func (s *search) countPassed(valueOn func(example int) grammar.Value) int {
-	passed := 0
-	for i := range s.Examples {
-		if s.runner.Matches(valueOn(i), s.Examples[i].Result) {
-			passed++
-		} else if s.work > thoroughWork && (passed == 0 || passed+len(s.Examples)-i-1 <= s.nearestPassed) {
-			break
-		}
-	}
-	return passed
+// parseByLine gives a tree of the caller's own, whose nodes [indexOf] can find in the lexemes.
+func (s *search) parseByLine(lexemes []string) (*grammar.Function, error) {
+	return s.context.Check(strings.Join(lexemes, "\n"))
 }
 
-// try checks a function and runs it on the examples. It is nil if ill typed.
-func (s *search) try(lexemes []string) (f *grammar.Function, passed int) {
-	s.work += lexemeWork * len(lexemes)
-	f, err := s.context.Check(strings.Join(lexemes, " "))
-	if err != nil {
-		return nil, 0
-	}
-	return f, s.countPassed(func(i int) grammar.Value { return s.call(&s.runner, f, s.Examples[i].Args) })
-}
-
-func (s *search) isNearer(passed int) bool { return s.nearest == nil || passed > s.nearestPassed }
+func indexOf(e *grammar.Expr) int { return e.Position.Line - 1 }
 
 // firstInLanguage picks the first spelling that the language has, or nil.
 func (s *search) firstInLanguage(spellings [][]string) []string {
@@ -212,7 +239,7 @@ func (s *search) sortPending() {
 // release lets out the waiting results up to a cost, the best first.
 func (s *search) release(mostCost int) {
 	s.sortPending()
-	for len(s.pending) > 0 && s.pending[0].cost <= mostCost && !s.isAbandoned {
+	for len(s.pending) > 0 && s.pending[0].cost <= mostCost && !s.isAbandoned && !s.isCancelled() {
 		c := s.pending[0]
 		s.pending = s.pending[1:]
 		lexemes := s.firstInLanguage(c.spellings())
@@ -220,24 +247,51 @@ func (s *search) release(mostCost int) {
 			continue
 		}
 		// What was put together from parts gets a last check as a whole.
-		if _, passed := s.try(lexemes); passed == len(s.Examples) {
+		if !s.yielded[strings.Join(lexemes, " ")] && s.try(lexemes).passes {
 			s.emit(lexemes)
 		}
 	}
 }
 
-// holdTried queues a function of the walk, if it passed.
 func (s *search) holdTried(t triedFunction) {
-	if t.passes {
-		cost, u := s.weigh(t.function.Body)
-		s.hold(candidate{cost, u, func() [][]string { return [][]string{t.lexemes} }})
+	s.hold(candidate{t.cost, t.uses, func() [][]string { return [][]string{t.lexemes} }})
+}
+
+// wait keeps a function until the enumeration has tried the cheaper ones. One that
+// passes far more examples than it has solved literals is no coincidence, and need not wait.
+func (s *search) wait(t triedFunction) {
+	enough := t.solved + 3
+	if s.Examples[0].Result.Type() == grammar.Bool {
+		enough = 4*t.solved + 4
+	}
+	t.uses.detours += int32(t.solved)
+	switch {
+	case t.solved > 0 && len(s.Examples) >= enough:
+		s.holdTried(t)
+	case len(s.waiting) < mostPending:
+		s.waiting = append(s.waiting, t)
 	}
 }
 
-func (s *search) releaseAll(tried []triedFunction) {
+func (s *search) waitAll(tried []triedFunction) {
 	for _, t := range tried {
-		s.holdTried(t)
+		if t.passes {
+			s.wait(t)
+		}
 	}
+}
+
+func (s *search) holdWaiting(mostCost int) {
+	s.waiting = slices.DeleteFunc(s.waiting, func(t triedFunction) bool {
+		if t.cost <= mostCost {
+			s.holdTried(t)
+		}
+		return t.cost <= mostCost
+	})
+}
+
+func (s *search) releaseAll() {
+	s.holdWaiting(math.MaxInt)
 	s.release(math.MaxInt)
 }
 
@@ -248,4 +302,12 @@ func (s *search) emit(lexemes []string) {
 	}
 	s.yielded[key] = true
 	s.isAbandoned = !s.yield(slices.Clone(lexemes), nil)
+}
+
+// oneIf makes a sort key of a condition.
+func oneIf(condition bool) int {
+	if condition {
+		return 1
+	}
+	return 0
 }

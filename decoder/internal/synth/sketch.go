@@ -22,13 +22,14 @@ type sketch struct {
 }
 
 type slot struct {
-	index      int // in the lexemes
-	precedence int // an expression that binds less tightly needs parentheses here
+	index      int  // in the lexemes
+	precedence int  // an expression that binds less tightly needs parentheses here
+	isLiteral  bool // it takes any literal, but nothing longer
 }
 
 // findSketches makes an operator of each distinct sketch. If one of them is a
-// bare slot, the body is open and needs none.
-func (s *search) findSketches(header []string, tried []triedFunction) (roots []*operator, isOpen bool) {
+// bare slot, the body is open and needs none. On request, literal holes are slots too.
+func (s *search) findSketches(header []string, tried []triedFunction, withLiterals bool) (roots []*operator, isOpen bool) {
 	seen := map[string]bool{}
 	for _, t := range tried {
 		if len(roots) == mostSketches || !s.goesOn() {
@@ -37,7 +38,11 @@ func (s *search) findSketches(header []string, tried []triedFunction) (roots []*
 		if !slices.Equal(t.lexemes[:min(len(header), len(t.lexemes))], header) {
 			continue
 		}
-		root := s.newSketch(t.lexemes)
+		var literals []int
+		if withLiterals {
+			literals = s.openLiterals(t.lexemes)
+		}
+		root := s.newSketch(t.lexemes, literals)
 		if len(root.operands) == 0 {
 			continue
 		}
@@ -57,16 +62,16 @@ func (s *search) findSketches(header []string, tried []triedFunction) (roots []*
 }
 
 // newSketch turns a function into one that takes its slots as more parameters.
-func (s *search) newSketch(lexemes []string) *operator {
-	// A tree of its own, to change. With one lexeme a line, a line number is an index.
-	f, _ := s.context.Check(strings.Join(lexemes, "\n"))
+func (s *search) newSketch(lexemes []string, literals []int) *operator {
+	f, _ := s.parseByLine(lexemes) // the walk has checked it
 	s.work += lexemeWork * len(lexemes)
 	root := &operator{function: f, takesParams: true, sketch: &sketch{lexemes: lexemes}}
 	var visit func(e *grammar.Expr, precedence int)
 	visit = func(e *grammar.Expr, precedence int) {
-		index := e.Position.Line - 1
-		if len(e.Args) == 0 && e.Kind != grammar.CallExpr && s.takesMore(lexemes, index) {
-			root.sketch.slots = append(root.sketch.slots, slot{index, precedence})
+		index := indexOf(e)
+		takesMore := len(e.Args) == 0 && e.Kind != grammar.CallExpr && s.hasBudget() && s.takesMore(lexemes, index)
+		if takesMore || slices.Contains(literals, index) {
+			root.sketch.slots = append(root.sketch.slots, slot{index, precedence, !takesMore})
 			root.operands = append(root.operands, e.Type)
 			*e = grammar.Expr{Kind: grammar.ParamExpr, Param: len(f.Params), Type: e.Type}
 			f.Params = append(f.Params, grammar.Param{Type: e.Type})

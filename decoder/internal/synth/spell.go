@@ -10,11 +10,11 @@ import (
 
 // spellings gives a whole function, and its mirror image if it has one, since a
 // template may take only one of the two.
-func (b *bank) spellings(header []string, root *operator, operands []termID) [][]string {
+func (b *bank) spellings(header []string, root *operator, operands []*grammar.Expr) [][]string {
 	if root.sketch != nil {
-		return [][]string{b.fill(root.sketch, operands)}
+		return [][]string{root.sketch.fill(operands)}
 	}
-	body := b.tree(root, operands)
+	body := tree(root, operands)
 	spellings := [][]string{spell(header, body, 0)}
 	if root.isSymmetric {
 		mirror(body)
@@ -23,12 +23,12 @@ func (b *bank) spellings(header []string, root *operator, operands []termID) [][
 	return spellings
 }
 
-func (b *bank) fill(s *sketch, operands []termID) []string {
+func (s *sketch) fill(operands []*grammar.Expr) []string {
 	var lexemes []string
 	from := 0
 	for i, slot := range s.slots {
 		lexemes = append(lexemes, s.lexemes[from:slot.index]...)
-		lexemes = spell(lexemes, b.treeOf(operands[i]), slot.precedence)
+		lexemes = spell(lexemes, operands[i], slot.precedence)
 		from = slot.index + 1
 	}
 	return append(lexemes, s.lexemes[from:]...)
@@ -41,16 +41,21 @@ func spell(before []string, e *grammar.Expr, precedence int) []string {
 
 func (b *bank) treeOf(id termID) *grammar.Expr {
 	t := &b.terms[id]
-	return b.tree(t.operator, b.operandsOf(t))
+	return tree(t.operator, b.treesOf(b.operandsOf(t)))
+}
+
+func (b *bank) treesOf(ids []termID) []*grammar.Expr {
+	trees := make([]*grammar.Expr, len(ids))
+	for i, id := range ids {
+		trees[i] = b.treeOf(id)
+	}
+	return trees
 }
 
 // tree gives a syntax tree that has no parentheses yet.
-func (b *bank) tree(op *operator, operands []termID) *grammar.Expr {
+func tree(op *operator, operands []*grammar.Expr) *grammar.Expr {
 	e := *op.function.Body
-	e.Args = make([]*grammar.Expr, len(operands))
-	for i, operand := range operands {
-		e.Args[i] = b.treeOf(operand)
-	}
+	e.Args = operands
 	if op.isSymmetric && e.Args[0].Kind == grammar.LiteralExpr && e.Args[1].Kind != grammar.LiteralExpr {
 		mirror(&e) // people write x > 5, not 5 < x
 	}

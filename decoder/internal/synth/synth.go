@@ -7,23 +7,26 @@
 // small template outright, and for a larger one shows where whole expressions fit
 // (sketch.go), for the enumeration to fill in. What is left of the budget goes to
 // a longer walk.
+//
+// Both take their literals from a pool. Any other is solved from the examples
+// (solver.go), in shapes that both methods supply (shapes.go).
 package synth
 
 import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"iter"
-	"strings"
 
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/grammar/types"
 )
 
 // DefaultBudget is the work that a search may do, in about the interpreter's steps.
 const DefaultBudget = 200_000_000
+
+// DefaultMemory is about the most bytes that the enumeration keeps.
+const DefaultMemory = 160 << 20
 
 // Options says what to search for.
 type Options struct {
@@ -33,26 +36,16 @@ type Options struct {
 	Examples []grammar.Example
 	// Hints are names, literals and operators to try first, the likeliest first.
 	Hints []string
+	// Attempts are functions of the language that may pass with other literals.
+	Attempts [][]string
 	// Budget bounds the work, the same on every machine. 0 means DefaultBudget.
+	// Solving literals, and examples beyond the first few, may add twice as much.
 	Budget int
+	// Memory bounds the bytes that the enumeration keeps. 0 means DefaultMemory.
+	Memory int
 	// Note, if set, is told what the search leaves out.
 	Note func(string)
 }
-
-// NoneError says that no function was found.
-type NoneError struct {
-	// Nearest is the function that passed the most examples. It is nil if the
-	// language has no function of the examples' types.
-	Nearest []string
-	// Passed is how many examples Nearest passed.
-	Passed int
-	// Exhausted says that every function was tried, so no budget would do.
-	Exhausted bool
-
-	message string
-}
-
-func (e *NoneError) Error() string { return e.message }
 
 // Enumerate yields distinct functions of l that pass every example, as lexemes.
 //
@@ -77,22 +70,24 @@ func Enumerate(ctx context.Context, l *dfa.Language, o Options) iter.Seq2[[]stri
 		if o.Interpreter == nil {
 			o.Interpreter = grammar.NewInterpreter(c)
 		}
-		o.Budget = cmp.Or(o.Budget, DefaultBudget)
+		o.Budget, o.Memory = cmp.Or(o.Budget, DefaultBudget), cmp.Or(o.Memory, DefaultMemory)
 		s := newSearch(ctx, l, o, yield)
 		exhausted := s.run()
 		switch {
 		case s.isAbandoned:
-		case ctx.Err() != nil:
-			yield(nil, ctx.Err())
+		case s.stopped() != nil:
+			yield(nil, s.stopped())
+		case s.contradiction != nil:
+			yield(nil, &NoneError{Nearest: s.nearest, Contradiction: s.contradiction})
 		case len(s.yielded) == 0:
-			yield(nil, s.noneError(exhausted))
+			yield(nil, &NoneError{Nearest: s.nearest, Gaps: s.gaps(exhausted)})
 		case !exhausted && o.Note != nil:
 			o.Note("the search by examples ended with its budget, so more functions may pass")
 		}
 	}
 }
 
-// run reports whether every function of the language was tried.
+// run reports whether every function of the language over its pool was tried.
 func (s *search) run() (exhausted bool) {
 	s.noteUnrunnable()
 	headers, complete := s.findHeaders()
@@ -101,78 +96,35 @@ func (s *search) run() (exhausted bool) {
 	}
 	s.limit = s.Budget / 8
 	var tried []triedFunction
-	exhausted = s.walk(headers, func(t triedFunction) bool {
+	exhausted = s.tryFunctions(headers, func(t triedFunction) bool {
 		tried = append(tried, t)
 		return len(tried) < firstWalkFunctions
 	})
+	if s.contradiction = s.findContradiction(); s.contradiction != nil {
+		return exhausted // the walk was only for the nearest miss
+	}
 	if !exhausted {
 		s.limit = s.Budget - s.Budget/8
-		s.enumerate(headers[0], tried)
+		for _, attempt := range s.Attempts {
+			s.refit(attempt)
+		}
+		s.enumerate(headers, tried)
 	}
-	s.releaseAll(tried)
+	s.waitAll(tried)
+	s.releaseAll()
+	s.limit = s.Budget
+	if exhausted && s.meetsLiteralHole {
+		s.solveShapes(headers, quick, s.goesOn)
+		s.releaseAll()
+	}
 	if !exhausted {
-		s.limit = s.Budget
-		exhausted = s.walk(headers, func(t triedFunction) bool {
+		exhausted = s.tryFunctions(headers, func(t triedFunction) bool {
 			if t.passes {
 				s.emit(t.lexemes)
 			}
 			return true
 		})
 	}
+	s.solveHarder(headers)
 	return exhausted && complete
-}
-
-func (s *search) noteUnrunnable() {
-	const mostListed = 8
-	names := s.Interpreter.Unrunnable()
-	hasPath := false
-	for _, arg := range s.Examples[0].Args {
-		hasPath = hasPath || arg.Type() == types.Path
-	}
-	for _, name := range names {
-		s.unrunnable[name] = true
-	}
-	// Every search in std leaves read out. That is news only to one who passes a path.
-	onlyRead := len(names) == 1 && s.context.Function(names[0]) == grammar.Std().Function("read")
-	if s.Note == nil || len(names) == 0 || (onlyRead && !hasPath) {
-		return
-	}
-	list := strings.Join(names[:min(len(names), mostListed)], ", ")
-	if len(names) > mostListed {
-		list += fmt.Sprintf(" and %d more", len(names)-mostListed)
-	}
-	s.Note("the search by examples leaves out what cannot be run: " + list)
-}
-
-func (s *search) noneError(exhausted bool) error {
-	e := &NoneError{Nearest: s.nearest, Passed: s.nearestPassed, Exhausted: exhausted}
-	switch {
-	case s.nearest == nil && exhausted:
-		e.message = "no function of the template has the types of the example " + s.Examples[0].String()
-	case exhausted:
-		e.message = "no function of the template passes every example"
-	default:
-		e.message = "no function that passes every example was found within the search budget"
-	}
-	if s.nearest == nil {
-		return e
-	}
-	text := s.syntax.Format(s.nearest, grammar.Natural)
-	e.message += fmt.Sprintf("\nnearest miss, passing %d of %d: %s", e.Passed, len(s.Examples), text)
-	f, err := s.context.Check(text)
-	if err != nil {
-		return e
-	}
-	for _, example := range s.Examples {
-		got, passed, err := s.Interpreter.Test(f, example)
-		if err != nil {
-			e.message += fmt.Sprintf("\nfor %s it fails: %v", example, err)
-			break
-		}
-		if !passed {
-			e.message += fmt.Sprintf("\nfor %s it gives %s", example, got)
-			break
-		}
-	}
-	return e
 }

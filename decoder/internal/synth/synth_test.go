@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/decoder/internal/synth"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
@@ -44,19 +45,24 @@ func task(t testing.TB, c *grammar.Context, template string, examples ...string)
 			t.Fatalf("%s: %v", text, err)
 		}
 		o.Examples = append(o.Examples, example)
-		if !c.IsPaper() {
-			languageOptions.Literals = append(languageOptions.Literals, example.Literals...)
-		}
 	}
+	if !c.IsPaper() {
+		languageOptions.Literals = decoder.Task{Examples: examples}.Literals()
+	}
+	return compile(t, template, languageOptions), o
+}
+
+func compile(t testing.TB, template string, o dfa.Options) *dfa.Language {
+	t.Helper()
 	parsed, err := grammar.ParseTemplate(template, grammar.NoHole)
 	if err != nil {
 		t.Fatal(err)
 	}
-	l, err := dfa.Compile(dfa.FromTemplate(parsed), languageOptions)
+	l, err := dfa.Compile(dfa.FromTemplate(parsed), o)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return l, o
+	return l
 }
 
 func passes(t testing.TB, o synth.Options, text string) bool {
@@ -159,6 +165,11 @@ func TestAllOfASmallTemplateEqualsBruteForce(t *testing.T) {
 			}
 		}
 		got, err := find(t, l, o, -1)
+		got = slices.DeleteFunc(got, func(text string) bool { // those with solved literals
+			lexemes, _ := grammar.Lexemes(text)
+			_, err := index.Rank(lexemes)
+			return err != nil
+		})
 		slices.Sort(got)
 		slices.Sort(want)
 		if err != nil || len(want) == 0 || !slices.Equal(got, want) {
@@ -212,29 +223,42 @@ func TestPrefersParametersAndHints(t *testing.T) {
 	}
 }
 
-func TestNothingFound(t *testing.T) {
+func TestNoneIsClaimedOnlyWhenItIsCertain(t *testing.T) {
+	const onInt = "fun f(x: Int): Int = "
 	tests := []struct {
-		template  string
-		examples  []string
-		exhausted bool
-		want      string
+		context  *grammar.Context
+		template string
+		examples []string
+		options  func(*dfa.Options)
+		gap      string // empty if the claim is certain
 	}{
-		{"fun f(x: Int): Int = ...", []string{"1 => 1", "2 => 2", "1 => 5"}, false, "nearest miss, passing 2 of 3: fun f(x: Int): Int = x\nfor 1 => 5 it gives 1"},
-		{"fun f(x: Int): Int = x [+|-] 1", []string{"1 => 2", "2 => 9"}, true, "passing 1 of 2: fun f(x: Int): Int = x + 1"},
-		{"fun f(x: Int): Int = 1 / x", []string{"0 => 2"}, true, "it fails: division by zero"},
-		{"fun f(x: Int): Int = ...", []string{`"a" => 2`}, true, `has the types of the example "a" => 2`},
+		{grammar.Std(), onInt + "x [+|-] 1", []string{"1 => 2", "2 => 9"}, nil, ""},
+		{grammar.Std(), onInt + "1 / x", []string{"0 => 2"}, nil, ""},
+		{grammar.Std(), onInt + "...", []string{"1 => 1", "2 => 2", "1 => 5"}, nil, ""},
+		{grammar.Std(), onInt + "...", []string{`"a" => 2`}, nil, ""},
+		{grammar.Paper(), onInt + "(x * _)", []string{"3 => 21"}, nil, ""},
+		{grammar.Std(), onInt + "x * _", []string{"3 => -21", "5 => -35"}, nil, "_{1,2}"},
+		{grammar.Std(), onInt + "x * _", []string{"3 => 21", "5 => 35"}, func(o *dfa.Options) { o.PoolOnly = true }, "only the literals"},
+		{grammar.Std(), onInt + "...", []string{"1 => 977", "2 => 13", "3 => 5003", "4 => -71"}, nil, "write more of the body"},
+		{grammar.Std(), onInt + "x * x ...", []string{"2 => 8"}, func(o *dfa.Options) { o.MaxLength = 14 }, "--max-length"},
+		{grammar.Std(), "fun f(n: Int): Int = if n [<|==] 1 { 0 } else { f(n - 1) }", []string{"100000 => 0"}, nil, "limits of a run"},
+		{shop(t), "fun f(c: Str): Int = _(c)", []string{`"DE" => 19`}, nil, "cannot be run (rate)"},
 	}
 	for _, test := range tests {
-		for _, budget := range []int{1, 3_000_000} {
-			l, o := task(t, grammar.Std(), test.template, test.examples...)
-			o.Budget = budget
+		l, o := task(t, test.context, test.template, test.examples...)
+		if test.options != nil {
+			options := l.Options()
+			test.options(&options)
+			l = compile(t, test.template, options)
+		}
+		for _, o.Budget = range []int{1, 3_000_000} {
 			_, err := find(t, l, o, 1)
-			var none *synth.NoneError
-			if !errors.As(err, &none) {
+			if !errors.As(err, new(*synth.NoneError)) {
 				t.Fatalf("%s: got %v", test.template, err)
 			}
-			if budget > 1 && (none.Exhausted != test.exhausted || !strings.Contains(err.Error(), test.want)) {
-				t.Errorf("%s: exhausted is %v, and the error: %v", test.template, none.Exhausted, err)
+			isClaim := strings.Contains(err.Error(), "no function")
+			if isClaim && test.gap != "" || o.Budget > 1 && (isClaim != (test.gap == "") || !strings.Contains(err.Error(), test.gap)) {
+				t.Errorf("%s with the budget %d: %v", test.template, o.Budget, err)
 			}
 		}
 	}
@@ -257,15 +281,32 @@ func TestLeavesOutWhatCannotBeRun(t *testing.T) {
 	}
 }
 
-func TestCancellation(t *testing.T) {
-	l, o := task(t, grammar.Std(), "fun f(x: Int): Int = ...", "1 => 1", "1 => 2")
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	var last error
-	for _, err := range synth.Enumerate(ctx, l, o) {
-		last = err
+// A lateContext is cancelled at the nth look at it, and counts the looks.
+type lateContext struct {
+	context.Context
+	left int
+}
+
+func (c *lateContext) Err() error {
+	if c.left--; c.left < 0 {
+		return context.Canceled
 	}
-	if !errors.Is(last, context.Canceled) {
-		t.Errorf("got %v", last)
+	return nil
+}
+
+func TestCancellationStopsEveryPhase(t *testing.T) {
+	for _, body := range []string{"...", "x * _ % _ + _ % _", "if x < _ { _ } else { _ * ... }"} {
+		l, o := task(t, grammar.Std(), "fun f(x: Int): Int = "+body, "1 => 977", "2 => 13", "3 => 5003", "4 => -71", "5 => 8", "6 => 3001", "7 => -9")
+		for _, looks := range []int{0, 5, 20, 80} {
+			var last error
+			ctx := &lateContext{t.Context(), looks}
+			for _, err := range synth.Enumerate(ctx, l, o) {
+				last = err
+			}
+			// Each loop that unwinds looks once more. One that went on would look at every step.
+			if !errors.Is(last, context.Canceled) || ctx.left < -1000 {
+				t.Errorf("%s, cancelled after %d looks: got %v after %d more", body, looks, last, -ctx.left)
+			}
+		}
 	}
 }

@@ -6,9 +6,11 @@ package synth
 
 import (
 	"math"
+	"slices"
 
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/typed"
 )
 
 const (
@@ -20,9 +22,11 @@ const (
 
 // triedFunction is a function of the language that has been run.
 type triedFunction struct {
-	lexemes  []string
-	function *grammar.Function
-	passes   bool
+	lexemes []string
+	passes  bool
+	solved  int // how many of its literals
+	cost    int
+	uses    uses
 }
 
 // findHeaders gives a walker at the start of the body for each signature of the
@@ -37,18 +41,38 @@ func (s *search) findHeaders() (headers []*dfa.Walker, complete bool) {
 	return headers, true
 }
 
+// tryFunctions tries the functions over the pool until visit returns false or the
+// budget ends, and reports whether it tried all. It tries one at least.
+func (s *search) tryFunctions(headers []*dfa.Walker, visit func(triedFunction) bool) bool {
+	return s.walk(headers, false, func(lexemes []string, _ []int) bool {
+		o := s.try(lexemes)
+		if o.function == nil {
+			return true
+		}
+		s.cover(lexemes, o.function)
+		t := triedFunction{lexemes: lexemes, passes: o.passes}
+		if t.passes {
+			t.cost, t.uses = s.weigh(o.function.Body)
+		}
+		return visit(t)
+	})
+}
+
 // round is one pass over the functions of more than done and at most bound lexemes.
 type round struct {
 	*search
 	done, bound int
 	nextBound   int // the least length above bound
-	visit       func(triedFunction) bool
+	isOfShapes  bool
+	holes       []int           // the indices of the literals left open so far
+	holeTypes   []*grammar.Type // and their types
+	visit       func(lexemes []string, holes []int) bool
 }
 
-// walk tries functions until visit returns false or the budget ends, and reports
-// whether it tried all. It tries one at least.
-func (s *search) walk(headers []*dfa.Walker, visit func(triedFunction) bool) bool {
-	r := round{search: s, visit: visit}
+// walk visits the functions over the pool, or else the shapes, whose holes hold
+// a literal of the right type. It reports whether it visited all.
+func (s *search) walk(headers []*dfa.Walker, isOfShapes bool, visit func(lexemes []string, holes []int) bool) bool {
+	r := round{search: s, isOfShapes: isOfShapes, visit: visit}
 	for r.bound != math.MaxInt {
 		r.nextBound = math.MaxInt
 		for _, header := range headers {
@@ -64,33 +88,58 @@ func (s *search) walk(headers []*dfa.Walker, visit func(triedFunction) bool) boo
 func (r *round) descend(w *dfa.Walker) bool {
 	moves := w.Moves()
 	r.work += lexemeWork + 2*len(moves)
+	if r.isOfShapes { // a hole is likelier to stand for a literal than for a name
+		slices.SortStableFunc(moves, func(a, b dfa.Move) int { return oneIf(b.Lexeme.IsOpen()) - oneIf(a.Lexeme.IsOpen()) })
+	}
 	for _, move := range moves {
 		length := w.Len() + int(move.Cost) - 1 // the cost counts the end
+		r.meetsLiteralHole = r.meetsLiteralHole || move.Lexeme.IsOpen()
 		switch {
-		case move.Lexeme.IsOpen():
+		case move.Lexeme.IsOpen() && !r.isOfShapes:
 		case length > r.bound:
 			r.nextBound = min(r.nextBound, length)
 		case move.Lexeme == grammar.End:
-			if length > r.done && !r.tryOne(w.Lexemes()) {
+			if length > r.done && !r.visitOne(w.Lexemes()) {
 				return false
 			}
+		case r.isOfShapes && r.isSolvable(move, moves):
 		case w.Advance(move.Lexeme):
+			count := len(r.holes)
+			if move.Lexeme.IsOpen() {
+				r.holes, r.holeTypes = append(r.holes, w.Len()-1), append(r.holeTypes, r.literalTypes[move.Lexeme])
+			}
 			if !r.descend(w) {
 				return false
 			}
+			r.holes, r.holeTypes = r.holes[:count], r.holeTypes[:count]
 			w.Pop()
 		}
 	}
-	return r.nearest == nil || r.goesOn()
+	return r.nearest == nil && !r.isCancelled() || r.goesOn()
 }
 
-func (r *round) tryOne(lexemes []string) bool {
-	f, passed := r.try(lexemes)
-	if r.isNearer(passed) {
-		r.nearest, r.nearestPassed = lexemes, passed
+// isSolvable reports whether a move is a literal for which an open one would do.
+// One that ends the function sooner is written in the template.
+func (r *round) isSolvable(move dfa.Move, moves []dfa.Move) bool {
+	t := r.literalTypes[move.Lexeme]
+	return t != nil && !move.Lexeme.IsOpen() && slices.Contains(moves, dfa.Move{Lexeme: typed.OpenLexeme(t), Cost: move.Cost})
+}
+
+func (r *round) visitOne(lexemes []string) bool {
+	for i, index := range r.holes {
+		lexemes[index] = zeroOf(r.holeTypes[i]).String()
 	}
-	if f != nil && !r.visit(triedFunction{lexemes, f, passed == len(r.Examples)}) {
-		return false
+	return r.visit(lexemes, r.holes) && r.goesOn()
+}
+
+// literalTypes gives the type of each lexeme of a grammar that is a literal, and otherwise nil.
+func literalTypes(g *grammar.Typed) []*grammar.Type {
+	all := make([]*grammar.Type, len(g.Lexemes))
+	for i, lexeme := range g.Lexemes {
+		all[i] = g.Syntax.LiteralType(lexeme)
 	}
-	return r.goesOn()
+	for _, t := range g.Syntax.Literals.Types {
+		all[typed.OpenLexeme(t)] = t
+	}
+	return all
 }
