@@ -198,14 +198,22 @@ func explainEmpty(ctx context.Context, a *Automaton, o Options) error {
 		}
 	}
 	tried := cmp.Or(o.MaxLength, o.Length, min(a.defaultMaxLength, MaxLength))
-	matchesWithin := func(length int) bool {
+	compileWithin := func(length, arity int) error {
 		wider := o
-		wider.MaxLength, wider.Length = length, 0
+		wider.MaxLength, wider.Length, wider.Arity = length, 0, arity
 		_, err := compile(ctx, a, wider)
-		return err == nil
+		return err
 	}
-	if ample := min(2*max(tried, a.defaultMaxLength)+defaultRoom, MaxLength); matchesWithin(ample) {
-		least := 1 + sort.Search(ample, func(i int) bool { return matchesWithin(i + 1) })
+	ample := min(2*max(tried, a.defaultMaxLength)+defaultRoom, MaxLength)
+	err := compileWithin(ample, o.Arity)
+	if errors.Is(err, ErrEmpty) && !a.renames {
+		ample, err = MaxLength, compileWithin(MaxLength, o.Arity)
+	}
+	if errors.Is(err, ErrLimit) {
+		return fmt.Errorf("%w within %d lexemes, and longer ones were not tried: raise --max-length", ErrEmpty, tried)
+	}
+	if err == nil {
+		least := 1 + sort.Search(ample, func(i int) bool { return compileWithin(i+1, o.Arity) == nil })
 		if o.Length == 0 {
 			return fmt.Errorf("%w within %d lexemes: the least --max-length that would do is %d", ErrEmpty, tried, least)
 		}
@@ -216,6 +224,10 @@ func explainEmpty(ctx context.Context, a *Automaton, o Options) error {
 	}
 	if a.renames {
 		return fmt.Errorf("%w within so few edits", ErrEmpty)
+	}
+	if more := min(2*o.Arity+2, MaxArity); compileWithin(tried, more) == nil {
+		least := sort.Search(more, func(arity int) bool { return compileWithin(tried, arity) == nil })
+		return fmt.Errorf("%w with at most %d parameters: the least --arity that would do is %d", ErrEmpty, o.Arity, least)
 	}
 	hint := a.hint
 	if hint == "" && !o.Recursion && o.Context.Syntax().Header != nil {

@@ -187,3 +187,19 @@ func TestEveryLengthBoundHasNoDeadEndAndAFlushChangesNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestEmptyLanguageBlamesADefaultBound(t *testing.T) {
+	chain := "type T0\n"
+	for i := range 60 {
+		chain += fmt.Sprintf("type T%d\nfun step%d(x: T%d): T%d\n", i+1, i, i, i+1)
+	}
+	o := DefaultOptions(must(grammar.ParseContext("chain", chain)))
+	for text, want := range map[string]string{
+		"fun f(x: T0): T60 = ...":  "the least --max-length that would do is 191",
+		"fun f(...): Int = p4 + 1": "the least --arity that would do is 4",
+	} {
+		if _, err := Compile(template(text), o); !errors.Is(err, ErrEmpty) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v, want %q", text, err, want)
+		}
+	}
+}
