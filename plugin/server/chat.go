@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 	"time"
@@ -35,6 +36,15 @@ func (g *guidedField) UnmarshalJSON(data []byte) error {
 		return errors.New("in guided: only /v1/complete can return steps")
 	}
 	return nil
+}
+
+// completionsWithWarning puts a result's warning in a header, as these routes' replies have no field for it.
+func (s *server) completionsWithWarning(w http.ResponseWriter, r *http.Request, request plugin.Request) ([]plugin.Result, error) {
+	results, err := s.completions(r.Context(), request)
+	if err == nil && results[0].Warning != "" {
+		w.Header().Set("Guided-Warning", results[0].Warning)
+	}
+	return results, err
 }
 
 type message struct {

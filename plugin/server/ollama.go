@@ -124,7 +124,7 @@ func (s *server) answerOllama(w http.ResponseWriter, r *http.Request, form func(
 		}
 		return err
 	}
-	results, err := s.completions(r.Context(), request)
+	results, err := s.completionsWithWarning(w, r, request)
 	if err != nil {
 		return err
 	}

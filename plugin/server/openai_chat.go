@@ -55,7 +55,7 @@ func (s *server) openAIChat(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	results, err := s.completions(r.Context(), request)
+	results, err := s.completionsWithWarning(w, r, request)
 	if err != nil {
 		return err
 	}

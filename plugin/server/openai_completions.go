@@ -69,7 +69,7 @@ func (s *server) openAICompletions(w http.ResponseWriter, r *http.Request) error
 		if err != nil {
 			return err
 		}
-		found, err := s.completions(r.Context(), request)
+		found, err := s.completionsWithWarning(w, r, request)
 		if err != nil {
 			return err
 		}

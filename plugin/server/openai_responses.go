@@ -93,7 +93,7 @@ func (s *server) openAIResponses(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	results, err := s.completions(r.Context(), request)
+	results, err := s.completionsWithWarning(w, r, request)
 	if err != nil {
 		return err
 	}
