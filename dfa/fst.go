@@ -19,6 +19,9 @@ import (
 
 const epsilon = "<eps>"
 
+// otherEpsilons are what other toolkits call it. None is a lexeme.
+var otherEpsilons = []string{"<epsilon>", "<EPS>", "<EPSILON>", "@0@", "@_EPSILON_SYMBOL_@"}
+
 // A string literal is one field even if it holds spaces.
 var fstField = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[^\s\p{Zs}]+`) })
 
@@ -50,6 +53,14 @@ func FromFST(s *syntax.Syntax, name, text string) (*Automaton, error) {
 	if len(r.states) == 0 {
 		return nil, fmt.Errorf("%s: the automaton has no states", name)
 	}
+	if s.Header != nil && r.hasOnlyNumbers() {
+		return nil, fmt.Errorf("%s: the labels are numbers, wanted lexemes such as %s: give fstprint the symbol tables, with --isymbols=FILE and --osymbols=FILE", name, s.Header.Keyword)
+	}
+	if !slices.ContainsFunc(r.automaton.states, func(q nfaState) bool { return q.final }) {
+		r.automaton.hint = "; the automaton has no final state: add a line that holds only that state's number"
+	} else if h := s.Header; h != nil && r.firstLine[h.Keyword] == 0 {
+		r.automaton.hint = fmt.Sprintf("; no arc has the label %s: the automaton must spell whole functions, with their signatures", h.Keyword)
+	}
 	longest, err := r.longestWord()
 	if err != nil {
 		return nil, err
@@ -63,6 +74,16 @@ func FromFST(s *syntax.Syntax, name, text string) (*Automaton, error) {
 		return r.errorAt(r.firstLine[first], unknownLexeme(first))
 	}
 	return r.automaton, nil
+}
+
+// hasOnlyNumbers reports whether the labels are the numbers of symbols, and not their text.
+func (r *fstReader) hasOnlyNumbers() bool {
+	for label := range r.firstLine {
+		if strings.Trim(label, "0123456789") != "" {
+			return false
+		}
+	}
+	return len(r.firstLine) > 0
 }
 
 type unknownLexeme string
@@ -115,7 +136,7 @@ func (r *fstReader) read(fields []string, line int) error {
 		return nil
 	}
 	s := &r.automaton.states[from]
-	if label == epsilon {
+	if label == epsilon || slices.Contains(otherEpsilons, label) {
 		s.empty, label = append(s.empty, to), ""
 	} else {
 		lexemes, err := r.syntax.Lexemes(label)

@@ -80,6 +80,22 @@ func TestAutomatonFileErrorsNameTheLine(t *testing.T) {
 	}
 }
 
+func TestAutomatonFileThatSpellsNoFunctionSaysWhy(t *testing.T) {
+	for text, want := range map[string]string{
+		"0 1 3 3\n1 2 7 7\n2":               "give fstprint the symbol tables",
+		strings.TrimSuffix(twoWays, "11\n"): "no final state",
+		"0 1 1\n1 2 +\n2 3 1\n3":            "no arc has the label fun",
+	} {
+		a, err := ParseFST("a.fst", text)
+		if err == nil {
+			_, err = Compile(a, DefaultOptions(grammar.Paper()))
+		}
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", text, err, want)
+		}
+	}
+}
+
 func FuzzParseFST(f *testing.F) {
 	f.Add(twoWays)
 	f.Add(strings.Replace(twoWays, "8 9 Int", "8 9 Str\n10 11 \"a b\"\t\"a b\"", 1))

@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar/ast"
-	"github.com/guided/guided/grammar/internal/wording"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/wording"
 )
 
 // Bind gives a declaration its implementation, in place of any body.

@@ -65,7 +65,7 @@ func expectMarkedError(t *testing.T, marked string, read func(source string) err
 	}
 	kind := map[string]grammar.ErrorKind{"ERROR": grammar.TypeError, "SYNTAX": grammar.SyntaxError}[match[1]]
 	var fault *grammar.Error
-	if !errors.As(err, &fault) || fault.Position != at || fault.Kind != kind || !strings.Contains(fault.Message, match[2]) {
+	if !errors.As(err, &fault) || fault.Position != at || fault.Kind != kind || !strings.Contains(fault.Error(), match[2]) {
 		t.Errorf("%s\n\tgot %v, want it at %v", marked, err, at)
 	}
 }

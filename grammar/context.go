@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/internal/advice"
 	"github.com/guided/guided/grammar/internal/checker"
 	"github.com/guided/guided/grammar/internal/export"
 	"github.com/guided/guided/grammar/internal/library"
@@ -37,7 +38,7 @@ func ParseContext(name, source string) (*Context, error) {
 		c, err = checker.Context(name, file)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s:%w", name, err)
+		return nil, fmt.Errorf("%s:%w", name, advice.OnContext(source, err))
 	}
 	return (*Context)(c), nil
 }
@@ -84,17 +85,26 @@ func (c *Context) CheckSyntax(source string) error {
 // Check parses a function and checks its types. In the result, each expression
 // has its type and what it refers to. A fault is an [*Error].
 func (c *Context) Check(source string) (*Function, error) {
-	d, err := parser.Function(c.Syntax(), source)
+	f, err := checker.Source(c.ast(), source)
 	if err != nil {
-		return nil, err
+		return nil, advice.OnFunction(c.ast(), source, err)
 	}
-	return checker.Function(c.ast(), d)
+	return f, nil
+}
+
+// ParseTemplate is [syntax.Syntax.ParseTemplate] with advice in its errors.
+func (c *Context) ParseTemplate(source string, hole Hole) (*Template, error) {
+	t, err := c.Syntax().ParseTemplate(source, hole)
+	return t, advice.OnTemplate(c.ast(), source, hole, err)
 }
 
 // Diagnose finds an error that no filling of the template's holes can mend: a
 // name that nothing declares, bad syntax or a wrong type. It returns nil if it
 // is sure of none; the template may still match nothing.
-func (c *Context) Diagnose(t *Template) error { return checker.Diagnose(c.ast(), t) }
+func (c *Context) Diagnose(t *Template) error {
+	source, hole := t.Source()
+	return advice.OnTemplate(c.ast(), source, hole, checker.Diagnose(c.ast(), t))
+}
 
 // Typed returns the context's typed grammar.
 func (c *Context) Typed(o TypedOptions) *Typed { return typed.New(c.ast(), o) }

@@ -5,11 +5,12 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/guided/guided/grammar/internal/advice"
 	"github.com/guided/guided/grammar/internal/checker"
 	"github.com/guided/guided/grammar/internal/interpreter"
 	"github.com/guided/guided/grammar/internal/parser"
-	"github.com/guided/guided/grammar/internal/wording"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/wording"
 )
 
 // The limits of [Interpreter.Test], unless [Limits] sets others. They are lower
@@ -45,16 +46,19 @@ func (e Example) Types() (all []*Type) {
 }
 
 // ParseExample reads `"ab", 2 => 4`. Each part is as in [Interpreter.ParseValue].
+// It also takes what has the same one meaning, such as `3 -> 9` and `f(3) = 9`.
 func (in *Interpreter) ParseExample(source string) (Example, error) {
-	parts, err := parser.Example(in.argumentContext(), source)
+	c := in.argumentContext()
+	source = advice.Example(c, source, nil)
+	parts, err := parser.Example(c, source)
 	if err != nil {
-		return Example{}, err
+		return Example{}, advice.OnArgument(c, source, err)
 	}
 	values := make([]Value, len(parts))
 	var literals []string
 	for i, part := range parts {
 		if values[i], err = in.argumentValue(part); err != nil {
-			return Example{}, err
+			return Example{}, advice.OnArgument(c, source, err)
 		}
 		Walk(part, func(e *Expr) {
 			if e.Kind == LiteralExpr && e.Syntax.LiteralType(e.Text) != nil {
@@ -65,6 +69,22 @@ func (in *Interpreter) ParseExample(source string) (Example, error) {
 	slices.Sort(literals)
 	last := len(values) - 1
 	return Example{Args: values[:last:last], Result: values[last], Literals: slices.Compact(literals)}, nil
+}
+
+// RespellExamples writes examples as [Interpreter.ParseExample] reads them, by
+// the signature that a function or a template starts with: for a Str and a Float,
+// `hello -> 5` becomes `"hello" => 5.0`. An example that is right, or that has
+// no one meaning, stays as it is.
+func (in *Interpreter) RespellExamples(examples []string, function string, hole Hole) []string {
+	if len(examples) == 0 {
+		return examples
+	}
+	signature := advice.Signature(in.context.ast(), function, hole)
+	respelled := make([]string, len(examples))
+	for i, example := range examples {
+		respelled[i] = advice.Example(in.argumentContext(), example, signature)
+	}
+	return respelled
 }
 
 // Test runs f on an example's arguments, and compares what it got with the

@@ -51,6 +51,7 @@ func FuzzCheck(f *testing.F) {
 			function, err := c.Check(source)
 			if err != nil {
 				expectPosition(t, err)
+				expectSoundAdvice(t, c, source)
 				continue
 			}
 			lexemes, _ := grammar.Lexemes(source)

@@ -4,12 +4,13 @@ import (
 	"fmt"
 
 	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/internal/advice"
 	"github.com/guided/guided/grammar/internal/checker"
 	"github.com/guided/guided/grammar/internal/interpreter"
 	"github.com/guided/guided/grammar/internal/library"
 	"github.com/guided/guided/grammar/internal/parser"
-	"github.com/guided/guided/grammar/internal/wording"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/wording"
 )
 
 // Interpreter runs the checked functions of one context. Once its fields are
@@ -65,31 +66,41 @@ func checkArguments(f *Function, args []Value) error {
 	return nil
 }
 
-// argumentHint shows how to write a value as the type that was wanted.
+// argumentHint shows how to write a value as the type that was wanted, if it has a value of that type.
 func argumentHint(v Value, wanted *Type) string {
-	text := wording.Abbreviate(v.String())
-	switch {
-	case v.Type() == wanted.Base:
-		return fmt.Sprintf(": write %s(%s)", wanted, text)
-	case v.Type() == Int && wanted == Float:
-		return ": write " + text + ".0"
-	case v.Type() == Str && wanted == types.Date:
-		return ": write parseDate(" + text + ")"
-	case v.Type() == Str && wanted == types.Path:
-		return ": write toPath(" + text + ")"
+	text := v.String()
+	if wanted.Underlying() == Str && v.Type() != Str && v.Type().IsPrimitive() {
+		text = Quote(text)
 	}
-	return ""
+	written, ok := advice.Argument(library.Std(), text, wanted.Underlying())
+	if !ok || v.Type().Base != nil {
+		return ""
+	}
+	if wanted.Base != nil {
+		written = wanted.Name + "(" + written + ")"
+	}
+	return ": write " + wording.Abbreviate(written)
 }
 
-// ParseValue evaluates an argument: a closed expression, which may hold records
-// such as Order{total: Money(5), country: "DE"}. It has std's syntax in every
-// context. A fault in the text is an [*Error].
+// ParseValue is [Interpreter.ParseArgument] for a value of any type.
 func (in *Interpreter) ParseValue(source string) (Value, error) {
-	e, err := parser.Argument(in.argumentContext(), source)
+	return in.ParseArgument(source, types.Unknown)
+}
+
+// ParseArgument evaluates a closed expression, which may hold records such as
+// Order{total: Money(5), country: "DE"}. It has std's syntax in every context.
+// Another spelling is taken if it has one meaning for the wanted type, as 0xFF
+// and 'a' have, or hello for a Str. The value may still be of another type.
+// A fault in the text is an [*Error].
+func (in *Interpreter) ParseArgument(source string, wanted *Type) (Value, error) {
+	c := in.argumentContext()
+	source, _ = advice.Argument(c, source, wanted)
+	e, err := parser.Argument(c, source)
 	if err != nil {
-		return Value{}, err
+		return Value{}, advice.OnArgument(c, source, err)
 	}
-	return in.argumentValue(e)
+	v, err := in.argumentValue(e)
+	return v, advice.OnArgument(c, source, err)
 }
 
 // argumentContext has what an argument may use. Most values cannot be written with paper's functions alone.

@@ -127,7 +127,7 @@ func TestContextValues(t *testing.T) {
 		order + ".isGift()":                               "error: Order.isGift has no body",
 		"vatPercent":                                      "error: the constant vatPercent has no body",
 		"Order{total: Money(5)}":                          "error: 1:1: found Order without country",
-		`Order{total: 5, country: ""}`:                    "error: 1:14: found Int, wanted Money for the field total: write Money(...)",
+		`Order{total: 5, country: ""}`:                    `Order{total: Money(5), country: ""}`,
 		`Order{totl: Money(5)}`:                           `error: did you mean "total"?`,
 		`Order{country: "", country: ""}`:                 "error: each field once",
 		"Customer{}":                                      "error: wanted a record type",
@@ -213,7 +213,7 @@ func TestExamples(t *testing.T) {
 	if example.String() != `"a, =>", -2, true => 0.5` || strings.Join(example.Literals, " ") != `"a, =>" 0.5 2 3` {
 		t.Errorf("got %s with the literals %q", example, example.Literals)
 	}
-	for _, marked := range []string{"=> 1", `1 /* SYNTAX wanted "," or "=>" */= > 2`, "1 -/* SYNTAX wanted an expression */> 2", "1 =>/* SYNTAX wanted an expression */", "/* ERROR unknown name */ab => 1"} {
+	for _, marked := range []string{"=> 1", `1, 2/* SYNTAX wanted "," or "=>" */`, "1 =>/* SYNTAX wanted an expression */", "/* ERROR text goes in double quotes */ab => 1"} {
 		expectMarkedError(t, marked, func(source string) error {
 			_, err := in.ParseExample(source)
 			return err

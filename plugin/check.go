@@ -3,12 +3,15 @@ package plugin
 import (
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"strings"
 	"unicode"
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/textfile"
 )
 
 var errNoFunction = errors.New("no function was given")
@@ -26,6 +29,7 @@ func (s *Service) Check(ctx context.Context, r Request) iter.Seq2[Result, error]
 			if err != nil {
 				return err
 			}
+			r.noteFloorDivision(declared, source, linesBefore)
 			if !emit(Result{Text: declared.Syntax().Format(lexemes, r.style()), Lexemes: lexemes}) || ctx.Err() != nil {
 				return ctx.Err()
 			}
@@ -42,7 +46,7 @@ func (s *Service) readFunction(r Request, operation string) (*grammar.Context, s
 	if err != nil {
 		return nil, "", err
 	}
-	text, err := clean(r.source())
+	text, err := textfile.Decode([]byte(r.source()), r.Note)
 	if err == nil && strings.TrimSpace(text) == "" {
 		err = errNoFunction
 	}
@@ -57,6 +61,29 @@ func checkOne(declared *grammar.Context, source string, linesBefore int) ([]stri
 		return nil, err
 	}
 	return declared.Syntax().Lexemes(source)
+}
+
+// noteFloorDivision tells of Python's a // b in a well-typed function, where it is a and a comment.
+func (r Request) noteFloorDivision(declared *grammar.Context, source string, linesBefore int) {
+	const mostTried = 8
+	s := declared.Syntax()
+	if !strings.Contains(source, syntax.Comment) || s.Form(types.Divide) == nil {
+		return
+	}
+	written, _ := s.Lexemes(source)
+	parts, divide := strings.SplitN(source, syntax.Comment, mostTried+1), s.Operator(types.Divide)
+	for i := 1; i < len(parts); i++ {
+		before := strings.Join(parts[:i], syntax.Comment)
+		divided := before + divide + strings.Join(parts[i:], syntax.Comment)
+		if lexemes, _ := s.Lexemes(divided); len(lexemes) <= len(written) {
+			continue
+		}
+		if _, err := declared.Check(divided); err == nil {
+			line := linesBefore + 1 + strings.Count(before, "\n")
+			r.note(fmt.Sprintf("line %d: %s starts a comment, so the rest of the line was not read; to divide, write %s", line, syntax.Comment, divide))
+			return
+		}
+	}
 }
 
 // splitFunctions cuts text before each line but the first that starts with the

@@ -17,6 +17,7 @@ func (s *Service) Complete(ctx context.Context, r Request) iter.Seq2[Result, err
 		if err := r.Validate("complete"); err != nil {
 			return err
 		}
+		r := s.respellExamples(r)
 		c, done, err := s.compile(ctx, r)
 		if err != nil {
 			return err

@@ -64,7 +64,7 @@ func (s *Service) Context(r Request) (*grammar.Context, error) {
 }
 
 // clean reads text as it was pasted, just as it would be read from a file.
-func clean(text string) (string, error) { return textfile.Decode([]byte(text)) }
+func clean(text string) (string, error) { return textfile.Decode([]byte(text), nil) }
 
 // Language returns the functions that r's template or automaton matches.
 func (s *Service) Language(r Request) (*dfa.Language, error) {
@@ -95,7 +95,7 @@ func (s *Service) compile(ctx context.Context, r Request) (c compiled, done func
 		if err := admission.Reserve(ctx, automatonBytesPerByte*int64(len(r.Template)+len(r.Automaton))); err != nil {
 			return c, err
 		}
-		automaton, err := automatonOf(options.Context.Syntax(), r)
+		automaton, err := automatonOf(options.Context, r)
 		if err != nil {
 			return c, err
 		}
@@ -130,10 +130,10 @@ func (s *Service) languageOptions(r Request) (dfa.Options, error) {
 	return options, nil
 }
 
-func automatonOf(s *syntax.Syntax, r Request) (*dfa.Automaton, error) {
+func automatonOf(c *grammar.Context, r Request) (*dfa.Automaton, error) {
 	switch {
 	case r.Automaton != "":
-		automaton, err := parseAutomaton(s, cmp.Or(r.AutomatonName, "automaton"), r.Automaton)
+		automaton, err := parseAutomaton(c.Syntax(), cmp.Or(r.AutomatonName, "automaton"), r.Automaton)
 		if err != nil {
 			return nil, notTheFunction(err)
 		}
@@ -145,7 +145,7 @@ func automatonOf(s *syntax.Syntax, r Request) (*dfa.Automaton, error) {
 	if err != nil {
 		return nil, err
 	}
-	template, err := s.ParseTemplate(text, grammar.Hole(r.Hole))
+	template, err := c.ParseTemplate(text, grammar.Hole(r.Hole))
 	if err != nil {
 		return nil, err
 	}

@@ -20,6 +20,7 @@ const extraEditsForExamples = 2
 // parse: those within r.Edits lexeme edits, or else within the fewest that give one.
 func (s *Service) Repair(ctx context.Context, r Request) iter.Seq2[Result, error] {
 	return sequence(func(emit func(Result) bool) error {
+		r := s.respellExamples(r)
 		declared, text, err := s.readFunction(r, "repair")
 		if err != nil {
 			return err

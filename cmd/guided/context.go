@@ -21,7 +21,7 @@ one from a Go package's exported API, and list on standard error what it cannot 
 		Example: `  guided context
   guided context --from-go strings > strings.guided
   guided context --from-go ./docs/examples/shop > shop.guided`,
-		Args: cobra.NoArgs,
+		Args: noArguments("--context FILE or --from-go PACKAGE"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if goPackage != "" && cmd.Flags().Changed("context") {
 				return errors.New("--from-go and --context cannot be used together")

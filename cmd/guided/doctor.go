@@ -19,7 +19,7 @@ so it can go into a bug report.`,
 		Example: `  guided doctor
   guided doctor --model smollm2:135m
   guided doctor --engine openai --base-url http://127.0.0.1:8080/v1 --model smollm2`,
-		Args: cobra.NoArgs,
+		Args: noArguments("--model NAME"),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if err := o.checkFlags(cmd); err != nil {
 				return err

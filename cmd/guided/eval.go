@@ -14,6 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/guided/guided/evals"
+	"github.com/guided/guided/internal/textfile"
 )
 
 // logInterval is the least time between two lines of progress in a log.
@@ -102,11 +103,11 @@ func (e *evalCommand) readOptions(cmd *cobra.Command, args []string) (err error)
 	e.run.Request.Temperature = nil // here the flag is for the tasks
 	e.run.Temperature = ifGiven(cmd, "temperature", e.temperature)
 	e.run.Config = e.config(cmd)
-	e.run.Tasks, err = readTasks(e.tasks)
+	e.run.Tasks, err = readTasks(cmd, e.tasks)
 	return err
 }
 
-func readTasks(nameOrPath string) ([]evals.Task, error) {
+func readTasks(cmd *cobra.Command, nameOrPath string) ([]evals.Task, error) {
 	switch nameOrPath {
 	case "test":
 		return evals.TestTasks(), nil
@@ -117,14 +118,13 @@ func readTasks(nameOrPath string) ([]evals.Task, error) {
 	case "none":
 		return nil, nil
 	}
-	file, err := os.Open(nameOrPath)
+	text, err := textfile.Read(nameOrPath, maxFileBytes, noter(cmd))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("--tasks %s is not test, development, all or none, and there is no such file", nameOrPath)
 	} else if err != nil {
 		return nil, err
 	}
-	defer func() { _ = file.Close() }() // only read
-	tasks, err := evals.ReadTasks(file)
+	tasks, err := evals.ReadTasks(strings.NewReader(text))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", nameOrPath, err)
 	}

@@ -153,10 +153,7 @@ func (o *options) checkFlags(cmd *cobra.Command) (err error) {
 }
 
 func checkFlagValue(flag *pflag.Flag) error {
-	name, value := "--"+flag.Name, flag.Value.String()
-	if flag.Name == "n" {
-		name = "-n"
-	}
+	name, value := spellFlag(flag.Name), flag.Value.String()
 	if choices := flagChoices[flag.Name]; choices != nil && !slices.Contains(choices, value) {
 		return fmt.Errorf("%s is %q: want one of %s", name, value, strings.Join(choices, ", "))
 	}
@@ -187,7 +184,7 @@ func (o *options) chooseModel(cmd *cobra.Command) error {
 
 func (o *options) config(cmd *cobra.Command) plugin.Config {
 	config := o.engine
-	config.Note = func(note string) { notef(cmd, "%s", note) }
+	config.Note = noter(cmd)
 	if config.Engine == "openai" {
 		config.BaseURL = cmp.Or(config.BaseURL, os.Getenv("OPENAI_BASE_URL"))
 		config.APIKey = os.Getenv("OPENAI_API_KEY")

@@ -3,7 +3,7 @@
 package main
 
 import (
-	"context"
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -16,6 +16,7 @@ import (
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/textfile"
+	"github.com/guided/guided/internal/wording"
 	"github.com/guided/guided/plugin"
 )
 
@@ -52,14 +53,16 @@ func (o *options) request(cmd *cobra.Command, args []string, kind inputKind) (r 
 	r.Recursion = ifGiven(cmd, "recursion", o.recursion)
 	r.Temperature = ifGiven(cmd, "temperature", o.temperature)
 	r.Seed = ifGiven(cmd, "seed", o.seed)
-	r.Note = func(note string) { notef(cmd, "%s", note) }
+	r.Note = noter(cmd)
 
-	if r.Context, err = readContext(o.context); err != nil {
+	if r.Context, err = readContext(cmd, o.context); err != nil {
 		return r, err
 	}
 	r.ContextName, r.AutomatonName = o.context, o.automaton
 	if o.automaton != "" {
-		if r.Automaton, err = readFile(cmd.Context(), o.automaton); err != nil {
+		if r.Automaton, err = readFile(cmd, o.automaton); errors.Is(err, textfile.ErrBinary) {
+			return r, fmt.Errorf("%w; fstprint, given the symbol tables, writes a compiled automaton as text", err)
+		} else if err != nil {
 			return r, err
 		}
 		r.Automaton += "\n" // an empty file is still an automaton
@@ -75,11 +78,11 @@ func (o *options) request(cmd *cobra.Command, args []string, kind inputKind) (r 
 	return r, nil
 }
 
-func readContext(nameOrPath string) (string, error) {
+func readContext(cmd *cobra.Command, nameOrPath string) (string, error) {
 	if nameOrPath == "std" || nameOrPath == "paper" {
 		return nameOrPath, nil
 	}
-	text, err := textfile.Read(nameOrPath, maxFileBytes)
+	text, err := textfile.Read(nameOrPath, maxFileBytes, noter(cmd))
 	if errors.Is(err, fs.ErrNotExist) {
 		return "", fmt.Errorf("--context %s is not std or paper, and there is no such file", nameOrPath)
 	}
@@ -94,21 +97,23 @@ func (o *options) readSource(cmd *cobra.Command, args []string, kind inputKind) 
 	hasStandIn := kind == templateOptional || kind == noInput || o.fields.Length > 0 || o.automaton != ""
 	switch {
 	case len(args) > 1:
-		return s, fmt.Errorf("found %d arguments, wanted one: put the %s in single quotes", len(args), noun)
+		return s, fmt.Errorf("found %d arguments, wanted one: %s", len(args), cmp.Or(explainArguments(cmd, args), "put the "+noun+" in single quotes"))
 	case len(args) == 1 && o.file != "":
 		return s, fmt.Errorf("give the %s as an argument or with --file, not both", noun)
+	case len(args) == 1 && isFileName(args[0]):
+		return s, fmt.Errorf("found a file's name, wanted a %s: write --file %s", noun, args[0])
 	case len(args) == 1 && args[0] != "-":
-		s.text, err = textfile.Decode([]byte(args[0]))
+		s.text, err = textfile.Decode([]byte(args[0]), noter(cmd))
 	case o.file != "" && o.file != "-":
 		s.file = o.file
-		s.text, err = readFile(cmd.Context(), o.file)
+		s.text, err = readFile(cmd, o.file)
 	case len(args) == 0 && o.file == "" && hasStandIn:
 		return s, nil
 	default:
 		if term.IsTerminal(int(os.Stdin.Fd())) {
 			notef(cmd, "reading the %s from standard input; end it with Ctrl-D", noun)
 		}
-		s.text, err = readFile(cmd.Context(), "-")
+		s.text, err = readFile(cmd, "-")
 	}
 	if err == nil && strings.TrimSpace(s.text) == "" {
 		hint := ""
@@ -120,23 +125,29 @@ func (o *options) readSource(cmd *cobra.Command, args []string, kind inputKind) 
 	return s, err
 }
 
-func readFile(ctx context.Context, path string) (string, error) {
+// isFileName leaves out what could be a template too.
+func isFileName(arg string) bool {
+	info, err := os.Stat(arg)
+	return err == nil && info.Mode().IsRegular() && !strings.Contains(arg, "(") && strings.Trim(arg, "-_. ") != ""
+}
+
+func readFile(cmd *cobra.Command, path string) (string, error) {
 	if path != "-" {
-		return textfile.Read(path, maxFileBytes)
+		return textfile.Read(path, maxFileBytes, noter(cmd))
 	}
 	// Nothing interrupts a read, so Ctrl-C leaves it behind.
 	var text string
 	finished := make(chan error, 1)
 	go func() {
 		var err error
-		text, err = textfile.ReadFrom(os.Stdin, maxFileBytes)
+		text, err = textfile.ReadFrom(os.Stdin, maxFileBytes, noter(cmd))
 		finished <- err
 	}()
 	select {
 	case err := <-finished:
 		return text, err
-	case <-ctx.Done():
-		return "", ctx.Err()
+	case <-cmd.Context().Done():
+		return "", cmd.Context().Err()
 	}
 }
 
@@ -153,16 +164,16 @@ func (s source) locate(err error) error {
 	if fault.Line < 1 || fault.Line > len(lines) || fault.Column < 1 {
 		return err
 	}
-	line := strings.Map(printable, lines[fault.Line-1])
+	line := strings.Map(blankIfControl, lines[fault.Line-1])
 	if length := utf8.RuneCountInString(line); length == 0 || length > maxQuotedLine || fault.Column > length+1 {
 		return err
 	}
 	return fmt.Errorf("%w\n  %s\n  %s^", err, line, strings.Repeat(" ", fault.Column-1))
 }
 
-// printable keeps a file's tabs from moving the mark, and its escape codes from reaching the terminal.
-func printable(r rune) rune {
-	if r < ' ' || 0x7f <= r && r < 0xa0 {
+// blankIfControl keeps each character one column wide, so that the mark stays under its place.
+func blankIfControl(r rune) rune {
+	if wording.IsControl(r) {
 		return ' '
 	}
 	return r

@@ -5,7 +5,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"os/signal"
 	"syscall"
@@ -35,12 +34,15 @@ func execute(args []string) int {
 	root.SetArgs(args)
 
 	err := root.ExecuteContext(watchSignals(chosen))
+	if err != nil && chosen == root {
+		err = explainCommandError(root, err)
+	}
 	if err == nil || errors.Is(err, errClosedPipe) {
 		return 0
 	}
 	class := plugin.Classify(err)
 	if class != plugin.Canceled {
-		fmt.Fprintln(os.Stderr, "guided:", err)
+		notef(root, "%v", err)
 	}
 	return class.ExitStatus()
 }

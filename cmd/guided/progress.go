@@ -13,6 +13,8 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
+
+	"github.com/guided/guided/internal/wording"
 )
 
 const (
@@ -34,11 +36,16 @@ func wipeProgress() {
 	}
 }
 
+// notef prints a note or an error. Either may hold outside text, which must not steer the terminal.
 func notef(cmd *cobra.Command, format string, args ...any) {
 	terminal.Lock()
 	defer terminal.Unlock()
 	wipeProgress()
-	cmd.PrintErrf("guided: "+format+"\n", args...)
+	cmd.PrintErrln("guided:", wording.Printable(fmt.Sprintf(format, args...)))
+}
+
+func noter(cmd *cobra.Command) func(string) {
+	return func(note string) { notef(cmd, "%s", note) }
 }
 
 // clearingProgress wraps standard output if it goes to the terminal.
@@ -85,6 +92,7 @@ func (p *progress) set(done int64) {
 }
 
 func (p *progress) report(stage string, done, total int64) {
+	stage = wording.Printable(stage) // it may be a server's word
 	terminal.Lock()
 	if stage != p.stage || total != p.total {
 		wipeProgress()

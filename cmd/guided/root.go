@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -34,9 +33,7 @@ Exit status: 0 done; 1 ill typed, or nothing matches; 2 bad usage or input;
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("guided {{.Version}}\n")
-	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return fmt.Errorf("%w (see '%s --help')", err, cmd.CommandPath())
-	})
+	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(
 		newCompleteCommand(),
 		newSampleCommand(),

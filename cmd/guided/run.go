@@ -17,7 +17,7 @@ func newRunCommand() *cobra.Command {
 		Short: "Run a function and print its value",
 		Long: `Check a function, run it, and print its value. Each argument is a closed expression,
 such as 42, '"text"' or 'Order{total: Money(5), country: "DE"}'.
-With --file, all arguments go to the function.`,
+Text may go without its quotes. With --file, all arguments go to the function.`,
 		Example: `  guided run 'fun square(n: Int): Int = n * n' -7
   guided run 'fun size(s: Str): Int = len(s)' '"four"'`,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -26,7 +26,9 @@ With --file, all arguments go to the function.`,
 				function, args = args[:1], args[1:]
 			}
 			for i, arg := range args {
-				args[i] = strings.TrimPrefix(arg, " ")
+				if unhidden := strings.TrimPrefix(arg, " "); isNegative(unhidden) {
+					args[i] = unhidden
+				}
 			}
 			return o.withService(cmd, function, functionRequired, func(service *plugin.Service, r plugin.Request) error {
 				value, err := service.Run(r, args)
@@ -41,12 +43,13 @@ With --file, all arguments go to the function.`,
 	return cmd
 }
 
+func isNegative(arg string) bool { return regexp.MustCompile(`^-([0-9.( ∞]|\pL.)`).MatchString(arg) }
+
 // hideNegativeArguments puts a space before each argument such as -7, which would else be read as a flag.
 func hideNegativeArguments(args []string) []string {
-	negative := regexp.MustCompile(`^-([0-9( ]|\pL.)`)
 	hidden := slices.Clone(args)
 	for i, arg := range args {
-		if negative.MatchString(arg) {
+		if isNegative(arg) {
 			hidden[i] = " " + arg
 		}
 	}

@@ -1,6 +1,11 @@
 package syntax
 
-import "fmt"
+import (
+	"fmt"
+	"strings"
+
+	"github.com/guided/guided/internal/wording"
+)
 
 // Limits on what is read. Each refusal is an [Error] of kind [LimitError].
 const (
@@ -35,11 +40,20 @@ type Error struct {
 	Message string
 	// Undeclared marks a TypeError that is a name which nothing declares.
 	Undeclared bool
+
+	advise *func() Advice // a pointer keeps Errors comparable
 }
 
-// Error gives "line:column: message".
+// Error gives "line:column: message", and then the advice.
 func (e *Error) Error() string {
-	return fmt.Sprintf("%d:%d: %s", e.Line, e.Column, e.Message)
+	message, advice := e.Message, e.Advice()
+	switch cause, guess := wording.CutGuess(message); {
+	case guess != "" && advice.Fix != nil && advice.Fix.New == guess:
+		message += strings.TrimPrefix(Advice{Note: advice.Note}.String(), ";")
+	case advice != Advice{}:
+		message = cause + advice.String()
+	}
+	return fmt.Sprintf("%d:%d: %s", e.Line, e.Column, message)
 }
 
 // At returns an [*Error] of this kind.

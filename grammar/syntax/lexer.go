@@ -12,9 +12,12 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/guided/guided/grammar/internal/wording"
 	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/internal/wording"
 )
+
+// Comment starts one, to the end of the line, in every syntax.
+const Comment = "//"
 
 // TokenKind is the class of a lexeme.
 type TokenKind uint8
@@ -225,11 +228,11 @@ func (s *Scanner) skipSpace() {
 		case isBlank(r):
 			s.rest = s.rest[n:]
 			s.at.Column++
-		case strings.HasPrefix(s.rest, "//"):
+		case strings.HasPrefix(s.rest, Comment):
 			comment := s.take(MarkToken, lineLength(s.rest))
 			if s.at.Line != s.lastLine {
 				commentLine = s.at.Line
-				s.comments = append(s.comments, strings.TrimFunc(comment.Text[len("//"):], isBlank))
+				s.comments = append(s.comments, strings.TrimFunc(comment.Text[len(Comment):], isBlank))
 			}
 		default:
 			return
@@ -262,24 +265,17 @@ func nameLength(text string) int {
 	return len(text)
 }
 
-// lookalikes maps what word processors and input methods put in to what was meant.
-var lookalikes = map[rune]string{
-	'…': "...", '−': "-", '–': "-", '—': "-", '‑': "-", '×': "*", '÷': "/",
-	'≤': "<=", '≥': ">=", '≠': "!=", '⇒': "=>", '&': "&&",
-	'（': "(", '）': ")", '｛': "{", '｝': "}", '，': ",", '：': ":", '＝': "=",
-}
-
 func strayCharacterError(token Token) error {
 	r, _ := utf8.DecodeRuneInString(token.Text)
 	switch {
 	case strings.ContainsRune("“”„‟«»‘’‚", r):
-		return SyntaxError.At(token.Position, `found the curly quote %c, wanted a straight quote: write "text"`, r)
+		return SyntaxError.At(token.Position, `found the curly quote %c, wanted a straight quote`, r)
 	case r == '\'' || r == '`':
-		return SyntaxError.At(token.Position, `found %c, wanted a double quote: write "text"`, r)
+		return SyntaxError.At(token.Position, `found %c, wanted a double quote`, r)
 	case r == utf8.RuneError:
 		return SyntaxError.At(token.Position, "found a broken character, wanted UTF-8 text")
-	case lookalikes[r] != "":
-		return SyntaxError.At(token.Position, "found %q (%U), wanted %q", token.Text, r, lookalikes[r])
+	case wording.Lookalikes[r] != "":
+		return SyntaxError.At(token.Position, "found %q (%U), wanted %q", token.Text, r, wording.Lookalikes[r])
 	}
 	return SyntaxError.At(token.Position, "found %q (%U), wanted a name, a literal or an operator", token.Text, r)
 }

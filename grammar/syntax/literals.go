@@ -9,9 +9,9 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/guided/guided/grammar/internal/wording"
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/internal/wording"
 )
 
 // Literals says which literals a syntax has.
@@ -115,7 +115,7 @@ func (s *Scanner) scanString() (Token, error) {
 	if n == len(s.rest) || s.rest[n] != '"' {
 		token := s.take(StrToken, n)
 		if strings.ContainsAny(token.Text, "“”") {
-			return token, SyntaxError.At(token.Position, `found a string that ends in a curly quote, wanted a straight quote: write "text"`)
+			return token, SyntaxError.At(token.Position, `found a string that ends in a curly quote, wanted a straight quote`)
 		}
 		return token, SyntaxError.At(token.Position, `found a string that does not end on its line, wanted a closing "`)
 	}

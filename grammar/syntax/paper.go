@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"slices"
 	"strings"
 	"sync"
 
@@ -36,13 +37,16 @@ var paper = sync.OnceValue(func() *Syntax {
 			{"whether a date is on a weekend", "fun isFree(date: Date): Bool = isWeekend(date)"},
 		},
 		Hint: func(m Mistake) string {
-			switch {
-			case m.Wanted == WantEnd && Std().Infix(m.Found.Text) != nil:
+			const operators = "+ * < =="
+			switch isOperator := Std().Infix(m.Found.Text) != nil; {
+			case m.Wanted == WantEnd && isOperator && !slices.Contains(strings.Fields(operators), m.Found.Text):
+				return "the end of the function: the paper language has only the operators " + operators
+			case m.Wanted == WantEnd && isOperator:
 				return "the end of the function: the paper language puts each operator in parentheses, as in (a + b)"
 			case m.Wanted == WantExpression && m.Found.Kind.LiteralType() != nil:
 				return "an expression: the paper language has no Float or Str literals"
 			case strings.HasPrefix(m.Wanted, WantOneOf):
-				return "one of the paper language's operators + * < =="
+				return "one of the paper language's operators " + operators
 			}
 			return Std().Hint(m)
 		},

@@ -69,7 +69,7 @@ var std = sync.OnceValue(func() *Syntax {
 		Hint: func(m Mistake) string {
 			switch {
 			case m.After == "else" && m.Found.Text == "if":
-				return `"{": write else { if ... }`
+				return `"{", as in else { if ... }`
 			case m.Wanted == WantParentheses:
 				return "&& or || first: comparisons do not chain"
 			}

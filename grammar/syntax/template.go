@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+
+	"github.com/guided/guided/grammar/types"
 )
 
 // Hole names a part of a written function that is to be opened.
@@ -30,7 +32,12 @@ type Template struct {
 	Items []Item
 
 	syntax *Syntax
+	source string
+	hole   Hole
 }
+
+// Source is what the template was read from. It is "" if the template was built from its items.
+func (t *Template) Source() (string, Hole) { return t.source, t.hole }
 
 // Syntax is the syntax that the template was read in, or [Std] if it was built from its items.
 func (t *Template) Syntax() *Syntax {
@@ -40,9 +47,21 @@ func (t *Template) Syntax() *Syntax {
 	return t.syntax
 }
 
-// Hint ends the error for a template that matches nothing, if it has `_{3}`:
-// a hole and then a block, which is seldom what was meant. Otherwise it is "".
+// Hint ends the error for a template that matches nothing, if it has what is
+// seldom meant: `_{3}`, which is a hole and then a block, or another language's
+// operator, such as `**`. Otherwise it is "".
 func (t *Template) Hint() string {
+	s := t.Syntax().Widest()
+	_, body, _ := s.Header.Cut(t.Items)
+	for i, item := range body {
+		word, at := item.Written(), item.Position
+		if s.Header != nil && word == s.Header.Equals && !s.hasWord(word) {
+			return fmt.Sprintf("; the %q at %d:%d cannot stand in a body: to compare, write %s", word, at.Line, at.Column, s.Operator(types.Equal))
+		}
+		if i > 0 && s.Infix(body[i-1].Written()) != nil && s.Infix(word) != nil && s.Prefix(word) == nil {
+			return fmt.Sprintf("; there is no operator %q, which ends at %d:%d", body[i-1].Written()+word, at.Line, at.Column)
+		}
+	}
 	for items := t.Items; len(items) > 3; items = items[1:] {
 		if items[0].Choices == nil && items[1].Written() == "{" && len(items[2].Choices) == 1 && items[3].Written() == "}" &&
 			items[1].Position.Column == items[0].Position.Column+1 {
@@ -102,7 +121,7 @@ func (s *Syntax) ParseTemplate(source string, hole Hole) (*Template, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Template{items, s}, nil
+	return &Template{items, s, source, hole}, nil
 }
 
 func scanItems(s *Scanner) ([]Item, error) {

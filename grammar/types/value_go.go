@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/guided/guided/grammar/internal/wording"
 	"github.com/guided/guided/internal/stdlib"
+	"github.com/guided/guided/internal/wording"
 )
 
 // goValue is a caller's value of a record or opaque type. It is held by pointer

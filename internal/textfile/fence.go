@@ -1,6 +1,10 @@
 package textfile
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+	"sync"
+)
 
 // unfence keeps only what is inside Markdown code fences, if there are any. The
 // other lines are emptied, not removed, so that errors keep their line numbers.
@@ -34,6 +38,33 @@ func unfence(text string) string {
 		return withoutFenceLines(text)
 	}
 	return kept.String()
+}
+
+// looksLikeCode matches a line with a signature, a declaration, a JSON object or an automaton's arc.
+var looksLikeCode = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(strings.Join([]string{
+		`[\pL\d_]\(($|[^)]*\)\s*[:=])`, `[\pL\d_] ?\(\s*([\pL\d_]+\s*:|\)\s*:)`,
+		`^[a-z]+ \w+\s*(: *[A-Z]|[={])`, `^\{\s*"`, `^\d+\s+\d+\s+\S`,
+	}, "|"))
+})
+
+// noteUnread tells of the lines of text that look like code, and that unfence left out of kept.
+func noteUnread(text, kept string, note Note) {
+	if note == nil || len(kept) == len(text) {
+		return
+	}
+	var unread []int
+	keptLines := strings.Split(kept, "\n")
+	for i, line := range strings.Split(text, "\n") {
+		if keptLines[i] == "" && looksLikeCode().MatchString(strings.TrimSpace(line)) {
+			unread = append(unread, i+1)
+		}
+	}
+	if len(unread) == 1 {
+		note.tell("line %d looks like code, but is outside the Markdown fences, so it was not read", unread[0])
+	} else if len(unread) > 1 {
+		note.tell("line %d and %d more look like code, but are outside the Markdown fences, so they were not read", unread[0], len(unread)-1)
+	}
 }
 
 func withoutFenceLines(text string) string {

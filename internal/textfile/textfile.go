@@ -16,19 +16,33 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/guided/guided/internal/wording"
 )
 
 // ErrTooLarge is wrapped by the refusal of an input that is over its limit.
 var ErrTooLarge = errors.New("over the input size limit")
 
-// Read decodes a file of at most limit bytes.
-func Read(path string, limit int64) (string, error) {
+// ErrBinary is wrapped by the refusal of an input that is no text.
+var ErrBinary = errors.New("found a NUL byte, wanted text: this looks like a binary file")
+
+// A Note is told where the reading may not be what the writer meant. It may be nil.
+type Note func(string)
+
+func (note Note) tell(format string, args ...any) {
+	if note != nil {
+		note(fmt.Sprintf(format, args...))
+	}
+}
+
+// Read decodes a file of at most limit bytes. Its errors and notes start with the path.
+func Read(path string, limit int64, note Note) (string, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return "", err
 	}
 	defer func() { _ = file.Close() }()
-	text, err := ReadFrom(file, limit)
+	text, err := ReadFrom(file, limit, func(text string) { note.tell("%s: %s", path, text) })
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", path, err)
 	}
@@ -36,7 +50,7 @@ func Read(path string, limit int64) (string, error) {
 }
 
 // ReadFrom decodes a stream of at most limit bytes.
-func ReadFrom(r io.Reader, limit int64) (string, error) {
+func ReadFrom(r io.Reader, limit int64, note Note) (string, error) {
 	data, err := io.ReadAll(io.LimitReader(r, limit+1))
 	if err != nil {
 		return "", err
@@ -44,43 +58,59 @@ func ReadFrom(r io.Reader, limit int64) (string, error) {
 	if int64(len(data)) > limit {
 		return "", fmt.Errorf("the text is %w of %d bytes", ErrTooLarge, limit)
 	}
-	return Decode(data)
+	return Decode(data, note)
 }
 
 var lineEndings = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
 // Decode turns bytes into clean text. Bytes that are neither UTF-8 nor UTF-16
 // are read as Windows-1252, which takes in Latin-1.
-func Decode(data []byte) (string, error) {
-	text, err := toUTF8(data)
-	if err != nil {
-		return "", err
+func Decode(data []byte, note Note) (string, error) {
+	text := string(data)
+	if from, unit := wideEncoding(data); from != nil {
+		if len(data)%unit != 0 {
+			return "", fmt.Errorf("the UTF-%d text is cut off inside a character", 8*unit)
+		}
+		text, _ = from.NewDecoder().String(text) // what is broken becomes U+FFFD, which no reader takes for a name or a literal
 	}
-	if strings.IndexByte(text, 0) >= 0 {
-		return "", errors.New("found a NUL byte, wanted text: this looks like a binary file")
+	if before, _, hasNUL := strings.Cut(text, "\x00"); hasNUL {
+		return "", fmt.Errorf("line %d: %w", 1+strings.Count(before, "\n"), ErrBinary)
 	}
-	text = strings.TrimLeft(text, "\ufeff")
 	if strings.IndexByte(text, '\r') >= 0 {
 		text = lineEndings.Replace(text)
 	}
-	return unfence(text), nil
+	if !utf8.ValidString(text) {
+		var err error
+		if text, err = fromWindows1252(text, note); err != nil {
+			return "", err
+		}
+	}
+	const endOfFile = "\x1a" // which DOS tools append
+	text = strings.TrimSuffix(strings.TrimLeft(text, "\ufeff"), endOfFile)
+	text = wording.WithoutColors(text) // as a terminal's log has
+	code := unfence(text)
+	noteUnread(text, code, note)
+	return code, nil
 }
 
-func toUTF8(data []byte) (string, error) {
-	from, unit := wideEncoding(data)
-	switch {
-	case from != nil && len(data)%unit != 0:
-		return "", fmt.Errorf("the UTF-%d text is cut off inside a character", 8*unit)
-	case from != nil:
-	case utf8.Valid(data):
-		return string(data), nil
-	case bytes.HasPrefix(data, []byte("\ufeff")):
-		return "", errors.New("the text is marked as UTF-8 but holds a broken character: save it again as UTF-8")
-	default:
-		from = charmap.Windows1252
+// fromWindows1252 refuses a text that also has UTF-8 characters, which this reading would garble.
+func fromWindows1252(text string, note Note) (string, error) {
+	stray, hasUTF8 := -1, false
+	for i, r := range text {
+		if r != utf8.RuneError || strings.HasPrefix(text[i:], "\ufffd") {
+			hasUTF8 = hasUTF8 || r >= utf8.RuneSelf
+		} else if stray < 0 {
+			stray = i
+		}
 	}
-	decoded, err := from.NewDecoder().Bytes(data)
-	return string(decoded), err
+	line := 1 + strings.Count(text[:stray], "\n")
+	if hasUTF8 {
+		return "", fmt.Errorf("line %d: found a broken character (the byte 0x%02X) in text that is otherwise UTF-8: retype it, and save the file as UTF-8", line, text[stray])
+	}
+	decoded, err := charmap.Windows1252.NewDecoder().String(text)
+	note.tell("line %d: the byte 0x%02X is not UTF-8, so the text was read as Windows-1252, where it is %q; if that is wrong, save the file as UTF-8",
+		line, text[stray], charmap.Windows1252.DecodeByte(text[stray]))
+	return decoded, err
 }
 
 // wideEncoding recognizes UTF-16 and UTF-32, and gives the bytes in a code unit.

@@ -18,7 +18,7 @@ import (
 )
 
 func ExampleDecode() {
-	text, err := textfile.Decode([]byte("\ufeff```kotlin\r\nfun one(): Int = 1\r\n```\r\n"))
+	text, err := textfile.Decode([]byte("\ufeff```kotlin\r\nfun one(): Int = 1\r\n```\r\n"), nil)
 	fmt.Printf("%q %v\n", text, err)
 	// Output: "\nfun one(): Int = 1\n\n" <nil>
 }
@@ -37,7 +37,7 @@ func TestEveryEncodingAndLineEnding(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got, err := textfile.Decode(data); got != clean || err != nil {
+			if got, err := textfile.Decode(data, nil); got != clean || err != nil {
 				t.Errorf("%v with %q: got %q, %v", e, ending, got, err)
 			}
 		}
@@ -49,6 +49,7 @@ func TestFences(t *testing.T) {
 		"Here it is:\n```text\na\n```\nEnjoy": "\n\na\n\n",
 		"  ~~~\na\n  ~~~":                     "\na\n",
 		"```\na\n```\nand\n```\nb\n```":       "\na\n\n\n\nb\n",
+		"\x1b[1;32ma\x1b[0m\n\x1a":            "a\n",
 		"```\na":                              "\na",
 		"a\n```\n":                            "a\n\n",
 		"`a + b`\n":                           " a + b\n",
@@ -56,30 +57,51 @@ func TestFences(t *testing.T) {
 		"x = \"```\" // `y`\n":                "x = \"```\" // `y`\n",
 	}
 	for text, want := range tests {
-		if got, err := textfile.Decode([]byte(text)); got != want || err != nil {
+		if got, err := textfile.Decode([]byte(text), nil); got != want || err != nil {
 			t.Errorf("%q: got %q, %v; want %q", text, got, err, want)
 		}
 	}
 }
 
+func TestNotes(t *testing.T) {
+	const fenced = "```\nfun g(): Int = 1\n```\n"
+	for data, want := range map[string]string{
+		"a\ncaf\xe9":                            "line 2: the byte 0xE9 is not UTF-8, so the text was read as Windows-1252, where it is 'é'",
+		fenced + "fun f(): Int = true":          "line 4 looks like code",
+		fenced + "- Or `fun f(x: Int) = x`.":    "line 4 looks like code",
+		"fun f0 ( ) : Int = 1\n" + fenced:       "line 1 looks like code",
+		"val a: Int\ntype B = Int\n" + fenced:   "line 1 and 1 more",
+		fenced + `{"id": "a"}` + "\n0 1 fun":    "line 4 and 1 more",
+		"# Rules (new)\nHere it is:\n" + fenced: "",
+		"fun f(): Int = 1\n```":                 "",
+	} {
+		got := ""
+		_, err := textfile.Decode([]byte(data), func(note string) { got += note })
+		if err != nil || !strings.HasPrefix(got, want) || want == "" && got != "" {
+			t.Errorf("%q: got %q, %v; want %q", data, got, err, want)
+		}
+	}
+}
+
 func TestRefusals(t *testing.T) {
-	tests := map[string]string{"GGUF\x03\x00\x00\x00\x00\x00": "binary file", "\xff\xfea\x00b": "cut off", "\ufeffcaf\xe9": "broken character"}
+	tests := map[string]string{"GGUF\x03\x00\x00\x00\x00\x00": "binary file", "\xff\xfea\x00b": "cut off", "\ufeffcaf\xe9": "broken character",
+		"\"München\"\r\r// caf\xe9": "line 3: found a broken character (the byte 0xE9)"}
 	for data, want := range tests {
-		if _, err := textfile.Decode([]byte(data)); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := textfile.Decode([]byte(data), nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", data, err, want)
 		}
 	}
 	path := filepath.Join(t.TempDir(), "five")
-	if _, err := textfile.Read(path, 5); !errors.Is(err, os.ErrNotExist) {
+	if _, err := textfile.Read(path, 5, nil); !errors.Is(err, os.ErrNotExist) {
 		t.Errorf("a missing file: got %v", err)
 	}
 	if err := os.WriteFile(path, []byte("12345"), 0o644); err != nil {
 		t.Fatal(err)
 	}
-	if got, err := textfile.Read(path, 5); got != "12345" || err != nil {
+	if got, err := textfile.Read(path, 5, nil); got != "12345" || err != nil {
 		t.Errorf("at the limit: got %q, %v", got, err)
 	}
-	if _, err := textfile.Read(path, 4); !errors.Is(err, textfile.ErrTooLarge) || !strings.Contains(err.Error(), path) {
+	if _, err := textfile.Read(path, 4, nil); !errors.Is(err, textfile.ErrTooLarge) || !strings.Contains(err.Error(), path) {
 		t.Errorf("over the limit: got %v", err)
 	}
 }
@@ -89,7 +111,7 @@ func FuzzDecode(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		text, err := textfile.Decode(data)
+		text, err := textfile.Decode(data, func(string) {})
 		if err != nil {
 			return
 		}

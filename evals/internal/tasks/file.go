@@ -60,11 +60,16 @@ func mustParse(file string) []Task {
 // Read reads a task file: JSON Lines, or one JSON array, in any of the
 // encodings that editors save. An error gives the line.
 func Read(r io.Reader) ([]Task, error) {
-	text, err := textfile.ReadFrom(r, maxFileBytes)
+	var doubts string
+	text, err := textfile.ReadFrom(r, maxFileBytes, func(note string) { doubts += " (" + note + ")" })
 	if err != nil {
 		return nil, err
 	}
-	return parse(text)
+	tasks, err := parse(text)
+	if err != nil {
+		return nil, fmt.Errorf("%w%s", err, doubts)
+	}
+	return tasks, nil
 }
 
 func parse(text string) ([]Task, error) {

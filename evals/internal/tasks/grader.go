@@ -51,7 +51,8 @@ func NewGrader(task Task, interpreter *grammar.Interpreter) (*Grader, error) {
 	if err != nil {
 		return nil, fmt.Errorf("signature: %w", err)
 	}
-	for _, text := range slices.Concat(task.Examples, task.Tests) {
+	g.task.Examples = interpreter.RespellExamples(task.Examples, g.header, grammar.NoHole)
+	for _, text := range slices.Concat(g.task.Examples, interpreter.RespellExamples(task.Tests, g.header, grammar.NoHole)) {
 		example, err := interpreter.ParseExample(text)
 		if err == nil {
 			err = interpreter.Context().CheckExamples(g.template, []grammar.Example{example})

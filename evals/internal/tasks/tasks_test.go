@@ -144,6 +144,8 @@ func TestBadTaskFilesNameTheCause(t *testing.T) {
 		{good + `{"signature": "f(): Int"}`, `line 2: the task needs "tests"`},
 		{good + `{"id": "a`, "line 2: the file ends inside"},
 		{good + "}\n" + good, "line 2: the brackets do not match"},
+		{good + "\xe9" + good, "line 2: the byte 0xE9 is not UTF-8"},
+		{`{"id": "é"}` + "\n\xe9", "line 2: found a broken character (the byte 0xE9) in text that is otherwise UTF-8"},
 		{"7", "line 1: a task must be a JSON object"},
 		{strings.Repeat(good, maxTasks+1), "limit of 10000"},
 		{strings.Repeat(" ", maxFileBytes+1), "limit"},
@@ -161,7 +163,7 @@ func TestBadTasksNameTheCause(t *testing.T) {
 		"Int":                   {Signature: "fun f(n: int): Bool", Tests: tests},
 		"signature: ":           {Signature: "fun f(n: Int): _", Tests: tests},
 		"`1 => true`":           {Signature: signature, Tests: []string{"1 => true"}},
-		"`1 -> 2`":              {Signature: signature, Tests: []string{"1 -> 2"}},
+		"`1 to 2`":              {Signature: signature, Tests: []string{"1 to 2"}},
 		"reference: it gives 1": {Signature: signature, Tests: tests, Reference: "fun f(n: Int): Int = n"},
 		`not "store"`:           {Signature: signature, Tests: tests, Context: "store"},
 	} {

@@ -9,9 +9,9 @@ import (
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/internal/parser"
-	"github.com/guided/guided/grammar/internal/wording"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/wording"
 )
 
 type checker struct {
@@ -24,8 +24,12 @@ type checker struct {
 	inArgument bool
 }
 
-// Function checks a parsed function. In the result, each expression has its type and what it refers to.
-func Function(c *ast.Context, d parser.Definition) (*ast.Function, error) {
+// Source parses and checks a function. In the result, each expression has its type and what it refers to.
+func Source(c *ast.Context, source string) (*ast.Function, error) {
+	d, err := parser.Function(c.Syntax(), source)
+	if err != nil {
+		return nil, err
+	}
 	f, err := declare(c, d)
 	if err == nil {
 		err = newChecker(c, f).body(f.Body, f.Result, cmp.Or(f.Name, "the function"))
@@ -36,10 +40,22 @@ func Function(c *ast.Context, d parser.Definition) (*ast.Function, error) {
 	return f, nil
 }
 
+// Body parses and checks a body for the signature f.
+func Body(c *ast.Context, f *ast.Function, source string) error {
+	e, err := parser.Expr(c.Syntax(), source)
+	if err != nil {
+		return err
+	}
+	return newChecker(c, f).body(e, f.Result, cmp.Or(f.FullName(), "the constant"))
+}
+
 // Argument checks an expression that has no parameters, and may hold NaN and Inf.
 func Argument(c *ast.Context, e *ast.Expr) error {
 	return (&checker{context: c, inArgument: true}).expr(e)
 }
+
+// Expr checks a part of the body of f. An OpenExpr in it that has a type keeps it.
+func Expr(c *ast.Context, f *ast.Function, e *ast.Expr) error { return newChecker(c, f).expr(e) }
 
 var nonFinite = map[string]float64{"NaN": math.NaN(), "Inf": math.Inf(1)}
 
@@ -72,7 +88,7 @@ func resolveType(c *ast.Context, name syntax.Token) (*types.Type, error) {
 	if t := c.Type(name.Text); t != nil {
 		return t, nil
 	}
-	return nil, unknownNameError(name.Position, "type", name.Text, typeNames(c))
+	return nil, unknownNameError(name.Position, "type", name.Text, TypeNames(c))
 }
 
 func newChecker(c *ast.Context, f *ast.Function) *checker {
@@ -95,7 +111,7 @@ func (k *checker) body(e *ast.Expr, result *types.Type, name string) error {
 		return err
 	}
 	if !types.Fits(e.Type, result) {
-		return k.mismatch(e, result, "as the result of "+name)
+		return mismatch(e, result, "as the result of "+name)
 	}
 	return nil
 }
@@ -127,7 +143,7 @@ func (k *checker) expr(e *ast.Expr) error {
 	case ast.IfExpr:
 		return k.conditional(e)
 	case ast.OpenExpr:
-		e.Type = types.Unknown
+		e.Type = cmp.Or(e.Type, types.Unknown)
 	default:
 		e.Type = e.Args[0].Type
 	}
@@ -164,7 +180,7 @@ func (k *checker) name(e *ast.Expr) error {
 		return nil
 	}
 	if k.self(e.Text) != nil || k.context.Function(e.Text) != nil {
-		return syntax.TypeError.At(e.Position, "found the function %s, wanted a value: call it, as in %[1]s(...)", e.Text)
+		return syntax.TypeError.At(e.Position, "found the function %s, wanted a value or a call", e.Text)
 	}
 	if constant := k.context.Constant(e.Text); constant != nil {
 		e.Kind, e.Constant, e.Type = ast.ConstantExpr, constant, constant.Type
@@ -177,7 +193,7 @@ func (k *checker) name(e *ast.Expr) error {
 		e.Kind, e.Value, e.Type = ast.LiteralExpr, types.Box(x), types.Float
 		return nil
 	}
-	return unknownNameError(e.Position, "name", e.Text, k.valueNames())
+	return unknownNameError(e.Position, "name", e.Text, ValueNames(k.context, k.function))
 }
 
 func (k *checker) call(e *ast.Expr) error {
@@ -200,7 +216,7 @@ func (k *checker) call(e *ast.Expr) error {
 	if k.context.Constant(e.Text) != nil {
 		return syntax.TypeError.At(e.Position, "found the constant %s, wanted a function", e.Text)
 	}
-	return unknownNameError(e.Position, "function", e.Text, k.functionNames())
+	return unknownNameError(e.Position, "function", e.Text, FunctionNames(k.context, k.function))
 }
 
 func (k *checker) arguments(e *ast.Expr, f *ast.Function, args []*ast.Expr) error {
@@ -213,7 +229,7 @@ func (k *checker) arguments(e *ast.Expr, f *ast.Function, args []*ast.Expr) erro
 			return err
 		}
 		if param := f.Params[i]; !types.Fits(arg.Type, param.Type) {
-			return k.mismatch(arg, param.Type, "for the parameter "+param.Name+" of "+f.FullName())
+			return mismatch(arg, param.Type, "for the parameter "+param.Name+" of "+f.FullName())
 		}
 	}
 	return nil
@@ -238,9 +254,9 @@ func (k *checker) conversion(e *ast.Expr, to *types.Type) error {
 	case arg.Type == types.Unknown, arg.Type == to.Base, arg.Type.Base == to:
 		return nil
 	case to.Base != nil:
-		return k.mismatch(arg, to.Base, "for the conversion to "+to.Name)
+		return mismatch(arg, to.Base, "for the conversion to "+to.Name)
 	}
-	return syntax.TypeError.At(arg.Start(), "found %s, wanted a type declared as = %s for the conversion%s", arg.Type, to, k.conversionHint(arg, to))
+	return syntax.TypeError.At(arg.Start(), "found %s, wanted a type declared as = %s for the conversion", arg.Type, to)
 }
 
 func (k *checker) member(e *ast.Expr) error {
@@ -262,7 +278,7 @@ func (k *checker) member(e *ast.Expr) error {
 	case field != nil:
 		return syntax.TypeError.At(e.Position, "found a call, wanted the field %s.%s without parentheses", receiver, e.Text)
 	case method != nil:
-		return syntax.TypeError.At(e.Position, "found the method %s, wanted a call: write .%s(...)", method.FullName(), e.Text)
+		return syntax.TypeError.At(e.Position, "found the method %s, wanted a call of it", method.FullName())
 	}
 	return unknownMemberError(k.context, e.Position, receiver, e.Text)
 }
@@ -270,10 +286,10 @@ func (k *checker) member(e *ast.Expr) error {
 func (k *checker) conditional(e *ast.Expr) error {
 	condition, then, otherwise := e.Args[0], e.Args[1], e.Args[2]
 	if !types.Fits(condition.Type, types.Bool) {
-		return k.mismatch(condition, types.Bool, "as the condition of "+e.Text)
+		return mismatch(condition, types.Bool, "as the condition of "+e.Text)
 	}
 	if !types.Fits(otherwise.Type, then.Type) {
-		return k.mismatch(otherwise, then.Type, "in the else branch, as in the first")
+		return mismatch(otherwise, then.Type, "in the else branch, as in the first")
 	}
 	if e.Type = then.Type; e.Type == types.Unknown {
 		e.Type = otherwise.Type
@@ -301,7 +317,7 @@ func (k *checker) record(e *ast.Expr) error {
 			return err
 		}
 		if init.Type != init.Field.Type {
-			return k.mismatch(init.Args[0], init.Field.Type, "for the field "+init.Text)
+			return mismatch(init.Args[0], init.Field.Type, "for the field "+init.Text)
 		}
 	}
 	for _, field := range t.Fields {

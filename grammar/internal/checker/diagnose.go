@@ -128,9 +128,9 @@ func (k *checker) diagnoseNames(items []syntax.Item) error {
 			case i > 0 && k.isDot(items[i-1]):
 				return unknownNameError(item.Position, "field or method", name, allMembers(c))
 			case i > 0 && s.Header != nil && items[i-1].Written() == s.Header.Colon:
-				return unknownNameError(item.Position, "type", name, typeNames(c))
+				return unknownNameError(item.Position, "type", name, TypeNames(c))
 			default:
-				return unknownNameError(item.Position, "name", name, slices.Concat(k.valueNames(), k.functionNames()))
+				return unknownNameError(item.Position, "name", name, slices.Concat(ValueNames(k.context, k.function), FunctionNames(k.context, k.function)))
 			}
 		}
 	}

@@ -51,11 +51,7 @@ func (k *checker) operand(e, operand *ast.Expr) error {
 	for i, t := range wanted {
 		names[i] = t.Name
 	}
-	hint := ""
-	if e.Op == types.Add && operand.Type == types.Str && k.context.Function("concat") != nil {
-		hint = ": write concat(a, b)"
-	}
-	return syntax.TypeError.At(operand.Start(), "found %s, wanted %s as an operand of %s%s", operand.Type, strings.Join(names, " or "), e.Text, hint)
+	return syntax.TypeError.At(operand.Start(), "found %s, wanted %s as an operand of %s", operand.Type, strings.Join(names, " or "), e.Text)
 }
 
 func (k *checker) unary(e *ast.Expr) error {
@@ -75,7 +71,7 @@ func (k *checker) binary(e *ast.Expr) error {
 	case right.Kind == ast.LiteralExpr && right.Type == left.Type.Base:
 		return nil // a bare literal, as in price > 100
 	case !types.Fits(right.Type, left.Type):
-		return k.mismatch(right, left.Type, "on the right of "+e.Text+", as on its left")
+		return mismatch(right, left.Type, "on the right of "+e.Text+", as on its left")
 	}
 	return k.operand(e, right)
 }

@@ -34,6 +34,9 @@ type TypeDeclaration struct {
 	Fields      []Declaration
 }
 
+// Declarations lists the words that start one.
+var Declarations = []string{"use", "type", "val", "fun"}
+
 // Context reads a context file.
 func Context(source string) (*ContextFile, error) {
 	p := newParser(syntax.Std(), source, syntax.MaxContextBytes)

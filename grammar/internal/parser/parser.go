@@ -59,6 +59,13 @@ func Function(s *syntax.Syntax, source string) (Definition, error) {
 	return d, p.err
 }
 
+// Expr reads a text that is one body.
+func Expr(s *syntax.Syntax, source string) (*ast.Expr, error) {
+	p := newParser(s, source, syntax.MaxSourceBytes)
+	e := p.body()
+	return e, p.err
+}
+
 // Unchecked is [Function] with a stand-in, which has only its name, for each type.
 func Unchecked(s *syntax.Syntax, source string) (*ast.Function, error) {
 	d, err := Function(s, source)

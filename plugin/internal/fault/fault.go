@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/internal/wording"
 )
 
 // How long a server may take over each kind of request.
@@ -62,9 +63,9 @@ func Within(ctx context.Context, limit time.Duration, server string, request fun
 	return err
 }
 
-// OneLine makes a server's message fit into one of ours.
+// OneLine makes a server's message fit into one of ours, and harmless on a terminal.
 func OneLine(message string) string {
-	message = strings.Join(strings.Fields(message), " ")
+	message = wording.Printable(strings.Join(strings.Fields(wording.WithoutColors(message)), " "))
 	if len(message) > maxQuoted {
 		message = message[:maxQuoted] + "..."
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/plugin"
 )
 
@@ -63,17 +64,25 @@ type Failure struct {
 	Message string         `json:"message"`
 	Code    plugin.Class   `json:"code"`
 	Fault   *grammar.Error `json:"fault,omitempty"`
-	Bare    bool           `json:"bare,omitempty"` // the error is Fault itself, and does not just wrap it
+	Advice  syntax.Advice  `json:"advice,omitzero"` // of Fault
+	Bare    bool           `json:"bare,omitempty"`  // the error is Fault itself, and does not just wrap it
 }
 
 // FailureOf describes err for sending.
 func FailureOf(err error) *Failure {
 	fault, _ := errors.AsType[*grammar.Error](err)
-	return &Failure{Message: err.Error(), Code: plugin.Classify(err), Fault: fault, Bare: err == error(fault)}
+	f := &Failure{Message: err.Error(), Code: plugin.Classify(err), Fault: fault, Bare: err == error(fault)}
+	if fault != nil {
+		f.Advice = fault.Advice()
+	}
+	return f
 }
 
 // Restore returns an error with the text, the class and the [grammar.Error] of the one that was sent.
 func (f *Failure) Restore() error {
+	if f.Fault != nil {
+		f.Fault.SetAdvice(func() syntax.Advice { return f.Advice })
+	}
 	switch {
 	case f.Code.ExitStatus() == 0: // a class of a later release must not pass for success
 		return plugin.ModelFailed.Errorf("%s", f.Message)

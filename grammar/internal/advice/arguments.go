@@ -1,0 +1,255 @@
+// Arguments and examples are data, not functions, so one that has a single
+// meaning is respelled and taken. One that is legal as it stands is never changed.
+
+package advice
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"unicode/utf8"
+
+	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/internal/checker"
+	"github.com/guided/guided/grammar/internal/foreign"
+	"github.com/guided/guided/grammar/internal/parser"
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/literal"
+)
+
+// maxRecordDepth bounds how far into nested records fields are respelled.
+const maxRecordDepth = 16
+
+// Argument respells an argument for the type that is wanted, which may be
+// Unknown. If that gives no legal argument of the type, ok is false.
+func Argument(c *ast.Context, source string, want *types.Type) (respelled string, ok bool) {
+	return argument(c, source, want, 0)
+}
+
+// typeOf gives nil for an argument that is not legal.
+func typeOf(c *ast.Context, source string) *types.Type {
+	e, err := parser.Argument(c, source)
+	if err != nil || checker.Argument(c, e) != nil {
+		return nil
+	}
+	return e.Type
+}
+
+func argument(c *ast.Context, source string, want *types.Type, depth int) (string, bool) {
+	fits := func(text string) bool { t := typeOf(c, text); return t != nil && types.Fits(t, want) }
+	if fits(source) || len(source) > syntax.MaxSourceBytes || depth > maxRecordDepth {
+		return source, fits(source)
+	}
+	tokens := foreign.DataTokens(source)
+	plain := respellTokens(c, source, tokens)
+	candidates := []string{plain}
+	switch {
+	case want.Base != nil:
+		base, _ := argument(c, source, want.Base, depth)
+		candidates = append(candidates, want.Name+"("+base+")")
+	case want == types.Str && isBareText(c, source, tokens):
+		candidates = append(candidates, literal.Quote(source))
+	case want == types.Date && isDate().MatchString(source):
+		candidates = append(candidates, "parseDate("+literal.Quote(strings.TrimSpace(source))+")")
+	case want == types.Date && typeOf(c, plain) == types.Str:
+		candidates = append(candidates, "parseDate("+plain+")")
+	case want == types.Path:
+		text, _ := argument(c, source, types.Str, depth)
+		candidates = append(candidates, "toPath("+text+")")
+	case want == types.Pair:
+		if inside, ok := enclosed(tokens); ok {
+			candidates = append(candidates, "mkPair("+respellTokens(c, source, inside)+")")
+		}
+	case want == types.Float && isNumber().MatchString(plain):
+		candidates = append(candidates, plain+".0")
+	case want == types.Int && isNumber().MatchString(plain) && !isThousands().MatchString(source):
+		if whole, fraction, _ := strings.Cut(plain, "."); strings.Trim(fraction, "0") == "" {
+			candidates = append(candidates, whole)
+		}
+	default:
+		candidates = append(candidates, record(c, source, tokens, want, depth))
+	}
+	if i := slices.IndexFunc(candidates, fits); i >= 0 {
+		return candidates[i], true
+	}
+	return source, false
+}
+
+func pattern(text string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(text) })
+}
+
+var (
+	isNumber    = pattern(`^-?\d+(\.\d+)?$`)
+	isThousands = pattern(`^\s*[-+−]?[1-9]\d{0,2}\.000\s*$`) // 1.000 is a thousand in many countries
+	isDate      = pattern(`^\s*\d{4}-\d\d-\d\d\s*$`)
+)
+
+// respellTokens gives the text of some tokens with our literals for those of other languages.
+func respellTokens(c *ast.Context, source string, tokens []foreign.Token) string {
+	s := syntax.Std()
+	words := map[string]string{"true": s.Literals.True, "false": s.Literals.False, "nan": "NaN", "inf": "Inf", "infinity": "Inf", "∞": "Inf"}
+	var b strings.Builder
+	for i, token := range tokens {
+		if i > 0 {
+			b.WriteString(source[tokens[i-1].End():token.Offset])
+		}
+		switch lexeme, isCertain := token.Literal(); {
+		case isCertain:
+			b.WriteString(lexeme)
+		case words[strings.ToLower(token.Text)] != "" && !c.HasGlobal(token.Text) && !c.HasMember(token.Text):
+			b.WriteString(words[strings.ToLower(token.Text)])
+		case i > 0 || token.Text != "+":
+			b.WriteString(token.Text)
+		}
+	}
+	return b.String()
+}
+
+// isBareText reports whether source can only be a text without its quotes: it is
+// no value of another type, and no attempt at a string or a call.
+func isBareText(c *ast.Context, source string, tokens []foreign.Token) bool {
+	if !utf8.ValidString(source) || strings.Contains(source, `"`) || len(tokens) == 1 && tokens[0].Kind == foreign.String {
+		return false
+	}
+	if len(tokens) > 1 && c.HasGlobal(tokens[0].Text) && (tokens[1].Text == "(" || tokens[1].Text == "{") {
+		return false
+	}
+	text := strings.TrimSpace(source)
+	return !syntax.Std().IsBool(text) && syntax.Std().LiteralType(strings.TrimPrefix(text, "-")) == nil
+}
+
+// record respells each field of a record, whose type's name may be left out, as in JSON.
+func record(c *ast.Context, source string, tokens []foreign.Token, t *types.Type, depth int) string {
+	if len(tokens) > 0 && c.Type(tokens[0].Text) != nil {
+		t, tokens = c.Type(tokens[0].Text), tokens[1:]
+	}
+	inside, ok := enclosed(tokens)
+	if !ok {
+		return ""
+	}
+	var fields []string
+	for _, part := range split(inside, ",") {
+		if len(part) == 0 {
+			continue
+		}
+		name := part[0].Text
+		if lexeme, _ := part[0].Literal(); part[0].Kind == foreign.String {
+			name, _ = strconv.Unquote(lexeme)
+		}
+		if len(part) < 3 || t.Field(name) == nil || part[1].Text != ":" && part[1].Text != "=" {
+			return ""
+		}
+		value, _ := argument(c, textOf(source, part[2:]), t.Field(name).Type, depth+1)
+		fields = append(fields, name+": "+value)
+	}
+	return t.Name + "{" + strings.Join(fields, ", ") + "}"
+}
+
+// arrows part the arguments from the result. The first kind that an example has counts.
+var arrows = [][]string{{"=>"}, {"->", "-->", "==>", "↦", "⟹", "⟶"}, {"==", "==="}, {"="}, {":"}}
+
+// Example respells an example for a signature, which may be nil. A part that it
+// cannot respell stays as it is, for the parser or the checker to refuse.
+func Example(c *ast.Context, source string, f *ast.Function) string {
+	if len(source) > syntax.MaxSourceBytes || isLegalExample(c, source, f) {
+		return source
+	}
+	var sides [][]foreign.Token
+	for tokens, i := foreign.DataTokens(source), 0; i < len(arrows) && len(sides) < 2; i++ {
+		sides = split(tokens, arrows[i]...)
+	}
+	if len(sides) != 2 {
+		return source
+	}
+	var texts []string
+	args := splitArguments(c, sides[0], f)
+	for i, part := range append(args, sides[1]) {
+		want := types.Unknown
+		switch {
+		case len(part) == 0:
+			return source
+		case f == nil:
+		case i == len(args):
+			want = f.Result
+		case len(args) == len(f.Params):
+			if want = f.Params[i].Type; len(part) > 2 && part[0].Text == f.Params[i].Name && (part[1].Text == "=" || part[1].Text == ":") {
+				part = part[2:]
+			}
+		}
+		text, _ := Argument(c, textOf(source, part), want)
+		texts = append(texts, text)
+	}
+	return strings.TrimLeft(strings.Join(texts[:len(args)], ", ")+" => "+texts[len(args)], " ")
+}
+
+func isLegalExample(c *ast.Context, source string, f *ast.Function) bool {
+	parts, err := parser.Example(c, source)
+	if err != nil || slices.ContainsFunc(parts, func(e *ast.Expr) bool { return checker.Argument(c, e) != nil }) {
+		return false
+	}
+	return f == nil || slices.EqualFunc(parts, append(slices.Clip(f.Params), types.Param{Type: f.Result}),
+		func(e *ast.Expr, param types.Param) bool { return types.Fits(e.Type, param.Type) })
+}
+
+// splitArguments reads 1, 2 and also (1, 2), f(1, 2), 1; 2 and 1 2.
+func splitArguments(c *ast.Context, tokens []foreign.Token, f *ast.Function) [][]foreign.Token {
+	takesOne := f != nil && len(f.Params) == 1
+	if len(tokens) > 0 && tokens[0].Kind == foreign.Word && (f != nil && tokens[0].Text == f.Name || !takesOne && !c.HasGlobal(tokens[0].Text)) {
+		if inside, ok := enclosed(tokens[1:]); ok && tokens[1].Text == "(" {
+			tokens = inside
+		}
+	} else if inside, ok := enclosed(tokens); ok && !takesOne && tokens[0].Text != "{" {
+		tokens = inside
+	}
+	if len(tokens) == 0 {
+		return nil
+	}
+	args := split(tokens, ",", ";")
+	if len(args) > 1 || f == nil || takesOne {
+		return args
+	}
+	var words [][]foreign.Token
+	for i, token := range tokens {
+		if i == 0 || tokens[i-1].End() < token.Offset {
+			words = append(words, nil)
+		}
+		words[len(words)-1] = append(words[len(words)-1], token)
+	}
+	if len(words) == len(f.Params) {
+		return words
+	}
+	return args
+}
+
+func textOf(source string, tokens []foreign.Token) string {
+	return source[tokens[0].Offset:tokens[len(tokens)-1].End()]
+}
+
+// split cuts at each separator that is outside brackets.
+func split(tokens []foreign.Token, separators ...string) (parts [][]foreign.Token) {
+	start, depth := 0, 0
+	for i, token := range tokens {
+		if depth += token.Nesting(); depth == 0 && slices.Contains(separators, token.Text) {
+			parts, start = append(parts, tokens[start:i]), i+1
+		}
+	}
+	return append(parts, tokens[start:])
+}
+
+// enclosed gives what is inside the brackets, if one pair is around all the tokens.
+func enclosed(tokens []foreign.Token) (inside []foreign.Token, ok bool) {
+	depth := 0
+	for i, token := range tokens {
+		if depth += token.Nesting(); depth <= 0 {
+			if i > 0 && i == len(tokens)-1 {
+				return tokens[1:i], true
+			}
+			break
+		}
+	}
+	return nil, false
+}

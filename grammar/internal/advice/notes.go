@@ -1,0 +1,110 @@
+// What to say of another language's habit where there is no fix.
+
+package advice
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/internal/foreign"
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/internal/wording"
+)
+
+var habits = []struct{ words, note string }{
+	{"return", "a body is one expression, whose value is the result: leave out return"},
+	{";", "a body is one expression, with no statements and no semicolon"},
+	{"let var val const := += -= *= /= ++", "there are no variables: write a value out wherever it is used"},
+	{"for while loop", "there are no loops, but a function may call itself"},
+	{"null nil none undefined", "there is no null: every expression has a value of its type"},
+	{"& | ^ ~ << >> xor", "there are no bit operators: use arithmetic"},
+	{"** ^", "std's pow gives a power of Floats"},
+	{"[", "there are no lists and no indexing: std's substring gives a part of a text"},
+	{"in", "std's contains tells whether a text has a part"},
+	{"lambda ->", "a function is no value, and cannot be written inside another"},
+	{"try throw raise", "there are no exceptions"},
+	{"import include", `a context file takes in no other, and only "use std" adds to it`},
+	{"struct class record interface", "a context file declares a record as in: type Order { total: Int }"},
+}
+
+// tokenAt is the token that holds an offset.
+func tokenAt(source string, at int) foreign.Token {
+	_, token := tokensAround(source, at)
+	return token
+}
+
+// tokensAround gives the token that holds an offset, and the one before it on its line.
+func tokensAround(source string, at int) (before, token foreign.Token) {
+	start := max(strings.LastIndexAny(source[:at], "\r\n")+1, at-maxBytes)
+	for _, t := range foreign.Tokens(source[start:min(len(source), at+maxBytes)]) {
+		if start+t.End() > at {
+			return before, t
+		}
+		before = t
+	}
+	return before, token
+}
+
+// OnArgument adds advice to the error of reading an argument or an example.
+func OnArgument(c *ast.Context, source string, err error) error {
+	return attach(source, err, func(t faulty) syntax.Advice {
+		before, token := tokensAround(source, t.at)
+		_, guess := wording.CutGuess(t.fault.Message)
+		switch lexeme, isCertain := token.Literal(); {
+		case t.namesStd(c.HasGlobal):
+			return syntax.Advice{Note: useStd}
+		case t.fault.Undeclared && guess == "" && typeOf(c, token.Text) == nil && !strings.Contains(source, token.Raw+"("):
+			return syntax.Advice{Note: "text goes in double quotes, as in " + literal.Quote(token.Raw)}
+		case lexeme != "" && !isCertain:
+			return syntax.Advice{Note: "write " + lexeme + ", or 0o" + lexeme + " if it is octal"}
+		case before.Kind == foreign.Number && (token.Text == "," || token.Kind == foreign.Number):
+			return syntax.Advice{Note: "a number is written as in 1234.5"}
+		}
+		return syntax.Advice{Note: t.note(syntax.Std())}
+	})
+}
+
+func (t faulty) note(s *syntax.Syntax) string {
+	before, token := tokensAround(t.source, t.at)
+	switch {
+	case t.fault.Undeclared && token.Kind == foreign.Word:
+		return noteOn(s, token)
+	case t.fault.Kind != syntax.SyntaxError:
+		return ""
+	case before.Kind == foreign.Word: // it was read as a name, as the not of `not a` is
+		return cmp.Or(noteOn(s, before), noteOn(s, token))
+	}
+	return noteOn(s, token)
+}
+
+func noteOn(s *syntax.Syntax, token foreign.Token) string {
+	word := strings.ToLower(token.Text)
+	op := foreign.Operator(word)
+	if slices.Contains(strings.Fields("? then elif switch match when case"), word) {
+		op = types.Conditional
+	}
+	switch lexeme, isCertain := token.Literal(); {
+	case s.Widest().Infix(token.Text) != nil || s.Widest().Prefix(token.Text) != nil:
+		return ""
+	case token.Kind == foreign.Comment:
+		return "a comment starts with //"
+	case isCertain && lexeme != token.Raw && slices.Contains(s.Literals.Types, s.LiteralType(lexeme)):
+		return fmt.Sprintf("the literal %s is written %s", token.Raw, lexeme)
+	case op != types.NoOp && s.Form(op) != nil:
+		return fmt.Sprintf("for %q, the form is %s", token.Raw, s.Form(op).Pattern)
+	case op != types.NoOp:
+		return fmt.Sprintf("the %s language has no operator for %q", s.Name, token.Raw)
+	}
+	var notes []string
+	for _, habit := range habits {
+		if slices.Contains(strings.Fields(habit.words), word) {
+			notes = append(notes, habit.note)
+		}
+	}
+	return joinNotes(notes...)
+}
