@@ -9,6 +9,7 @@ package dfa
 
 import (
 	"context"
+	"math/bits"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -57,7 +58,7 @@ type forestBuilder struct {
 
 	found        pages[foundNode]
 	links        pages[foundEdge]
-	ids          intMap
+	ids          []intMap  // in shards by state, so that no one allocation is huge
 	starts, ends intMap    // (symbol, state) to the first of a list of settled nodes
 	agenda       [][]int32 // by length
 	settled      []int32
@@ -77,10 +78,14 @@ type foundEdge struct {
 // intersect keeps to words of at most limit lexemes, signature and End included.
 func intersect(ctx context.Context, g *binaryGrammar, p *pattern, starts []bodyStart, roots []grammar.Symbol, limit int32) (*forest, error) {
 	room := min(len(g.rules)+len(g.pairs)+4*len(p.states), 1<<18)
+	shards := 1 << min(bits.Len(uint(len(p.states)/8)), 5)
 	b := &forestBuilder{
 		forest: &forest{}, grammar: g, limit: limit, ctx: ctx,
 		found: newPages[foundNode](room), links: newPages[foundEdge](room), settled: make([]int32, 0, room),
-		ids: newIntMap(room), starts: newIntMap(room / 2), ends: newIntMap(room / 4),
+		ids: make([]intMap, shards), starts: newIntMap(room / 2), ends: newIntMap(room / 4),
+	}
+	for i := range b.ids {
+		b.ids[i] = newIntMap(room / shards)
 	}
 	b.before, b.after = distances(p, starts)
 	symbols := int(g.firstPair) + len(g.pairs)
@@ -108,11 +113,13 @@ func intersect(ctx context.Context, g *binaryGrammar, p *pattern, starts []bodyS
 // States fit in 20 bits: see MaxStates.
 func nodeKey(s symbol, from, to int32) uint64 { return uint64(s)<<40 | uint64(from)<<20 | uint64(to) }
 
+func (b *forestBuilder) shard(from, to int32) *intMap { return &b.ids[int(from+to)&(len(b.ids)-1)] }
+
 func (b *forestBuilder) isFull() bool {
 	size := b.found.len + b.links.len
 	if size >= b.reserved {
 		b.reserved = size + size/2 + pageSize
-		reserve(b.ctx, bytesPerForestPart*size)
+		reserve(b.ctx, bytesPerForestPart*size/2)
 	}
 	poll(b.ctx)
 	return size > maxForestSize
@@ -180,7 +187,7 @@ func (b *forestBuilder) reach(s symbol, from, to, length int32) int32 {
 	if b.before[from]+length+b.after[to] > b.limit {
 		return none
 	}
-	id := b.ids.at(nodeKey(s, from, to))
+	id := b.shard(from, to).at(nodeKey(s, from, to))
 	if *id == none {
 		*id = b.found.add(foundNode{node: node{symbol: s, from: from, to: to, least: unreachable, firstEdge: none}})
 	}
@@ -241,7 +248,7 @@ func (b *forestBuilder) keepReachable(starts []bodyStart, roots []grammar.Symbol
 	}
 	for _, root := range roots {
 		for _, start := range starts {
-			keep(b.ids.get(nodeKey(b.grammar.symbol(root), start.state, sink)))
+			keep(b.shard(start.state, sink).get(nodeKey(b.grammar.symbol(root), start.state, sink)))
 		}
 	}
 	for i := 0; i < len(queue); i++ {
@@ -251,7 +258,7 @@ func (b *forestBuilder) keepReachable(starts []bodyStart, roots []grammar.Symbol
 			edges++
 		}
 	}
-	b.ids, b.starts, b.ends, b.agenda = intMap{}, intMap{}, intMap{}, nil // make room for the copy
+	b.ids, b.starts, b.ends, b.agenda = nil, intMap{}, intMap{}, nil // make room for the copy
 	reserve(b.ctx, 24*len(queue)+12*edges)
 	kept := slices.DeleteFunc(b.settled, func(id int32) bool { return renumbered[id] == none })
 	for i, id := range kept {

@@ -123,7 +123,7 @@ func compile(ctx context.Context, a *Automaton, o Options) (_ *Language, err err
 	if rules > maxRules {
 		return nil, limitError("the grammar has more than %d rules; lower --arity, or declare fewer types", maxRules)
 	}
-	reserve(ctx, bytesPerRule*rules)
+	reserve(ctx, bytesPerRule*(rules+2*len(o.Context.Functions))) // a call is longer than most rules
 	g := o.Context.Typed(typedOptions)
 	p, unknown, err := determinize(ctx, a, g)
 	if err != nil {

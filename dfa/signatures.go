@@ -33,9 +33,10 @@ const (
 
 // guardTable ties the forest's guards to the header's edges.
 type guardTable struct {
-	byStage    lists        // the guards that need an edge of each stage, and so exclude each other
-	impossible []assumption // by guard: off if the pattern lacks its edge
-	ofRoot     []int32      // parallel to headerProduct.roots: the guard for that return type, or none
+	byStage     lists        // the guards that need an edge of each stage, and so exclude each other
+	impossible  []assumption // by guard: off if the pattern lacks its edge
+	ofRoot      []int32      // parallel to headerProduct.roots: the guard for that return type, or none
+	callsItself bool         // there is such a guard
 }
 
 func (l *Language) newGuardTable() guardTable {
@@ -55,6 +56,7 @@ func (l *Language) newGuardTable() guardTable {
 	})
 	for _, edge := range l.headers.rootEdges {
 		t.ofRoot = append(t.ofRoot, byEdge.get(edge))
+		t.callsItself = t.callsItself || byEdge.get(edge) != none
 	}
 	return t
 }
@@ -125,17 +127,27 @@ func (s *signatureSearch) mayFit(h *header, assumed []assumption) bool {
 }
 
 func (s *signatureSearch) fitsWith(h *header, on guardValues) bool {
-	w := s.weigh(on)
-	if len(s.grammar.Roots(&h.signature)) == 1 || !slices.ContainsFunc(s.guards.ofRoot, func(g int32) bool { return g != none && on[g] == 0 }) {
-		return h.used+s.remaining(h, w) <= s.limit
+	if len(s.grammar.Roots(&h.signature)) == 1 || !s.guards.callsItself {
+		return h.used+s.remaining(h, s.weigh(on)) <= s.limit
 	}
-	// A self-call has ruled some return types out.
-	var roots []grammar.Symbol
+	// A self-call has the body's own type. So a type that no self-call can have does without them.
+	var called, others []grammar.Symbol
+	noCalls := slices.Clone(on)
 	for i, guard := range s.guards.ofRoot {
-		if guard == none || on[guard] != 0 {
-			roots = append(roots, s.headers.roots[i])
+		if guard == none {
+			others = append(others, s.headers.roots[i])
+		} else if noCalls[guard] = 0; on[guard] != 0 {
+			called = append(called, s.headers.roots[i])
 		}
 	}
+	return s.someRootFits(h, called, on) || s.someRootFits(h, others, noCalls)
+}
+
+func (s *signatureSearch) someRootFits(h *header, roots []grammar.Symbol, on guardValues) bool {
+	if len(roots) == 0 {
+		return false
+	}
+	w := s.weigh(on)
 	return slices.ContainsFunc(s.headers.from(h.signature.Stage(), h.state), func(start bodyStart) bool {
 		used := h.used + start.length
 		return used+s.shortestBody(w, roots, start.state, max(s.shortest-used, 0)) <= s.limit

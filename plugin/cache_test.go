@@ -1,6 +1,7 @@
 package plugin
 
 import (
+	"context"
 	"errors"
 	"sync"
 	"sync/atomic"
@@ -71,6 +72,30 @@ func TestCacheBuildsOnceAndForgetsFailures(t *testing.T) {
 	users.Wait()
 	if builds.Load() != 1 {
 		t.Errorf("built %d times", builds.Load())
+	}
+}
+
+func TestACanceledBuilderFailsNobodyElse(t *testing.T) {
+	c := newCache(megabyte)
+	ctx, cancel := context.WithCancel(t.Context())
+	var other sync.WaitGroup
+	_, _, err := cached(ctx, c, keyOf("a"), func() (*blob, error) {
+		other.Go(func() {
+			if _, _, err := cached(t.Context(), c, keyOf("a"), func() (*blob, error) { return new(blob), nil }); err != nil {
+				t.Error(err)
+			}
+		})
+		for users := 1; users == 1; {
+			c.mu.Lock()
+			entry, _ := c.entries.Peek(keyOf("a"))
+			users = entry.users
+			c.mu.Unlock()
+		}
+		cancel()
+		return nil, ctx.Err()
+	})
+	if other.Wait(); !errors.Is(err, context.Canceled) || useBlob(t, c, "a", megabyte) {
+		t.Errorf("got %v, or the other's value was not kept", err)
 	}
 }
 
