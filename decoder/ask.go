@@ -57,7 +57,7 @@ func (r *run) askWith(next func([]Step) ([]Distribution, error), top int, paths 
 	for i, p := range paths {
 		if r.session == nil {
 			replies[i] = r.askPrior(p, byModel, top)
-		} else if allowed := p.matcher.Mask(nil); len(allowed) == 0 {
+		} else if allowed := p.matcher().Mask(nil); len(allowed) == 0 {
 			replies[i] = &reply{} // a nil mask would mean no constraint
 		} else {
 			steps, asked = append(steps, Step{Tokens: p.tokens(), Allowed: allowed, Top: top}), append(asked, i)
@@ -142,7 +142,7 @@ func (r *run) validated(step Step, distribution Distribution) (*reply, error) {
 
 // askPrior lets the builtin model choose among the tokens of the run's vocabulary.
 func (r *run) askPrior(p *path, source replySource, top int) *reply {
-	choices := r.decoder.priorChoices(p.matcher, r.vocabulary)
+	choices := r.decoder.priorChoices(p.matcher(), r.vocabulary)
 	return &reply{source: source, choices: likeliestChoices(choices, top)}
 }
 
@@ -168,7 +168,7 @@ func likeliestChoices(choices []Choice, top int) []Choice {
 }
 
 func noProbability(p *path) error {
-	return fmt.Errorf("%w after %q", ErrNoProbability, p.matcher.Text())
+	return fmt.Errorf("%w after %q", ErrNoProbability, p.matcher().Text())
 }
 
 func isFinite(x float64) bool {

@@ -6,6 +6,8 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"strings"
+	"unique"
 
 	"github.com/guided/guided/dfa"
 )
@@ -17,24 +19,41 @@ const sortedListing = 20_000
 // list offers every function over the pool that has not been given yet.
 func (r *run) list() error {
 	type entry struct {
-		lexemes []string
+		pieces  []unique.Handle[string]
+		length  int
 		penalty float64
 	}
 	var entries []entry
-	for lexemes := range everyFunction(r.decoder.language) {
-		if entries = append(entries, entry{lexemes, r.preference.Penalty(lexemes)}); len(entries) > sortedListing {
+	for lexemes, choices := range everyFunction(r.decoder.language) {
+		if entries = append(entries, entry{piecesOf(lexemes, choices), len(lexemes), r.preference.Penalty(lexemes)}); len(entries) > sortedListing {
 			return r.stream()
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b entry) int {
-		return cmp.Or(cmp.Compare(a.penalty, b.penalty), cmp.Compare(len(a.lexemes), len(b.lexemes)))
+		return cmp.Or(cmp.Compare(a.penalty, b.penalty), cmp.Compare(a.length, b.length))
 	})
 	for _, e := range entries {
-		if err := r.offer(Result{Lexemes: e.lexemes, Method: Listing}, nil); err != nil {
+		lexemes := make([]string, 0, e.length)
+		for _, piece := range e.pieces {
+			lexemes = slices.AppendSeq(lexemes, strings.SplitSeq(piece.Value(), "\n"))
+		}
+		if err := r.offer(Result{Lexemes: lexemes, Method: Listing}, nil); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// piecesOf cuts a function before each choice, so that what the template writes is held only once.
+func piecesOf(lexemes []string, choices []int) []unique.Handle[string] {
+	pieces := make([]unique.Handle[string], 0, len(choices)+1)
+	from := 0
+	for _, to := range slices.Concat(choices, []int{len(lexemes)}) {
+		if to > from {
+			pieces, from = append(pieces, unique.Make(identity(lexemes[from:to]))), to
+		}
+	}
+	return pieces
 }
 
 func (r *run) stream() error {
@@ -46,27 +65,32 @@ func (r *run) stream() error {
 	return nil
 }
 
-// everyFunction yields the functions of l over its pool, depth first.
-func everyFunction(l *dfa.Language) iter.Seq[[]string] {
-	return func(yield func([]string) bool) {
+// everyFunction yields the functions of l over its pool, depth first, each with
+// the places at which another lexeme could have come.
+func everyFunction(l *dfa.Language) iter.Seq2[[]string, []int] {
+	return func(yield func([]string, []int) bool) {
 		walker := l.Walk()
-		var visit func() bool
-		visit = func() bool {
-			if walker.Complete() && !yield(slices.Clone(walker.Lexemes())) {
+		var visit func(choices []int) bool
+		visit = func(choices []int) bool {
+			if walker.Complete() && !yield(walker.Lexemes(), choices) {
 				return false
 			}
-			for _, lexeme := range slices.Clone(walker.Next()) {
+			next := walker.Next()
+			if len(next) > 1 {
+				choices = append(choices, walker.Len())
+			}
+			for _, lexeme := range next {
 				if !walker.Push(lexeme) {
 					continue
 				}
-				if !visit() {
+				if !visit(choices) {
 					return false
 				}
 				walker.Pop()
 			}
 			return true
 		}
-		visit()
+		visit(nil)
 	}
 }
 

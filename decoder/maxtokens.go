@@ -37,18 +37,18 @@ func (r *run) fits(text string) (bool, error) {
 }
 
 // planFor returns a short way to finish p, and whether it is within the limit.
-func (r *run) planFor(p *path) ([]Token, bool) {
-	if p.done || p.matcher.IsComplete() {
+func (r *run) planFor(p *path) (*tokenList, bool) {
+	if p.done || p.matcher().IsComplete() {
 		return nil, p.length <= r.options.MaxTokens
 	}
-	plan, ok := r.vocabulary.Split([]byte(p.matcher.Finish()))
-	return plan, ok && p.length+len(plan) <= r.options.MaxTokens
+	plan, ok := r.vocabulary.Split([]byte(p.matcher().Finish()))
+	return p.tape.list(plan...), ok && p.length+len(plan) <= r.options.MaxTokens
 }
 
 // replan replaces the plan that p took over from its parent.
 func (r *run) replan(p *path) (fits bool) {
-	if len(p.plan) > 0 && p.plan[0] == p.choice.Token {
-		p.plan = p.plan[1:]
+	if p.plan != nil && p.plan.first == p.choice.Token {
+		p.plan = p.plan.rest
 		return true
 	}
 	p.plan, fits = r.planFor(p)
@@ -57,13 +57,13 @@ func (r *run) replan(p *path) (fits bool) {
 
 // followPlan is the step to take when none of the tokens on offer fits.
 func (r *run) followPlan(p *path) (*path, error) {
-	if p.matcher.IsComplete() {
+	if p.matcher().IsComplete() {
 		return ended(p), nil
 	}
-	if len(p.plan) > 0 {
-		if next := r.extend(p, Choice{Token: p.plan[0]}, nil); next != nil {
+	if p.plan != nil {
+		if next := r.extend(p, Choice{Token: p.plan.first}, nil); next != nil {
 			return next, nil
 		}
 	}
-	return nil, fmt.Errorf("%w: its vocabulary cannot continue %q", ErrModel, p.matcher.Text())
+	return nil, fmt.Errorf("%w: its vocabulary cannot continue %q", ErrModel, p.matcher().Text())
 }

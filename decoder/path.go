@@ -18,27 +18,37 @@ import (
 const healedTokens = 4
 
 type path struct {
-	parent  *path
-	choice  Choice // the last token
-	reply   *reply // what it was chosen from; nil if it was forced
-	matcher *mask.Matcher
+	tape   *tape
+	parent *path
+	added  *tokenList // to the parent: one chosen token, or any number of forced ones
+	choice Choice     // the last token
+	reply  *reply     // what it was chosen from; nil if it was forced
 
-	length    int     // tokens, without an end token
-	plan      []Token // with MaxTokens, a way to finish that fits
+	accepted  int        // tokens
+	length    int        // the same, without an end token
+	plan      *tokenList // with MaxTokens, a way to finish that fits
 	done      bool
 	logProb   float64
 	fallbacks int
 	unseen    bool // it was finished without the model
 }
 
+// matcher is at the end of p until that of another path is asked for. It must be left there.
+func (p *path) matcher() *mask.Matcher {
+	p.tape.windTo(p)
+	return p.tape.matcher
+}
+
 func (p *path) tokens() []Token {
-	tokens := make([]Token, p.length)
-	for ; p.parent != nil; p = p.parent {
-		if p.length > p.parent.length {
-			tokens[p.parent.length] = p.choice.Token
+	tokens := make([]Token, p.accepted)
+	for step := p; step.parent != nil; step = step.parent {
+		i := step.parent.accepted
+		for token := range step.added.all() {
+			tokens[i] = token
+			i++
 		}
 	}
-	return tokens
+	return tokens[:p.length]
 }
 
 // start returns the path that every function left begins with.
@@ -46,7 +56,8 @@ func (r *run) start() (*path, error) {
 	if err := r.open(); err != nil {
 		return nil, err
 	}
-	p := &path{matcher: r.root.Fork()}
+	p := &path{tape: &tape{matcher: r.root.Fork(), lists: map[tokenList]*tokenList{}}}
+	p.tape.at = p
 	if r.options.MaxTokens > 0 {
 		var fits bool
 		if p.plan, fits = r.planFor(p); !fits {
@@ -59,13 +70,13 @@ func (r *run) start() (*path, error) {
 // extend returns p with one more token, or nil if the mask forbids the token
 // or no known way to finish fits after it.
 func (r *run) extend(p *path, choice Choice, from *reply) *path {
-	next := *p
-	next.parent, next.choice, next.reply = p, choice, from
-	next.matcher = p.matcher.Fork()
-	if next.matcher.Accept(choice.Token) != nil {
+	m := p.matcher()
+	if m.Accept(choice.Token) != nil {
 		return nil
 	}
-	next.done = next.matcher.IsDone()
+	next := *p
+	next.parent, next.added, next.choice, next.reply = p, p.tape.list(choice.Token), choice, from
+	next.accepted, next.done, p.tape.at = p.accepted+1, m.IsDone(), &next
 	if !r.vocabulary.IsEnd(choice.Token) {
 		next.length++
 	}
@@ -87,7 +98,7 @@ func (r *run) extend(p *path, choice Choice, from *reply) *path {
 // ended returns p as finished, where its text is complete and needs no end token.
 func ended(p *path) *path {
 	end := *p
-	end.done = true
+	end.parent, end.added, end.choice, end.done = p, nil, Choice{Token: -1}, true
 	return &end
 }
 
@@ -98,23 +109,27 @@ func (r *run) writeForced(p *path) (*path, error) {
 	if p.done {
 		return p, nil
 	}
-	text, toEnd := p.matcher.ForcedText(), p.matcher.IsForcedToEnd()
+	text, toEnd := p.matcher().ForcedText(), p.matcher().IsForcedToEnd()
 	tokens, err := r.tokenize(text)
 	if err != nil {
 		return nil, err
 	}
-	rest := []byte(text)
+	start, rest, written := p, []byte(text), 0
 	for i, token := range tokens {
 		if !toEnd && len(tokens)-i <= healedTokens && r.canSpan(p, rest) {
-			return p, nil
+			break
 		}
 		next := r.extend(p, Choice{Token: token}, nil)
 		if next == nil {
-			return p, nil // this spelling is too long for MaxTokens
+			break // this spelling is too long for MaxTokens
 		}
-		p, rest = next, rest[len(r.vocabulary.Bytes(token)):]
+		next.parent = start // the steps in between are not kept
+		p, rest, written = next, rest[len(r.vocabulary.Bytes(token)):], i+1
 	}
-	if toEnd {
+	if written > 0 {
+		p.added = p.tape.list(tokens[:written]...)
+	}
+	if toEnd && written == len(tokens) {
 		return ended(p), nil
 	}
 	return p, nil
@@ -122,7 +137,7 @@ func (r *run) writeForced(p *path) (*path, error) {
 
 // canSpan reports whether a token allowed after p writes all of text and more.
 func (r *run) canSpan(p *path, text []byte) bool {
-	return slices.ContainsFunc(p.matcher.Mask(nil), func(t Token) bool {
+	return slices.ContainsFunc(p.matcher().Mask(nil), func(t Token) bool {
 		piece := r.vocabulary.Bytes(t)
 		return len(piece) > len(text) && bytes.HasPrefix(piece, text)
 	})

@@ -226,7 +226,7 @@ func (r *run) offerLast() error {
 // offerPath offers the function that a finished path spells.
 func (r *run) offerPath(p *path, method Method) error {
 	return r.offer(Result{
-		Lexemes:       p.matcher.Lexemes(),
+		Lexemes:       p.matcher().Lexemes(),
 		Method:        method,
 		Tokens:        p.tokens(),
 		LogProb:       p.logProb,

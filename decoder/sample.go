@@ -34,10 +34,10 @@ func (r *run) drawEach(method Method, draw func(*path) (*path, error)) error {
 			return err
 		}
 		if r.tester != nil {
-			r.attempts = append(r.attempts, p.matcher.Lexemes())
+			r.attempts = append(r.attempts, p.matcher().Lexemes())
 		}
 		if !r.options.Replace {
-			r.exclude(p.matcher.Lexemes())
+			r.exclude(p.matcher().Lexemes())
 		}
 	}
 	return nil

@@ -9,6 +9,7 @@ package decoder
 import (
 	"cmp"
 	"container/heap"
+	"crypto/sha256"
 	"math"
 	"slices"
 	"strings"
@@ -62,9 +63,12 @@ func (r *run) budget() int {
 	return min(base+perResult+more*max(perResult, budgetPerResult), maxDefaultBudget)
 }
 
+// A nodeKey is a hash of a text, which may be long.
+type nodeKey [sha256.Size]byte
+
 type search struct {
 	*run
-	nodes    map[string]*searchNode
+	nodes    map[nodeKey]*searchNode
 	frontier frontier
 	finished []*searchNode // those that may be results
 	failed   []*searchNode // those that fail the examples
@@ -78,7 +82,7 @@ func (r *run) search() error {
 	if err != nil {
 		return err
 	}
-	s := &search{run: r, nodes: map[string]*searchNode{}}
+	s := &search{run: r, nodes: map[nodeKey]*searchNode{}}
 	s.add(s.nodeFor(start), 0)
 	if err := s.explore(r.budget()); err != nil {
 		return err
@@ -94,7 +98,7 @@ func (r *run) search() error {
 	sortByScore(s.finished)
 	for _, node := range s.finished {
 		if r.tester != nil && (node.penalty > 0 || len(r.shortlist) > 0) {
-			r.shortlist = append(r.shortlist, candidate{node.path.matcher.Lexemes(), node.path, modelBonus})
+			r.shortlist = append(r.shortlist, candidate{node.path.matcher().Lexemes(), node.path, modelBonus})
 		} else if err := r.offerPath(node.path, Search); err != nil {
 			return err
 		}
@@ -111,14 +115,14 @@ func (s *search) keepAttempts() error {
 	whole := slices.Concat(s.finished, s.failed)
 	sortByScore(whole)
 	for _, node := range whole {
-		s.attempts = append(s.attempts, node.path.matcher.Lexemes())
+		s.attempts = append(s.attempts, node.path.matcher().Lexemes())
 	}
 	for len(s.attempts) < mendedAttempts && len(s.frontier) > 0 {
 		p, err := s.finishUnseen(heap.Pop(&s.frontier).(*searchNode).path)
 		if err != nil {
 			return err
 		}
-		s.attempts = append(s.attempts, p.matcher.Lexemes())
+		s.attempts = append(s.attempts, p.matcher().Lexemes())
 	}
 	return nil
 }
@@ -189,13 +193,13 @@ func (s *search) nextRound(size int) ([]*searchNode, error) {
 // "start". It returns p if there is none. After "s" the model is asked, as it
 // may have meant anything but "s2i".
 func (s *search) skipObvious(p *path) (*path, error) {
-	forced := p.matcher.ForcedText()
-	if s.session == nil || forced == "" || p.matcher.IsForcedToEnd() {
+	forced := p.matcher().ForcedText()
+	if s.session == nil || forced == "" || p.matcher().IsForcedToEnd() {
 		return p, nil
 	}
-	ahead := p.matcher.Fork()
+	ahead := p.matcher().Fork()
 	_ = ahead.AcceptText(forced) // forced text is always accepted
-	before, after := p.matcher.Lexemes(), ahead.Lexemes()
+	before, after := p.matcher().Lexemes(), ahead.Lexemes()
 	if len(before) == 0 || len(after)-len(before) > obviousLexemes {
 		return p, nil
 	}
@@ -261,13 +265,14 @@ func (s *search) link(node *searchNode, next *path, logProb float64) {
 
 // nodeFor returns the node that all spellings of p's text share.
 func (s *search) nodeFor(p *path) *searchNode {
-	lexemes := p.matcher.Lexemes()
-	key := identity(lexemes)
+	lexemes := p.matcher().Lexemes()
+	text := identity(lexemes)
 	if p.done {
-		key += "\n\n"
-	} else if strings.HasSuffix(p.matcher.Text(), " ") {
-		key += "\n" // a space closes the last lexeme and promises another
+		text += "\n\n"
+	} else if strings.HasSuffix(p.matcher().Text(), " ") {
+		text += "\n" // a space closes the last lexeme and promises another
 	}
+	key := sha256.Sum256([]byte(text))
 	if node := s.nodes[key]; node != nil {
 		return node
 	}

@@ -67,7 +67,7 @@ func (s *speculation) firstAllowed(p *path, listed []Choice) *reply {
 	if len(listed) == 0 {
 		return nil
 	}
-	allowed := p.matcher.Mask(nil)
+	allowed := p.matcher().Mask(nil)
 	for _, choice := range listed {
 		if isFinite(choice.LogProb) && slices.Contains(allowed, choice.Token) {
 			s.calls++

@@ -55,21 +55,29 @@ func (r *run) trace(result Result, p *path) error {
 		steps = append(steps, p)
 	}
 	for _, p := range slices.Backward(steps) {
-		step, err := r.traceStep(p)
-		if err != nil {
-			return err
+		before := p.parent
+		for token := range p.added.all() {
+			step, err := r.traceStep(before, token, p)
+			if err != nil {
+				return err
+			}
+			r.options.Trace(step)
+			before = &path{tape: p.tape, parent: before, added: p.tape.list(token), accepted: before.accepted + 1}
 		}
-		r.options.Trace(step)
 	}
 	return nil
 }
 
-func (r *run) traceStep(p *path) (TraceStep, error) {
-	mask := p.parent.matcher.Mask(nil)
+// traceStep describes one of the tokens that p adds, which comes after before.
+func (r *run) traceStep(before *path, token Token, p *path) (TraceStep, error) {
+	if err := r.ctx.Err(); err != nil {
+		return TraceStep{}, err
+	}
+	mask := before.matcher().Mask(nil)
 	step := TraceStep{
-		Before:       showBytes(p.parent.matcher.Text()),
-		Taken:        showBytes(string(r.vocabulary.Bytes(p.choice.Token))),
-		End:          r.vocabulary.IsEnd(p.choice.Token),
+		Before:       showBytes(before.matcher().Text()),
+		Taken:        showBytes(string(r.vocabulary.Bytes(token))),
+		End:          r.vocabulary.IsEnd(token),
 		Forced:       p.reply == nil,
 		AllowedCount: len(mask),
 	}

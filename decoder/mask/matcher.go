@@ -166,7 +166,14 @@ func (m *Matcher) write(text []byte) bool {
 	}
 	x := m.masker.lexer
 	for _, b := range text {
-		next := x.edgesOf(m.state).on(b)
+		edges := m.state.edges.Load()
+		if edges == nil { // a long literal makes a state for each byte
+			if m.Err() != nil {
+				return false
+			}
+			edges = x.edgesOf(m.state)
+		}
+		next := edges.on(b)
 		for ; next == nil; next = x.edgesOf(m.state).on(b) {
 			if isLineBreak(b) {
 				return m.end()
