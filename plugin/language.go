@@ -17,7 +17,7 @@ import (
 )
 
 // contextBytesPerByte is about what a parsed context holds for each byte of its text.
-const contextBytesPerByte = 10
+const contextBytesPerByte = 20
 
 // automatonBytesPerByte is about what it takes to read a template or an automaton.
 const automatonBytesPerByte = 12

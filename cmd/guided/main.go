@@ -15,8 +15,8 @@ import (
 	"github.com/guided/guided/plugin"
 )
 
-// stopGrace is how long a command has to stop by itself after Ctrl-C. Compiling
-// and counting do not watch for it, and have nothing to clean up.
+// stopGrace is how long a command has to stop by itself after Ctrl-C. Reading
+// its input does not watch for it, and has nothing to clean up.
 const stopGrace = time.Second
 
 // stopsItself is the annotation of a command that takes the time it needs to stop.

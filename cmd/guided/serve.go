@@ -47,12 +47,12 @@ Any but a loopback address needs an API key, which is read from GUIDED_API_KEY.`
 				return err
 			}
 			service := plugin.NewService(config)
-			return cmp.Or(o.source.locate(serve(cmd, service, address, defaults)), service.Close())
+			return cmp.Or(o.source.locate(serve(cmd, service, address, defaults, config.MemoryBytes)), service.Close())
 		},
 	}
 	cmd.Flags().StringVar(&address, "listen", "127.0.0.1:8642", "the `HOST:PORT` to listen on; port 0 picks a free one")
 	cmd.Flags().StringVar(&template, "template", "", "the `TEMPLATE` of completions that bring none (default: any function)")
-	cmd.Flags().Uint32Var(&memoryMiB, "memory", plugin.DefaultMemoryBytes>>20, "keep at most `MIB` mebibytes of compiled contexts and templates")
+	cmd.Flags().Uint32Var(&memoryMiB, "memory", plugin.DefaultMemoryBytes>>20, "keep at most `MIB` mebibytes in caches, and the process within four times that (512 at least)")
 	cmd.Flags().StringVar(&keepAlive, "keep-alive", "5m", "unload a model that has been idle for `TIME`, such as 90s or 1h; -1 is never")
 	o.addFlags(cmd, slices.Concat([]string{"file", "hole", "automaton"}, languageFlags, engineFlags, []string{"style"})...)
 	return cmd
@@ -68,8 +68,8 @@ func parseKeepAlive(text string) (*time.Duration, error) {
 	return nil, fmt.Errorf("--keep-alive is %q: want a duration such as 90s or 1h, or -1 for no limit", text)
 }
 
-func serve(cmd *cobra.Command, service *plugin.Service, address string, defaults plugin.Request) error {
-	options := server.Options{Defaults: defaults, APIKey: os.Getenv("GUIDED_API_KEY"), Version: buildVersion()}
+func serve(cmd *cobra.Command, service *plugin.Service, address string, defaults plugin.Request, memoryBytes int64) error {
+	options := server.Options{Defaults: defaults, APIKey: os.Getenv("GUIDED_API_KEY"), Version: buildVersion(), MemoryBytes: cmp.Or(memoryBytes, plugin.DefaultMemoryBytes)}
 	listener, err := server.Listen(address, options)
 	if err != nil {
 		return err

@@ -52,6 +52,7 @@ type job struct {
 	controller *Controller
 	cancel     context.CancelCauseFunc
 	committed  atomic.Bool
+	isLast     bool // of its attempts
 
 	// The controller's lock guards these.
 	heavy    bool
@@ -68,7 +69,7 @@ func New(limits Limits, dropCaches func() (freed int64)) *Controller {
 // Run calls work, and again if it was canceled for want of memory before it called [Commit].
 func (c *Controller) Run(ctx context.Context, work func(context.Context) error) error {
 	for attempt := 1; ; attempt++ {
-		j := &job{controller: c, heavy: attempt > 1}
+		j := &job{controller: c, heavy: attempt > 1, isLast: attempt == maxAttempts}
 		if j.heavy {
 			select {
 			case c.lane <- struct{}{}:
@@ -76,7 +77,7 @@ func (c *Controller) Run(ctx context.Context, work func(context.Context) error) 
 				return ctx.Err()
 			}
 		}
-		if err := c.run(ctx, j, work); !errors.Is(err, ErrBusy) || j.committed.Load() || attempt == maxAttempts {
+		if err := c.run(ctx, j, work); !errors.Is(err, ErrBusy) || !j.mayRetry() {
 			return err
 		}
 	}
@@ -85,7 +86,7 @@ func (c *Controller) Run(ctx context.Context, work func(context.Context) error) 
 func (c *Controller) run(ctx context.Context, j *job, work func(context.Context) error) error {
 	ctx, j.cancel = context.WithCancelCause(context.WithValue(ctx, jobKey{}, j))
 	defer j.cancel(nil)
-	if live, _ := readHeap(); j.heavy && c.isCrowded(live) {
+	if j.heavy && c.isCrowded(liveHeap()) {
 		runtime.GC() // or the job would be blamed for what the last one held
 	}
 	c.mu.Lock()
@@ -121,6 +122,14 @@ func Commit(ctx context.Context) {
 	}
 }
 
+func (j *job) mayRetry() bool { return !j.isLast && !j.committed.Load() }
+
+// WillRetry reports whether the job of ctx is run again if it fails now.
+func WillRetry(ctx context.Context) bool {
+	j, ok := ctx.Value(jobKey{}).(*job)
+	return ok && j.mayRetry() && errors.Is(context.Cause(ctx), ErrBusy)
+}
+
 // Reserve comes before a step that allocates about so many bytes at once. It never
 // waits: if there is no room, it cancels the job of ctx. It returns ctx.Err().
 func Reserve(ctx context.Context, bytes int64) error {
@@ -132,15 +141,27 @@ func Reserve(ctx context.Context, bytes int64) error {
 		return ctx.Err()
 	}
 	c := j.controller
-	if !c.reserve(j, bytes) {
+	if !c.reserve(j, bytes) && !j.committed.Load() {
 		j.cancel(ErrBusy)
-	} else if live, _ := readHeap(); c.limits.Ceiling > 0 && live+bytes > c.limits.Ceiling {
-		c.dropCaches()
-		runtime.GC()
-		live, _ = readHeap()
-		c.shed(live + bytes)
+	} else if c.limits.Ceiling > 0 && bytes > c.limits.Ceiling/8 {
+		c.makeRoom(bytes)
 	}
 	return ctx.Err()
+}
+
+// makeRoom judges a step that could pass the ceiling by far before the next collection tells of it.
+func (c *Controller) makeRoom(bytes int64) {
+	fits := func() bool { return readMetric("/memory/classes/heap/objects:bytes")+bytes <= c.limits.Ceiling }
+	if fits() {
+		return
+	}
+	if runtime.GC(); fits() {
+		return
+	}
+	if c.dropCaches() > 0 {
+		runtime.GC()
+	}
+	c.shed(liveHeap() + bytes)
 }
 
 // reserve holds a job's largest step against it until it ends.
@@ -175,9 +196,9 @@ func (c *Controller) isCrowded(live int64) bool {
 
 // watch looks at what each garbage collection finds, for as long as there are jobs.
 func (c *Controller) watch() {
-	_, judged := readHeap()
+	judged := collections()
 	for range time.Tick(pollInterval) {
-		if live, cycle := readHeap(); cycle != judged && c.isCrowded(live) {
+		if cycle, live := collections(), liveHeap(); cycle != judged && c.isCrowded(live) {
 			judged = cycle
 			c.shed(live - c.dropCaches())
 		}
@@ -209,9 +230,13 @@ func (c *Controller) shed(live int64) {
 	}
 }
 
-// readHeap returns what the last garbage collection found alive, and that collection's number.
-func readHeap() (live int64, cycle uint64) {
-	samples := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/gc/cycles/total:gc-cycles"}}
-	metrics.Read(samples)
-	return int64(samples[0].Value.Uint64()), samples[1].Value.Uint64()
+// liveHeap is what the last garbage collection found.
+func liveHeap() int64 { return readMetric("/gc/heap/live:bytes") }
+
+func collections() int64 { return readMetric("/gc/cycles/total:gc-cycles") }
+
+func readMetric(name string) int64 {
+	sample := []metrics.Sample{{Name: name}}
+	metrics.Read(sample)
+	return int64(sample[0].Value.Uint64())
 }

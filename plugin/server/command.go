@@ -16,6 +16,7 @@ import (
 
 	"github.com/ollama/ollama/types/model"
 
+	"github.com/guided/guided/internal/admission"
 	"github.com/guided/guided/plugin"
 	"github.com/guided/guided/plugin/server/internal/wire"
 )
@@ -38,12 +39,15 @@ func (s *server) command(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 
-	events := startEvents(w)
+	events := startEvents(r.Context(), w)
 	defer events.close()
 	last := wire.Event{Done: true}
 	if err := s.runCommand(r.Context(), command, events); err != nil {
-		if errors.Is(r.Context().Err(), context.DeadlineExceeded) {
-			err = plugin.OverLimit.Errorf("%w, or unset GUIDED_HOST", errTooSlow)
+		if admission.WillRetry(r.Context()) {
+			return err
+		}
+		if limit, ok := errors.AsType[*refusal](explainLimit(r.Context(), context.Cause(r.Context()))); ok {
+			err = plugin.OverLimit.Errorf("%w, or unset GUIDED_HOST", limit)
 		}
 		last = wire.Event{Error: wire.FailureOf(err)}
 	}

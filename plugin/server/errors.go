@@ -92,6 +92,8 @@ func writeError(w http.ResponseWriter, shape errorShape, err error) {
 	switch f.status {
 	case http.StatusUnauthorized:
 		w.Header().Set("WWW-Authenticate", "Bearer")
+	case http.StatusTooManyRequests:
+		w.Header().Set("Retry-After", "1")
 	case http.StatusServiceUnavailable:
 		f.Message = "the server is shutting down"
 	}

@@ -3,12 +3,14 @@
 package server
 
 import (
+	"context"
 	"encoding/json"
 	"iter"
 	"net/http"
 	"sync"
 	"time"
 
+	"github.com/guided/guided/internal/admission"
 	"github.com/guided/guided/plugin"
 	"github.com/guided/guided/plugin/server/internal/wire"
 )
@@ -18,15 +20,16 @@ const flushDelay = 20 * time.Millisecond
 
 // An eventStream is safe for concurrent use. Its writes fail once the client has left.
 type eventStream struct {
+	job      context.Context
 	mu       sync.Mutex
 	w        http.ResponseWriter // nil once closed
 	latest   *wire.Progress      // not yet sent
 	flushDue bool
 }
 
-func startEvents(w http.ResponseWriter) *eventStream {
+func startEvents(job context.Context, w http.ResponseWriter) *eventStream {
 	w.Header().Set("Content-Type", "application/x-ndjson")
-	return &eventStream{w: w}
+	return &eventStream{job: job, w: w}
 }
 
 func appendEvent(dst []byte, event wire.Event) []byte {
@@ -44,6 +47,7 @@ func (e *eventStream) Write(lines []byte) (int, error) {
 	if e.w == nil {
 		return 0, http.ErrAbortHandler
 	}
+	admission.Commit(e.job) // unlike progress, these must not be sent twice
 	e.flushSoon()
 	return e.w.Write(lines)
 }

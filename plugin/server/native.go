@@ -12,6 +12,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/guided/guided/internal/admission"
 	"github.com/guided/guided/plugin"
 )
 
@@ -47,7 +48,7 @@ func (s *server) native(run nativeOperation) func(http.ResponseWriter, *http.Req
 		request.Note = notes.add
 		reply, err := run(r.Context(), request.Request)
 		if err == nil && request.Emit != "" {
-			reply.Go, err = s.emitGo(request.Request, reply)
+			reply.Go, err = s.emitGo(r.Context(), request.Request, reply)
 		}
 		if err != nil {
 			return &notedError{err, notes.all()}
@@ -94,9 +95,12 @@ func (s *server) repair(ctx context.Context, r plugin.Request) (nativeReply, err
 	return nativeReply{Results: results}, err
 }
 
-func (s *server) emitGo(r plugin.Request, reply nativeReply) (string, error) {
+func (s *server) emitGo(ctx context.Context, r plugin.Request, reply nativeReply) (string, error) {
 	if reply.Count != "" {
 		return "", errors.New("count does not take emit")
+	}
+	if err := admission.Reserve(ctx, bytesToEmit*textBytes(reply.Results)); err != nil {
+		return "", err
 	}
 	source, err := s.service.EmitGo(s.withLanguage(r), reply.Results, "")
 	return string(source), err

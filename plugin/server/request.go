@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/guided/guided/internal/admission"
 	"github.com/guided/guided/plugin"
 )
 
@@ -110,5 +111,5 @@ func collect(ctx context.Context, run operation, r plugin.Request) ([]plugin.Res
 		}
 		results = append(results, result)
 	}
-	return results, nil
+	return results, admission.Reserve(ctx, bytesToReply*textBytes(results))
 }

@@ -127,7 +127,7 @@ var needsModel = object{"template": open, "model": "tiny"}
 func TestFullQueueRefusesAndALeavingClientFreesIt(t *testing.T) {
 	ollama := startFakeOllama(t, true)
 	handler := newHandler(t, plugin.Config{}, Options{})
-	handler.queue = newQueue(1, 1)
+	handler.queue = newQueue(1, 1, 0, nil)
 	url := listen(t, handler)
 
 	ctx, leave := context.WithCancel(t.Context())

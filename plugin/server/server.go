@@ -40,6 +40,11 @@ type Options struct {
 
 	// Version is told to clients, so that one of another version can warn of that.
 	Version string
+
+	// MemoryBytes, if set, keeps the whole process within four times as much, and 512 MiB at
+	// least. It sets the runtime's memory limit, and counts all of the heap against the
+	// requests, so it is for a process that does nothing but serve.
+	MemoryBytes int64
 }
 
 type server struct {
@@ -86,7 +91,7 @@ func (s *server) routes() []route {
 // New returns the handler of every route. Without an API key it answers only
 // requests addressed to a loopback host.
 func New(service *plugin.Service, o Options) http.Handler {
-	return &server{service: service, options: o, queue: newQueue(maxActive, maxWaiting)}
+	return &server{service: service, options: o, queue: newQueue(maxActive, maxWaiting, o.MemoryBytes, service.DropCaches)}
 }
 
 func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
