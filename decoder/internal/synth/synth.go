@@ -118,6 +118,8 @@ func (s *search) run() (exhausted bool) {
 		s.releaseAll()
 	}
 	if !exhausted {
+		// After a whole enumeration this walk adds little, so it pays for the solver.
+		s.limit -= min(s.refunded, s.Budget/8)
 		exhausted = s.tryFunctions(headers, func(t triedFunction) bool {
 			if t.passes {
 				s.emit(t.lexemes)
