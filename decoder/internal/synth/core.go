@@ -151,7 +151,7 @@ func (s *search) exampleLiterals() (literals []string) {
 		}
 		literals = literals[:min(len(literals), fewLiterals/2)]
 	}
-	return append(literals, s.commonAffixes()...)
+	return append(literals, s.prices.affixes...)
 }
 
 func (s *search) commonAffixes() (literals []string) {

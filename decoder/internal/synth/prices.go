@@ -13,6 +13,7 @@ const unlikelyCost = 2
 
 type prices struct {
 	exampleLiterals   map[string]bool
+	affixes           []string // that all the results share, which is no coincidence
 	hintsNameFunction bool
 	// relevant are the types of the signature, and all that is read off them.
 	relevant map[*grammar.Type]bool
@@ -25,6 +26,7 @@ func (s *search) newPrices() prices {
 			p.exampleLiterals[literal] = !slices.Contains(s.syntax.Widest().Literals.Pool, literal)
 		}
 	}
+	p.affixes = s.commonAffixes()
 	p.hintsNameFunction = slices.ContainsFunc(s.Hints, func(hint string) bool { return s.context.Function(hint) != nil })
 	p.markRelevant(s.Examples[0].Result.Type())
 	for _, arg := range s.Examples[0].Args {
@@ -56,7 +58,7 @@ func (s *search) weighNode(e *grammar.Expr) (int, uses) {
 	if !s.prices.relevant[e.Type] {
 		u.detours++
 	}
-	isExampleLiteral := e.Kind == grammar.LiteralExpr && (s.prices.exampleLiterals[e.Text] || !s.isLexeme(e.Text))
+	isExampleLiteral := e.Kind == grammar.LiteralExpr && (s.prices.exampleLiterals[e.Text] || !s.isLexeme(e.Text) && !slices.Contains(s.prices.affixes, e.Text))
 	if isExampleLiteral || (e.Kind == grammar.CallExpr && s.prices.hintsNameFunction) {
 		return unlikelyCost, u
 	}

@@ -54,41 +54,6 @@ func (s *search) refit(lexemes []string) {
 	s.solveShape(lexemes, holes, quick)
 }
 
-// solveCommonShapes tries bodies that are common, but too long for the walk and the
-// enumeration: a weighted sum of the parameters, and a range for each.
-func (s *search) solveCommonShapes(header []string, signature *grammar.Function) {
-	isSpelled := true
-	binary := func(op types.Op, a, b *grammar.Expr) *grammar.Expr {
-		isSpelled = isSpelled && s.syntax.Form(op) != nil
-		return &grammar.Expr{Kind: grammar.BinaryExpr, Syntax: s.syntax, Op: op, Args: []*grammar.Expr{a, b}}
-	}
-	var bodies, terms []*grammar.Expr
-	for _, param := range signature.Params {
-		t := param.Type.Underlying()
-		if t != types.Int && t != types.Float {
-			continue
-		}
-		name, hole := &grammar.Expr{Text: param.Name}, &grammar.Expr{Text: zeroOf(t).String()}
-		if signature.Result == types.Bool {
-			bodies = append(bodies, binary(types.And, binary(types.GreaterEqual, name, hole), binary(types.LessEqual, name, hole)))
-		} else if param.Type == signature.Result {
-			terms = append(terms, binary(types.Multiply, name, hole))
-		}
-	}
-	if len(terms) > 0 {
-		sum, hole := terms[0], terms[0].Args[1]
-		for _, term := range terms[1:] {
-			sum = binary(types.Add, sum, term)
-		}
-		bodies = append(bodies, sum, binary(types.Add, sum, hole), binary(types.Subtract, sum, hole))
-	}
-	for i := 0; i < len(bodies) && isSpelled; i++ {
-		if lexemes := spell(header, bodies[i], 0); s.language.Contains(lexemes) {
-			s.solveShape(lexemes, s.openLiterals(lexemes), quick)
-		}
-	}
-}
-
 // openLiterals gives the indices of a function's literals for which the language would take any other.
 func (s *search) openLiterals(lexemes []string) (indices []int) {
 	w := s.language.Walk()

@@ -112,6 +112,7 @@ func TestMoreExamplesNeverLoseAnAnswer(t *testing.T) {
 		{intToInt, "if a < # { a * # } else { a + # }", ""},
 		{twoToBool, "a > # || b < -#", ""},
 		{twoToBool, "a + b > #", "..."},
+		{twoToBool, "a >= # && b < #", "..."},
 		{twoToInt, "a * b + #", "..."},
 		{twoToInt, "a * # + b * #", ""},
 		{twoToInt, "abs(a) * b + 1", "..."},
