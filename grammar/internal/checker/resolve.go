@@ -57,7 +57,7 @@ type memberName struct {
 	name     string
 }
 
-func resolveEach[T any](declarations []parser.Declaration, resolve func(parser.Declaration) (T, error)) ([]T, error) {
+func resolveEach[T any](declarations []*parser.Declaration, resolve func(*parser.Declaration) (T, error)) ([]T, error) {
 	resolved := make([]T, len(declarations))
 	for i, d := range declarations {
 		var err error
@@ -87,14 +87,14 @@ func (r resolver) claim(receiver *types.Type, name syntax.Token) error {
 
 // mayRepeatStd reports whether a declaration is only a name and its types. If std
 // has the same, it stands for that one, so that a printed std reads back.
-func (r resolver) mayRepeatStd(d parser.Declaration) bool {
+func (r resolver) mayRepeatStd(d *parser.Declaration) bool {
 	return r.UsesStd && d.Body == nil && d.Binding == nil && d.Receiver.Kind != syntax.NameToken
 }
 
-func (r resolver) resolveTypes(declarations []parser.TypeDeclaration) error {
+func (r resolver) resolveTypes(declarations []*parser.TypeDeclaration) error {
 	for _, d := range declarations {
 		isOpaque := d.Result.Kind != syntax.NameToken && d.Fields == nil
-		if t := r.Type(d.Name.Text); isOpaque && r.mayRepeatStd(d.Declaration) && slices.Contains(types.Library, t) && !t.IsPrimitive() {
+		if t := r.Type(d.Name.Text); isOpaque && r.mayRepeatStd(&d.Declaration) && slices.Contains(types.Library, t) && !t.IsPrimitive() {
 			continue
 		}
 		if err := r.claim(nil, d.Name); err != nil {
@@ -110,7 +110,7 @@ func (r resolver) resolveTypes(declarations []parser.TypeDeclaration) error {
 	return nil
 }
 
-func (r resolver) resolveStructure(t *types.Type, d parser.TypeDeclaration) error {
+func (r resolver) resolveStructure(t *types.Type, d *parser.TypeDeclaration) error {
 	if d.Result.Kind == syntax.NameToken {
 		base, err := resolveType(r.Context, d.Result)
 		if err != nil {
@@ -134,7 +134,7 @@ func (r resolver) resolveStructure(t *types.Type, d parser.TypeDeclaration) erro
 	return nil
 }
 
-func (r resolver) resolveConstant(d parser.Declaration) (*ast.Constant, error) {
+func (r resolver) resolveConstant(d *parser.Declaration) (*ast.Constant, error) {
 	if err := r.claim(nil, d.Name); err != nil {
 		return nil, err
 	}
@@ -150,7 +150,7 @@ func (r resolver) resolveConstant(d parser.Declaration) (*ast.Constant, error) {
 	return &ast.Constant{Name: d.Name.Text, Type: t, Doc: d.Doc, Body: d.Body, Go: d.Binding}, nil
 }
 
-func (r resolver) resolveFunction(d parser.Declaration) (*ast.Function, error) {
+func (r resolver) resolveFunction(d *parser.Declaration) (*ast.Function, error) {
 	f, err := declare(r.Context, d.Definition)
 	if err != nil {
 		return nil, err

@@ -11,12 +11,13 @@ import (
 	"github.com/guided/guided/grammar/types"
 )
 
-// ContextFile is a context as written.
+// ContextFile is a context as written. Its lists hold pointers, as a growing list of
+// declarations themselves would take many times their size in address space.
 type ContextFile struct {
 	UsesStd   bool
-	Types     []TypeDeclaration
-	Constants []Declaration
-	Functions []Declaration
+	Types     []*TypeDeclaration
+	Constants []*Declaration
+	Functions []*Declaration
 }
 
 // Declaration is a function, a constant or a field. The last two have no
@@ -31,7 +32,7 @@ type Declaration struct {
 // TypeDeclaration is a type as it is written.
 type TypeDeclaration struct {
 	Declaration // Result is the base, if there is one
-	Fields      []Declaration
+	Fields      []*Declaration
 }
 
 // Declarations lists the words that start one.
@@ -82,8 +83,8 @@ func (p *parser) version() {
 	p.next()
 }
 
-func (p *parser) typeDeclaration(doc string) TypeDeclaration {
-	var d TypeDeclaration
+func (p *parser) typeDeclaration(doc string) *TypeDeclaration {
+	d := new(TypeDeclaration)
 	d.Doc = doc
 	d.Name = p.name("the type's name")
 	d.Binding = p.annotation()
@@ -98,8 +99,8 @@ func (p *parser) typeDeclaration(doc string) TypeDeclaration {
 	return d
 }
 
-func (p *parser) typedName(doc, wanted string) Declaration {
-	d := Declaration{Doc: doc}
+func (p *parser) typedName(doc, wanted string) *Declaration {
+	d := &Declaration{Doc: doc}
 	d.Name = p.name(wanted)
 	p.expect(":", " and a type")
 	d.Result = p.name("a type")
@@ -107,8 +108,8 @@ func (p *parser) typedName(doc, wanted string) Declaration {
 	return d
 }
 
-func (p *parser) functionDeclaration(doc string) Declaration {
-	d := Declaration{Doc: doc}
+func (p *parser) functionDeclaration(doc string) *Declaration {
+	d := &Declaration{Doc: doc}
 	d.Name = p.name("the function's name")
 	if p.accept(".") {
 		d.Receiver = d.Name
