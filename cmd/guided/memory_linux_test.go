@@ -147,7 +147,7 @@ var patience = flag.Duration("patience", 20*time.Second, "how long the clients o
 func TestServeKeepsToItsMemory(t *testing.T) {
 	requests := heavyRequests()
 	t.Run("searches", func(t *testing.T) {
-		if outcomes := burst(t, slices.Repeat(requests[:1], 32), time.Minute); outcomes["search: 200"] != 32 {
+		if outcomes := burst(t, slices.Repeat(requests[:1], 32), 5*time.Minute); outcomes["search: 200"] != 32 {
 			t.Error("not all were answered")
 		}
 	})

@@ -86,7 +86,7 @@ func (c *Controller) Run(ctx context.Context, work func(context.Context) error) 
 func (c *Controller) run(ctx context.Context, j *job, work func(context.Context) error) error {
 	ctx, j.cancel = context.WithCancelCause(context.WithValue(ctx, jobKey{}, j))
 	defer j.cancel(nil)
-	if j.heavy && c.isCrowded(liveHeap()) {
+	if j.heavy && c.isCrowded(heapObjects()) {
 		runtime.GC() // or the job would be blamed for what the last one held
 	}
 	c.mu.Lock()
@@ -151,7 +151,7 @@ func Reserve(ctx context.Context, bytes int64) error {
 
 // makeRoom judges a step that could pass the ceiling by far before the next collection tells of it.
 func (c *Controller) makeRoom(bytes int64) {
-	fits := func() bool { return readMetric("/memory/classes/heap/objects:bytes")+bytes <= c.limits.Ceiling }
+	fits := func() bool { return heapObjects()+bytes <= c.limits.Ceiling }
 	if fits() {
 		return
 	}
@@ -201,6 +201,8 @@ func (c *Controller) watch() {
 		if cycle, live := collections(), liveHeap(); cycle != judged && c.isCrowded(live) {
 			judged = cycle
 			c.shed(live - c.dropCaches())
+		} else if all := heapObjects(); all > c.limits.Ceiling+c.limits.Ceiling/3 { // the collector has fallen behind
+			c.shed(all - c.dropCaches())
 		}
 		c.mu.Lock()
 		idle := len(c.jobs) == 0
@@ -232,6 +234,9 @@ func (c *Controller) shed(live int64) {
 
 // liveHeap is what the last garbage collection found.
 func liveHeap() int64 { return readMetric("/gc/heap/live:bytes") }
+
+// heapObjects includes garbage.
+func heapObjects() int64 { return readMetric("/memory/classes/heap/objects:bytes") }
 
 func collections() int64 { return readMetric("/gc/cycles/total:gc-cycles") }
 

@@ -10,6 +10,7 @@ import (
 	"io"
 	"net/http"
 	"runtime/debug"
+	"strings"
 	"time"
 
 	"golang.org/x/sync/semaphore"
@@ -33,8 +34,6 @@ const (
 	leastMemoryBytes = 128 << 20 // a lower bound applies only to the caches
 
 	// Estimates of the memory for a byte of text, in steps that cannot be stopped.
-	bytesToRead  = 200
-	mostToRead   = 96 << 20 // the parser has a limit of its own
 	bytesToReply = 4
 	bytesToEmit  = 100
 )
@@ -90,13 +89,27 @@ func (q *queue) serve(ctx context.Context, found route, w http.ResponseWriter, r
 		case <-ctx.Done():
 			return ctx.Err()
 		}
-		if err := admission.Reserve(ctx, min(bytesToRead*int64(len(body)), mostToRead)); err != nil {
+		if err := admission.Reserve(ctx, bytesToRead(body)); err != nil {
 			return err
 		}
 		r := r.WithContext(ctx)
 		r.Body = io.NopCloser(bytes.NewReader(body))
 		return found.handle(w, r)
 	})
+}
+
+// bytesToRead estimates what it takes to parse the texts in a body, from the marks that
+// begin a node of a syntax tree or a declaration. The parser has a limit on the nodes.
+func bytesToRead(body []byte) int64 {
+	count := func(marks ...string) (n int64) {
+		for _, mark := range marks {
+			n += int64(bytes.Count(body, []byte(mark)))
+		}
+		return n
+	}
+	operators := count(strings.Fields(`+ - * / % < > = ! & | . , ( [ ? \u00`)...)
+	declarations := count(":", "type", `\u003a`, `\u003A`)
+	return 12*int64(len(body)) + min(300*operators, 160<<20) + 300*declarations
 }
 
 // explainLimit words the failure of a request that the queue has stopped.

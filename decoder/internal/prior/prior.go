@@ -105,6 +105,9 @@ func (p *Prior) continuations(m *mask.Matcher) []continuation {
 	spaced := begun != "" || strings.HasSuffix(m.Text(), " ")
 	continuations := make([]continuation, 0, len(next))
 	for i, weight := range p.weigh(lexemes, next) {
+		if m.Err() != nil {
+			return nil
+		}
 		text := next[i][len(begun):]
 		if !spaced && text != "\n" && p.takesSpace(lexemes, text) {
 			text = " " + text
