@@ -238,6 +238,7 @@ func TestFixesAndTheirNotes(t *testing.T) {
 		{"Money = n * m", "Money = Money(n) * m", ""},
 		{"Bool = 100 < m", "Bool = m > 100", ""},
 		{"Bool = m < -1", "Bool = m < Money(-1)", ""},
+		{"Bool = m > m * 1e3", "Bool = m > m * 1000", ""},
 		{"Int = m", "Int = Int(m)", ""},
 		{"Bool = isGift(o) && o.total() > 1", "Bool = o.isGift() && o.total > 1", ""},
 		{"Bool = d + 1 > '2024-01-01'", `Bool = dateToInt(addDays(d, 1)) > dateToInt(parseDate("2024-01-01"))`, ""},
@@ -246,6 +247,8 @@ func TestFixesAndTheirNotes(t *testing.T) {
 		{"Int = n * 1.0 / 2 * 2", "Float = i2f(n) * 1.0 / 2.0 * 2.0", "round"},
 		// Each fix that may change a value says so.
 		{"Int = abs(x)", "Float = fabs(x)", "round, floor or ceil"},
+		{"Int = n > 1", "Bool = n > 1", "takes the body to be right"},
+		{"Float = m / m", "Float = i2f(Int(m / m))", "drops its remainder"},
 		{"Int = Int(x)", "Int = f2i(x)", "drops the fraction"},
 		{"Int = n / 1e3", "Int = n / 1000", "drops the remainder"},
 		{"Float = n / 2", "Float = i2f(n) / 2.0", "keeps the fraction"},
@@ -384,7 +387,7 @@ func TestExamplesInOtherSpellings(t *testing.T) {
 			}
 		}
 	}
-	unchanged := []string{"1+2=>3 // legal", "3, 9", "1 -> 2 -> 3", "1, => 2"}
+	unchanged := []string{"1+2=>3 // legal", "3, 9", "1 -> 2 -> 3", "1, => 2", "1,000 => 2"}
 	if got := in.RespellExamples(unchanged, "fun f(n: Int): Int = ...", grammar.NoHole); !slices.Equal(got, unchanged) {
 		t.Errorf("got %q", got)
 	}

@@ -52,13 +52,13 @@ func (in *Interpreter) ParseExample(source string) (Example, error) {
 	source = advice.Example(c, source, nil)
 	parts, err := parser.Example(c, source)
 	if err != nil {
-		return Example{}, advice.OnArgument(c, source, err)
+		return Example{}, advice.OnArgument(c, source, types.Unknown, err)
 	}
 	values := make([]Value, len(parts))
 	var literals []string
 	for i, part := range parts {
 		if values[i], err = in.argumentValue(part); err != nil {
-			return Example{}, advice.OnArgument(c, source, err)
+			return Example{}, advice.OnArgument(c, source, types.Unknown, err)
 		}
 		Walk(part, func(e *Expr) {
 			if e.Kind == LiteralExpr && e.Syntax.LiteralType(e.Text) != nil {

@@ -20,7 +20,7 @@ func addFunctionSeeds(f *testing.F) {
 func expectPosition(t *testing.T, err error) {
 	t.Helper()
 	var fault *grammar.Error
-	if !errors.As(err, &fault) || fault.Line < 1 || fault.Column < 1 {
+	if !errors.As(err, &fault) || fault.Line < 1 || fault.Column < 1 || !strings.Contains(err.Error(), ": ") { // wording it works out the advice
 		t.Fatalf("the error has no position: %v", err)
 	}
 }
@@ -119,12 +119,13 @@ func FuzzContext(f *testing.F) {
 }
 
 func FuzzExample(f *testing.F) {
-	for _, seed := range []string{`"ab", 2 => 4`, "=> -9223372036854775808", `Order{total: Money(5), country: "DE"}, NaN => tmp(1)`, `parseDate("2024-01-31") => mkPair(1, 2)`} {
+	for _, seed := range []string{`"ab", 2 => 4`, "=> -9223372036854775808", `Order{total: Money(5), country: "DE"}, NaN => tmp(1)`, `parseDate("2024-01-31") => mkPair(1, 2)`,
+		"0xFF, 'a' -> .5", `f(Order{"total": 1e2, country: DE}) = 1_0`} {
 		f.Add(seed)
 	}
 	in := smallInterpreter(shopV1(f))
 	f.Fuzz(func(t *testing.T, source string) {
-		example, err := in.ParseExample(source)
+		example, err := in.ParseExample(in.RespellExamples([]string{source}, "fun f(a: _, s: Str): Float", grammar.NoHole)[0])
 		if err != nil {
 			return
 		}

@@ -9,6 +9,7 @@ import (
 	"github.com/guided/guided/grammar/internal/interpreter"
 	"github.com/guided/guided/grammar/internal/library"
 	"github.com/guided/guided/grammar/internal/parser"
+	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/internal/wording"
 )
@@ -66,15 +67,15 @@ func checkArguments(f *Function, args []Value) error {
 	return nil
 }
 
-// argumentHint shows how to write a value as the type that was wanted, if it has a value of that type.
+// argumentHint shows how to write a value as the type that was wanted, or else how that type is written.
 func argumentHint(v Value, wanted *Type) string {
 	text := v.String()
 	if wanted.Underlying() == Str && v.Type() != Str && v.Type().IsPrimitive() {
 		text = Quote(text)
 	}
 	written, ok := advice.Argument(library.Std(), text, wanted.Underlying())
-	if !ok || v.Type().Base != nil {
-		return ""
+	if !ok || v.Type().Base != nil || v.Type() == Float && wanted.Underlying() == Int { // 1.000 may be a thousand
+		return syntax.Advice{Note: advice.HowToWrite(wanted)}.String()
 	}
 	if wanted.Base != nil {
 		written = wanted.Name + "(" + written + ")"
@@ -97,10 +98,10 @@ func (in *Interpreter) ParseArgument(source string, wanted *Type) (Value, error)
 	source, _ = advice.Argument(c, source, wanted)
 	e, err := parser.Argument(c, source)
 	if err != nil {
-		return Value{}, advice.OnArgument(c, source, err)
+		return Value{}, advice.OnArgument(c, source, wanted, err)
 	}
 	v, err := in.argumentValue(e)
-	return v, advice.OnArgument(c, source, err)
+	return v, advice.OnArgument(c, source, wanted, err)
 }
 
 // argumentContext has what an argument may use. Most values cannot be written with paper's functions alone.

@@ -18,6 +18,7 @@ var errNoFunction = errors.New("no function was given")
 
 // Check type-checks r.Function, which may be several functions if each starts a
 // line. It yields each in r's style, up to the first fault: a [grammar.Error].
+// Its position is in the whole text, but the offset of its fix counts from that function's start.
 func (s *Service) Check(ctx context.Context, r Request) iter.Seq2[Result, error] {
 	return sequence(func(emit func(Result) bool) error {
 		declared, text, err := s.readFunction(r, "check")

@@ -25,6 +25,9 @@ func Load(path string) (*Vocabulary, error) {
 	if bytes.HasPrefix(head, []byte("GGUF")) || bytes.HasPrefix(head, []byte("FUGG")) {
 		return FromGGUF(path)
 	}
+	if bytes.HasPrefix(head, []byte("\xff\xfe")) || bytes.HasPrefix(head, []byte("\xfe\xff")) {
+		return nil, fmt.Errorf("%s is in UTF-16, as PowerShell's > writes, and a tokenizer.json must be UTF-8: download it again with curl -o", path)
+	}
 	if !bytes.HasPrefix(bytes.TrimSpace(bytes.TrimPrefix(head, byteOrderMark)), []byte("{")) {
 		return nil, fmt.Errorf("%s is neither a GGUF file nor a tokenizer.json", path)
 	}

@@ -28,7 +28,7 @@ Any but a loopback address needs an API key, which is read from GUIDED_API_KEY.`
 		Example: `  guided serve
   guided serve --model smollm2:135m --context shop.guided --template 'fun rule(o: Order): Bool = ...'
   curl -d '{"template": "fun size(s: Str) = len(s)", "hole": "type"}' localhost:8642/v1/complete`,
-		Args:        cobra.NoArgs,
+		Args:        noArguments("--template TEMPLATE or --listen HOST:PORT"),
 		Annotations: map[string]string{stopsItself: "yes"},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := o.chooseModel(cmd); err != nil {

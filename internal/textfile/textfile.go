@@ -98,19 +98,25 @@ func fromWindows1252(text string, note Note) (string, error) {
 	stray, hasUTF8 := -1, false
 	for i, r := range text {
 		if r != utf8.RuneError || strings.HasPrefix(text[i:], "\ufffd") {
-			hasUTF8 = hasUTF8 || r >= utf8.RuneSelf
+			hasUTF8 = hasUTF8 || r >= utf8.RuneSelf && !isUTF8ByChance(text[i:])
 		} else if stray < 0 {
 			stray = i
 		}
 	}
 	line := 1 + strings.Count(text[:stray], "\n")
 	if hasUTF8 {
-		return "", fmt.Errorf("line %d: found a broken character (the byte 0x%02X) in text that is otherwise UTF-8: retype it, and save the file as UTF-8", line, text[stray])
+		return "", fmt.Errorf("line %d: found a broken character (the byte 0x%02X) in text that is partly UTF-8: retype it, or convert the file to UTF-8 if it has another encoding", line, text[stray])
 	}
 	decoded, err := charmap.Windows1252.NewDecoder().String(text)
 	note.tell("line %d: the byte 0x%02X is not UTF-8, so the text was read as Windows-1252, where it is %q; if that is wrong, save the file as UTF-8",
 		line, text[stray], charmap.Windows1252.DecodeByte(text[stray]))
 	return decoded, err
+}
+
+// isUTF8ByChance knows the Windows-1252 texts that are also a rare character in UTF-8:
+// ß or É before a closing quote, and French's é before a non-breaking space and ».
+func isUTF8ByChance(text string) bool {
+	return text[0] == 0xdf || text[0] == 0xc9 && strings.IndexByte("\x92\x93\x94\xa0\xbb", text[1]) >= 0 || strings.HasPrefix(text, "\xe9\xa0\xbb")
 }
 
 // wideEncoding recognizes UTF-16 and UTF-32, and gives the bytes in a code unit.

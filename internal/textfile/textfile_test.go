@@ -24,7 +24,7 @@ func ExampleDecode() {
 }
 
 func TestEveryEncodingAndLineEnding(t *testing.T) {
-	const clean = "fun größe(): Str =\n\n\t\"5 €\"\n"
+	const clean = "fun größe(): Str =\n\n\t\"5 € „groß“ «\u00a0été\u00a0»\"\n"
 	encodings := []encoding.Encoding{
 		unicode.UTF8, unicode.UTF8BOM, charmap.Windows1252,
 		unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), unicode.UTF16(unicode.BigEndian, unicode.UseBOM),

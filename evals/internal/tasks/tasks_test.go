@@ -145,7 +145,7 @@ func TestBadTaskFilesNameTheCause(t *testing.T) {
 		{good + `{"id": "a`, "line 2: the file ends inside"},
 		{good + "}\n" + good, "line 2: the brackets do not match"},
 		{good + "\xe9" + good, "line 2: the byte 0xE9 is not UTF-8"},
-		{`{"id": "é"}` + "\n\xe9", "line 2: found a broken character (the byte 0xE9) in text that is otherwise UTF-8"},
+		{`{"id": "é"}` + "\n\xe9", "line 2: found a broken character (the byte 0xE9) in text that is partly UTF-8"},
 		{"7", "line 1: a task must be a JSON object"},
 		{strings.Repeat(good, maxTasks+1), "limit of 10000"},
 		{strings.Repeat(" ", maxFileBytes+1), "limit"},

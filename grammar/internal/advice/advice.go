@@ -80,7 +80,7 @@ func example(c *ast.Context, body string) string {
 
 func (t faulty) adviseFunction(c *ast.Context, ifNoHeader string) syntax.Advice {
 	if len(t.source) > maxBytes {
-		return syntax.Advice{}
+		return syntax.Advice{Note: t.note(c.Syntax())}
 	}
 	advice := t.advise(c)
 	if h, tokens := c.Syntax().Header, foreign.Tokens(t.source); h != nil && advice.Fix == nil {
@@ -267,10 +267,8 @@ func rewriteFunction(c *ast.Context, source string, hole *syntax.Hole) *rewritin
 	case hole != nil || c.Syntax().Header == nil:
 	case h.Result == "":
 		h.Result = found.Name
-	case found == types.Float && f.Result == types.Int:
-		if h.Result = found.Name; c.UsesStd {
-			caveats = append(caveats, "or else "+rounding)
-		}
+	case !types.Fits(found, f.Result):
+		h.Result, caveats = found.Name, append(caveats, "that takes the body to be right", r.obstacle)
 	}
 	header := c.Syntax().Header.Append(nil, h.Name, h.Params, h.Result)
 	for i := slices.Index(header, ""); i > 0; i = slices.Index(header, "") { // a type that is left out, and its colon

@@ -83,9 +83,10 @@ func pattern(text string) func() *regexp.Regexp {
 }
 
 var (
-	isNumber    = pattern(`^-?\d+(\.\d+)?$`)
-	isThousands = pattern(`^\s*[-+−]?[1-9]\d{0,2}\.000\s*$`) // 1.000 is a thousand in many countries
-	isDate      = pattern(`^\s*\d{4}-\d\d-\d\d\s*$`)
+	isNumber         = pattern(`^-?\d+(\.\d+)?$`)
+	isThousands      = pattern(`^\s*[-+−]?[1-9]\d{0,2}\.000\s*$`) // 1.000 is a thousand in many countries
+	hasGroupedDigits = pattern(`^[^"']*\d[, ]0\d\d\b`)            // 1,000 is not the two arguments 1 and 0
+	isDate           = pattern(`^\s*\d{4}-\d\d-\d\d\s*$`)
 )
 
 // respellTokens gives the text of some tokens with our literals for those of other languages.
@@ -155,7 +156,7 @@ var arrows = [][]string{{"=>"}, {"->", "-->", "==>", "↦", "⟹", "⟶"}, {"=="
 // Example respells an example for a signature, which may be nil. A part that it
 // cannot respell stays as it is, for the parser or the checker to refuse.
 func Example(c *ast.Context, source string, f *ast.Function) string {
-	if len(source) > syntax.MaxSourceBytes || isLegalExample(c, source, f) {
+	if len(source) > syntax.MaxSourceBytes || isLegalExample(c, source, f) || hasGroupedDigits().MatchString(source) {
 		return source
 	}
 	var sides [][]foreign.Token

@@ -187,7 +187,8 @@ func (m *mender) fromLibrary(name string, args []*ast.Expr) *ast.Expr {
 		}
 	}
 	names = slices.DeleteFunc(names, func(name string) bool { return !m.isLibrary(name) })
-	if len(args) > 2 && slices.Contains([]string{"min", "max", "concat"}, name) {
+	const mostFolded = 16
+	if len(args) > 2 && len(args) <= mostFolded && slices.Contains([]string{"min", "max", "concat"}, name) {
 		if rest := m.fromLibrary(name, args[1:]); rest != nil {
 			return m.fromLibrary(name, []*ast.Expr{args[0], rest})
 		}

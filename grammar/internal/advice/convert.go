@@ -30,7 +30,11 @@ func (m *mender) convert(e *ast.Expr, to *types.Type) *ast.Expr {
 	case widened != nil:
 		return widened
 	case e.Type.Base != nil && to.Base == nil:
-		return m.widen(m.call(e.Type.Base.Name, e), to)
+		converted := m.widen(m.call(e.Type.Base.Name, e), to)
+		if e.Type.Base == types.Int && to == types.Float && m.divides(e) {
+			return m.caveat(converted, "the division still drops its remainder")
+		}
+		return converted
 	case e.Type == types.Float && to.Underlying() == types.Int:
 		return m.widen(m.narrow(e), to)
 	case to == types.Str:

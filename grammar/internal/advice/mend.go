@@ -23,6 +23,9 @@ import (
 // maxNodes bounds a tree, which may double with each local variable that is written out.
 const maxNodes = maxBytes
 
+// maxTried bounds the nodes of all the alternatives that are tried.
+const maxTried = 4 * maxNodes
+
 // maxGuesses bounds the searches for a near name, each of which reads the whole context.
 const maxGuesses = 16
 
@@ -121,7 +124,7 @@ func (m *mender) keep(e *ast.Expr, args ...*ast.Expr) *ast.Expr {
 	for _, arg := range args {
 		size += m.sizes[arg]
 	}
-	if m.sizes[kept] = size; size > maxNodes {
+	if m.sizes[kept] = size; size > maxNodes || len(m.sizes) > maxTried {
 		m.gaveUp = true
 	}
 	return kept
@@ -253,8 +256,10 @@ func (m *mender) conditional(e *ast.Expr, want *types.Type) *ast.Expr {
 		condition = bare(condition)
 	}
 	condition = cmp.Or(m.truth(condition), condition)
+	if mended := m.op(e.Op, condition, then, otherwise); mended != nil {
+		return mended
+	}
 	return m.orKeep(cmp.Or(
-		m.op(e.Op, condition, then, otherwise),
 		m.op(e.Op, condition, m.widen(then, otherwise.Type), otherwise),
 		m.op(e.Op, condition, then, m.widen(otherwise, then.Type)),
 		m.op(e.Op, condition, m.convert(then, want), m.convert(otherwise, want)),
@@ -294,6 +299,8 @@ func (m *mender) binary(e *ast.Expr, want *types.Type) *ast.Expr {
 	case mended != nil:
 	case e.Op == types.Remainder && (left.Type == types.Float || right.Type == types.Float):
 		m.block("Floats have no remainder; " + rounding)
+	case left.Type.Base == types.Int && right.Type == types.Float, left.Type == types.Float && right.Type.Base == types.Int:
+		m.block("a type that is based on Int has no fractions: multiply and divide by Ints, as in a * 3 / 2")
 	case compares(e.Op) && left.Type == types.Str && right.Type == types.Str:
 		m.block("text has no order")
 	}
@@ -323,7 +330,7 @@ func (m *mender) combine(op types.Op, left, right *ast.Expr, want *types.Type) *
 	case left.Kind == ast.LiteralExpr && r.Base != nil && op.Mirror() != types.NoOp: // a literal is legal on the right
 		return m.combine(op.Mirror(), right, left, want)
 	}
-	if want.Underlying() == types.Int || op == types.Remainder || compares(op) && !m.divides(left) && !m.divides(right) {
+	if want.Underlying() == types.Int || op == types.Remainder || left.Type.Base == types.Int || compares(op) && !m.divides(left) && !m.divides(right) {
 		if e := m.op(op, m.narrow(left), m.narrow(right)); e != nil && op == types.Divide {
 			return m.caveat(e, "that drops the remainder, as the result is an Int")
 		} else if e != nil {

@@ -25,7 +25,7 @@ var habits = []struct{ words, note string }{
 	{"& | ^ ~ << >> xor", "there are no bit operators: use arithmetic"},
 	{"** ^", "std's pow gives a power of Floats"},
 	{"[", "there are no lists and no indexing: std's substring gives a part of a text"},
-	{"in", "std's contains tells whether a text has a part"},
+	{"in", "compare with each value in turn, or for a part of a text use std's contains"},
 	{"lambda ->", "a function is no value, and cannot be written inside another"},
 	{"try throw raise", "there are no exceptions"},
 	{"import include", `a context file takes in no other, and only "use std" adds to it`},
@@ -50,22 +50,43 @@ func tokensAround(source string, at int) (before, token foreign.Token) {
 	return before, token
 }
 
-// OnArgument adds advice to the error of reading an argument or an example.
-func OnArgument(c *ast.Context, source string, err error) error {
+const howNumbersLook = "a number has no commas or spaces, as in 1234.5"
+
+// HowToWrite shows the form of an argument of a type, or gives "".
+func HowToWrite(t *types.Type) string {
+	bools := syntax.Std().Literals
+	return map[*types.Type]string{
+		types.Int:   "an Int is written as in -1234",
+		types.Float: "a Float is written as in -1234.5",
+		types.Bool:  "a Bool is " + bools.True + " or " + bools.False,
+		types.Date:  "a Date is written as in 2024-03-31",
+		types.Pair:  "a Pair is written as in (1, 2)",
+	}[t.Underlying()]
+}
+
+// OnArgument adds advice to the error of reading an example, or an argument of a type that may be Unknown.
+func OnArgument(c *ast.Context, source string, want *types.Type, err error) error {
 	return attach(source, err, func(t faulty) syntax.Advice {
 		before, token := tokensAround(source, t.at)
 		_, guess := wording.CutGuess(t.fault.Message)
+		isCalled := strings.Contains(source, token.Raw+"(")
 		switch lexeme, isCertain := token.Literal(); {
 		case t.namesStd(c.HasGlobal):
 			return syntax.Advice{Note: useStd}
-		case t.fault.Undeclared && guess == "" && typeOf(c, token.Text) == nil && !strings.Contains(source, token.Raw+"("):
-			return syntax.Advice{Note: "text goes in double quotes, as in " + literal.Quote(token.Raw)}
-		case lexeme != "" && !isCertain:
+		case want.Underlying() == types.Int && token.Raw == source && lexeme != "" && !isCertain:
 			return syntax.Advice{Note: "write " + lexeme + ", or 0o" + lexeme + " if it is octal"}
-		case before.Kind == foreign.Number && (token.Text == "," || token.Kind == foreign.Number):
-			return syntax.Advice{Note: "a number is written as in 1234.5"}
+		case guess != "" || isCalled && t.fault.Kind == syntax.TypeError:
+			return syntax.Advice{}
+		case HowToWrite(want) != "":
+			return syntax.Advice{Note: HowToWrite(want)}
+		case t.fault.Undeclared:
+			return syntax.Advice{Note: "text goes in double quotes, as in " + literal.Quote(token.Raw)}
+		case strings.Count(source, "=>")+strings.Count(source, "->") > 1:
+			return syntax.Advice{Note: "give each example by itself"}
+		case before.Text == "," && token.Kind == foreign.Number:
+			return syntax.Advice{Note: howNumbersLook}
 		}
-		return syntax.Advice{Note: t.note(syntax.Std())}
+		return syntax.Advice{Note: noteOn(syntax.Std(), token)}
 	})
 }
 
@@ -76,6 +97,10 @@ func (t faulty) note(s *syntax.Syntax) string {
 		return noteOn(s, token)
 	case t.fault.Kind != syntax.SyntaxError:
 		return ""
+	case before.Kind == foreign.Number && (token.Text == "," || token.Kind == foreign.Number):
+		return howNumbersLook
+	case before.Raw == "f" && token.Kind == foreign.String:
+		return "a string holds no expressions: std's concat joins texts, and i2s makes one of an Int"
 	case before.Kind == foreign.Word: // it was read as a name, as the not of `not a` is
 		return cmp.Or(noteOn(s, before), noteOn(s, token))
 	}
