@@ -3,6 +3,7 @@ package dfa
 // Levenshtein automata over lexemes, for repair.
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,13 +15,8 @@ import (
 // FromEdits returns the automaton of all that at most so many insertions,
 // deletions and substitutions make of lexemes. New lexemes are what a hole could take.
 func FromEdits(s *syntax.Syntax, lexemes []string, edits int) (*Automaton, error) {
-	switch {
-	case edits < 0:
-		return nil, fmt.Errorf("the number of edits is %d; it cannot be negative", edits)
-	case edits > MaxEdits:
-		return nil, limitError("%d edits are asked for; the limit is %d", edits, MaxEdits)
-	case len(lexemes)+edits > MaxLength:
-		return nil, limitError("the function has %d lexemes; the limit is %d", len(lexemes), MaxLength-edits)
+	if err := checkEdits(lexemes, edits); err != nil {
+		return nil, err
 	}
 	a := &Automaton{defaultMaxLength: len(lexemes) + edits, renames: true, written: s.BrokenDeclarations(lexemes)}
 
@@ -41,6 +37,46 @@ func FromEdits(s *syntax.Syntax, lexemes []string, edits int) (*Automaton, error
 		}
 	}
 	return a, nil
+}
+
+// CheckEdits returns the error with which so many edits of lexemes would be refused before any work.
+func CheckEdits(lexemes []string, edits int, o Options) error {
+	return cmp.Or(o.validate(), checkEdits(lexemes, edits))
+}
+
+func checkEdits(lexemes []string, edits int) error {
+	switch {
+	case edits < 0:
+		return fmt.Errorf("the number of edits is %d; it cannot be negative", edits)
+	case edits > MaxEdits:
+		return limitError("%d edits are asked for; the limit is %d", edits, MaxEdits)
+	case len(lexemes)+edits > MaxLength:
+		return limitError("the function has %d lexemes; the limit is %d", len(lexemes), MaxLength-edits)
+	}
+	return nil
+}
+
+// FromFunctions returns the automaton of just these functions, each given as lexemes.
+func FromFunctions(s *syntax.Syntax, functions [][]string) *Automaton {
+	a := &Automaton{states: make([]nfaState, 1)}
+	for _, lexemes := range functions {
+		at := int32(0)
+		for _, lexeme := range lexemes {
+			to := a.addState()
+			a.states[at].edges = append(a.states[at].edges, nfaEdge{lexeme, to})
+			at = to
+		}
+		a.states[at].final = true
+		a.defaultMaxLength = max(a.defaultMaxLength, len(lexemes))
+		written := s.BrokenDeclarations(lexemes)
+		a.written.Arity = max(a.written.Arity, written.Arity)
+		for _, name := range written.Names {
+			if !slices.Contains(a.written.Names, name) {
+				a.written.Names = append(a.written.Names, name)
+			}
+		}
+	}
+	return a
 }
 
 // Nearest returns the least number of edits that make lexemes a well-typed
@@ -71,21 +107,24 @@ func NearestContext(ctx context.Context, lexemes []string, o Options) (*Language
 }
 
 // Distance is the least number of insertions, deletions and substitutions that turn a into b.
+// It takes time in proportion to the length times the distance, by Ukkonen's algorithm.
 func Distance(a, b []string) int {
-	row := make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range a {
-		above := slices.Clone(row)
-		row[0] = i + 1
-		for j := range b {
-			substitute := above[j]
-			if a[i] != b[j] {
-				substitute++
+	const unreached = -2
+	// furthest[len(a)+1+k] is how far into a the edits so far can get, with b being k further on.
+	furthest := slices.Repeat([]int{unreached}, len(a)+len(b)+3)
+	furthest[len(a)+1] = -1
+	for edits := 0; ; edits++ {
+		before := unreached // the diagonal before this one, with an edit less
+		for k := -min(edits, len(a)); k <= min(edits, len(b)); k++ {
+			at := len(a) + 1 + k
+			i := min(max(before, furthest[at]+1, furthest[at+1]+1), len(a), len(b)-k)
+			for i < len(a) && i+k < len(b) && a[i] == b[i+k] {
+				i++
 			}
-			row[j+1] = min(substitute, above[j+1]+1, row[j]+1)
+			before, furthest[at] = furthest[at], i
+		}
+		if furthest[len(b)+1] == len(a) {
+			return edits
 		}
 	}
-	return row[len(b)]
 }

@@ -1,6 +1,7 @@
 package dfa
 
 import (
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -47,5 +48,30 @@ func TestNearestFindsTheLeastDistance(t *testing.T) {
 func TestDistance(t *testing.T) {
 	if got := Distance(strings.Split("kitten", ""), strings.Split("sitting", "")); got != 3 {
 		t.Errorf("got %d, want 3", got)
+	}
+}
+
+func TestDistanceIsThatOfTheDefinition(t *testing.T) {
+	var defined func(a, b []string) int
+	defined = func(a, b []string) int {
+		switch {
+		case len(a) == 0 || len(b) == 0:
+			return len(a) + len(b)
+		case a[0] == b[0]:
+			return defined(a[1:], b[1:])
+		}
+		return 1 + min(defined(a[1:], b), defined(a, b[1:]), defined(a[1:], b[1:]))
+	}
+	random := rand.New(rand.NewPCG(1, 2))
+	word := func() (letters []string) {
+		for range random.IntN(8) {
+			letters = append(letters, string(rune('a'+random.IntN(3))))
+		}
+		return letters
+	}
+	for range 2000 {
+		if a, b := word(), word(); Distance(a, b) != defined(a, b) {
+			t.Fatalf("%v and %v: got %d, want %d", a, b, Distance(a, b), defined(a, b))
+		}
 	}
 }
