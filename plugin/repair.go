@@ -1,23 +1,36 @@
-// Repair widens the edit distance one step at a time, so results come nearest
-// first and the model ranks only functions that are equally near.
+// Repair has two sources. Package repair reads what the writer most likely meant.
+// The exact search in repair_exact.go has every function within some number of
+// lexeme edits: it serves --edits and --all, and whatever the first source misses.
 
 package plugin
 
 import (
+	"cmp"
 	"context"
-	"errors"
+	"fmt"
 	"iter"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/plugin/internal/repair"
 )
 
-// extraEditsForExamples is how far past the nearest well-typed function Repair looks for one that passes the examples.
-const extraEditsForExamples = 2
+const (
+	// manyCandidates are looked for where examples or a model may turn the first down.
+	manyCandidates = 8
+	// notedResults is how many results have their changes told to [Request.Note].
+	notedResults = 10
+)
 
-// Repair yields the well-typed functions nearest to r.Function, which need not
-// parse: those within r.Edits lexeme edits, or else within the fewest that give one.
+// Repair yields the well-typed functions that the writer of r.Function, which need
+// not parse, most likely meant. With r.Edits, it yields only those within so many
+// lexeme edits, and with r.All alone those at the fewest; then the nearest come first.
+// Each result has its Changes, and r.Note is told of them too.
 func (s *Service) Repair(ctx context.Context, r Request) iter.Seq2[Result, error] {
 	return sequence(func(emit func(Result) bool) error {
 		r := s.respellExamples(r)
@@ -25,106 +38,188 @@ func (s *Service) Repair(ctx context.Context, r Request) iter.Seq2[Result, error
 		if err != nil {
 			return err
 		}
-		job := repairJob{service: s, request: r.seeded(), emit: emit, left: r.wanted(), whyNone: dfa.ErrEmpty}
-		if job.broken, err = declared.Syntax().BrokenLexemes(text); err != nil {
+		job := repairJob{service: s, request: r.seeded(), syntax: declared.Syntax(), yield: emit, left: r.wanted(), whyNone: dfa.ErrEmpty}
+		if job.broken, err = job.syntax.BrokenLexemes(text); err != nil {
 			return err
 		}
 		if job.options, err = s.languageOptions(r); err != nil {
 			return err
 		}
 		// Only a real model has a reason to write one new literal rather than another.
-		job.options.PoolOnly = !r.usesServer()
+		job.options.PoolOnly = !r.usesServer() || r.All
+		if err := dfa.CheckEdits(job.broken, valueOf(r.Edits), job.options); err != nil {
+			return err
+		}
 		s.noteUnreadPrompt(ctx, r)
-		return job.run(ctx)
+		job.source = repair.NewSource(job.syntax, text)
+		return job.run(ctx, text)
 	})
 }
 
 type repairJob struct {
 	service *Service
 	request Request
+	syntax  *syntax.Syntax
+	source  *repair.Source
 	broken  []string
 	options dfa.Options
-	emit    func(Result) bool
+	yield   func(Result) bool
 
-	left    int64      // results still wanted
-	given   [][]string // results so far, unless they can be told by their distance
-	found   bool
-	whyNone error
+	likely   []repair.Candidate // those that pass the examples, likeliest first
+	hasAsked bool               // the model has broken a tie
+	left     int64              // results still wanted
+	count    int64              // results so far
+	given    [][]string         // those, less the ones of a listing, which may be endless
+	whyNone  error
 }
 
-func (j *repairJob) run(ctx context.Context) error {
-	j.request.progress("finding the nearest", 0, -1)
-	if most := j.request.Edits; most != nil {
-		if _, err := dfa.FromEdits(j.options.Context.Syntax(), j.broken, *most); err != nil { // refuse too many before any result is out
-			return err
-		}
-		j.whyNone = NoMatch.Errorf("no well-typed function is within --edits %d: leave the flag out to find the nearest", *most)
-		return j.widen(ctx, 0, *most)
+func (j *repairJob) run(ctx context.Context, text string) error {
+	r := j.request
+	r.progress("finding the nearest", 0, -1)
+	o := repair.Options{
+		Wanted: int(min(j.left, manyCandidates)), MaxLength: cmp.Or(r.MaxLength, dfa.MaxLength),
+		NoNewRecursion: r.Recursion != nil && !*r.Recursion,
 	}
-	_, least, err := dfa.NearestContext(ctx, j.broken, j.options)
+	if j.left > 1 || len(r.Examples) > 0 || r.Edits != nil || j.modelChooses() {
+		o.Wanted = manyCandidates
+	}
+	candidates, err := repair.Candidates(ctx, j.options.Context, text, o)
 	if err != nil {
 		return err
 	}
-	return j.widen(ctx, least, min(least+extraEditsForExamples, dfa.MaxEdits))
+	if j.likely, err = j.passing(ctx, candidates); err != nil {
+		return err
+	}
+	if r.Edits != nil || r.All {
+		return j.exactly(ctx)
+	}
+	if err := j.emitLikely(ctx, j.likely); err != nil || j.left == 0 {
+		return err
+	}
+	return j.beyondLikely(ctx, candidates)
 }
 
-// widen goes from least edits to most, but with no Edits in the request only until one gives results.
-func (j *repairJob) widen(ctx context.Context, least, most int) error {
-	for edits := least; edits <= most && j.left > 0; edits++ {
-		language, err := j.within(ctx, edits)
-		if err == nil {
-			err = j.emitAt(ctx, language, edits)
+func (j *repairJob) modelChooses() bool {
+	return j.request.model() != Builtin || j.request.Temperature != nil
+}
+
+// passing keeps the candidates that pass the request's examples.
+func (j *repairJob) passing(ctx context.Context, candidates []repair.Candidate) ([]repair.Candidate, error) {
+	interpreter := j.service.interpreter(j.options.Context)
+	candidates = slices.Clone(candidates)
+	for i, text := range j.request.Examples {
+		example, err := interpreter.ParseExample(text)
+		if err != nil {
+			return nil, notTheFunction(fmt.Errorf("example %d: %w", i+1, err))
 		}
-		if _, missed := errors.AsType[*decoder.ExamplesError](err); missed {
-			j.whyNone = err
-		} else if err != nil && !errors.Is(err, dfa.ErrEmpty) {
-			return err
-		}
-		if j.found && j.request.Edits == nil {
-			break
+		candidates = slices.DeleteFunc(candidates, func(c repair.Candidate) bool {
+			function, err := j.options.Context.Check(j.syntax.Format(c.Lexemes, grammar.Natural))
+			if err != nil || ctx.Err() != nil {
+				return true
+			}
+			_, passed, _ := interpreter.Test(function, example)
+			return !passed
+		})
+	}
+	return candidates, ctx.Err()
+}
+
+// emitLikely emits candidates in their order, but lets the model choose among those that tie for first.
+func (j *repairJob) emitLikely(ctx context.Context, candidates []repair.Candidate) error {
+	var tied [][]string
+	for _, c := range candidates {
+		if candidates[0].Ties(c) {
+			tied = append(tied, c.Lexemes)
 		}
 	}
-	if !j.found {
-		return j.whyNone
+	if len(tied) > 1 && j.modelChooses() && !j.hasAsked {
+		j.hasAsked = true
+		language, err := dfa.CompileContext(ctx, dfa.FromFunctions(j.syntax, tied), j.options)
+		if err == nil {
+			err = j.choose(ctx, language, false, j.emit)
+		}
+		if err != nil && Classify(err) != OverLimit { // a tie that is too large to put to the model goes to the first
+			return err
+		}
+	}
+	decoding := Decoding{Engine: j.request.model(), Method: string(decoder.Search), Seed: *j.request.Seed, Warning: j.request.promptWarning()}
+	if j.request.usesServer() {
+		decoding.Engine = "none"
+	}
+	for _, c := range candidates {
+		if j.left > 0 && !j.hasGiven(c.Lexemes) {
+			j.emit(Result{Text: j.syntax.Format(c.Lexemes, j.request.style()), Lexemes: c.Lexemes, Decoding: new(decoding)})
+		}
 	}
 	return nil
 }
 
-func (j *repairJob) within(ctx context.Context, edits int) (*dfa.Language, error) {
-	automaton, err := dfa.FromEdits(j.options.Context.Syntax(), j.broken, edits)
-	if err != nil {
-		return nil, err
-	}
-	return dfa.CompileContext(ctx, automaton, j.options)
-}
-
-// emitAt emits the functions of language that are edits away. All nearer ones have been emitted.
-func (j *repairJob) emitAt(ctx context.Context, language *dfa.Language, edits int) error {
+// choose lets the request's model give functions of a language that have not been given: all, or as many as are wanted.
+func (j *repairJob) choose(ctx context.Context, language *dfa.Language, lists bool, emit func(Result) bool) error {
 	r := j.request
-	lists := r.All || r.Model == Uniform
-	emit := func(result Result) bool {
-		distance := dfa.Distance(j.broken, result.Lexemes)
-		if lists && distance < edits {
-			return true
-		}
-		if !lists {
-			j.given = append(j.given, result.Lexemes)
-		}
-		result.Edits, j.found = &distance, true
-		j.left--
-		if !j.emit(result) {
-			j.left = 0
-		}
-		return j.left > 0
-	}
-
-	r.All, r.N = lists, j.left
-	if lists {
-		r.N = 0
-	}
+	r.All, r.N = lists || r.Model == Uniform, 0
 	if r.Model == Uniform {
 		return j.service.drawUniform(ctx, language, r, emit)
 	}
-	options := decoder.Options{Task: decoder.Task{Broken: language.Syntax().Format(j.broken, grammar.Natural)}, Exclude: j.given}
+	options := decoder.Options{Task: decoder.Task{Broken: j.syntax.Format(j.broken, grammar.Natural)}}
+	if !lists {
+		r.N, options.Exclude = j.left, slices.DeleteFunc(slices.Clone(j.given), func(given []string) bool { return !language.Contains(given) })
+	}
 	return j.service.decode(ctx, compiled{language, decoder.New(language)}, r, options, emit)
+}
+
+func (j *repairJob) hasGiven(lexemes []string) bool {
+	return slices.ContainsFunc(j.given, func(given []string) bool { return slices.Equal(given, lexemes) })
+}
+
+// emit gives a result and remembers it. It reports whether more are wanted.
+func (j *repairJob) emit(result Result) bool {
+	j.given = append(j.given, result.Lexemes)
+	return j.give(result)
+}
+
+func (j *repairJob) give(result Result) bool {
+	j.count++
+	j.left--
+	result.Edits = new(dfa.Distance(j.broken, result.Lexemes))
+	for _, change := range j.source.Changes(result.Lexemes) {
+		result.Changes = append(result.Changes, Change(change))
+	}
+	j.noteChanges(result.Changes)
+	if !j.yield(result) {
+		j.left = 0
+	}
+	return j.left > 0
+}
+
+func (j *repairJob) noteChanges(changes []Change) {
+	if j.count == notedResults+1 {
+		j.request.note("--json has the changes of the further results")
+	}
+	for _, change := range changes {
+		if j.request.wanted() == 1 {
+			j.request.note(change.String())
+		} else if j.count <= notedResults {
+			j.request.note(fmt.Sprintf("result %d: %s", j.count, change))
+		}
+	}
+}
+
+// String gives one line, such as "1:36: changed `totl` to `total`".
+func (c Change) String() string {
+	switch {
+	case c.From == "":
+		return fmt.Sprintf("%d:%d: inserted %s", c.Line, c.Column, shown(c.To))
+	case c.To == "":
+		return fmt.Sprintf("%d:%d: removed %s", c.Line, c.Column, shown(c.From))
+	}
+	return fmt.Sprintf("%d:%d: changed %s to %s", c.Line, c.Column, shown(c.From), shown(c.To))
+}
+
+// shown quotes code so that it stays on one line, and no control character reaches a terminal.
+func shown(code string) string {
+	if strings.ContainsFunc(code, func(r rune) bool { return r == '`' || !strconv.IsPrint(r) }) {
+		return strconv.Quote(code)
+	}
+	return "`" + code + "`"
 }

@@ -91,3 +91,27 @@ func TestWriteSamplesMatchesSample(t *testing.T) {
 		t.Errorf("got %d lines", lines)
 	}
 }
+
+func TestRepairRefusesWithAdviceForRepair(t *testing.T) {
+	long := "fun f(a: Int): Int = " + strings.Repeat("a * 2 + ", 1000)
+	for want, r := range map[string]Request{
+		"mend what `guided check` reports": {Function: strings.Repeat("} ", 4090)},
+		"leave out --edits and --all":      {Function: long + "+ + + + + + + + +", All: true},
+	} {
+		var err error
+		for _, err = range NewService(Config{}).Repair(t.Context(), r) {
+		}
+		if err == nil || Classify(err) != OverLimit || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "template") {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestChangesReachNoTerminalAsEscapes(t *testing.T) {
+	var notes []string
+	r := Request{Function: "fun f(a: Int): Int = a \x1b", Note: func(note string) { notes = append(notes, note) }}
+	collect(t, NewService(Config{}).Repair(t.Context(), r))
+	if want := []string{`1:24: removed "\x1b"`}; !slices.Equal(notes, want) {
+		t.Errorf("got %q, want %q", notes, want)
+	}
+}

@@ -37,7 +37,7 @@ func newRepairCommand() *cobra.Command {
 	o := new(options)
 	cmd := &cobra.Command{
 		Use:   "repair [flags] [FUNCTION]",
-		Short: "Find the well-typed functions nearest to a broken one",
+		Short: "Find what the writer of a broken function meant",
 		Long: `Find the well-typed function that the writer of a broken one most likely meant.
 The input need not parse. Standard error says what was changed, and a model breaks ties.
 

@@ -94,7 +94,7 @@ paths:
   /v1/repair:
     post:
       operationId: repair
-      summary: Find the well-typed functions nearest to a broken one
+      summary: Find what the writer of a broken function meant
       requestBody:
         required: true
         content:

@@ -1,0 +1,199 @@
+// Moving a token onto a stack.
+
+package repair
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/guided/guided/internal/literal"
+)
+
+// take reads a token in each way that needs no insertion. It reports whether one of them takes it as it stands.
+func (p *parser) take(s state, t token, senses []sense, then func(state)) (taken bool) {
+	if t.kind == endToken {
+		if s.operand == nil {
+			return false
+		}
+		s, ok := p.reduce(s, nil)
+		if ok && s.top == nil {
+			then(s)
+		}
+		return ok && s.top == nil
+	}
+	for _, sense := range senses {
+		if t.implied && s.operand == nil && isOpener(t.text) {
+			next, _ := p.push(frame{below: s.top, form: p.implied, at: 1}, s.cost)
+			then(next)
+			return true
+		}
+		p.word(s.plus(sense.cost), sense.word, func(next state) {
+			taken = taken || sense.cost <= costNotation
+			then(next)
+		})
+	}
+	if s.awaited() != "" {
+		return taken
+	}
+	if s.operand == nil {
+		return p.operand(s, t, then) || taken
+	}
+	const longestUnquoted = 64
+	if text := s.operand.name; text != "" && len(text) < longestUnquoted && t.kind == nameToken && p.tokens[p.at-1].kind == nameToken && !p.scope.isValue(text) {
+		if words := p.unquoted(text + " " + t.text); words.cost() < never {
+			then(state{s.top, words, s.cost - s.operand.cost() + words.cost()})
+		}
+	}
+	return taken
+}
+
+func (p *parser) unquoted(text string) *phrase {
+	made := &phrase{size: 1, name: text}
+	p.scope.offerLiteral(made, literal.Quote(text), costUnquoted+costSpace*cost(strings.Count(text, " ")))
+	return made
+}
+
+// operand reads a token where an operand, or a name after a dot, is wanted.
+func (p *parser) operand(s state, t token, then func(state)) bool {
+	open, following := p.syntax.Punctuation.Open, p.tokens[p.at+1]
+	isCalled := following.text == open
+	begin := func(f frame) {
+		if callees := p.scope.calleesFor(f.name); len(callees) > 0 {
+			f.advance = min(callees[0].cost, costTypo)
+		}
+		next, _ := p.push(f, s.cost+f.advance)
+		then(next)
+	}
+	if s.top != nil && s.top.form == p.dot {
+		if t.kind != nameToken {
+			return false
+		}
+		member := frame{below: s.top.below, form: p.field, name: t.text, operands: s.top.operands}
+		if next, ok := p.push(member, s.cost); ok {
+			then(next)
+		}
+		if member.form = p.method; isCalled || p.startsOperand(following) || isOpener(following.text) || isCloser(following.text) {
+			begin(member)
+		}
+		return true
+	}
+	key := phraseKey{name: t.text}
+	leaf := p.phrases[key]
+	switch {
+	case leaf != nil:
+	case t.kind == nameToken:
+		leaf = p.scope.value(t.text)
+	case t.kind == literalToken:
+		leaf = p.scope.literal(t.text)
+	case slices.Contains(p.words, t.text):
+		return false
+	default:
+		leaf = p.unquoted(t.text)
+	}
+	if p.phrases[key] = leaf; leaf.cost() < never {
+		then(state{s.top, leaf, s.cost + leaf.cost()})
+	}
+	if t.kind != nameToken {
+		return t.kind == literalToken
+	}
+	if isCalled || !p.scope.isValue(t.text) && (p.startsOperand(following) || isOpener(following.text) || isCloser(following.text)) {
+		begin(frame{below: s.top, form: p.call, name: t.text})
+	}
+	p.split(s, t, then)
+	return true
+}
+
+// split reads an unknown name as two words with something missing between them: ifx, or lens) for len(s).
+func (p *parser) split(s state, t token, then func(state)) {
+	const longest = 48
+	if len(t.text) > longest || p.scope.declares(t.text) {
+		return
+	}
+	for i := range t.text {
+		first, second := t.text[:i], token{kind: nameToken, text: t.text[i:]}
+		if p.syntax.LiteralType(second.text) != nil {
+			second.kind = literalToken
+		} else if !p.scope.declares(second.text) {
+			continue
+		}
+		rest := func(next state) {
+			if next.awaited() == "" {
+				p.operand(next, second, then)
+			}
+		}
+		switch {
+		case p.prefix[first] != nil:
+			p.word(s.plus(costSpace), first, rest)
+		case p.scope.isValue(first):
+			value := p.scope.value(first)
+			p.word(state{s.top, value, s.cost + costInsert}, p.syntax.Punctuation.Dot, rest)
+		case p.scope.declares(first):
+			next, _ := p.push(frame{below: s.top, form: p.call, name: first, at: 1}, s.cost+costInsert)
+			rest(next)
+		}
+	}
+}
+
+// word reads a word in each way that it can come next.
+func (p *parser) word(s state, word string, then func(state)) {
+	p.work++
+	marks := p.syntax.Punctuation
+	advance := func(f frame, by int, c cost) {
+		if f.at += by; isOpener(word) {
+			f.unpaired = false
+		}
+		if next, ok := p.push(f, c); ok {
+			then(next)
+		}
+	}
+	switch awaited := s.awaited(); {
+	case word == "":
+	case awaited != "":
+		if word == awaited {
+			advance(*s.top, 1, s.cost)
+		}
+	case s.operand == nil:
+		if s.top != nil && s.top.form == p.dot {
+			return
+		}
+		for _, f := range p.prefix[word] {
+			advance(frame{below: s.top, form: f}, 1, s.cost+f.cost)
+		}
+		if f := s.top; f != nil && word == marks.Close && (f.form == p.call && len(f.operands) == 0 || f.form == p.method && len(f.operands) == 1) {
+			advance(*f, 2, s.cost)
+		}
+	case word == marks.Dot:
+		advance(frame{below: s.top, form: p.dot, operands: []*phrase{s.operand}}, 2, s.cost)
+	default:
+		for _, f := range p.infix[word] {
+			p.begin(s, f, then)
+		}
+		f := s.top
+		for f != nil && f.isAtLastOperand() {
+			f = f.below
+		}
+		isList := f != nil && word == marks.Comma && (f.form.style != 0 || f.form == p.group) && len(f.operands) < maxParams
+		if !isList && (f == nil || f.closing() != word) {
+			return
+		}
+		if s, ok := p.reduce(s, nil); ok && !isList {
+			advance(s.filled(), 1, s.cost)
+		} else if ok {
+			list := s.filled()
+			if list.form == p.group { // a list needs a function's name
+				list.form, list.advance = p.call, costHole
+				s.cost += costHole
+			}
+			advance(list, -1, s.cost)
+		}
+	}
+}
+
+// begin starts an infix form, whose first operand has been read.
+func (p *parser) begin(s state, f *form, then func(state)) {
+	if s, ok := p.reduce(s, f); ok {
+		if next, ok := p.push(frame{below: s.top, form: f, at: 2, operands: []*phrase{s.operand}}, s.cost+f.cost); ok {
+			then(next)
+		}
+	}
+}

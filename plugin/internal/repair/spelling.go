@@ -1,0 +1,80 @@
+package repair
+
+import (
+	"strings"
+	"unicode"
+)
+
+// fold drops what differs between naming conventions: case and underscores.
+func fold(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
+
+// misspelling is the cost of having written one name for another, or never if they are not alike.
+func misspelling(written, meant string) cost {
+	if written == meant {
+		return 0
+	}
+	short, long := []rune(fold(written)), []rune(fold(meant))
+	if len(short) > len(long) {
+		short, long = long, short
+	}
+	const longestName = 64 // beyond which only the case may differ
+	switch {
+	case string(short) == string(long):
+		return costCase
+	case len(short) == 0 || len(long) > longestName:
+		return never
+	}
+	distance := len(long) - len(short)
+	if distance <= 2 {
+		distance = typos(short, long)
+	}
+	switch {
+	case distance == 1 && len(long) > 1:
+		// A slip in a short name says less, and writers seldom miss the first letter.
+		return costTypo + cost(max(4-len(long), 0)*3) + when(short[0] != long[0], 2)
+	case len(short) >= 3 && strings.HasPrefix(string(long), string(short)):
+		return costTwoTypos - 4 + cost(min(distance, 3))
+	case distance == 2 && len(long) >= 5:
+		return costTwoTypos
+	case short[0] == long[0] && isSubsequence(short, long), len(short) >= 3 && strings.Contains(string(long), string(short)):
+		return costShortened + cost(min(len(long)-len(short), 8))
+	}
+	return never
+}
+
+func when(condition bool, c cost) cost {
+	if condition {
+		return c
+	}
+	return 0
+}
+
+// typos is the optimal string alignment distance: two letters that change places count once.
+func typos(a, b []rune) int {
+	twoAbove, above, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range a {
+		twoAbove, above, row = above, row, twoAbove
+		row[0] = i + 1
+		for j := range b {
+			row[j+1] = min(above[j]+int(when(a[i] != b[j], 1)), above[j+1]+1, row[j]+1)
+			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], twoAbove[j-1]+1)
+			}
+		}
+	}
+	return row[len(b)]
+}
+
+func isSubsequence(short, long []rune) bool {
+	for _, r := range long {
+		if len(short) > 0 && short[0] == r {
+			short = short[1:]
+		}
+	}
+	return len(short) == 0
+}
+
+func isCapitalized(name string) bool { return strings.IndexFunc(name, unicode.IsUpper) == 0 }
