@@ -1,0 +1,99 @@
+// Command repairbench measures how often `guided repair`, with no model, gives back what was
+// meant: on seeded slips in the tasks' reference solutions, and on the ill-typed attempts
+// of an evaluation's unmasked models. scripts/bench-repair builds and runs it.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"os/exec"
+	"os/signal"
+	"path/filepath"
+	"strings"
+
+	"github.com/guided/guided/docs/examples"
+	"github.com/guided/guided/evals/internal/tasks"
+)
+
+type bench struct {
+	binary   string
+	shopFile string
+	verbose  bool
+}
+
+func main() {
+	log.SetFlags(0)
+	if err := run(); err != nil {
+		log.Fatal("repairbench: ", err)
+	}
+}
+
+func run() error {
+	var b bench
+	flag.StringVar(&b.binary, "guided", "", "the binary to measure")
+	flag.BoolVar(&b.verbose, "v", false, "print each miss")
+	singles := flag.Int("singles", 2000, "functions with one slip")
+	triples := flag.Int("triples", 1000, "functions with three slips")
+	seed := flag.Uint64("seed", 1, "of the slips; fewer functions are the first of more")
+	development := flag.Bool("development", false, "put the slips into the development tasks, not the test tasks")
+	samples := flag.String("samples", "", "an evaluation's samples.jsonl, whose attempts are repaired in place of slips")
+	flag.Parse()
+
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer stop()
+	scratch, err := os.MkdirTemp("", "repairbench-")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(scratch) }()
+	b.shopFile = filepath.Join(scratch, "shop.guided")
+	if err := os.WriteFile(b.shopFile, []byte(examples.ShopContext), 0o600); err != nil {
+		return err
+	}
+	if *samples != "" {
+		return b.attempts(ctx, *samples)
+	}
+	chosen := tasks.Test()
+	if *development {
+		chosen = tasks.Development()
+	}
+	originals, err := originalsOf(chosen)
+	if err != nil {
+		return err
+	}
+	return errors.Join(b.slips(ctx, originals, 1, *singles, *seed), b.slips(ctx, originals, 3, *triples, *seed))
+}
+
+// repair gives "" where the binary finds no repair or refuses.
+func (b bench) repair(ctx context.Context, task tasks.Task, broken string, flags ...string) (string, error) {
+	declared := task.Context
+	if declared == "shop" {
+		declared = b.shopFile
+	}
+	command := exec.CommandContext(ctx, b.binary, append([]string{"repair", "--model", "builtin", "--seed", "1", "--context", declared, "--file", "-"}, flags...)...)
+	command.Stdin, command.Env = strings.NewReader(broken), append(os.Environ(), "GUIDED_HOST=")
+	out, err := command.Output()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok && strings.HasPrefix(string(exit.Stderr), "guided: ") {
+		return "", ctx.Err()
+	} else if err != nil {
+		return "", fmt.Errorf("repairing %q: %w", broken, err)
+	}
+	return strings.TrimSpace(string(out)), nil
+}
+
+// A tally counts cases, and those of them that went well.
+type tally struct{ good, all int }
+
+func (t *tally) add(isGood bool) {
+	if t.all++; isGood {
+		t.good++
+	}
+}
+
+func (t tally) String() string {
+	return fmt.Sprintf("%d of %d (%.1f%%)", t.good, t.all, 100*float64(t.good)/float64(max(t.all, 1)))
+}
