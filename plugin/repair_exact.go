@@ -57,11 +57,10 @@ func (j *repairJob) beyondLikely(ctx context.Context, candidates []repair.Candid
 		if err == nil {
 			err = j.choose(ctx, language, false, j.emit)
 		}
-		if j.count > 0 || ctx.Err() != nil || Classify(err) == ModelFailed || Classify(err) == NoSuchModel {
-			return err
-		}
 		if Classify(err) == NoMatch {
 			j.whyNone = err
+		} else if Classify(err) != OverLimit {
+			return err
 		}
 	}
 	return j.nearest(ctx)

@@ -134,13 +134,19 @@ func (p *parser) close(s state, t token, taken bool, then func(state)) {
 	// A closing bracket may be missing anywhere, but any other word only where the parse is stuck.
 	word, isBranch := f.closing(), f.form.op == types.Conditional
 	mayStart := isOpener(word) && p.prefix[t.text] != nil // as the sign does in `if n < 0 -1 }`
-	if taken && !mayStart && (!isCloser(word) || f.unpaired || isBranch && t.text == word) {
+	if taken && !mayStart && !p.endsChain(s) && (!isCloser(word) || f.unpaired || isBranch && t.text == word) {
 		return
 	}
 	if s, ok := p.reduce(s, nil); ok {
 		filled := s.filled()
 		p.supply(state{top: &filled, cost: s.cost}, word, t, then)
 	}
+}
+
+// endsChain reports whether s has just read the last conditional of an `else if`.
+// An operator after that applies to the whole chain.
+func (p *parser) endsChain(s state) bool {
+	return s.top != nil && s.top.unpaired && s.top.at == len(s.top.form.parts)-2 && s.operand.form == p.conditional
 }
 
 // join inserts what may be missing between two operands.

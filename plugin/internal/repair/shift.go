@@ -191,6 +191,7 @@ func (p *parser) word(s state, word string, then func(state)) {
 
 // begin starts an infix form, whose first operand has been read.
 func (p *parser) begin(s state, f *form, then func(state)) {
+	s.cost += when(p.endsChain(s), costSynonym)
 	if s, ok := p.reduce(s, f); ok {
 		if next, ok := p.push(frame{below: s.top, form: f, at: 2, operands: []*phrase{s.operand}}, s.cost+f.cost); ok {
 			then(next)
