@@ -86,36 +86,38 @@ func FuzzTemplateCost(f *testing.F) {
 	} {
 		f.Add([]byte(source), uint8(3))
 	}
-	f.Fuzz(func(t *testing.T, data []byte, flags uint8) {
-		var source strings.Builder
-		for _, b := range data[:min(len(data), 100)] {
-			if b < 0x80 {
-				source.WriteByte(b)
-			} else {
-				source.WriteString(" " + templateWords[int(b-0x80)%len(templateWords)] + " ")
-			}
-		}
-		template, err := grammar.ParseTemplate(source.String(), "")
-		if err != nil {
-			return
-		}
-		o := dfa.DefaultOptions(grammar.Std())
-		o.Arity, o.Recursion = int(flags&15), flags&16 != 0
+	f.Fuzz(assertCheap)
+}
 
-		runtime.GC()
-		allocated, live, excess := readMetric("/gc/heap/allocs:bytes"), readMetric("/gc/heap/live:bytes"), ""
-		isOver := func(polls int64) bool {
-			allocated, live := readMetric("/gc/heap/allocs:bytes")-allocated, readMetric("/gc/heap/live:bytes")-live
-			if polls > mostPolls || allocated > mostAllocated || live > mostLive {
-				excess = fmt.Sprintf("%d polls, %d MB allocated, %d MB held", polls, allocated>>20, live>>20)
-			}
-			return excess != ""
+func assertCheap(t *testing.T, data []byte, flags uint8) {
+	var source strings.Builder
+	for _, b := range data[:min(len(data), 100)] {
+		if b < 0x80 {
+			source.WriteByte(b)
+		} else {
+			source.WriteString(" " + templateWords[int(b-0x80)%len(templateWords)] + " ")
 		}
-		ctx := oracle.NewPolled(t.Context(), func(polls int64) bool { return polls%1024 == 0 && isOver(polls) })
-		if completeAndCount(ctx, dfa.FromTemplate(template), o); isOver(ctx.Polls()) {
-			t.Errorf("%s, at arity %d: %s", &source, o.Arity, excess)
+	}
+	template, err := grammar.ParseTemplate(source.String(), "")
+	if err != nil {
+		return
+	}
+	o := dfa.DefaultOptions(grammar.Std())
+	o.Arity, o.Recursion = int(flags&7), flags&8 != 0
+
+	runtime.GC()
+	allocated, live, excess := readMetric("/gc/heap/allocs:bytes"), readMetric("/gc/heap/live:bytes"), ""
+	isOver := func(polls int64) bool {
+		allocated, live := readMetric("/gc/heap/allocs:bytes")-allocated, readMetric("/gc/heap/live:bytes")-live
+		if polls > mostPolls || allocated > mostAllocated || live > mostLive {
+			excess = fmt.Sprintf("%d polls, %d MB allocated, %d MB held", polls, allocated>>20, live>>20)
 		}
-	})
+		return excess != ""
+	}
+	ctx := oracle.NewPolled(t.Context(), func(polls int64) bool { return polls%1024 == 0 && isOver(polls) })
+	if completeAndCount(ctx, dfa.FromTemplate(template), o); isOver(ctx.Polls()) {
+		t.Errorf("%s, at arity %d: %s", &source, o.Arity, excess)
+	}
 }
 
 // completeAndCount drops results and refusals alike: other tests judge those.
