@@ -123,9 +123,7 @@ func assertCheap(t *testing.T, data []byte, flags uint8) {
 // completeAndCount drops results and refusals alike: other tests judge those.
 func completeAndCount(ctx context.Context, a *dfa.Automaton, o dfa.Options) {
 	if l, err := dfa.CompileContext(ctx, a, o); err == nil {
-		for range decoder.New(l).Decode(ctx, decoder.Options{}) {
-			break
-		}
+		decoder.New(l).Decode(ctx, decoder.Options{})(func(decoder.Result, error) bool { return false })
 		_, _ = l.WithContext(ctx).Index()
 	}
 }

@@ -54,7 +54,7 @@ func heavyRequests() []heavyRequest {
 			return f
 		}
 	}
-	automaton := repeated(190_000, "%d %d 1\n")
+	automaton := repeated(190_000, "%d %d +\n")
 	return []heavyRequest{
 		{"search", "complete", with(open, fields{"n": 100})},
 		{"long search", "complete", with(long, fields{"n": 100})},
