@@ -118,10 +118,11 @@ func (s state) filled() frame {
 
 // reduce finishes the operators that bind more tightly than next, or all of them if that is nil.
 func (p *parser) reduce(s state, next *form) (state, bool) {
-	for ok := true; s.top != nil && s.top.isAtLastOperand(); {
+	for s.top != nil && s.top.isAtLastOperand() {
 		if f := s.top.form; next != nil && (f.level < next.level || f.level == next.level && next.toRight) {
 			break
 		}
+		var ok bool
 		if s, ok = p.push(s.filled(), s.cost); !ok {
 			return s, false
 		}
