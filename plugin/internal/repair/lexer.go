@@ -47,7 +47,7 @@ const (
 	maxComment = 4096 // bytes of a foreign one
 )
 
-// leastIntDigits is a literal only after a minus sign.
+// leastIntDigits is too large for an Int literal, though with a minus sign it is an Int.
 const leastIntDigits = "9223372036854775808"
 
 type lexer struct {

@@ -254,9 +254,7 @@ func (s *scope) offerMembers(p *phrase, name string, receiver *ast.Expr) {
 func (s *scope) literal(text string) *phrase {
 	p := &phrase{size: 1}
 	words := s.syntax.Literals
-	if s.offerLiteral(p, text, 0); text == leastIntDigits {
-		s.offer(p, s.leaf(ast.LiteralExpr, text, types.Int), 0)
-	}
+	s.offerLiteral(p, text, 0)
 	switch value := s.syntax.Value(text); value.Type() {
 	case types.Int:
 		s.offerLiteral(p, text+".0", costLiteral)

@@ -3,7 +3,9 @@
 package repair
 
 import (
+	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/guided/guided/grammar/types"
@@ -26,6 +28,10 @@ func (p *parser) tidy(body []token) (tokens []token) {
 			t, i = token{kind: literalToken, text: literal.Quote(text)}, i+length-1
 		case isFree && fillers[word] && (t.kind == nameToken || isCloser(next.text) || next.kind == endToken):
 			continue
+		case t.text == "-" && next.text == leastIntDigits && (i == 0 || !body[i-1].isValue() && !isCloser(body[i-1].text)):
+			marks, most := p.syntax.Punctuation, token{kind: literalToken, text: strconv.FormatInt(math.MaxInt64, 10)}
+			tokens = append(tokens, token{text: marks.Open, implied: true}, t, most, t, token{kind: literalToken, text: "1"})
+			t, i = token{text: marks.Close, implied: true}, i+1
 		case isFree && elseIfs[word] && p.conditional != nil:
 			tokens = append(tokens, token{text: p.elseWord})
 			t = token{text: p.conditional.parts[0]}
