@@ -8,6 +8,7 @@ import (
 	"net/http/httptest"
 	"reflect"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -70,15 +71,16 @@ func TestResultsAreTheServices(t *testing.T) {
 // stallOllama makes loading any model wait until it is canceled, and tells of both moments.
 func stallOllama(t *testing.T) (asked, canceled chan struct{}) {
 	asked, canceled = make(chan struct{}), make(chan struct{})
+	tellAsked, tellCanceled := sync.OnceFunc(func() { close(asked) }), sync.OnceFunc(func() { close(canceled) })
 	ollama := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path == "/api/tags" {
 			_, _ = io.WriteString(w, "{}")
 			return
 		}
 		_, _ = io.Copy(io.Discard, r.Body)
-		close(asked)
+		tellAsked()
 		<-r.Context().Done()
-		close(canceled)
+		tellCanceled()
 	}))
 	t.Cleanup(ollama.Close)
 	t.Setenv("OLLAMA_HOST", ollama.URL)
