@@ -45,8 +45,9 @@ func (s *Service) Repair(ctx context.Context, r Request) iter.Seq2[Result, error
 		if job.options, err = s.languageOptions(r); err != nil {
 			return err
 		}
-		// Only a real model has a reason to write one new literal rather than another.
-		job.options.PoolOnly = !r.usesServer() || r.All
+		// Only a real model or examples give a reason to write one new literal rather than another.
+		solves := len(r.Examples) > 0 && r.Edits == nil && r.Model != Uniform
+		job.options.PoolOnly = !r.usesServer() && !solves || r.All
 		if err := dfa.CheckEdits(job.broken, valueOf(r.Edits), job.options); err != nil {
 			return err
 		}

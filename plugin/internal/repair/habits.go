@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/plugin/internal/lazy"
 )
 
 // byWord turns lists of words, parted by spaces, into a table by word.
@@ -152,6 +153,8 @@ var lookalikes = byWord(map[string]string{"-": "− – — ‑", "(": "（", ")
 
 // foreignSymbols have several characters. The longest come first.
 var foreignSymbols = strings.Fields("=== !== <== >== ** <> =< => =! /= ~= := -> ++ += -= *= ..")
+
+var bitOperation = lazy.Regexp(`([^&]&|<<|>>)\s*\d`)
 
 func isOpener(text string) bool { return len(text) == 1 && strings.Contains(openers, text) }
 func isCloser(text string) bool { return len(text) == 1 && strings.Contains(closers, text) }

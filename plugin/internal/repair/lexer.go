@@ -6,13 +6,13 @@ package repair
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/plugin/internal/lazy"
 )
 
 type tokenKind uint8
@@ -35,9 +35,9 @@ type token struct {
 func (t token) isOperand() bool { return t.kind == nameToken || t.kind == literalToken }
 
 var (
-	blank          = regexp.MustCompile(`^(?:[\s\pZ\x{85}\x{200b}\x{2060}\x{feff}\v]|//[^\r\n]*)+`)
-	foreignComment = regexp.MustCompile(`^(?:/\*(?s:.*?)\*/|# [^\r\n]*)`)
-	foreignNumber  = regexp.MustCompile(`^(?:0[xX][0-9a-fA-F_]+|0[bB][01_]+|0[oO][0-7_]+|(?:\d+(?:_\d+)*(?:\.\d+(?:_\d+)*|\.\B)?|\.\d+)(?:[eE][-+]?\d+)?(?:[fFdDlL]\b)?)`)
+	blank          = lazy.Regexp(`^(?:[\s\pZ\x{85}\x{200b}\x{2060}\x{feff}\v]|//[^\r\n]*)+`)
+	foreignComment = lazy.Regexp(`^(?:/\*(?s:.*?)\*/|# [^\r\n]*)`)
+	foreignNumber  = lazy.Regexp(`^(?:0[xX][0-9a-fA-F_]+|0[bB][01_]+|0[oO][0-7_]+|(?:\d+(?:_\d+)*(?:\.\d+(?:_\d+)*|\.\B)?|\.\d+)(?:[eE][-+]?\d+)?(?:[fFdDlL]\b)?)`)
 )
 
 const (
@@ -75,19 +75,19 @@ func lex(s *syntax.Syntax, source string) []token {
 }
 
 func (l lexer) next(at int) token {
-	at += len(blank.FindString(l.source[at:]))
+	at += len(blank().FindString(l.source[at:]))
 	rest := l.source[at:]
 	if rest == "" {
 		return token{kind: endToken, start: at, end: at}
 	}
-	if comment := foreignComment.FindString(rest[:min(maxComment, len(rest))]); comment != "" {
+	if comment := foreignComment().FindString(rest[:min(maxComment, len(rest))]); comment != "" {
 		return token{kind: commentToken, start: at, end: at + len(comment)}
 	}
 	first, size := utf8.DecodeRuneInString(rest)
 	if strings.ContainsRune(quotes, first) {
 		return l.quoted(at, first, size)
 	}
-	if number := foreignNumber.FindString(rest); number != "" {
+	if number := foreignNumber().FindString(rest); number != "" {
 		return l.number(at, number)
 	}
 	for _, symbol := range foreignSymbols {

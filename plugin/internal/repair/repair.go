@@ -9,6 +9,7 @@ package repair
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -40,7 +41,8 @@ func (c Candidate) Ties(later Candidate) bool { return later.cost-c.cost < costN
 func Candidates(ctx context.Context, c *grammar.Context, source string, o Options) ([]Candidate, error) {
 	const beamWidth = 24
 	s := c.Syntax()
-	if _, err := c.Check(source); err == nil {
+	_, fault := c.Check(source)
+	if fault == nil {
 		lexemes, _ := s.Lexemes(source) // it has been parsed
 		return slices.DeleteFunc([]Candidate{{Lexemes: lexemes}}, func(c Candidate) bool { return len(c.Lexemes) > o.MaxLength }), nil
 	}
@@ -73,7 +75,29 @@ func Candidates(ctx context.Context, c *grammar.Context, source string, o Option
 	}
 	// Past this, the search has thrown the input away rather than mended it.
 	most := 3*costHole + costTypo*cost(len(tokens))
-	return sc.checked(ctx, bodies, most, o.MaxLength)
+	candidates, err := sc.checked(ctx, bodies, most, o.MaxLength)
+	// A & that is meant as && and a doubled < are cheap to mend. If they are not, they work on bits.
+	if (len(candidates) == 0 || candidates[0].cost >= costDoubled+costResult) && bitOperation().MatchString(source) {
+		if lexemes := advised(c, source, fault); lexemes != nil && len(lexemes) <= o.MaxLength {
+			others := slices.DeleteFunc(candidates, func(c Candidate) bool { return slices.Equal(c.Lexemes, lexemes) })
+			return slices.Insert(others, 0, Candidate{Lexemes: lexemes}), err
+		}
+	}
+	return candidates, err
+}
+
+// advised applies the checker's fix, which spells shifts and masks as arithmetic. It gives nil if a fault is left.
+func advised(c *grammar.Context, source string, fault error) []string {
+	found, ok := errors.AsType[*syntax.Error](fault)
+	if !ok || found.Advice().Fix == nil {
+		return nil
+	}
+	fixed := found.Advice().Fix.Apply(source)
+	if _, err := c.Check(fixed); err != nil {
+		return nil
+	}
+	lexemes, _ := c.Syntax().Lexemes(fixed) // it has been parsed
+	return lexemes
 }
 
 // bodies gives the readings of whole bodies, cheapest first. One whose type is not the signature's changes that.
