@@ -113,7 +113,7 @@ func burst(t *testing.T, requests []heavyRequest, patience time.Duration) (outco
 	cmd := guided(t, "serve", "--memory", "64")
 	cmd.Args = slices.Concat([]string{"sh", "-c", `ulimit -d 524288 && exec "$@"`, "sh", cmd.Path}, cmd.Args[1:])
 	cmd.Path, cmd.Err = exec.LookPath("sh")
-	url := startServe(t, withEnv(cmd, "GOTRACEBACK=none")) // nothing reads a long trace, so it would hang
+	url := startServe(t, cmd)
 
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	defer cancel()
@@ -132,7 +132,10 @@ func burst(t *testing.T, requests []heavyRequest, patience time.Duration) (outco
 		})
 	}
 	clients.Wait()
-	if outcome, err := heavyRequests()[0].send(t.Context(), url, len(requests), false); outcome != "200" {
+	// A server that has crashed hangs in writing its trace, which is read only when the test ends.
+	after, cancelAfter := context.WithTimeout(t.Context(), time.Minute)
+	defer cancelAfter()
+	if outcome, err := heavyRequests()[0].send(after, url, len(requests), false); outcome != "200" {
 		t.Fatalf("after the burst: got %q, %v", outcome, err)
 	}
 	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", cmd.Process.Pid))

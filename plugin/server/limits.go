@@ -51,8 +51,8 @@ func newQueue(active, waiting int, memoryBytes int64, dropCaches func() int64) *
 	unit := max(cmp.Or(memoryBytes, plugin.DefaultMemoryBytes), leastMemoryBytes)
 	limits := admission.Limits{Shared: unit / 4}
 	if memoryBytes > 0 {
-		// Half of what is left of the cap is for fragments, and for what a request allocates until it stops.
-		limits.Ceiling = (4*unit - runtimeBytes) / 2
+		// Most of what is left of the cap is for the gaps between large objects, and for what a request allocates until it stops.
+		limits.Ceiling = (4*unit - runtimeBytes) * 3 / 8
 		limits.Crowded = limits.Ceiling * 5 / 8
 		debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), limits.Ceiling))
 	}
