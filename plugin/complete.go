@@ -31,6 +31,9 @@ func (s *Service) Complete(ctx context.Context, r Request) iter.Seq2[Result, err
 	})
 }
 
+// smallSynthesisBytes lets a search by examples fit under the least ceiling that a server has.
+const smallSynthesisBytes = 64 << 20
+
 // decode adds what r asks for to options, and emits the results.
 func (s *Service) decode(ctx context.Context, c compiled, r Request, options decoder.Options, emit func(Result) bool) error {
 	options.Task.Description, options.Task.Examples = r.Prompt, r.Examples
@@ -39,6 +42,9 @@ func (s *Service) decode(ctx context.Context, c compiled, r Request, options dec
 	options.Budget, options.MaxTokens, options.Note = r.Budget, r.MaxTokens, r.note
 	if len(r.Examples) > 0 {
 		options.Interpreter = s.interpreter(c.language.Options().Context)
+		if bound := s.config.MemoryBytes; bound > 0 && bound < DefaultMemoryBytes {
+			options.SynthesisMemory = smallSynthesisBytes
+		}
 	}
 
 	var steps []Step
