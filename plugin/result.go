@@ -12,9 +12,9 @@ type Result struct {
 	Text    string   `json:"text"`
 	Lexemes []string `json:"-"`
 	Edits   *int     `json:"edits,omitempty"` // from Repair: the distance from the input
+	*Decoding
 	// Changes, from Repair, make the input into Text. They are in the order of the input.
 	Changes []Change `json:"changes,omitempty"`
-	*Decoding
 }
 
 // A Change replaces a piece of a function's text. Lines and columns start at 1, and columns count characters.

@@ -16,7 +16,7 @@ import (
 // readersOfSyntax take every lexeme from a syntax's tables.
 var readersOfSyntax = []string{
 	"dfa/*.go", "grammar/typed/*.go", "grammar/internal/parser/expr.go", "grammar/internal/interpreter/*.go",
-	"plugin/check.go", "plugin/repair.go", "evals/internal/distribution/trie.go", "evals/internal/distribution/uniform.go",
+	"plugin/check.go", "plugin/repair.go", "plugin/repair_exact.go", "evals/internal/distribution/trie.go", "evals/internal/distribution/uniform.go",
 	"decoder/sampler/*.go", "decoder/*.go", "decoder/internal/outline/*.go", "decoder/internal/prompt/prompt.go", "decoder/internal/prior/*.go", "decoder/internal/synth/*.go",
 }
 

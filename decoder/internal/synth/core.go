@@ -35,8 +35,9 @@ func arrange(given []grammar.Example) (examples []grammar.Example, core int) {
 	var all []keyed
 	seen := map[string]bool{}
 	for _, e := range given {
-		// Opaque values all print alike, in angle brackets.
-		if text := e.String(); !seen[text] || strings.Contains(text, "<") {
+		// Opaque values all print alike, and a record may hold one.
+		mayDiffer := slices.ContainsFunc(e.Types(), func(t *grammar.Type) bool { return !t.Underlying().IsPrimitive() })
+		if text := e.String(); !seen[text] || mayDiffer {
 			seen[text] = true
 			all = append(all, keyed{crc32.ChecksumIEEE([]byte(text)), text, e})
 		}

@@ -6,9 +6,9 @@ package synth
 
 import (
 	"iter"
+	"math"
 	"math/bits"
 	"slices"
-	"strings"
 
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
@@ -239,9 +239,9 @@ func (b *bank) solveRoot(header []string, o *openRoot, others []termID, e effort
 }
 
 func (b *bank) literalTree(v grammar.Value) *grammar.Expr {
-	text, isNegative := strings.CutPrefix(v.String(), "-")
-	e := &grammar.Expr{Kind: grammar.LiteralExpr, Syntax: b.syntax, Text: text}
-	if isNegative {
+	e := &grammar.Expr{Kind: grammar.LiteralExpr, Syntax: b.syntax, Text: v.String()}
+	if v.Type() == types.Int && v.Int() < 0 || v.Type() == types.Float && math.Signbit(v.Float()) {
+		e.Text = e.Text[1:] // a literal has no sign
 		return &grammar.Expr{Kind: grammar.UnaryExpr, Syntax: b.syntax, Op: types.Negate, Args: []*grammar.Expr{e}}
 	}
 	return e
