@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/decoder/sampler"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 )
@@ -108,12 +109,12 @@ func (s *Service) drawUniform(ctx context.Context, l *dfa.Language, r Request, e
 	return ctx.Err()
 }
 
-func uniformOf(ctx context.Context, l *dfa.Language, r Request) (*decoder.Uniform, decoder.Shard, error) {
+func uniformOf(ctx context.Context, l *dfa.Language, r Request) (*sampler.Uniform, sampler.Shard, error) {
 	shard, err := parseShard(r.Shard)
 	if err != nil {
 		return nil, shard, err
 	}
-	uniform, err := decoder.NewUniform(l.WithContext(ctx), *r.Seed)
+	uniform, err := sampler.NewUniform(l.WithContext(ctx), *r.Seed)
 	return uniform, shard, err
 }
 
@@ -123,7 +124,7 @@ func uniformResult(l *dfa.Language, lexemes []string, r Request) Result {
 }
 
 // samplesToCome estimates the length of a run for its progress, or returns -1.
-func samplesToCome(l *dfa.Language, shard decoder.Shard, r Request) int64 {
+func samplesToCome(l *dfa.Language, shard sampler.Shard, r Request) int64 {
 	index, err := l.Index()
 	if err != nil {
 		return -1
@@ -138,15 +139,15 @@ func samplesToCome(l *dfa.Language, shard decoder.Shard, r Request) int64 {
 	return r.wanted()
 }
 
-func parseShard(text string) (decoder.Shard, error) {
+func parseShard(text string) (sampler.Shard, error) {
 	if text == "" {
-		return decoder.Shard{}, nil
+		return sampler.Shard{}, nil
 	}
 	indexText, countText, _ := strings.Cut(text, "/")
 	index, indexErr := strconv.Atoi(indexText)
 	count, countErr := strconv.Atoi(countText)
 	if indexErr != nil || countErr != nil || index < 0 || index >= count {
-		return decoder.Shard{}, fmt.Errorf("--shard is %q: want I/N with I from 0 to N-1, such as 0/4", text)
+		return sampler.Shard{}, fmt.Errorf("--shard is %q: want I/N with I from 0 to N-1, such as 0/4", text)
 	}
-	return decoder.Shard{Index: index, Count: count}, nil
+	return sampler.Shard{Index: index, Count: count}, nil
 }
