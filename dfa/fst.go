@@ -7,14 +7,13 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/internal/lazy"
 )
 
 const epsilon = "<eps>"
@@ -23,7 +22,7 @@ const epsilon = "<eps>"
 var otherEpsilons = []string{"<epsilon>", "<EPS>", "<EPSILON>", "@0@", "@_EPSILON_SYMBOL_@"}
 
 // A string literal is one field even if it holds spaces.
-var fstField = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`"(?:[^"\\]|\\.)*"|[^\s\p{Zs}]+`) })
+var fstField = lazy.Regexp(`"(?:[^"\\]|\\.)*"|[^\s\p{Zs}]+`)
 
 type fstReader struct {
 	name      string

@@ -1,9 +1,9 @@
 package textfile
 
 import (
-	"regexp"
 	"strings"
-	"sync"
+
+	"github.com/guided/guided/internal/lazy"
 )
 
 // unfence keeps only what is inside Markdown code fences, if there are any. The
@@ -41,12 +41,10 @@ func unfence(text string) string {
 }
 
 // looksLikeCode matches a line with a signature, a declaration, a JSON object or an automaton's arc.
-var looksLikeCode = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(strings.Join([]string{
-		`[\pL\d_]\(($|[^)]*\)\s*[:=])`, `[\pL\d_] ?\(\s*([\pL\d_]+\s*:|\)\s*:)`,
-		`^[a-z]+ \w+\s*(: *[A-Z]|[={])`, `^\{\s*"`, `^\d+\s+\d+\s+\S`,
-	}, "|"))
-})
+var looksLikeCode = lazy.Regexp(strings.Join([]string{
+	`[\pL\d_]\(($|[^)]*\)\s*[:=])`, `[\pL\d_] ?\(\s*([\pL\d_]+\s*:|\)\s*:)`,
+	`^[a-z]+ \w+\s*(: *[A-Z]|[={])`, `^\{\s*"`, `^\d+\s+\d+\s+\S`,
+}, "|"))
 
 // noteUnread tells of the lines of text that look like code, and that unfence left out of kept.
 func noteUnread(text, kept string, note Note) {

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/guided/guided/internal/lazy"
 	"github.com/guided/guided/plugin"
-	"github.com/guided/guided/plugin/internal/lazy"
 )
 
 // shortestKey is the length below which a key is a placeholder such as "x".

@@ -17,8 +17,8 @@ import (
 
 	"github.com/ollama/ollama/envconfig"
 
+	"github.com/guided/guided/internal/lazy"
 	"github.com/guided/guided/plugin/internal/fault"
-	"github.com/guided/guided/plugin/internal/lazy"
 )
 
 // A backend is one way to start the server.

@@ -15,9 +15,9 @@ import (
 	"github.com/ollama/ollama/model/renderers"
 	"github.com/ollama/ollama/template"
 
+	"github.com/guided/guided/internal/lazy"
 	"github.com/guided/guided/plugin/internal/chat"
 	"github.com/guided/guided/plugin/internal/fault"
-	"github.com/guided/guided/plugin/internal/lazy"
 )
 
 var (

@@ -35,7 +35,7 @@ func FromLiterals(description string) []Cue {
 // FromWords returns a cue for each of c's names and each operator that the
 // description mentions. signature is as much as is known of the function.
 func FromWords(description string, c *grammar.Context, signature outline.Outline) []Cue {
-	words := literalPattern.ReplaceAllString(description, " ")
+	words := literalPattern().ReplaceAllString(description, " ")
 	if c.Syntax().Header == nil {
 		signature.Result = c.Result.Name
 	}

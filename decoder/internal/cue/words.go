@@ -3,13 +3,13 @@
 package cue
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/lazy"
 )
 
 // MaxLiterals bounds the literals taken from one text. Each one widens every enumeration.
@@ -17,12 +17,12 @@ const MaxLiterals = 8
 
 // literalPattern finds text in double, curly or single quotes, and numbers that
 // are not part of a word. An apostrophe within a word opens no quotation.
-var literalPattern = regexp.MustCompile(`"(?:[^"\\\n]|\\.)*"|“[^”\n]*”|\B'[^'\n]+'\B|\b\d+(?:,\d{3})*(?:\.\d+)?\b`)
+var literalPattern = lazy.Regexp(`"(?:[^"\\\n]|\\.)*"|“[^”\n]*”|\B'[^'\n]+'\B|\b\d+(?:,\d{3})*(?:\.\d+)?\b`)
 
 // Literals returns the distinct literals that prose mentions, as lexemes.
 func Literals(prose string) []string {
 	var literals []string
-	for _, found := range literalPattern.FindAllString(prose, -1) {
+	for _, found := range literalPattern().FindAllString(prose, -1) {
 		switch {
 		case found[0] == '"':
 		case unicode.IsDigit(rune(found[0])):

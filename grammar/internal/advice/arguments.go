@@ -4,11 +4,9 @@
 package advice
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 	"unicode/utf8"
 
 	"github.com/guided/guided/grammar/ast"
@@ -17,6 +15,7 @@ import (
 	"github.com/guided/guided/grammar/internal/parser"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/lazy"
 	"github.com/guided/guided/internal/literal"
 )
 
@@ -78,15 +77,11 @@ func argument(c *ast.Context, source string, want *types.Type, depth int) (strin
 	return source, false
 }
 
-func pattern(text string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(text) })
-}
-
 var (
-	isNumber         = pattern(`^-?\d+(\.\d+)?$`)
-	isThousands      = pattern(`^\s*[-+−]?[1-9]\d{0,2}\.000\s*$`) // 1.000 is a thousand in many countries
-	hasGroupedDigits = pattern(`^[^"']*\d[, ]0\d\d\b`)            // 1,000 is not the two arguments 1 and 0
-	isDate           = pattern(`^\s*\d{4}-\d\d-\d\d\s*$`)
+	isNumber         = lazy.Regexp(`^-?\d+(\.\d+)?$`)
+	isThousands      = lazy.Regexp(`^\s*[-+−]?[1-9]\d{0,2}\.000\s*$`) // 1.000 is a thousand in many countries
+	hasGroupedDigits = lazy.Regexp(`^[^"']*\d[, ]0\d\d\b`)            // 1,000 is not the two arguments 1 and 0
+	isDate           = lazy.Regexp(`^\s*\d{4}-\d\d-\d\d\s*$`)
 )
 
 // respellTokens gives the text of some tokens with our literals for those of other languages.

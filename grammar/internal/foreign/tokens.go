@@ -11,11 +11,11 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/guided/guided/internal/lazy"
 	"github.com/guided/guided/internal/literal"
 	"github.com/guided/guided/internal/wording"
 )
@@ -58,12 +58,12 @@ func (t Token) Nesting() int {
 const space = `[\s\pZ\x{200b}\x{2060}\x{feff}]+`
 
 var (
-	codePattern = sync.OnceValue(func() *regexp.Regexp { return compile(space+`|//[^\r\n]*`, `/\*(?s:.*?)\*/|#[^\r\n]*`) })
-	dataPattern = sync.OnceValue(func() *regexp.Regexp { return compile(space, `\b\B`) }) // which matches nothing
+	codePattern = tokenPattern(space+`|//[^\r\n]*`, `/\*(?s:.*?)\*/|#[^\r\n]*`)
+	dataPattern = tokenPattern(space, `\b\B`) // which matches nothing
 )
 
-func compile(skipped, comment string) *regexp.Regexp {
-	return regexp.MustCompile(strings.Join([]string{
+func tokenPattern(skipped, comment string) func() *regexp.Regexp {
+	return lazy.Regexp(strings.Join([]string{
 		skipped,
 		"(" + comment + ")",
 		`(\.\.\.|…|_\{\d+, *\d+\}|\[[^\[\]|]+\|[^\[\]]+\])`,

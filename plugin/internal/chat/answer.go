@@ -11,7 +11,7 @@ import (
 	"context"
 	"strings"
 
-	"github.com/guided/guided/plugin/internal/lazy"
+	"github.com/guided/guided/internal/lazy"
 )
 
 // sampleThought starts the earlier answer that a template is shown. It has no

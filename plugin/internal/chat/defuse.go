@@ -1,21 +1,22 @@
 package chat
 
 import (
-	"regexp"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/guided/guided/internal/lazy"
 )
 
 // controlShape matches how tokenizers spell control tokens: <|im_end|>,
 // <end_of_turn>, </s>, <｜User｜>, [INST].
-var controlShape = regexp.MustCompile(`<[\w|｜▁/:.-]+>|\[/?[A-Z][A-Z_]{2,}\]`)
+var controlShape = lazy.Regexp(`<[\w|｜▁/:.-]+>|\[/?[A-Z][A-Z_]{2,}\]`)
 
 // typeArgument matches the part of List<Str> or List<T> that has that shape too.
-var typeArgument = regexp.MustCompile(`^<[A-Z](\w*[a-z]\w*)?>$`)
+var typeArgument = lazy.Regexp(`^<[A-Z](\w*[a-z]\w*)?>$`)
 
 // LooksLikeControl reports whether the whole piece is spelled as control tokens are.
 func LooksLikeControl(piece []byte) bool {
-	return len(piece) > 0 && len(controlShape.Find(piece)) == len(piece) && !typeArgument.Match(piece)
+	return len(piece) > 0 && len(controlShape().Find(piece)) == len(piece) && !typeArgument().Match(piece)
 }
 
 // A Defuser breaks the spellings of control tokens with a zero-width space,
@@ -41,8 +42,8 @@ func (d *Defuser) Defuse(text string) string {
 	if d != nil {
 		text = d.unusual.Replace(text)
 	}
-	return controlShape.ReplaceAllStringFunc(text, func(spelling string) string {
-		if typeArgument.MatchString(spelling) {
+	return controlShape().ReplaceAllStringFunc(text, func(spelling string) string {
+		if typeArgument().MatchString(spelling) {
 			return spelling
 		}
 		return broken(spelling)

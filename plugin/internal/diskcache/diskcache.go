@@ -19,7 +19,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/guided/guided/plugin/internal/lazy"
+	"github.com/guided/guided/internal/lazy"
 )
 
 const (

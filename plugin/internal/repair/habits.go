@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar/types"
-	"github.com/guided/guided/plugin/internal/lazy"
+	"github.com/guided/guided/internal/lazy"
 )
 
 // byWord turns lists of words, parted by spaces, into a table by word.

@@ -11,8 +11,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/internal/lazy"
 	"github.com/guided/guided/internal/literal"
-	"github.com/guided/guided/plugin/internal/lazy"
 )
 
 type tokenKind uint8
