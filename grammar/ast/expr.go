@@ -62,6 +62,14 @@ func KindOf(op types.Op) ExprKind {
 	return BinaryExpr
 }
 
+// Unparen takes off the parentheses around e, which may be nil.
+func Unparen(e *Expr) *Expr {
+	for e != nil && e.Kind == ParenExpr {
+		e = e.Args[0]
+	}
+	return e
+}
+
 func (e *Expr) syntax() *syntax.Syntax {
 	if e.Syntax == nil {
 		return syntax.Std()

@@ -52,6 +52,9 @@ func Nearest(name string, candidates []string) string {
 	return nearest
 }
 
+// Fold drops what differs between naming conventions: case and underscores.
+func Fold(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
+
 // slipDistance is the edit distance, with two swapped letters as one edit.
 func slipDistance(a, b string) int {
 	distance := levenshtein.ComputeDistance(a, b)

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/types"
 )
 
@@ -21,9 +22,7 @@ type body struct {
 
 // returning translates x into statements that return result(x).
 func (b *body) returning(x *grammar.Expr, result func(code) code) string {
-	for x.Kind == grammar.ParenExpr {
-		x = x.Args[0]
-	}
+	x = ast.Unparen(x)
 	if x.Kind != grammar.IfExpr {
 		return "return " + result(b.expression(x)).text + "\n"
 	}

@@ -52,13 +52,11 @@ var synonyms = []struct {
 // packages are where other languages keep those functions, as in Math.abs(x).
 var packages = []string{"math", "strings", "strconv", "std", "np", "integer"}
 
-func plain(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
-
 // call calls what the context means by a name.
 func (m *mender) call(name string, args ...*ast.Expr) *ast.Expr {
 	args = slices.Clone(args)
 	for i := range args {
-		args[i] = bare(args[i])
+		args[i] = ast.Unparen(args[i])
 	}
 	return m.build(ast.CallExpr, types.NoOp, name, args...)
 }
@@ -107,7 +105,7 @@ func (m *mender) converted(f *ast.Function, args []*ast.Expr) []*ast.Expr {
 
 // application mends a call, a method call or a field. Any of them may be meant for another.
 func (m *mender) application(e *ast.Expr, want *types.Type) *ast.Expr {
-	if e.Kind != ast.CallExpr && e.Args[0].Kind == ast.ParamExpr && slices.Contains(packages, plain(e.Args[0].Text)) &&
+	if e.Kind != ast.CallExpr && e.Args[0].Kind == ast.ParamExpr && slices.Contains(packages, wording.Fold(e.Args[0].Text)) &&
 		m.build(ast.ParamExpr, types.NoOp, e.Args[0].Text) == nil {
 		if e.Kind == ast.FieldExpr {
 			return m.require(m.name(e.Text))
@@ -171,13 +169,13 @@ func (m *mender) resolve(name string, args []*ast.Expr, want *types.Type) *ast.E
 	if slices.ContainsFunc(args, isUnknown) && m.declared(name) == nil {
 		return nil // which function is meant depends on the types
 	}
-	return cmp.Or(m.idiom(plain(name), args, want), m.fromLibrary(plain(name), args))
+	return cmp.Or(m.idiom(wording.Fold(name), args, want), m.fromLibrary(wording.Fold(name), args))
 }
 
 func (m *mender) fromLibrary(name string, args []*ast.Expr) *ast.Expr {
 	var names []string
 	for _, f := range library.Std().Functions {
-		if plain(f.Name) == name {
+		if wording.Fold(f.Name) == name {
 			names = append(names, f.Name)
 		}
 	}

@@ -253,7 +253,7 @@ func (m *mender) name(name string) *ast.Expr {
 func (m *mender) conditional(e *ast.Expr, want *types.Type) *ast.Expr {
 	condition, then, otherwise := m.expr(e.Args[0], types.Bool), m.expr(e.Args[1], want), m.expr(e.Args[2], want)
 	if e.Syntax == nil { // C's parentheses, which are not ours
-		condition = bare(condition)
+		condition = ast.Unparen(condition)
 	}
 	condition = cmp.Or(m.truth(condition), condition)
 	if mended := m.op(e.Op, condition, then, otherwise); mended != nil {
@@ -264,14 +264,6 @@ func (m *mender) conditional(e *ast.Expr, want *types.Type) *ast.Expr {
 		m.op(e.Op, condition, then, m.widen(otherwise, then.Type)),
 		m.op(e.Op, condition, m.convert(then, want), m.convert(otherwise, want)),
 	), e, condition, then, otherwise)
-}
-
-// bare takes off the parentheses around an expression.
-func bare(e *ast.Expr) *ast.Expr {
-	for e != nil && e.Kind == ast.ParenExpr {
-		e = e.Args[0]
-	}
-	return e
 }
 
 // truth reads a number or a text as a condition, as C and Python do.

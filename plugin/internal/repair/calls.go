@@ -7,6 +7,7 @@ import (
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/wording"
 )
 
 // calleeMargin is the most by which a callee's name may cost more than a reading that has been found.
@@ -15,7 +16,7 @@ const calleeMargin = 45
 // invocation reads a name with its operands, of which a receiver is the first. style says how it was written.
 func (s *scope) invocation(into *phrase, name string, style ast.ExprKind, operands []*phrase) {
 	if style != ast.CallExpr {
-		if receiver := operands[0].name; namespaces[fold(receiver)] && !s.isValue(receiver) {
+		if receiver := operands[0].name; namespaces[wording.Fold(receiver)] && !s.isValue(receiver) {
 			if style == ast.FieldExpr {
 				s.offerAll(into, s.value(name), costNotation)
 			} else {
@@ -54,7 +55,7 @@ func (s *scope) idioms(into *phrase, name string, operands []*phrase) {
 	if len(operands) == 0 && s.isValue(name) {
 		s.offerAll(into, s.value(name), costCallStyle)
 	}
-	folded, extra := fold(name), costRewrite+when(s.declares(name), costDeclared)
+	folded, extra := wording.Fold(name), costRewrite+when(s.declares(name), costDeclared)
 	switch op := operatorFunctions[folded]; {
 	case op != types.NoOp && op.Arity() == len(operands):
 		s.offerAll(into, s.derived(op, operands...), extra)

@@ -12,6 +12,7 @@ import (
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/wording"
 )
 
 const maxParams = 64
@@ -225,7 +226,7 @@ func (r *headerReader) typeOf(written string, most cost) (found *types.Type) {
 	}
 	for _, t := range r.context.Types {
 		c := misspelling(written, t.Name)
-		if foreignTypes[fold(written)] == t {
+		if foreignTypes[wording.Fold(written)] == t {
 			c = min(c, costSynonym)
 		}
 		if c <= most {

@@ -125,7 +125,7 @@ func (s *scope) as(p *phrase, wanted *types.Type) []reading {
 }
 
 func (s *scope) convert(into *phrase, r reading, wanted *types.Type) {
-	inner := withoutGroup(r.Expr)
+	inner := ast.Unparen(r.Expr)
 	if inner.Kind == ast.LiteralExpr && r.Type == types.Str && wanted.IsPrimitive() {
 		return // one that spells a number has that reading already
 	}
@@ -205,11 +205,4 @@ func (s *scope) call(c callee, args ...*ast.Expr) *ast.Expr {
 
 func (s *scope) apply(op types.Op, result *types.Type, args ...*ast.Expr) *ast.Expr {
 	return &ast.Expr{Kind: ast.KindOf(op), Op: op, Syntax: s.syntax, Type: result, Args: args}
-}
-
-func withoutGroup(e *ast.Expr) *ast.Expr {
-	for e.Op == types.Group {
-		e = e.Args[0]
-	}
-	return e
 }

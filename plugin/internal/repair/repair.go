@@ -113,7 +113,7 @@ func (s *scope) bodies(finished []state) (all []reading) {
 			}
 		}
 		for _, r := range f.operand.readings {
-			inner := withoutGroup(r.Expr)
+			inner := ast.Unparen(r.Expr)
 			// Nobody writes a function to return its parameter, or asks for a Float to get a rounded quotient.
 			isIdle := (inner.Kind == ast.ParamExpr || inner.Kind == ast.FieldExpr) && s.result != nil && slices.ContainsFunc(s.convertersOf(r.Type), func(c callee) bool {
 				return c.result == s.result && c.cost < costAnyCall

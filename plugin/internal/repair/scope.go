@@ -12,6 +12,7 @@ import (
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/internal/wording"
 )
 
 // maxCallees bounds the functions that one name may stand for, and those that convert one type.
@@ -120,7 +121,7 @@ func (s *scope) calleesFor(name string) []callee {
 	if ok {
 		return found
 	}
-	alike, isDeclared := strings.Fields(synonyms[fold(name)]), s.declares(name)
+	alike, isDeclared := strings.Fields(synonyms[wording.Fold(name)]), s.declares(name)
 	for _, c := range s.callees {
 		c.cost = misspelling(name, c.name)
 		if c.cost > costCase {

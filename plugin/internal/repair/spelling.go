@@ -3,17 +3,16 @@ package repair
 import (
 	"strings"
 	"unicode"
-)
 
-// fold drops what differs between naming conventions: case and underscores.
-func fold(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
+	"github.com/guided/guided/internal/wording"
+)
 
 // misspelling is the cost of having written one name for another, or never if they are not alike.
 func misspelling(written, meant string) cost {
 	if written == meant {
 		return 0
 	}
-	short, long := []rune(fold(written)), []rune(fold(meant))
+	short, long := []rune(wording.Fold(written)), []rune(wording.Fold(meant))
 	if len(short) > len(long) {
 		short, long = long, short
 	}

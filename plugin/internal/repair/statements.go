@@ -10,6 +10,7 @@ import (
 
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/internal/wording"
 )
 
 // tidy drops fillers, joins what a space has split, and parts what lacks one.
@@ -63,7 +64,7 @@ func (p *parser) unquotedLength(body []token, i int) int {
 			if len(t.text) != 1 || !strings.Contains(".-@/", t.text) || n == 0 && t.text == "-" {
 				break
 			}
-		} else if p.scope.declares(t.text) || namespaces[fold(t.text)] ||
+		} else if p.scope.declares(t.text) || namespaces[wording.Fold(t.text)] ||
 			slices.ContainsFunc(p.scope.params, func(param types.Param) bool { return misspelling(t.text, param.Name) < never }) {
 			return 0
 		}
