@@ -78,7 +78,7 @@ func (j *repairJob) run(ctx context.Context, text string) error {
 	r := j.request
 	r.progress("finding the nearest", 0, -1)
 	o := repair.Options{
-		Wanted: int(min(j.left, manyCandidates)), MaxLength: cmp.Or(r.MaxLength, dfa.MaxLength),
+		Wanted: 1, MaxLength: cmp.Or(r.MaxLength, dfa.MaxLength),
 		NoNewRecursion: r.Recursion != nil && !*r.Recursion,
 	}
 	if j.left > 1 || len(r.Examples) > 0 || r.Edits != nil || j.modelChooses() {
@@ -107,21 +107,24 @@ func (j *repairJob) modelChooses() bool {
 // passing keeps the candidates that pass the request's examples.
 func (j *repairJob) passing(ctx context.Context, candidates []repair.Candidate) ([]repair.Candidate, error) {
 	interpreter := j.service.interpreter(j.options.Context)
-	candidates = slices.Clone(candidates)
+	var examples []grammar.Example
 	for i, text := range j.request.Examples {
 		example, err := interpreter.ParseExample(text)
 		if err != nil {
 			return nil, notTheFunction(fmt.Errorf("example %d: %w", i+1, err))
 		}
-		candidates = slices.DeleteFunc(candidates, func(c repair.Candidate) bool {
-			function, err := j.options.Context.Check(j.syntax.Format(c.Lexemes, grammar.Natural))
-			if err != nil || ctx.Err() != nil {
-				return true
-			}
-			_, passed, _ := interpreter.Test(function, example)
-			return !passed
-		})
+		examples = append(examples, example)
 	}
+	if len(examples) == 0 {
+		return candidates, ctx.Err()
+	}
+	candidates = slices.DeleteFunc(slices.Clone(candidates), func(c repair.Candidate) bool {
+		function, err := j.options.Context.Check(j.syntax.Format(c.Lexemes, grammar.Natural))
+		return err != nil || slices.ContainsFunc(examples, func(example grammar.Example) bool {
+			_, passed, _ := interpreter.Test(function, example)
+			return !passed || ctx.Err() != nil
+		})
+	})
 	return candidates, ctx.Err()
 }
 
