@@ -13,6 +13,7 @@ import (
 	"github.com/guided/guided/decoder/internal/synth"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/judge/oracle"
 )
 
 const shopContext = `
@@ -281,31 +282,18 @@ func TestLeavesOutWhatCannotBeRun(t *testing.T) {
 	}
 }
 
-// A lateContext is cancelled at the nth look at it, and counts the looks.
-type lateContext struct {
-	context.Context
-	left int
-}
-
-func (c *lateContext) Err() error {
-	if c.left--; c.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestCancellationStopsEveryPhase(t *testing.T) {
 	for _, body := range []string{"...", "x * _ % _ + _ % _", "if x < _ { _ } else { _ * ... }"} {
 		l, o := task(t, grammar.Std(), "fun f(x: Int): Int = "+body, "1 => 977", "2 => 13", "3 => 5003", "4 => -71", "5 => 8", "6 => 3001", "7 => -9")
-		for _, looks := range []int{0, 5, 20, 80} {
+		for _, looks := range []int64{0, 5, 20, 80} {
 			var last error
-			ctx := &lateContext{t.Context(), looks}
+			ctx := oracle.CancelAfter(t.Context(), looks)
 			for _, err := range synth.Enumerate(ctx, l, o) {
 				last = err
 			}
 			// Each loop that unwinds looks once more. One that went on would look at every step.
-			if !errors.Is(last, context.Canceled) || ctx.left < -1000 {
-				t.Errorf("%s, cancelled after %d looks: got %v after %d more", body, looks, last, -ctx.left)
+			if !errors.Is(last, context.Canceled) || ctx.Polls() > looks+1000 {
+				t.Errorf("%s, cancelled after %d looks: got %v after %d more", body, looks, last, ctx.Polls()-looks)
 			}
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/judge/oracle"
 )
 
 type slip struct {
@@ -129,24 +130,12 @@ func BenchmarkLength(b *testing.B) {
 	}
 }
 
-// countdown is canceled once it has been asked so often.
-type countdown struct {
-	context.Context
-	left int
-}
-
-func (c *countdown) Err() error {
-	if c.left--; c.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestACanceledSearchStopsMidway(t *testing.T) {
 	broken, _ := longFunction(50)
-	ctx := &countdown{t.Context(), 100}
-	if _, err := Candidates(ctx, grammar.Std(), broken, Options{MaxLength: 4096}); !errors.Is(err, context.Canceled) || ctx.left < -2 {
-		t.Errorf("got %v, after %d more checks", err, -ctx.left)
+	const polls = 100
+	ctx := oracle.CancelAfter(t.Context(), polls)
+	if _, err := Candidates(ctx, grammar.Std(), broken, Options{MaxLength: 4096}); !errors.Is(err, context.Canceled) || ctx.Polls() > polls+2 {
+		t.Errorf("got %v, after %d more checks", err, ctx.Polls()-polls)
 	}
 }
 
