@@ -49,6 +49,16 @@ func (c *Context) WithSyntax(s *syntax.Syntax, result *Type) *Context {
 	return (*Context)(c.ast().WithSyntax(s, cmp.Or(result, Bool)))
 }
 
+// WithResult returns c with another result type for its functions, which have no header. For
+// [types.Unknown] they may have any, and [Context.Check] tells which.
+func (c *Context) WithResult(result *Type) *Context { return c.WithSyntax(c.Syntax(), result) }
+
+// ParseType reads a type such as List<Int>. A fault is an [*Error].
+func (c *Context) ParseType(source string) (*Type, error) { return checker.Type(c.ast(), source) }
+
+// WrittenTypes lists the collections that the expressions of a function or a template have, up to its first hole or fault.
+func (c *Context) WrittenTypes(items []Item) []*Type { return checker.WrittenTypes(c.ast(), items) }
+
 // Syntax is how the context's functions are written.
 func (c *Context) Syntax() *syntax.Syntax { return c.ast().Syntax() }
 
@@ -95,6 +105,9 @@ func (c *Context) Check(source string) (*Function, error) {
 // ParseTemplate is [syntax.Syntax.ParseTemplate] with advice in its errors.
 func (c *Context) ParseTemplate(source string, hole Hole) (*Template, error) {
 	t, err := c.Syntax().ParseTemplate(source, hole)
+	if err == nil && c.Extended {
+		t = t.WithLists()
+	}
 	return t, advice.OnTemplate(c.ast(), source, hole, err)
 }
 

@@ -57,7 +57,7 @@ func (in *Interpreter) ParseExample(source string) (Example, error) {
 	values := make([]Value, len(parts))
 	var literals []string
 	for i, part := range parts {
-		if values[i], err = in.argumentValue(part); err != nil {
+		if values[i], err = in.argumentValue(part, types.Unknown); err != nil {
 			return Example{}, advice.OnArgument(c, source, types.Unknown, err)
 		}
 		Walk(part, func(e *Expr) {

@@ -1,6 +1,7 @@
 package grammar
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/guided/guided/grammar/ast"
@@ -100,7 +101,7 @@ func (in *Interpreter) ParseArgument(source string, wanted *Type) (Value, error)
 	if err != nil {
 		return Value{}, advice.OnArgument(c, source, wanted, err)
 	}
-	v, err := in.argumentValue(e)
+	v, err := in.argumentValue(e, wanted)
 	return v, advice.OnArgument(c, source, wanted, err)
 }
 
@@ -112,8 +113,8 @@ func (in *Interpreter) argumentContext() *ast.Context {
 	return in.context.ast()
 }
 
-func (in *Interpreter) argumentValue(e *Expr) (Value, error) {
-	if err := checker.Argument(in.argumentContext(), e); err != nil {
+func (in *Interpreter) argumentValue(e *Expr, wanted *Type) (Value, error) {
+	if err := checker.ArgumentFor(in.argumentContext(), e, cmp.Or(wanted, types.Unknown)); err != nil {
 		return Value{}, err
 	}
 	v, _, err := interpreter.Run(e, nil, in.bound, in.Root, in.Limits)

@@ -3,8 +3,12 @@
 package ast
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/literal"
 )
 
 // ReceiverName is what a method's body calls its receiver.
@@ -21,6 +25,23 @@ type Function struct {
 	Go       *types.GoBinding
 	// Native runs a function of the library, which may read files under root. It fails by a panic.
 	Native func(root string, args []types.Value) types.Value
+
+	// TypeParams are the variables in a generic signature.
+	TypeParams []*types.Type
+	// Checks is what a literal must be as the first argument, such as a regular expression.
+	Checks literal.Class
+}
+
+// Operands are the types of the receiver, if there is one, and of the parameters.
+func (f *Function) Operands() []*types.Type {
+	operands := make([]*types.Type, 0, len(f.Params)+1)
+	if f.Receiver != nil {
+		operands = append(operands, f.Receiver)
+	}
+	for _, param := range f.Params {
+		operands = append(operands, param.Type)
+	}
+	return operands
 }
 
 // FullName is "name" for a free function and "Type.name" for a method.
@@ -49,13 +70,23 @@ type Context struct {
 	Functions []*Function   // methods too
 	Constants []*Constant
 
-	Result    *types.Type // of every function, if the syntax has no header
+	// Builtins come with the syntax or a library that a file names, as size does. They are not
+	// written out, and a declaration of the same name and types comes first.
+	Builtins     *Builtins
+	BuiltInTypes int      // how many of Types, from the first, the file did not declare
+	Libraries    []string // what a CEL context uses
+	// Extended says that it has something of format version 2: a collection, a field that may be absent, or an overload.
+	Extended bool
+
+	// Params are those of every function, if the syntax has no header. In CEL they are the Constants that have no value.
+	Params    []types.Param
+	Result    *types.Type // of every function, if the syntax has no header; Unknown for any
 	UsesStd   bool        // it holds the declarations of std
 	IsLibrary bool        // it holds only the library's
 
 	syntax          *syntax.Syntax // nil for std
 	typesByName     map[string]*types.Type
-	functionsByName map[memberName]*Function
+	functionsByName map[memberName][]*Function
 	constantsByName map[string]*Constant
 	isMember        map[string]bool
 }
@@ -73,7 +104,9 @@ func NewContext(name string, builtIn []*types.Type, functions int) *Context {
 		Types:           make([]*types.Type, 0, len(builtIn)),
 		Functions:       make([]*Function, 0, functions),
 		typesByName:     make(map[string]*types.Type, len(builtIn)),
-		functionsByName: make(map[memberName]*Function, functions),
+		functionsByName: make(map[memberName][]*Function, functions),
+		BuiltInTypes:    len(builtIn),
+		Builtins:        &Builtins{},
 		constantsByName: map[string]*Constant{},
 		isMember:        map[string]bool{},
 	}
@@ -93,6 +126,9 @@ func (c *Context) Syntax() *syntax.Syntax {
 
 // WithSyntax returns a context with c's declarations, another syntax and another Result.
 func (c Context) WithSyntax(s *syntax.Syntax, result *types.Type) *Context {
+	if s != c.Syntax() {
+		c.Builtins = &Builtins{}
+	}
 	c.syntax, c.Result = s, result
 	return &c
 }
@@ -109,10 +145,57 @@ func (c *Context) AddField(t *types.Type, f types.Field) {
 	c.isMember[f.Name] = true
 }
 
+// addDotted notes the parts of a name such as a.b.
+func (c *Context) addDotted(name string) {
+	if strings.Contains(name, ".") {
+		for part := range strings.SplitSeq(name, ".") {
+			c.isMember[part] = true
+		}
+	}
+}
+
+// HasKeys reports whether a name after a dot may be the key of a map.
+func (c *Context) HasKeys() bool {
+	var hasKeys func(t *types.Type) bool
+	hasKeys = func(t *types.Type) bool { return t != nil && (t.Key == types.Str || hasKeys(t.Elem)) }
+	return c.Syntax().IsCEL() && slices.ContainsFunc(c.Mentioned(), hasKeys)
+}
+
+// Mentioned lists the collections that declarations name, some perhaps more than once.
+func (c *Context) Mentioned() (found []*types.Type) {
+	add := func(t *types.Type) {
+		if t != nil && t.Elem != nil && !t.IsGeneric() {
+			found = append(found, t)
+		}
+	}
+	for _, t := range c.Types {
+		add(t.Base)
+		for _, field := range t.Fields {
+			add(field.Type)
+		}
+	}
+	for _, constant := range c.Constants {
+		add(constant.Type)
+	}
+	for _, f := range c.Functions {
+		add(f.Receiver)
+		add(f.Result)
+		for _, param := range f.Params {
+			add(param.Type)
+		}
+	}
+	return found
+}
+
 // AddFunction adds a function or a method to a context that is being made.
 func (c *Context) AddFunction(f *Function) {
 	c.Functions = append(c.Functions, f)
-	c.functionsByName[memberName{f.Receiver, f.Name}] = f
+	c.addDotted(f.Name)
+	key := memberName{f.Receiver, f.Name}
+	if f.Receiver != nil && f.Receiver.IsGeneric() {
+		key.receiver = types.T
+	}
+	c.functionsByName[key] = append(c.functionsByName[key], f)
 	if f.Receiver != nil {
 		c.isMember[f.Name] = true
 	}
@@ -122,18 +205,77 @@ func (c *Context) AddFunction(f *Function) {
 func (c *Context) AddConstant(constant *Constant) {
 	c.Constants = append(c.Constants, constant)
 	c.constantsByName[constant.Name] = constant
+	c.addDotted(constant.Name)
 }
 
-// Type finds a type by name, or returns nil.
-func (c *Context) Type(name string) *types.Type { return c.typesByName[name] }
+// Type finds a type by name, or returns nil. The name may be a collection's, spelled as it prints.
+func (c *Context) Type(name string) *types.Type {
+	if t := c.typesByName[name]; t != nil || !strings.HasSuffix(name, syntax.TypeClose) {
+		return t
+	}
+	t, _ := ResolveType(c.Syntax(), name, func(name string) *types.Type { return c.typesByName[name] })
+	return t
+}
 
-// Function finds a free function by name, or returns nil.
+// Function finds a free function by name, or returns nil. Of overloads, it gives the first.
 func (c *Context) Function(name string) *Function { return c.Method(nil, name) }
 
 // Method finds a method of a type by name, or returns nil.
 func (c *Context) Method(receiver *types.Type, name string) *Function {
-	return c.functionsByName[memberName{receiver, name}]
+	if overloads := c.functionsByName[memberName{receiver, name}]; overloads != nil {
+		return overloads[0]
+	}
+	return nil
 }
+
+// Overloads lists what a call of a method, or for nil of a free function, may mean, builtins
+// included. The first that takes the arguments is meant. The list must not be changed.
+func (c *Context) Overloads(receiver *types.Type, name string) []*Function {
+	overloads := slices.Clip(c.functionsByName[memberName{receiver, name}])
+	var generic []*Function
+	if receiver != nil {
+		generic = c.functionsByName[memberName{types.T, name}]
+	}
+	for _, more := range [][]*Function{generic, c.Builtins.byName[name]} {
+		for _, f := range more {
+			if takesReceiver(f, receiver) {
+				overloads = append(overloads, f)
+			}
+		}
+	}
+	return overloads
+}
+
+func takesReceiver(f *Function, receiver *types.Type) bool {
+	if f.Receiver == nil || receiver == nil {
+		return f.Receiver == receiver
+	}
+	_, ok := types.Substitution(nil).Match(f.Receiver, receiver)
+	return ok
+}
+
+// Builtins are the functions of a library, which many contexts share.
+type Builtins struct {
+	Functions []*Function
+	byName    map[string][]*Function
+}
+
+// NewBuiltins indexes a library.
+func NewBuiltins(functions []*Function) *Builtins {
+	b := &Builtins{functions, map[string][]*Function{}}
+	for _, f := range functions {
+		b.byName[f.Name] = append(b.byName[f.Name], f)
+		for part := range strings.SplitSeq(f.Name, ".") {
+			if b.byName[part] == nil {
+				b.byName[part] = []*Function{}
+			}
+		}
+	}
+	return b
+}
+
+// Has reports whether a name is that of a function, a method, or a part of a name with dots.
+func (b *Builtins) Has(name string) bool { return b.byName[name] != nil }
 
 // Constant finds a constant by name, or returns nil.
 func (c *Context) Constant(name string) *Constant { return c.constantsByName[name] }
@@ -143,7 +285,7 @@ func (c *Context) HasGlobal(name string) bool {
 	return c.Type(name) != nil || c.Function(name) != nil || c.Constant(name) != nil
 }
 
-// HasMember reports whether some type has a field or a method of this name.
+// HasMember reports whether some type has a field or a method of this name, or some name with dots has it as a part.
 func (c *Context) HasMember(name string) bool { return c.isMember[name] }
 
 // Members lists the names of a type's fields and methods, or for nil those of the free functions.
@@ -154,8 +296,8 @@ func (c *Context) Members(receiver *types.Type) []string {
 			names = append(names, field.Name)
 		}
 	}
-	for _, f := range c.Functions {
-		if f.Receiver == receiver {
+	for _, f := range slices.Concat(c.Functions, c.Builtins.Functions) {
+		if takesReceiver(f, receiver) {
 			names = append(names, f.Name)
 		}
 	}

@@ -15,26 +15,34 @@ const (
 	ConstantExpr                       // Constant
 	CallExpr                           // Function(Args...); a self-call points at the checked function
 	MethodExpr                         // Args[0].Function(Args[1:]...)
-	FieldExpr                          // Args[0].Field
+	FieldExpr                          // Args[0].Field; in CEL, Field is nil for a key of a map
 	ConversionExpr                     // Type(Args[0])
 	UnaryExpr                          // Text Args[0]
-	BinaryExpr                         // Args[0] Text Args[1]
+	BinaryExpr                         // Args[0] Text Args[1], or Args[0][Args[1]]
 	IfExpr                             // Args[1] if Args[0], else Args[2]
 	ParenExpr                          // (Args[0])
 
 	RecordExpr    // Type{Args...}, in arguments only
 	FieldInitExpr // Text: Args[0], inside a record
 	OpenExpr      // of unknown type: a hole, or Args[0] and whatever a hole adds to it
+
+	ListExpr     // [Args...]
+	MapExpr      // {Args[0]: Args[1], Args[2]: Args[3], ...}
+	HasExpr      // has(Args[0]), which is a FieldExpr
+	BinderExpr   // Args[0].Text(Args[1], Args[2:]...) for the macro Op; Args[1] is the VariableExpr that it binds
+	VariableExpr // Param counts the binders between it and its own
 )
 
 // Expr is a node of a syntax tree.
 //
-// The parser takes every bare name for a ParamExpr and every conversion for a
-// CallExpr. The checker corrects that, and sets the fields from Type on.
+// The parser takes every bare name for a ParamExpr, and every conversion and macro for a
+// CallExpr or a MethodExpr. The checker corrects that, and sets the fields from Type on.
 type Expr struct {
 	Kind       ExprKind
 	Op         types.Op        // see [Expr.Form]
 	Unfinished bool            // a call in a template, to which a hole may add arguments
+	Optional   bool            // a FieldExpr that is written a.?b
+	Chained    bool            // an IfExpr that is written else if
 	Height     int32           // the most nodes on a path down from here
 	Syntax     *syntax.Syntax  // nil for std
 	Position   syntax.Position // of the lexeme in Text
@@ -111,9 +119,13 @@ func Walk(e *Expr, visit func(*Expr)) {
 	}
 }
 
+func (e *Expr) hasReceiver() bool {
+	return e.Kind == FieldExpr || e.Kind == MethodExpr || e.Kind == BinderExpr
+}
+
 // Start is the position of the expression's first lexeme.
 func (e *Expr) Start() syntax.Position {
-	if f := e.Form(); e.Kind == FieldExpr || e.Kind == MethodExpr || f != nil && f.IsInfix() {
+	if f := e.Form(); e.hasReceiver() || f != nil && f.IsInfix() {
 		return e.Args[0].Start()
 	}
 	return e.Position

@@ -12,19 +12,29 @@ import (
 	"github.com/guided/guided/internal/literal"
 )
 
-// ContextVersion is the format of context files that is written, and the newest that is read.
-const ContextVersion = 1
+// ContextVersion is the newest format of context files. A context that has nothing new is written as version 1.
+const ContextVersion = 2
 
 // String gives the context as a file that can be read back. A file has
 // std's syntax, so for paper it holds the declarations only.
 func (c *Context) String() string {
 	var b strings.Builder
-	fmt.Fprintf(&b, "version %d\n", ContextVersion)
+	version := 1
+	if c.Extended {
+		version = ContextVersion
+	}
+	fmt.Fprintf(&b, "version %d\n", version)
+	if c.Syntax().IsCEL() {
+		b.WriteString("syntax cel\n")
+	}
+	if len(c.Libraries) > 0 {
+		b.WriteString("use " + strings.Join(c.Libraries, ", ") + "\n")
+	}
 	if c.UsesStd {
 		b.WriteString("use std\n")
 	}
-	for _, t := range c.Types {
-		if !t.IsPrimitive() && (c.IsLibrary || !slices.Contains(types.Library, t)) {
+	for i, t := range c.Types {
+		if !t.IsPrimitive() && (c.IsLibrary || i >= c.BuiltInTypes) {
 			writeType(&b, t)
 		}
 	}
@@ -36,7 +46,7 @@ func (c *Context) String() string {
 	}
 	for _, f := range c.Functions {
 		if c.IsLibrary || f.Native == nil {
-			writeDeclaration(&b, f.Doc, f.String(), f.Go, f.Body)
+			writeDeclaration(&b, f.Doc, f.String()+checkText(f.Checks), f.Go, f.Body)
 		}
 	}
 	return b.String()
@@ -53,6 +63,15 @@ func annotationText(binding *types.GoBinding) string {
 		return ""
 	}
 	return " @go(" + literal.Quote(binding.Spec) + ")"
+}
+
+func checkText(class literal.Class) string {
+	for name, checked := range literal.Checked {
+		if checked == class {
+			return " @checked(" + literal.Quote(name) + ")"
+		}
+	}
+	return ""
 }
 
 func writeDeclaration(b *strings.Builder, doc, head string, binding *types.GoBinding, body *Expr) {
@@ -76,7 +95,11 @@ func writeType(b *strings.Builder, t *types.Type) {
 		b.WriteString(" {\n")
 		for _, field := range t.Fields {
 			writeDoc(b, "  ", field.Doc)
-			fmt.Fprintf(b, "  %s: %s%s,\n", field.Name, field.Type, annotationText(field.Go))
+			mark := ""
+			if field.MayBeAbsent {
+				mark = syntax.AbsentMark
+			}
+			fmt.Fprintf(b, "  %s: %s%s%s,\n", field.Name, field.Type, mark, annotationText(field.Go))
 		}
 		b.WriteString("}")
 	}
@@ -89,7 +112,14 @@ func (f *Function) String() string {
 	for i, param := range f.Params {
 		params[i] = param.Name + ": " + param.Type.Name
 	}
-	return "fun " + f.FullName() + "(" + strings.Join(params, ", ") + "): " + f.Result.Name
+	generic := ""
+	for _, variable := range f.TypeParams {
+		generic += ", " + variable.Name
+	}
+	if generic != "" {
+		generic = "<" + generic[len(", "):] + "> "
+	}
+	return "fun " + generic + f.FullName() + "(" + strings.Join(params, ", ") + "): " + f.Result.Name
 }
 
 // String gives the expression in natural style.
@@ -103,7 +133,9 @@ func (e *Expr) appendLexemes(dst []string) []string {
 		operands := e.Args
 		for _, part := range f.Parts {
 			if part.Word != "" {
-				dst = append(dst, part.Word)
+				if dst = append(dst, part.Word); e.Chained && part.Word == f.ChainsAfter {
+					return operands[0].appendLexemes(dst)
+				}
 			} else {
 				dst, operands = operands[0].appendLexemes(dst), operands[1:]
 			}
@@ -111,25 +143,48 @@ func (e *Expr) appendLexemes(dst []string) []string {
 		return dst
 	}
 	p, args := &e.syntax().Punctuation, e.Args
+	open, closing := p.Open, p.Close
 	switch e.Kind {
 	case ParenExpr:
-	case CallExpr, ConversionExpr:
-		dst = append(dst, e.Text)
-	case MethodExpr:
+	case ListExpr:
+		open, closing = p.ListOpen, p.ListClose
+	case MapExpr:
+		open, closing = p.MapOpen, p.MapClose
+	case CallExpr, ConversionExpr, HasExpr:
+		dst = AppendName(dst, p, e.Text)
+	case ParamExpr, ConstantExpr:
+		return AppendName(dst, p, e.Text)
+	case MethodExpr, BinderExpr:
 		dst, args = append(args[0].appendLexemes(dst), p.Dot, e.Text), args[1:]
 	case FieldExpr:
-		return append(args[0].appendLexemes(dst), p.Dot, e.Text)
+		if dst = append(args[0].appendLexemes(dst), p.Dot); e.Optional {
+			dst = append(dst, p.Optional)
+		}
+		return append(dst, e.Text)
 	default:
 		return append(dst, e.Text)
 	}
-	dst = append(dst, p.Open)
+	dst = append(dst, open)
 	for i, arg := range args {
-		if i > 0 {
+		if e.Kind == MapExpr && i%2 == 1 {
+			dst = append(dst, p.Colon)
+		} else if i > 0 {
 			dst = append(dst, p.Comma)
 		}
 		dst = arg.appendLexemes(dst)
 	}
-	return append(dst, p.Close)
+	return append(dst, closing)
+}
+
+// AppendName appends the lexemes of a name, which in CEL may have dots, as sets.contains does.
+func AppendName(dst []string, p *syntax.Punctuation, name string) []string {
+	for {
+		first, rest, found := strings.Cut(name, ".")
+		if dst = append(dst, first); !found {
+			return dst
+		}
+		dst, name = append(dst, p.Dot), rest
+	}
 }
 
 // OperandPrecedence is the least precedence at which Args[i] needs no parentheses.
@@ -137,7 +192,7 @@ func (e *Expr) OperandPrecedence(i int) int {
 	if f := e.Form(); f != nil {
 		return slices.DeleteFunc(slices.Clone(f.Parts), func(p syntax.Part) bool { return p.Word != "" })[i].Precedence
 	}
-	if i == 0 && (e.Kind == FieldExpr || e.Kind == MethodExpr) {
+	if i == 0 && e.hasReceiver() {
 		return e.syntax().Primary()
 	}
 	return 0

@@ -1,6 +1,10 @@
 package syntax
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/guided/guided/grammar/types"
+)
 
 // Style says where spaces go between lexemes. It never changes what a function is.
 type Style int
@@ -20,21 +24,21 @@ func (s *Syntax) Format(lexemes []string, style Style) string {
 // AppendFormat is like [Syntax.Format], but appends to dst.
 func (s *Syntax) AppendFormat(dst []byte, lexemes []string, style Style) []byte {
 	// Samplers call this a million times a second on random text, so it goes by tables, not by branches.
-	state, spacing := afterOpening, &s.spacing
+	spacer := s.NewSpacer()
 	for _, lexeme := range lexemes {
 		size := len(lexeme)
 		if size == 0 {
 			continue
 		}
-		role := spacing.bySize[lexeme[0]][min(size-1, 3)]
-		if role == byText {
-			role = spacing.byText.get(lexeme)
+		role := spacer.bySize[lexeme[0]][min(size-1, 3)]
+		if role >= Brace {
+			role = spacer.settle(role, lexeme)
 		}
-		step := spacingSteps[state][role]
+		step := spacingSteps[spacer.state][role]
 		if style == Spaced {
-			step.space, step.next = min(uint8(state), 1), afterInfix
+			step.space, step.next = min(uint8(spacer.state), 1), afterInfix
 		}
-		state = step.next
+		spacer.state = step.next
 		at := len(dst)
 		dst = slices.Grow(dst, size+1)[:at+size+1]
 		dst[at] = ' '
@@ -49,6 +53,54 @@ func (s *Syntax) AppendFormat(dst []byte, lexemes []string, style Style) []byte 
 	return dst
 }
 
+// Spacer says, lexeme by lexeme, where natural style has a space.
+type Spacer struct {
+	*spacing
+	state spacingState
+	// inMap has a bit for each brace or conditional that is open, innermost lowest. It is 1 for a map.
+	inMap uint64
+}
+
+// NewSpacer returns a spacer at the start of a text.
+func (s *Syntax) NewSpacer() Spacer { return Spacer{spacing: &s.spacing} }
+
+// Next reads a lexeme, and reports whether a space comes before it.
+func (s *Spacer) Next(lexeme string) bool {
+	step := spacingSteps[s.state][s.settle(s.bySize[lexeme[0]][min(len(lexeme)-1, 3)], lexeme)]
+	s.state = step.next
+	return step.space == 1
+}
+
+// settle turns a role that depends on the text, or on what is open, into a plain one.
+func (s *Spacer) settle(role Role, lexeme string) Role {
+	if role == byText {
+		role = s.byText.get(lexeme)
+	}
+	followsOperand, inMap := s.state%inHeader == afterOperand, s.inMap&1 == 1
+	switch {
+	case role == Brace && !followsOperand:
+		s.inMap = s.inMap<<1 | 1
+		return Opening
+	case role == Brace || role == Question && followsOperand:
+		s.inMap <<= 1
+		return Infix
+	case role == Question:
+		return Prefix
+	case role == Colon && inMap:
+		return Separator
+	case role == Colon:
+		s.inMap >>= 1
+		return Infix
+	case role == BraceEnd && inMap:
+		s.inMap >>= 1
+		return Closing
+	case role == BraceEnd:
+		s.inMap >>= 1
+		return Operand
+	}
+	return role
+}
+
 // Role is how a lexeme is spaced in natural style.
 type Role uint8
 
@@ -61,6 +113,15 @@ const (
 	Closing               // no space before it, and ends an operand
 	Separator             // a space after it only
 	Dot                   // no space on either side
+	Word                  // as Infix after an operand, and else as Operand
+	headerStart
+	headerEnd
+	typeOpen // as Infix, but in a header as Opening
+	typeClose
+	Brace    // starts a block after an operand, as Infix, and else a map, as Opening
+	BraceEnd // ends either
+	Question // as Prefix, and after an operand it waits for its Colon
+	Colon    // as Separator in a map, and else as Infix
 	byText
 )
 
@@ -91,17 +152,27 @@ func (t *spacing) fill(s *Syntax) {
 	for lexeme, role := range s.Spacing {
 		set(role, lexeme)
 	}
-	set(Opening, s.Punctuation.Open)
-	set(Closing, s.Punctuation.Close)
+	set(Opening, s.Punctuation.Open, s.Punctuation.ListOpen)
+	set(Closing, s.Punctuation.Close, s.Punctuation.ListClose)
+	set(Brace, s.Punctuation.MapOpen)
+	set(BraceEnd, s.Punctuation.MapClose)
 	set(Separator, s.Punctuation.Comma)
 	set(Dot, s.Punctuation.Dot)
 	if h := s.Header; h != nil {
 		set(Opening, h.Open)
 		set(Closing, h.Close)
 		set(Separator, h.Comma, h.Colon)
-		set(Infix, h.Equals)
+		set(headerEnd, h.Equals)
+		if s.Has(types.Collections) {
+			set(headerStart, h.Keyword)
+			set(typeOpen, TypeOpen)
+			set(typeClose, TypeClose)
+		}
 	}
 	for _, f := range s.Forms {
+		if f.Unreserved {
+			set(Word, f.Word)
+		}
 		if !f.IsInfix() && nameLength(f.Word) == 0 { // a keyword needs its space
 			set(Prefix, f.Word)
 		}
@@ -117,22 +188,36 @@ const (
 	afterOpening spacingState = iota // or at the start, or after a dot or a prefix operator
 	afterInfix
 	afterOperand
+	inHeader // is added to the others
 )
 
-var spacingSteps = [4][8]struct {
+type spacingStep struct {
 	space uint8
 	next  spacingState
-}{
-	afterOpening: {
-		Operand: {0, afterOperand}, Infix: {0, afterInfix}, Prefix: {0, afterOpening}, Opening: {0, afterOpening},
-		Closing: {0, afterOperand}, Separator: {0, afterInfix}, Dot: {0, afterOpening},
-	},
-	afterInfix: {
-		Operand: {1, afterOperand}, Infix: {1, afterInfix}, Prefix: {1, afterOpening}, Opening: {1, afterOpening},
-		Closing: {0, afterOperand}, Separator: {0, afterInfix}, Dot: {0, afterOpening},
-	},
-	afterOperand: {
-		Operand: {1, afterOperand}, Infix: {1, afterInfix}, Prefix: {1, afterInfix}, Opening: {0, afterOpening},
-		Closing: {0, afterOperand}, Separator: {0, afterInfix}, Dot: {0, afterOpening},
-	},
 }
+
+var spacingSteps = func() (steps [8][16]spacingStep) {
+	body := [inHeader][Word + 1]spacingStep{
+		afterOpening: {
+			Operand: {0, afterOperand}, Infix: {0, afterInfix}, Prefix: {0, afterOpening}, Opening: {0, afterOpening},
+			Closing: {0, afterOperand}, Separator: {0, afterInfix}, Dot: {0, afterOpening}, Word: {0, afterOperand},
+		},
+		afterInfix: {
+			Operand: {1, afterOperand}, Infix: {1, afterInfix}, Prefix: {1, afterOpening}, Opening: {1, afterOpening},
+			Closing: {0, afterOperand}, Separator: {0, afterInfix}, Dot: {0, afterOpening}, Word: {1, afterOperand},
+		},
+		afterOperand: {
+			Operand: {1, afterOperand}, Infix: {1, afterInfix}, Prefix: {1, afterInfix}, Opening: {0, afterOpening},
+			Closing: {0, afterOperand}, Separator: {0, afterInfix}, Dot: {0, afterOpening}, Word: {1, afterInfix},
+		},
+	}
+	for state, row := range body {
+		outside, inside := &steps[state], &steps[int(inHeader)+state]
+		for role, step := range row {
+			outside[role], inside[role] = step, spacingStep{step.space, inHeader + step.next}
+		}
+		outside[headerStart], outside[headerEnd], outside[typeOpen], outside[typeClose] = inside[Infix], row[Infix], row[Infix], row[Infix]
+		inside[headerStart], inside[headerEnd], inside[typeOpen], inside[typeClose] = inside[Infix], row[Infix], inside[Dot], inside[Closing]
+	}
+	return steps
+}()

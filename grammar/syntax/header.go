@@ -7,6 +7,8 @@ package syntax
 import (
 	"slices"
 	"strings"
+
+	"github.com/guided/guided/grammar/types"
 )
 
 // Header spells a signature as Keyword name Open a Colon T Comma ... Close Colon T Equals.
@@ -30,9 +32,9 @@ func (h *Header) Append(dst []string, name string, params []Param, result string
 		if i > 0 {
 			dst = append(dst, h.Comma)
 		}
-		dst = append(dst, p.Name, h.Colon, p.Type)
+		dst = AppendType(append(dst, p.Name, h.Colon), p.Type)
 	}
-	return append(dst, h.Close, h.Colon, result, h.Equals)
+	return append(AppendType(append(dst, h.Close, h.Colon), result), h.Equals)
 }
 
 // IsHoleName reports whether a hole might give the name, as it does f0 and p1.
@@ -58,13 +60,20 @@ func (h *Header) Outline(lexemes []string) Outline {
 	}
 	var o Outline
 	if i := slices.Index(lexemes, h.Equals); i >= 0 {
-		lexemes, o.Result, o.Body, o.InBody = lexemes[:i], lexemes[i-1], lexemes[i+1:], true
+		lexemes, o.Body, o.InBody = lexemes[:i], lexemes[i+1:], true
+		if closing := slices.Index(lexemes, h.Close); closing >= 0 && closing+2 < i {
+			o.Result, _ = CutType(lexemes[closing+2:])
+		}
 	}
 	if len(lexemes) > 1 {
 		o.Name = lexemes[1]
 	}
-	for i := 3; i+2 < len(lexemes) && lexemes[i] != h.Close && lexemes[i-1] != h.Close; i += 4 {
-		o.Params = append(o.Params, Param{lexemes[i], lexemes[i+2]})
+	for i := 3; i+2 < len(lexemes) && lexemes[i] != h.Close && lexemes[i-1] != h.Close; {
+		name, length := CutType(lexemes[i+2:])
+		if length == 0 {
+			break
+		}
+		o.Params, i = append(o.Params, Param{lexemes[i], name}), i+3+length
 	}
 	return o
 }
@@ -80,20 +89,52 @@ func (h *Header) Cut(items []Item) (header, body []Item, found bool) {
 	return items, nil, false
 }
 
+// IsTypeHole reports whether a template's item is a "_" in place of a whole type. It then also stands for one of several lexemes.
+func (h *Header) IsTypeHole(items []Item, i int) bool {
+	if h == nil || items[i].Choices != nil || !items[i].IsSingle() || i == 0 || i+1 == len(items) || items[i-1].Written() != h.Colon {
+		return false
+	}
+	next := items[i+1].Written()
+	return (next == h.Comma || next == h.Close || next == h.Equals) && indexOfWritten(items[:i], h.Equals) < 0
+}
+
 // MaxNames bounds [Declarations]. Its lists stop one past this, which is enough to refuse them.
 const MaxNames = 1024
 
-// Declarations is what the written parts of some headers declare.
+// Declarations is what the written parts of some functions declare.
 type Declarations struct {
 	Names []string // written where a header declares one
 	// Perhaps has names written somewhere in a header, which are declared unless the context has them.
 	Perhaps []string
 	Arity   int // the most parameters written
+
+	Bound []string // written where a macro binds a variable
+	Keys  []string // written after a dot, where they may be a map's keys
+	Types []string // the collection types in headers
+	// HasCollections says that a list, a map or the type of one is written.
+	HasCollections bool
+}
+
+// Merge adds what another text declares.
+func (d *Declarations) Merge(other Declarations) {
+	for list, more := range map[*[]string][]string{&d.Names: other.Names, &d.Bound: other.Bound, &d.Keys: other.Keys, &d.Types: other.Types} {
+		for _, name := range more {
+			*list = appendName(*list, name)
+		}
+	}
+	d.Arity, d.HasCollections = max(d.Arity, other.Arity), d.HasCollections || other.HasCollections
+}
+
+func appendName(names []string, name string) []string {
+	if len(names) <= MaxNames && !slices.Contains(names, name) {
+		return append(names, name)
+	}
+	return names
 }
 
 func (s *Syntax) declare(d *Declarations, name string) {
-	if len(d.Names) <= MaxNames && s.IsName(name) && !slices.Contains(d.Names, name) {
-		d.Names = append(d.Names, name)
+	if s.IsName(name) {
+		d.Names = appendName(d.Names, name)
 	}
 }
 
@@ -101,16 +142,16 @@ func (s *Syntax) declare(d *Declarations, name string) {
 // is a call and not a name for the function.
 func (s *Syntax) Declarations(items []Item) (d Declarations) {
 	h := s.Header
-	if h == nil {
+	if s.noteCollections(&d, items); h == nil {
 		return d
 	}
-	if s.hasWord(h.Colon) { // as in c ? a : b, where the colon declares nothing
+	if s.hasWord(h.Colon) || d.HasCollections { // as in c ? a : b and {k: v}, where the colon declares nothing
 		items, _, _ = h.Cut(items)
 	}
 	is := func(i int, lexeme string) bool {
 		return 0 <= i && i < len(items) && len(items[i].Choices) == 1 && items[i].Choices[0] == lexeme
 	}
-	colons, commas := 0, 0
+	colons, commas, inType := 0, 0, 0
 	// While no item has varied in length, i is the lexeme's place in the header.
 	aligned, inParameters := true, is(2, h.Open)
 	for i, item := range items {
@@ -119,7 +160,7 @@ func (s *Syntax) Declarations(items []Item) (d Declarations) {
 			switch {
 			case is(i-1, h.Keyword) || is(i+1, h.Colon) || aligned && i == 1:
 				s.declare(&d, name)
-			case aligned && len(d.Perhaps) <= MaxNames && s.IsName(name) && !h.IsHoleName(name):
+			case aligned && !is(i+1, TypeOpen) && len(d.Perhaps) <= MaxNames && s.IsName(name) && !h.IsHoleName(name):
 				d.Perhaps = append(d.Perhaps, name)
 			}
 		}
@@ -130,7 +171,11 @@ func (s *Syntax) Declarations(items []Item) (d Declarations) {
 			if colons++; i > 0 && slices.ContainsFunc(items[i-1].Choices, s.IsName) {
 				d.Arity = max(d.Arity, colons)
 			}
-		case is(i, h.Comma):
+		case is(i, TypeOpen) && d.HasCollections:
+			inType++
+		case is(i, TypeClose) && inType > 0:
+			inType--
+		case is(i, h.Comma) && inType == 0:
 			commas++
 		case is(i, h.Close) && inParameters && aligned && is(i+1, h.Colon) && i > 3 && (commas > 0 || i == 6):
 			d.Arity = max(d.Arity, commas+1)
@@ -146,13 +191,14 @@ func (s *Syntax) hasWord(word string) bool {
 
 // BrokenDeclarations reads the lexemes of a function that is to be repaired.
 func (s *Syntax) BrokenDeclarations(lexemes []string) Declarations {
-	items := make([]Item, len(lexemes))
-	for i := range lexemes {
-		items[i] = Item{Choices: lexemes[i : i+1], Min: 1, Max: 1}
+	d, h, parameters := s.Declarations(WrittenItems(lexemes)), s.Header, 0
+	for i := 3; s.Has(types.Collections) && i+1 < len(lexemes); i++ { // the macro's name may be the slip
+		if p := &s.Punctuation; lexemes[i-3] == p.Dot && lexemes[i-1] == p.Open && lexemes[i+1] == p.Comma && s.CanBind(lexemes[i]) {
+			d.Bound = appendName(d.Bound, lexemes[i])
+		}
 	}
-	d, h, parameters := s.Declarations(items), s.Header, 0
 	for i := 1; h != nil && i+1 < len(lexemes) && lexemes[i] != h.Close && lexemes[i] != h.Equals; i++ {
-		if (lexemes[i-1] == h.Open || lexemes[i-1] == h.Comma) && s.IsName(lexemes[i]) {
+		if (lexemes[i-1] == h.Open || lexemes[i-1] == h.Comma) && s.IsName(lexemes[i]) && lexemes[i+1] != TypeClose && lexemes[i+1] != TypeOpen {
 			parameters++
 			if s.IsName(lexemes[i+1]) { // its colon is missing
 				s.declare(&d, lexemes[i])
@@ -172,7 +218,7 @@ type Arc struct {
 // GraphDeclarations reads an acyclic automaton, given as the arcs out of each state. State 0 is the start.
 func (s *Syntax) GraphDeclarations(arcs [][]Arc) (d Declarations) {
 	h := s.Header
-	if h == nil {
+	if s.noteGraphCollections(&d, arcs); h == nil {
 		return d
 	}
 	states := make([]struct {

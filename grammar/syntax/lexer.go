@@ -19,6 +19,9 @@ import (
 // Comment starts one, to the end of the line, in every syntax.
 const Comment = "//"
 
+// AbsentMark follows the type of a field that may be absent, in a context file.
+const AbsentMark = "?"
+
 // TokenKind is the class of a lexeme.
 type TokenKind uint8
 
@@ -30,9 +33,11 @@ const (
 	FloatToken
 	StrToken
 	SymbolToken // an operator or punctuation
+	UintToken
+	BytesToken
 
 	EndToken
-	MarkToken // "_", "...", "[", "|", "]" or "@", which no function holds
+	MarkToken // such as "...", "|" or "@", which no function holds
 )
 
 // Token is a lexeme and its position. A name's Text is in Unicode form NFC.
@@ -46,17 +51,21 @@ type Token struct {
 type lexicon struct {
 	kinds   buckets[TokenKind] // KeywordToken, SymbolToken or MarkToken
 	spacing spacing
+	dialect literal.Dialect
 }
 
 func newLexicon(s *Syntax) *lexicon {
-	l, p := &lexicon{}, s.Punctuation
-	words := append(make([]string, 0, 64), p.Open, p.Comma, p.Close, p.Dot, s.Literals.True, s.Literals.False)
+	l, p := &lexicon{dialect: s.Literals.Dialect}, s.Punctuation
+	words := append(make([]string, 0, 64), p.Open, p.Comma, p.Close, p.Dot, s.Literals.True, s.Literals.False, s.Literals.Null,
+		p.ListOpen, p.ListClose, p.MapOpen, p.Colon, p.MapClose)
 	if h := s.Header; h != nil {
 		words = append(words, h.Keyword, h.Open, h.Comma, h.Close, h.Colon, h.Equals)
 	}
 	for _, f := range s.Forms {
 		for _, part := range f.Parts {
-			words = append(words, part.Word)
+			if !f.Unreserved {
+				words = append(words, part.Word)
+			}
 		}
 	}
 	for _, word := range words {
@@ -68,8 +77,10 @@ func newLexicon(s *Syntax) *lexicon {
 			l.kinds.add(word, SymbolToken)
 		}
 	}
-	for _, mark := range []string{"_", "...", "[", "|", "]", "@"} {
-		l.kinds.add(mark, MarkToken)
+	for _, mark := range []string{"_", "...", "[", "|", "]", "@", AbsentMark} {
+		if l.kinds.get(mark) == 0 {
+			l.kinds.add(mark, MarkToken)
+		}
 	}
 	l.spacing.fill(s)
 	return l
@@ -107,15 +118,15 @@ func (s *Syntax) Keywords() (keywords []string) {
 
 // EndsOperand reports whether an expression may end with the lexeme.
 func (s *Syntax) EndsOperand(lexeme string) bool {
-	if s.kinds.get(lexeme) == 0 || s.IsBool(lexeme) || lexeme == s.Punctuation.Close {
+	if s.kinds.get(lexeme) == 0 || s.IsBool(lexeme) || lexeme == s.Literals.Null || lexeme == s.Punctuation.Close || lexeme == s.Punctuation.MapClose {
 		return lexeme != ""
 	}
 	return slices.ContainsFunc(s.Forms, func(f Form) bool { return f.Parts[len(f.Parts)-1].Word == lexeme })
 }
 
-// NeedsSpaceAfter reports whether a lexeme is a keyword that a name or a number may follow.
+// NeedsSpaceAfter reports whether a lexeme is a word of the syntax that a name or a number may follow.
 func (s *Syntax) NeedsSpaceAfter(lexeme string) bool {
-	if s.kinds.get(lexeme) != KeywordToken {
+	if nameLength(lexeme) == 0 {
 		return false
 	}
 	return s.Header != nil && lexeme == s.Header.Keyword || slices.ContainsFunc(s.Forms, func(f Form) bool {
@@ -182,6 +193,9 @@ func (s *Scanner) Scan() (Token, error) {
 	if s.rest == "" {
 		return Token{Kind: EndToken, Position: s.at}, nil
 	}
+	if s.dialect == literal.CEL && startsCELLiteral(s.rest) {
+		return s.scanCELLiteral()
+	}
 	if n := nameLength(s.rest); n > 0 {
 		token := s.take(cmp.Or(s.kinds.get(s.rest[:n]), NameToken), n)
 		if isASCII := s.at.Column-token.Position.Column == n; !isASCII {
@@ -199,10 +213,10 @@ func (s *Scanner) Scan() (Token, error) {
 	}
 	_, n := utf8.DecodeRuneInString(s.rest)
 	token := s.take(MarkToken, n)
-	return token, strayCharacterError(token)
+	return token, s.strayCharacterError(token)
 }
 
-// take makes a token of the next n bytes, which hold no line break.
+// take makes a token of the next n bytes, and counts no line break in them.
 func (s *Scanner) take(kind TokenKind, n int) Token {
 	token := Token{kind, s.rest[:n], s.at}
 	s.rest = s.rest[n:]
@@ -265,11 +279,13 @@ func nameLength(text string) int {
 	return len(text)
 }
 
-func strayCharacterError(token Token) error {
+func (l *lexicon) strayCharacterError(token Token) error {
 	r, _ := utf8.DecodeRuneInString(token.Text)
 	switch {
 	case strings.ContainsRune("“”„‟«»‘’‚", r):
 		return SyntaxError.At(token.Position, `found the curly quote %c, wanted a straight quote`, r)
+	case r == '`' && l.dialect == literal.CEL:
+		return SyntaxError.At(token.Position, "found a backquote, wanted a plain name")
 	case r == '\'' || r == '`':
 		return SyntaxError.At(token.Position, `found %c, wanted a double quote`, r)
 	case r == utf8.RuneError:
@@ -287,7 +303,7 @@ func (token Token) String() string {
 		return "the end of the text"
 	case token.Text == "_" || token.Text == "...":
 		return `the hole "` + token.Text + `"`
-	case token.Kind == StrToken:
+	case token.Kind == StrToken || token.Kind == BytesToken:
 		return "the string " + wording.Abbreviate(token.Text)
 	}
 	return `"` + wording.Abbreviate(token.Text) + `"`

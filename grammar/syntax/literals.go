@@ -17,11 +17,14 @@ import (
 // Literals says which literals a syntax has.
 type Literals struct {
 	True, False string
-	Types       []*types.Type // which of Int, Float and Str have literals
+	Null        string        // "" if there is none
+	Types       []*types.Type // which of Int, Float and Str have literals, and in CEL Uint and Bytes
 	Pool        []string      // what a hole takes when functions are counted
 	// Open lets a model write any literal, and adds those of a template and of
 	// a task to the pool. Otherwise others are legal only where they are written.
 	Open bool
+	// Dialect says how numbers and strings are spelled. The zero Dialect is std's.
+	Dialect literal.Dialect
 }
 
 // LiteralType is the type of a number or a string, and nil for any other kind.
@@ -33,13 +36,17 @@ func (kind TokenKind) LiteralType() *types.Type {
 		return types.Float
 	case StrToken:
 		return types.Str
+	case UintToken:
+		return types.Uint
+	case BytesToken:
+		return types.Bytes
 	}
 	return nil
 }
 
 // IsLiteral reports whether a lexeme starts as a number or a string does.
 func (s *Syntax) IsLiteral(lexeme string) bool {
-	return lexeme != "" && literal.Starts(lexeme[0])
+	return lexeme != "" && (literal.Starts(lexeme[0]) || s.IsCEL() && startsCELLiteral(lexeme))
 }
 
 // IsBool reports whether a lexeme is true or false.
@@ -60,9 +67,14 @@ func (s *Syntax) LiteralType(lexeme string) *types.Type {
 	return nil
 }
 
-// Value evaluates a literal that the lexer accepted, true and false included.
+// Value evaluates a literal that the lexer accepted, true, false and null included.
 func (s *Syntax) Value(lexeme string) types.Value {
 	switch {
+	case lexeme == s.Literals.Null:
+		return types.Convert(types.Value{}, types.Null)
+	case s.IsCEL() && !s.IsBool(lexeme):
+		_, v, _ := celValue(lexeme)
+		return v
 	case lexeme[0] == '"':
 		text, _ := strconv.Unquote(lexeme) // each string is also Go's, with the same meaning
 		return types.Box(text)

@@ -39,6 +39,8 @@ var paper = sync.OnceValue(func() *Syntax {
 		Hint: func(m Mistake) string {
 			const operators = "+ * < =="
 			switch isOperator := Std().Infix(m.Found.Text) != nil; {
+			case m.After == "else" && m.Found.Text == "if":
+				return `"{", as in else { if ... }`
 			case m.Wanted == WantEnd && isOperator && !slices.Contains(strings.Fields(operators), m.Found.Text):
 				return "the end of the function: the paper language has only the operators " + operators
 			case m.Wanted == WantEnd && isOperator:

@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/guided/guided/grammar/types"
@@ -9,6 +10,43 @@ import (
 // Std is the default syntax, with the usual operators and open literals.
 func Std() *Syntax { return std() }
 
+// What std and CEL spell alike.
+var (
+	sharedForms = []Form{
+		{Op: types.Group, Pattern: "( _ )"},
+		{Op: types.Or, Pattern: "_ || _", Level: "or"},
+		{Op: types.And, Pattern: "_ && _", Level: "and"},
+		{Op: types.Equal, Pattern: "_ == _", Level: "comparison"},
+		{Op: types.NotEqual, Pattern: "_ != _", Level: "comparison"},
+		{Op: types.Less, Pattern: "_ < _", Level: "comparison"},
+		{Op: types.LessEqual, Pattern: "_ <= _", Level: "comparison"},
+		{Op: types.Greater, Pattern: "_ > _", Level: "comparison"},
+		{Op: types.GreaterEqual, Pattern: "_ >= _", Level: "comparison"},
+		{Op: types.Add, Pattern: "_ + _", Level: "sum"},
+		{Op: types.Subtract, Pattern: "_ - _", Level: "sum"},
+		{Op: types.Multiply, Pattern: "_ * _", Level: "product"},
+		{Op: types.Divide, Pattern: "_ / _", Level: "product"},
+		{Op: types.Remainder, Pattern: "_ % _", Level: "product"},
+		{Op: types.Not, Pattern: "! _", Level: "unary"},
+		{Op: types.Negate, Pattern: "- _", Level: "unary"},
+		{Op: types.In, Pattern: "_ in _", Level: "comparison"},
+		{Op: types.Index, Pattern: "_ [ _ ]"},
+	}
+	sharedMacros = []Macro{
+		{types.Has, "has"}, {types.All, "all"}, {types.Exists, "exists"}, {types.ExistsOne, "exists_one"},
+		{types.Filter, "filter"}, {types.Transform, "map"},
+	}
+	sharedPunctuation = Punctuation{
+		Open: "(", Comma: ",", Close: ")", Dot: ".", ListOpen: "[", ListClose: "]", MapOpen: "{", Colon: ":", MapClose: "}",
+	}
+)
+
+func withUnreserved(forms []Form, op types.Op) []Form {
+	forms = slices.Clone(forms)
+	forms[slices.IndexFunc(forms, func(f Form) bool { return f.Op == op })].Unreserved = true
+	return forms
+}
+
 var std = sync.OnceValue(func() *Syntax {
 	return New(Syntax{
 		Name: "std",
@@ -16,26 +54,12 @@ var std = sync.OnceValue(func() *Syntax {
 			{"or", Left}, {"and", Left}, {"comparison", NonAssociative},
 			{"sum", Left}, {"product", Left}, {"unary", Right}, {"primary", Left},
 		},
-		Forms: []Form{
-			{Op: types.Conditional, Pattern: "if _ { _ } else { _ }"},
-			{Op: types.Group, Pattern: "( _ )"},
-			{Op: types.Or, Pattern: "_ || _", Level: "or"},
-			{Op: types.And, Pattern: "_ && _", Level: "and"},
-			{Op: types.Equal, Pattern: "_ == _", Level: "comparison"},
-			{Op: types.NotEqual, Pattern: "_ != _", Level: "comparison"},
-			{Op: types.Less, Pattern: "_ < _", Level: "comparison"},
-			{Op: types.LessEqual, Pattern: "_ <= _", Level: "comparison"},
-			{Op: types.Greater, Pattern: "_ > _", Level: "comparison"},
-			{Op: types.GreaterEqual, Pattern: "_ >= _", Level: "comparison"},
-			{Op: types.Add, Pattern: "_ + _", Level: "sum"},
-			{Op: types.Subtract, Pattern: "_ - _", Level: "sum"},
-			{Op: types.Multiply, Pattern: "_ * _", Level: "product"},
-			{Op: types.Divide, Pattern: "_ / _", Level: "product"},
-			{Op: types.Remainder, Pattern: "_ % _", Level: "product"},
-			{Op: types.Not, Pattern: "! _", Level: "unary"},
-			{Op: types.Negate, Pattern: "- _", Level: "unary"},
-		},
-		Punctuation: Punctuation{Open: "(", Comma: ",", Close: ")", Dot: "."},
+		Forms: append([]Form{
+			{Op: types.Conditional, Pattern: "if _ { _ } else { _ }", ChainsAfter: "else"},
+		}, withUnreserved(sharedForms, types.In)...),
+		Macros:      sharedMacros,
+		Features:    types.Collections,
+		Punctuation: sharedPunctuation,
 		Literals: Literals{
 			True: "true", False: "false",
 			Types: []*types.Type{types.Int, types.Float, types.Str},
@@ -47,7 +71,7 @@ var std = sync.OnceValue(func() *Syntax {
 			FunctionStem: "f", ParamStem: "p",
 		},
 		// A lone & or | is no lexeme, but a function that is to be repaired may hold one.
-		Spacing: map[string]Role{"{": Infix, "&": Infix, "|": Infix},
+		Spacing: map[string]Role{"&": Infix, "|": Infix},
 		// All shots are model-written. Those for repair are legal in paper too.
 		Shots: []Shot{
 			{"The hours in some days, minus the hours slept.", "fun awake(days: Int, slept: Int): Int = days * 24 - slept"},
@@ -67,10 +91,7 @@ var std = sync.OnceValue(func() *Syntax {
 			{"fun grow(size: Int): Int = (sise + 1)", "fun grow(size: Int): Int = (size + 1)"},
 		},
 		Hint: func(m Mistake) string {
-			switch {
-			case m.After == "else" && m.Found.Text == "if":
-				return `"{", as in else { if ... }`
-			case m.Wanted == WantParentheses:
+			if m.Wanted == WantParentheses {
 				return "&& or || first: comparisons do not chain"
 			}
 			return ""

@@ -1,5 +1,5 @@
-// Package syntax says how functions are spelled. A [Syntax] is a value: [Std]
-// and [Paper] are two, and [New] makes others. The lexer, the parser, the
+// Package syntax says how functions are spelled. A [Syntax] is a value: [Std],
+// [Paper] and [CEL] are three, and [New] makes others. The lexer, the parser, the
 // printer, the typed grammar and synthesis all read its tables.
 //
 // What an operator means is in package types.
@@ -22,8 +22,12 @@ type Syntax struct {
 	Levels []Level
 	// Forms has at most one for each Op. Their order settles the order of seeded samples.
 	Forms       []Form
+	Macros      []Macro
+	Features    types.Feature // the overloads that it has beyond the basic ones
 	Punctuation Punctuation
 	Literals    Literals
+	// Reserved names are no keywords, so a field may have one, but a variable may not.
+	Reserved []string
 	// Header is nil if a function is a bare expression.
 	Header *Header
 	// Spacing gives a lexeme's role in natural style, where that is not what New
@@ -71,6 +75,10 @@ type Form struct {
 	Level   string      // "" for the last
 	Inner   string      // the level of the operands between two words; "" for the first
 	Only    *types.Type // if set, the one type that it is for, of those that Op takes
+	// Unreserved says that the form's word may also be a name.
+	Unreserved bool
+	// ChainsAfter is a word after which the form itself may stand for the rest of it, as in else if.
+	ChainsAfter string
 
 	// New sets the rest.
 
@@ -80,6 +88,8 @@ type Form struct {
 	// Parenthesized marks a binary operator with parentheses of its own, as in
 	// "( _ + _ )". Parts leaves them out. A syntax with such forms has no Group.
 	Parenthesized bool
+
+	features types.Feature
 }
 
 // Part is a word of a form, or an operand.
@@ -88,10 +98,14 @@ type Part struct {
 	Precedence int    // of the loosest operand that needs no parentheses here
 }
 
-// Punctuation spells calls and members, as in f(a, b) and a.b.
+// Punctuation spells calls, members and collections, as in f(a, b), a.b, [a, b] and {k: v}.
 type Punctuation struct {
 	Open, Comma, Close string
 	Dot                string // "" if there are no fields and methods
+	// These are needed with the feature [types.Collections].
+	ListOpen, ListClose, MapOpen, Colon, MapClose string
+	// Optional follows Dot in a.?b, with the feature [types.Optionals].
+	Optional string
 }
 
 // Shot is a worked example: a description or a broken function, and the function that answers it.
@@ -151,7 +165,7 @@ func (s *Syntax) complete(f *Form) {
 	if f.Parenthesized = f.Op.Arity() == 2 && words[0] == s.Punctuation.Open; f.Parenthesized {
 		words = words[1 : len(words)-1]
 	}
-	f.Parts = make([]Part, len(words))
+	f.Parts, f.features = make([]Part, len(words)), s.Features
 	for i, word := range words {
 		isFirst, isLast, associativity := i == 0, i == len(words)-1, s.Levels[f.Precedence].Associativity
 		switch {
@@ -188,7 +202,7 @@ func (s *Syntax) Operator(op types.Op) string {
 // Prefix returns the form that starts with a word, or nil.
 func (s *Syntax) Prefix(word string) *Form { return s.prefix.get(word) }
 
-// Infix returns the form that starts with an operand and then a word, or nil.
+// Infix returns the first form that starts with an operand and then a word, or nil.
 func (s *Syntax) Infix(word string) *Form { return s.infix.get(word) }
 
 // Parenthesized lists the operators that have parentheses of their own.
@@ -197,12 +211,12 @@ func (s *Syntax) Parenthesized() []string { return s.parenthesized }
 // IsInfix reports whether the form starts with an operand.
 func (f *Form) IsInfix() bool { return f.Parts[0].Word == "" }
 
-// Overload returns what the form takes and gives for the type t, or nil.
+// Overload returns the first of what the form takes and gives for the type t, or nil.
 func (f *Form) Overload(t *types.Type) *types.Overload {
-	if f.Only != nil && f.Only != t {
-		return nil
+	if o := f.Op.Overload(t); o != nil && (f.Only == nil || f.Only == t) && f.features&o.Feature == o.Feature {
+		return o
 	}
-	return f.Op.Overload(t)
+	return nil
 }
 
 // buckets maps a few short words to values. The lexer and the parser ask at

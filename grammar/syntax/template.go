@@ -1,6 +1,7 @@
 package syntax
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -34,6 +35,21 @@ type Template struct {
 	syntax *Syntax
 	source string
 	hole   Hole
+	// withLists is the other reading, if the text has a choice of one.
+	withLists *Template
+}
+
+// WithLists reads each [a] as a list or an index, where t reads it as a choice of one
+// lexeme. That older meaning holds wherever it gives a function. It returns t if t has no such choice.
+func (t *Template) WithLists() *Template { return cmp.Or(t.withLists, t) }
+
+// WrittenItems makes an item of each lexeme.
+func WrittenItems(lexemes []string) []Item {
+	items := make([]Item, len(lexemes))
+	for i := range lexemes {
+		items[i] = Item{Choices: lexemes[i : i+1], Min: 1, Max: 1}
+	}
+	return items
 }
 
 // Source is what the template was read from. It is "" if the template was built from its items.
@@ -92,13 +108,42 @@ func (item Item) IsSingle() bool { return item.Min == 1 && item.Max == 1 }
 
 // ParseTemplate reads a function in which "_" stands for one lexeme, "_{2,9}"
 // for two to nine, "..." for any run and "[a|b]" for one of those lexemes. Then it
-// opens the part that hole names.
+// opens the part that hole names. Where the syntax has lists, brackets with no "|" are lexemes,
+// but see [Template.WithLists].
 func (s *Syntax) ParseTemplate(source string, hole Hole) (*Template, error) {
+	if !s.Has(types.Collections) {
+		return s.parseTemplate(source, hole, func(Scanner) bool { return true })
+	}
+	hasSingle := false
+	t, err := s.parseTemplate(source, hole, func(ahead Scanner) bool {
+		hasSingle = hasSingle || secondOf(ahead) == "]"
+		return secondOf(ahead) == "|"
+	})
+	if err != nil || !hasSingle || s.IsCEL() {
+		return t, err
+	}
+	older, err := s.parseTemplate(source, hole, func(Scanner) bool { return true })
+	if err != nil || s.Declarations(older.Items).HasCollections {
+		return t, nil //nolint:nilerr // the older reading is no template
+	}
+	older.withLists = t
+	return older, nil
+}
+
+// secondOf is the lexeme after the next.
+func secondOf(ahead Scanner) string {
+	_, _ = ahead.Scan() // a faulty token is scanned again
+	second, _ := ahead.Scan()
+	return second.Text
+}
+
+// parseTemplate asks isChoice after each "[".
+func (s *Syntax) parseTemplate(source string, hole Hole, isChoice func(Scanner) bool) (*Template, error) {
 	scanner, err := s.NewScanner(source, MaxSourceBytes)
 	if err != nil {
 		return nil, err
 	}
-	items, err := scanItems(&scanner)
+	items, err := scanItems(&scanner, isChoice)
 	if err != nil {
 		return nil, err
 	}
@@ -111,6 +156,7 @@ func (s *Syntax) ParseTemplate(source string, hole Hole) (*Template, error) {
 		items = h.openBody(items, end)
 	case hole != TypeHole && hole != ParamsHole:
 		err = fmt.Errorf("unknown hole %q, wanted type, params or body", string(hole))
+	case h == nil && hole == TypeHole: // the result type is the context's, for the caller to open
 	case h == nil:
 		err = fmt.Errorf("the syntax %s has no signature for --hole %s", s.Name, hole)
 	case hole == TypeHole:
@@ -121,10 +167,10 @@ func (s *Syntax) ParseTemplate(source string, hole Hole) (*Template, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Template{items, s, source, hole}, nil
+	return &Template{Items: items, syntax: s, source: source, hole: hole}, nil
 }
 
-func scanItems(s *Scanner) ([]Item, error) {
+func scanItems(s *Scanner, isChoice func(Scanner) bool) ([]Item, error) {
 	items := make([]Item, 0, min(len(s.rest)/2, 64))
 	for {
 		token, err := s.Scan()
@@ -133,14 +179,14 @@ func scanItems(s *Scanner) ([]Item, error) {
 		}
 		var item Item
 		switch {
+		case token.Text == "[" && isChoice(*s):
+			item, err = scanChoices(s, token.Position)
 		case token.Kind != MarkToken:
 			item = writtenItem(token.Text, token.Position)
 		case token.Text == "...":
 			item = anyRunItem(token.Position)
 		case token.Text == "_":
 			item, err = scanRepetition(s, token.Position)
-		case token.Text == "[":
-			item, err = scanChoices(s, token.Position)
 		default:
 			err = SyntaxError.At(token.Position, "found %s, wanted a lexeme, _, ... or [a|b]", token)
 		}
@@ -238,9 +284,13 @@ func (h *Header) openParamTypes(items []Item) ([]Item, error) {
 		return nil, err
 	}
 	opened := slices.Clone(items[:open+1])
-	start := open + 1
+	start, inType := open+1, 0
 	for i := start; i <= closing; i++ {
-		if i == closing || items[i].Written() == h.Comma {
+		if lexeme := items[i].Written(); lexeme == TypeOpen {
+			inType++
+		} else if lexeme == TypeClose {
+			inType--
+		} else if i == closing || lexeme == h.Comma && inType <= 0 {
 			opened = append(opened, h.openParamType(items[start:i])...)
 			opened = append(opened, items[i])
 			start = i + 1
@@ -251,7 +301,7 @@ func (h *Header) openParamTypes(items []Item) ([]Item, error) {
 
 // openParamType turns "x", "x:" and "x: T" into "x: _", and keeps any other form.
 func (h *Header) openParamType(param []Item) []Item {
-	if len(param) == 0 || len(param) > 3 || !param[0].IsSingle() {
+	if len(param) == 0 || len(param) > 3 && param[3].Written() != TypeOpen || !param[0].IsSingle() {
 		return param
 	}
 	if len(param) > 1 && param[1].Written() != h.Colon {

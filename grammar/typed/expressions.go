@@ -44,7 +44,7 @@ func (b *builder) addLevels() {
 // makes reports whether a form can have the type t: as its T, or as a result that is fixed.
 func makes(f *syntax.Form, t *types.Type) bool {
 	o := f.Overload(t)
-	return o != nil && o.Result == types.T || f.Op.Gives(t)
+	return o != nil && o.Feature == 0 && o.Result == types.T || f.Op.Gives(t)
 }
 
 func (b *builder) addLiterals() {
@@ -95,7 +95,7 @@ func (b *builder) addOperators() {
 		for i := range b.Syntax.Forms {
 			f := &b.Syntax.Forms[i]
 			o := f.Overload(t)
-			if o == nil {
+			if o == nil || o.Feature != 0 {
 				continue
 			}
 			body = body[:0]
@@ -109,12 +109,12 @@ func (b *builder) addOperators() {
 					continue
 				}
 				last = len(body)
-				body, operands = append(body, b.levels[types.Instantiate(operands[0], t)][part.Precedence]), operands[1:]
+				body, operands = append(body, b.levels[o.Instantiate(operands[0], t)][part.Precedence]), operands[1:]
 			}
 			if f.Parenthesized {
 				body = append(body, closing)
 			}
-			head := b.levels[types.Instantiate(o.Result, t)][f.Precedence]
+			head := b.levels[o.Instantiate(o.Result, t)][f.Precedence]
 			b.rule(head, body...)
 			// The right operand of a named type may be a bare literal of its base, as in price > 100.
 			if literal, ok := b.literals[t.Base]; ok && len(o.Operands) == 2 && !b.options.Untyped {

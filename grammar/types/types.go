@@ -2,7 +2,7 @@
 // their values, and the operators with their overloads.
 package types
 
-// Type is a primitive, named, record or opaque type. Types are compared by pointer.
+// Type is a primitive, named, record or opaque type, or a collection. Types are compared by pointer.
 type Type struct {
 	Name   string
 	Base   *Type   // for a named type such as Money = Int; else nil
@@ -10,7 +10,11 @@ type Type struct {
 	Doc    string
 	Go     *GoBinding
 
+	Kind      Kind
+	Key, Elem *Type // of a Map; a List and an Optional have only Elem
+
 	fieldIndex map[string]int
+	derived    derived
 }
 
 // The primitive types, which every context has.
@@ -26,6 +30,15 @@ var (
 	Pair = &Type{Name: "Pair", Doc: "Two integers."}
 	Path = &Type{Name: "Path", Doc: "The name of a file."}
 	Date = &Type{Name: "Date", Doc: "A calendar day."}
+)
+
+// The types that only CEL has.
+var (
+	Uint      = &Type{Name: "Uint"}
+	Bytes     = &Type{Name: "Bytes"}
+	Duration  = &Type{Name: "Duration"}
+	Timestamp = &Type{Name: "Timestamp"}
+	Null      = &Type{Name: "null"}
 )
 
 // Library lists the types of the contexts paper and std.
@@ -77,6 +90,8 @@ type Field struct {
 	Type *Type
 	Doc  string
 	Go   *GoBinding
+
+	MayBeAbsent bool // written with a ? after its type
 }
 
 // Param is a parameter of a function.

@@ -1,6 +1,7 @@
 package types
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strconv"
@@ -16,7 +17,7 @@ type Value struct {
 	typ    *Type
 	number int64  // an Int, a Float's bits, a Bool or a Date
 	text   string // a Str or a Path
-	held   any    // a stdlib.Pair, a *record or a *goValue; nil for the type's zero
+	held   any    // a stdlib.Pair, a *record, a *collection or a *goValue; nil for the type's zero
 }
 
 // record is a written record. A field that was left out is the zero Value.
@@ -39,8 +40,8 @@ func Convert(v Value, t *Type) Value {
 }
 
 // Same compares two values of one type other than Float. If they must be
-// compared field by field, it leaves that to the caller, who can bound the work.
-func Same(a, b Value) (same, byFields bool) {
+// compared part by part, it leaves that to the caller, who can bound the work.
+func Same(a, b Value) (same, byParts bool) {
 	switch {
 	case a.held == nil && b.held == nil:
 		return a.number == b.number && a.text == b.text, false
@@ -49,7 +50,7 @@ func Same(a, b Value) (same, byFields bool) {
 	case a.isGo() && b.isGo():
 		return a.held.(*goValue).equal(b.held.(*goValue)), false
 	}
-	return false, len(a.typ.Fields) > 0
+	return false, len(a.typ.Fields) > 0 || a.typ.Empty() != nil
 }
 
 func floatValue(t *Type, x float64) Value {
@@ -85,7 +86,23 @@ func (v Value) pair() stdlib.Pair {
 	return pair
 }
 
-// Field reads a field of a record.
+// ErrAbsent is wrapped by the error for reading a field that is absent.
+var ErrAbsent = errors.New("is absent")
+
+func absent(t *Type, field *Field) error {
+	return fmt.Errorf("%s.%s %w: ask with has() before reading it", t, field.Name, ErrAbsent)
+}
+
+// Has reports whether a field of a record is present.
+func (v Value) Has(name string) (bool, error) {
+	_, err := v.Field(name)
+	if errors.Is(err, ErrAbsent) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// Field reads a field of a record. One that was left out is zero, unless it may be absent.
 func (v Value) Field(name string) (Value, error) {
 	if v.typ == nil || v.typ.Field(name) == nil {
 		return Value{}, fmt.Errorf("%s has no field %s", v, name)
@@ -98,6 +115,9 @@ func (v Value) Field(name string) (Value, error) {
 		if held.fields[i].typ != nil {
 			return held.fields[i], nil
 		}
+	}
+	if v.typ.Fields[i].MayBeAbsent {
+		return Value{}, absent(v.typ, &v.typ.Fields[i])
 	}
 	return Value{typ: v.typ.Fields[i].Type}, nil
 }
@@ -129,6 +149,8 @@ func (v Value) write(b *strings.Builder, inside map[*Type]bool) {
 		fmt.Fprintf(b, "toPath(%s)", literal.Quote(v.text))
 	case t == Date:
 		fmt.Fprintf(b, "parseDate(%q)", stdlib.FormatDate(stdlib.Date(v.number)))
+	case t.IsList() || t.IsMap():
+		v.writeCollection(b, inside)
 	case t.Base != nil:
 		v.typ = t.Base
 		fmt.Fprintf(b, "%s(%s)", t, v)

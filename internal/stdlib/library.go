@@ -7,6 +7,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -223,6 +224,19 @@ func Reverse(s string) string {
 }
 
 func Contains(s, part string) bool { return strings.Contains(s, part) }
+
+func Matches(s, pattern string) bool {
+	matches, err := regexp.MatchString(pattern, s)
+	if err != nil {
+		panic(fail("matches: %v", err))
+	}
+	return matches
+}
+
+func Split(s, separator string) []string {
+	checkSize("split", float64(16*strings.Count(s, separator)))
+	return strings.Split(s, separator)
+}
 
 func StartsWith(s, prefix string) bool { return strings.HasPrefix(s, prefix) }
 

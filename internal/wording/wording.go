@@ -105,3 +105,11 @@ func AbbreviateMiddle(text string) string {
 	}
 	return text
 }
+
+// Or lists alternatives, as in "a, b or c".
+func Or(words []string) string {
+	if last := len(words) - 1; last > 0 {
+		return strings.Join(words[:last], ", ") + " or " + words[last]
+	}
+	return strings.Join(words, "")
+}

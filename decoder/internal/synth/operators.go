@@ -117,10 +117,10 @@ func (list operatorList) addForm(op types.Op, t *grammar.Type) {
 		return
 	}
 	overload := f.Overload(t)
-	node := grammar.Expr{Kind: ast.KindOf(op), Op: op, Text: f.Word, Type: types.Instantiate(overload.Result, t)}
+	node := grammar.Expr{Kind: ast.KindOf(op), Op: op, Text: f.Word, Type: overload.Instantiate(overload.Result, t)}
 	operands := make([]*grammar.Type, len(overload.Operands))
 	for i, declared := range overload.Operands {
-		operands[i] = types.Instantiate(declared, t)
+		operands[i] = overload.Instantiate(declared, t)
 	}
 	mirror := list.syntax.Form(op.Mirror())
 	list.add(node, operands...).isSymmetric = mirror != nil && mirror.Overload(t) != nil

@@ -5,19 +5,23 @@ package checker
 
 import (
 	"cmp"
+	"errors"
 	"math"
+	"slices"
+	"strings"
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/internal/parser"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
-	"github.com/guided/guided/internal/wording"
 )
 
 type checker struct {
 	context  *ast.Context
 	function *ast.Function // nil for a closed expression
 	params   map[string]int
+
+	variables []variable // those that macros have bound, innermost last
 	// isOpen is set for a template whose holes may declare names, and reports whether they may declare this one.
 	isOpen func(name string) bool
 	// inArgument makes NaN and Inf names, so that any printed value reads back.
@@ -37,6 +41,11 @@ func Source(c *ast.Context, source string) (*ast.Function, error) {
 	if err != nil {
 		return nil, err
 	}
+	if f.Result == types.Unknown {
+		if f.Result = f.Body.Type; f.Result.IsBottom() {
+			return nil, syntax.TypeError.At(f.Body.Start(), "found %s, which does not tell its type, wanted a value that does", f.Body)
+		}
+	}
 	return f, nil
 }
 
@@ -50,8 +59,16 @@ func Body(c *ast.Context, f *ast.Function, source string) error {
 }
 
 // Argument checks an expression that has no parameters, and may hold NaN and Inf.
-func Argument(c *ast.Context, e *ast.Expr) error {
-	return (&checker{context: c, inArgument: true}).expr(e)
+func Argument(c *ast.Context, e *ast.Expr) error { return ArgumentFor(c, e, types.Unknown) }
+
+// ArgumentFor is [Argument], and gives a list or a map the type that is wanted, if it can have that.
+func ArgumentFor(c *ast.Context, e *ast.Expr, wanted *types.Type) error {
+	k := &checker{context: c, inArgument: true}
+	err := k.expr(e)
+	if err == nil {
+		k.fitsData(e, wanted)
+	}
+	return err
 }
 
 // Expr checks a part of the body of f. An OpenExpr in it that has a type keeps it.
@@ -59,13 +76,16 @@ func Expr(c *ast.Context, f *ast.Function, e *ast.Expr) error { return newChecke
 
 var nonFinite = map[string]float64{"NaN": math.NaN(), "Inf": math.Inf(1)}
 
-// declare resolves a signature.
-func declare(c *ast.Context, d parser.Definition) (f *ast.Function, err error) {
-	f = &ast.Function{Name: d.Name.Text, Params: make([]types.Param, len(d.Params)), Body: d.Body}
+// declare resolves the signature of a function in the context's syntax.
+func declare(c *ast.Context, d parser.Definition) (*ast.Function, error) {
 	if c.Syntax().Header == nil {
-		f.Result = c.Result
-		return f, nil
+		return &ast.Function{Params: slices.Clip(c.Params), Result: c.Result, Body: d.Body}, nil
 	}
+	return resolveSignature(c, d)
+}
+
+func resolveSignature(c *ast.Context, d parser.Definition, variables ...*types.Type) (f *ast.Function, err error) {
+	f = &ast.Function{Name: d.Name.Text, Params: make([]types.Param, len(d.Params)), Body: d.Body}
 	seen := map[string]bool{}
 	for i, param := range d.Params {
 		if seen[param.Name.Text] && param.Name.Kind == syntax.NameToken {
@@ -73,22 +93,48 @@ func declare(c *ast.Context, d parser.Definition) (f *ast.Function, err error) {
 		}
 		seen[param.Name.Text] = true
 		f.Params[i].Name = param.Name.Text
-		if f.Params[i].Type, err = resolveType(c, param.Type); err != nil {
+		if f.Params[i].Type, err = resolveType(c, param.Type, variables...); err != nil {
 			return nil, err
 		}
 	}
-	f.Result, err = resolveType(c, d.Result)
+	f.Result, err = resolveType(c, d.Result, variables...)
 	return f, err
 }
 
-func resolveType(c *ast.Context, name syntax.Token) (*types.Type, error) {
+// resolveType takes the variables of a generic signature too.
+func resolveType(c *ast.Context, name syntax.Token, variables ...*types.Type) (*types.Type, error) {
 	if name.Kind != syntax.NameToken {
 		return types.Unknown, nil
 	}
-	if t := c.Type(name.Text); t != nil {
-		return t, nil
+	named := func(name string) *types.Type {
+		if i := slices.IndexFunc(variables, func(t *types.Type) bool { return t.Name == name }); i >= 0 {
+			return variables[i]
+		} else if t := c.Type(name); t != nil || !c.Syntax().IsCEL() {
+			return t
+		}
+		return celTypeNames[name]
 	}
-	return nil, unknownNameError(name.Position, "type", name.Text, TypeNames(c))
+	if !strings.HasSuffix(name.Text, syntax.TypeClose) {
+		if t := named(name.Text); t != nil {
+			return t, nil
+		}
+	}
+	t, err := ast.ResolveType(c.Syntax(), name.Text, named)
+	if unknown, ok := errors.AsType[ast.UnknownType](err); ok {
+		return nil, unknownNameError(name.Position, "type", string(unknown), TypeNames(c))
+	} else if err != nil {
+		return nil, syntax.TypeError.At(name.Position, "%v", err)
+	}
+	return t, nil
+}
+
+// Type reads a text that is one type.
+func Type(c *ast.Context, source string) (*types.Type, error) {
+	name, err := parser.Type(source)
+	if err != nil {
+		return nil, err
+	}
+	return resolveType(c, name)
 }
 
 func newChecker(c *ast.Context, f *ast.Function) *checker {
@@ -110,7 +156,7 @@ func (k *checker) body(e *ast.Expr, result *types.Type, name string) error {
 	if err := k.expr(e); err != nil {
 		return err
 	}
-	if !types.Fits(e.Type, result) {
+	if !fits(e, result) {
 		return mismatch(e, result, "as the result of "+name)
 	}
 	return nil
@@ -123,10 +169,13 @@ func (k *checker) expr(e *ast.Expr) error {
 		e.Value = e.Syntax.Value(e.Text)
 		e.Type = e.Value.Type()
 		return nil
-	case ast.ParamExpr:
+	case ast.ParamExpr, ast.VariableExpr:
 		return k.name(e)
-	case ast.CallExpr:
+	case ast.CallExpr, ast.HasExpr:
 		return k.call(e)
+	case ast.BinderExpr: // one that is checked again
+		e.Kind, e.Op = ast.MethodExpr, types.NoOp
+		return k.member(e)
 	case ast.MethodExpr, ast.FieldExpr:
 		return k.member(e)
 	case ast.RecordExpr:
@@ -142,6 +191,8 @@ func (k *checker) expr(e *ast.Expr) error {
 		return k.binary(e)
 	case ast.IfExpr:
 		return k.conditional(e)
+	case ast.ListExpr, ast.MapExpr:
+		return k.collection(e)
 	case ast.OpenExpr:
 		e.Type = cmp.Or(e.Type, types.Unknown)
 	default:
@@ -167,7 +218,22 @@ func (k *checker) self(name string) *ast.Function {
 	return nil
 }
 
+// variable counts the binders inside that of a name, or gives -1.
+func (k *checker) variable(name string) int {
+	for i, v := range slices.Backward(k.variables) {
+		if v.name == name {
+			return len(k.variables) - 1 - i
+		}
+	}
+	return -1
+}
+
 func (k *checker) name(e *ast.Expr) error {
+	if i := k.variable(e.Text); i >= 0 {
+		e.Kind, e.Param, e.Type = ast.VariableExpr, i, k.variables[len(k.variables)-1-i].typ
+		return nil
+	}
+	e.Kind = ast.ParamExpr
 	if k.isOpen != nil && k.isOpen(e.Text) {
 		e.Type = types.Unknown
 		return nil
@@ -193,94 +259,11 @@ func (k *checker) name(e *ast.Expr) error {
 		e.Kind, e.Value, e.Type = ast.LiteralExpr, types.Box(x), types.Float
 		return nil
 	}
-	return unknownNameError(e.Position, "name", e.Text, ValueNames(k.context, k.function))
-}
-
-func (k *checker) call(e *ast.Expr) error {
-	if k.isOpen != nil && k.isOpen(e.Text) {
-		e.Type = types.Unknown
-		return k.all(e.Args)
+	names := ValueNames(k.context, k.function)
+	for _, v := range k.variables {
+		names = append(names, v.name)
 	}
-	if _, ok := k.params[e.Text]; ok {
-		return syntax.TypeError.At(e.Position, "found the parameter %s, wanted a function", e.Text)
-	}
-	if f := k.self(e.Text); f != nil {
-		return k.arguments(e, f, e.Args)
-	}
-	if f := k.context.Function(e.Text); f != nil {
-		return k.arguments(e, f, e.Args)
-	}
-	if t := k.context.Type(e.Text); t != nil {
-		return k.conversion(e, t)
-	}
-	if k.context.Constant(e.Text) != nil {
-		return syntax.TypeError.At(e.Position, "found the constant %s, wanted a function", e.Text)
-	}
-	return unknownNameError(e.Position, "function", e.Text, FunctionNames(k.context, k.function))
-}
-
-func (k *checker) arguments(e *ast.Expr, f *ast.Function, args []*ast.Expr) error {
-	e.Function, e.Type = f, f.Result
-	if len(args) > len(f.Params) || (len(args) < len(f.Params) && !e.Unfinished) {
-		return syntax.TypeError.At(e.Position, "found %s, wanted %d for %s", wording.Count(len(args), "argument"), len(f.Params), f)
-	}
-	for i, arg := range args {
-		if err := k.expr(arg); err != nil {
-			return err
-		}
-		if param := f.Params[i]; !types.Fits(arg.Type, param.Type) {
-			return mismatch(arg, param.Type, "for the parameter "+param.Name+" of "+f.FullName())
-		}
-	}
-	return nil
-}
-
-func (k *checker) conversion(e *ast.Expr, to *types.Type) error {
-	e.Kind, e.Type = ast.ConversionExpr, to
-	if !to.Underlying().IsPrimitive() {
-		return syntax.TypeError.At(e.Position, "found the type %s, wanted a function: only named types have conversions", to)
-	}
-	if e.Unfinished {
-		return k.all(e.Args)
-	}
-	if len(e.Args) != 1 {
-		return syntax.TypeError.At(e.Position, "found %s, wanted 1 for the conversion to %s", wording.Count(len(e.Args), "argument"), to)
-	}
-	arg := e.Args[0]
-	if err := k.expr(arg); err != nil {
-		return err
-	}
-	switch {
-	case arg.Type == types.Unknown, arg.Type == to.Base, arg.Type.Base == to:
-		return nil
-	case to.Base != nil:
-		return mismatch(arg, to.Base, "for the conversion to "+to.Name)
-	}
-	return syntax.TypeError.At(arg.Start(), "found %s, wanted a type declared as = %s for the conversion", arg.Type, to)
-}
-
-func (k *checker) member(e *ast.Expr) error {
-	if err := k.expr(e.Args[0]); err != nil {
-		return err
-	}
-	receiver := e.Args[0].Type
-	if receiver == types.Unknown {
-		e.Type = types.Unknown
-		return k.all(e.Args[1:])
-	}
-	field, method := receiver.Field(e.Text), k.context.Method(receiver, e.Text)
-	switch {
-	case e.Kind == ast.FieldExpr && field != nil:
-		e.Field, e.Type = field, field.Type
-		return nil
-	case e.Kind == ast.MethodExpr && method != nil:
-		return k.arguments(e, method, e.Args[1:])
-	case field != nil:
-		return syntax.TypeError.At(e.Position, "found a call, wanted the field %s.%s without parentheses", receiver, e.Text)
-	case method != nil:
-		return syntax.TypeError.At(e.Position, "found the method %s, wanted a call of it", method.FullName())
-	}
-	return unknownMemberError(k.context, e.Position, receiver, e.Text)
+	return unknownNameError(e.Position, "name", e.Text, names)
 }
 
 func (k *checker) conditional(e *ast.Expr) error {
@@ -288,42 +271,8 @@ func (k *checker) conditional(e *ast.Expr) error {
 	if !types.Fits(condition.Type, types.Bool) {
 		return mismatch(condition, types.Bool, "as the condition of "+e.Text)
 	}
-	if !types.Fits(otherwise.Type, then.Type) {
+	if e.Type = common(then, otherwise); e.Type == nil {
 		return mismatch(otherwise, then.Type, "in the else branch, as in the first")
-	}
-	if e.Type = then.Type; e.Type == types.Unknown {
-		e.Type = otherwise.Type
-	}
-	return nil
-}
-
-// record checks Type{field: value, ...}. As in Go, a type made from Go may leave fields out.
-func (k *checker) record(e *ast.Expr) error {
-	t := k.context.Type(e.Text)
-	e.Type = t
-	if len(t.Fields) == 0 {
-		return syntax.TypeError.At(e.Position, "found %s, which has no fields, wanted a record type", t)
-	}
-	given := map[string]bool{}
-	for _, init := range e.Args {
-		if init.Field = t.Field(init.Text); init.Field == nil {
-			return unknownMemberError(k.context, init.Position, t, init.Text)
-		}
-		if given[init.Text] {
-			return syntax.TypeError.At(init.Position, "found the field %s again, wanted each field once", init.Text)
-		}
-		given[init.Text] = true
-		if err := k.expr(init); err != nil {
-			return err
-		}
-		if init.Type != init.Field.Type {
-			return mismatch(init.Args[0], init.Field.Type, "for the field "+init.Text)
-		}
-	}
-	for _, field := range t.Fields {
-		if !given[field.Name] && t.Go == nil {
-			return syntax.TypeError.At(e.Position, "found %s without %s, wanted a value for each field", t, field.Name)
-		}
 	}
 	return nil
 }

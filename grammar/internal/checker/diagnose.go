@@ -5,6 +5,8 @@
 package checker
 
 import (
+	"cmp"
+	"errors"
 	"slices"
 
 	"github.com/guided/guided/grammar/ast"
@@ -15,6 +17,25 @@ import (
 
 // Diagnose finds an error that no filling of the template's holes can mend, or returns nil.
 func Diagnose(c *ast.Context, t *syntax.Template) error {
+	if t.WithLists() == t || c.Extended {
+		return diagnose(c, t.WithLists())
+	}
+	err := diagnose(c, t)
+	if err == nil {
+		return nil
+	}
+	// It has [a], which may be a choice of one or a list. The reading that gets further is the likelier.
+	first, _ := errors.AsType[*syntax.Error](err)
+	second, ok := errors.AsType[*syntax.Error](diagnose(c, t.WithLists()))
+	if !ok {
+		return nil
+	} else if first.Kind == syntax.SyntaxError || cmp.Or(second.Line-first.Line, second.Column-first.Column) > 0 {
+		return second
+	}
+	return first
+}
+
+func diagnose(c *ast.Context, t *syntax.Template) error {
 	if len(t.Items) == 0 {
 		return nil
 	}
@@ -33,10 +54,36 @@ func Diagnose(c *ast.Context, t *syntax.Template) error {
 			return err
 		}
 	}
-	if err := k.diagnoseNames(t.Items); err != nil {
+	// After a hole, it is not known which variables are bound.
+	written := c.Syntax().Declarations(t.Items)
+	for _, name := range written.Bound {
+		k.variables = append(k.variables, variable{name, types.Unknown})
+	}
+	if err := k.diagnoseNames(t.Items, written.Keys); err != nil {
 		return err
 	}
 	return k.diagnoseCalls(body, end)
+}
+
+// WrittenTypes lists the collections that the expressions of a function or a template have, up to its first hole or fault.
+func WrittenTypes(c *ast.Context, items []syntax.Item) (found []*types.Type) {
+	header, body, hasBody := c.Syntax().Header.Cut(items)
+	k, _, err := diagnoseHeader(c, header, syntax.Position{})
+	if !hasBody || err != nil {
+		return nil
+	}
+	e, _ := parser.Body(c.Syntax(), body, syntax.Position{})
+	_ = k.expr(e) // what it has typed by then is enough
+	ast.Walk(e, func(e *ast.Expr) {
+		if e.Kind == ast.MapExpr && e.Type == types.Unknown && e.Args[0].Type.IsKey() {
+			for _, t := range c.Types {
+				found = append(found, types.MapOf(e.Args[0].Type, t))
+			}
+		} else if e.Type != nil && e.Type.Elem != nil && !e.Type.IsBottom() {
+			found = append(found, e.Type)
+		}
+	})
+	return found
 }
 
 // WrittenSignature is a template's signature, with the type Unknown for each
@@ -117,12 +164,13 @@ func declarableNames(h *syntax.Header, header []syntax.Item) map[string]bool {
 }
 
 // diagnoseNames finds a name that means nothing wherever it stands.
-func (k *checker) diagnoseNames(items []syntax.Item) error {
+func (k *checker) diagnoseNames(items []syntax.Item, keys []string) error {
 	c, s := k.context, k.context.Syntax()
 	for i, item := range items {
 		for _, name := range item.Choices {
 			_, isParam := k.params[name]
-			isDeclared := isParam || k.self(name) != nil || k.isOpen != nil && k.isOpen(name) || c.HasGlobal(name) || c.HasMember(name)
+			isDeclared := isParam || k.self(name) != nil || k.isOpen != nil && k.isOpen(name) || c.HasGlobal(name) || c.HasMember(name) ||
+				c.Builtins.Has(name) || s.IsOwnWord(name) || k.variable(name) >= 0 || slices.Contains(keys, name) && c.HasKeys()
 			switch {
 			case !s.IsName(name) || isDeclared || len(item.Choices) > 1 && s.Header.IsHoleName(name) || item.Min == 0:
 			case i > 0 && k.isDot(items[i-1]):
@@ -167,7 +215,7 @@ func (k *checker) diagnoseCalls(body []syntax.Item, end syntax.Position) error {
 		if !afterHole || !s.IsName(name) || body[i+1].Written() != s.Punctuation.Open {
 			continue
 		}
-		if k.isDot(body[i-1]) || body[i-1].Written() == "" && k.context.HasMember(name) {
+		if k.isDot(body[i-1]) || body[i-1].Written() == "" && (k.context.HasMember(name) || k.context.Builtins.Has(name)) || s.Binds(name) || s.Infix(name) != nil {
 			continue // it is, or may be, a method
 		}
 		length := callLength(s.Punctuation, body[i:])

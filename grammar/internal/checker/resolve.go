@@ -5,12 +5,14 @@ package checker
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/internal/library"
 	"github.com/guided/guided/grammar/internal/parser"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/literal"
 )
 
 type resolver struct {
@@ -18,16 +20,48 @@ type resolver struct {
 	// declared has the position of each name. A type shares the free functions'
 	// names, because it may be called as a conversion.
 	declared map[memberName]syntax.Position
+	// overloads has the functions of each name. It is nil in a file that says it is of version 1.
+	overloads map[memberName][]*ast.Function
+	isLibrary bool // it may name the type Nothing
+}
+
+func newResolver(c *ast.Context) resolver {
+	return resolver{Context: c, declared: map[memberName]syntax.Position{}, overloads: map[memberName][]*ast.Function{}}
+}
+
+// emptyContext has only what a file gets without declaring it.
+func emptyContext(name string, file *parser.ContextFile) (*ast.Context, error) {
+	if !file.IsCEL {
+		builtIn := []*types.Type{types.Int, types.Bool, types.Str, types.Float}
+		if file.UsesStd {
+			builtIn = types.Library
+		}
+		c := ast.NewContext(name, builtIn, len(file.Functions))
+		c.UsesStd, c.Builtins = file.UsesStd, library.Collections()
+		return c, nil
+	}
+	base, err := celBase(file.Libraries)
+	if err != nil {
+		return nil, err
+	}
+	c := ast.NewContext(name, base.Types, len(file.Functions)).WithSyntax(base.Syntax(), types.Bool)
+	c.Builtins, c.Extended = base.Builtins, true
+	for _, used := range file.Libraries {
+		c.Libraries = append(c.Libraries, used.Text)
+	}
+	return c, nil
 }
 
 // Context resolves a parsed context file, and checks its bodies.
 func Context(name string, file *parser.ContextFile) (*ast.Context, error) {
-	builtIn := []*types.Type{types.Int, types.Bool, types.Str, types.Float}
-	if file.UsesStd {
-		builtIn = types.Library
+	c, err := emptyContext(name, file)
+	if err != nil {
+		return nil, err
 	}
-	r := resolver{ast.NewContext(name, builtIn, len(file.Functions)), map[memberName]syntax.Position{}}
-	r.UsesStd = file.UsesStd
+	r := newResolver(c)
+	if file.Version == 1 {
+		r.overloads = nil
+	}
 	if err := r.resolveTypes(file.Types); err != nil {
 		return nil, err
 	}
@@ -48,7 +82,17 @@ func Context(name string, file *parser.ContextFile) (*ast.Context, error) {
 	for _, f := range functions {
 		r.AddFunction(f)
 	}
+	if file.IsCEL {
+		if err := r.addVariables(file.Constants); err != nil {
+			return nil, err
+		}
+	}
 	return r.Context, r.checkBodies()
+}
+
+// note marks the context as extended if one of the types is a collection.
+func (r resolver) note(used ...*types.Type) {
+	r.Extended = r.Extended || slices.ContainsFunc(used, func(t *types.Type) bool { return t.Elem != nil })
 }
 
 // memberName names a member of a type, or with a nil receiver a free name.
@@ -102,9 +146,15 @@ func (r resolver) resolveTypes(declarations []*parser.TypeDeclaration) error {
 		}
 		r.AddType(&types.Type{Name: d.Name.Text, Doc: d.Doc, Go: d.Binding})
 	}
-	for _, d := range declarations {
-		if err := r.resolveStructure(r.Type(d.Name.Text), d); err != nil {
-			return err
+	// The types that are named after a plain one come first, as they may be a map's keys.
+	for _, isEarly := range []bool{true, false} {
+		for _, d := range declarations {
+			if isEarly != (d.Result.Kind == syntax.NameToken && !strings.HasSuffix(d.Result.Text, syntax.TypeClose)) {
+				continue
+			}
+			if err := r.resolveStructure(r.Type(d.Name.Text), d); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
@@ -116,10 +166,14 @@ func (r resolver) resolveStructure(t *types.Type, d *parser.TypeDeclaration) err
 		if err != nil {
 			return err
 		}
-		if !base.IsPrimitive() {
-			return syntax.TypeError.At(d.Result.Position, "found %s, wanted Int, Float, Bool or Str as the base of %s", base, t)
+		if r.Syntax().IsCEL() {
+			return syntax.TypeError.At(d.Result.Position, "found a named type, which CEL lacks, wanted %s itself wherever %s stands", base, t)
+		}
+		if !base.IsPrimitive() && base.Elem == nil {
+			return syntax.TypeError.At(d.Result.Position, "found %s, wanted Int, Float, Bool, Str, a list or a map as the base of %s", base, t)
 		}
 		t.Base = base
+		r.note(base)
 	}
 	for _, field := range d.Fields {
 		if err := r.claim(t, field.Name); err != nil {
@@ -129,7 +183,9 @@ func (r resolver) resolveStructure(t *types.Type, d *parser.TypeDeclaration) err
 		if err != nil {
 			return err
 		}
-		r.AddField(t, types.Field{Name: field.Name.Text, Type: fieldType, Doc: field.Doc, Go: field.Binding})
+		r.AddField(t, types.Field{Name: field.Name.Text, Type: fieldType, Doc: field.Doc, Go: field.Binding, MayBeAbsent: field.MayBeAbsent})
+		r.note(fieldType)
+		r.Extended = r.Extended || field.MayBeAbsent
 	}
 	return nil
 }
@@ -142,7 +198,7 @@ func (r resolver) resolveConstant(d *parser.Declaration) (*ast.Constant, error) 
 	if err != nil {
 		return nil, err
 	}
-	if r.mayRepeatStd(d) {
+	if r.note(t); r.mayRepeatStd(d) {
 		if own := library.Std().Constant(d.Name.Text); own != nil && own.Type == t {
 			return own, nil
 		}
@@ -150,24 +206,94 @@ func (r resolver) resolveConstant(d *parser.Declaration) (*ast.Constant, error) 
 	return &ast.Constant{Name: d.Name.Text, Type: t, Doc: d.Doc, Body: d.Body, Go: d.Binding}, nil
 }
 
+// maxCollectionParams bounds the ways in which a call can have empty literals, each of which is a rule of the grammar.
+const maxCollectionParams = 10
+
 func (r resolver) resolveFunction(d *parser.Declaration) (*ast.Function, error) {
-	f, err := declare(r.Context, d.Definition)
+	var variables []*types.Type
+	for _, name := range d.TypeParams {
+		variables = append(variables, &types.Type{Name: name.Text, Kind: types.Variable})
+	}
+	known := variables
+	if r.isLibrary {
+		known = append(slices.Clip(known), types.Nothing)
+	}
+	f, err := resolveSignature(r.Context, d.Definition, known...)
 	if err != nil {
 		return nil, err
 	}
-	f.Doc, f.Go = d.Doc, d.Binding
+	f.Doc, f.Go, f.TypeParams, f.Checks = d.Doc, d.Binding, variables, d.Checks
+	name := d.Name
 	if d.Receiver.Kind == syntax.NameToken {
-		if f.Receiver, err = resolveType(r.Context, d.Receiver); err != nil {
-			return nil, err
+		f.Receiver, err = resolveType(r.Context, d.Receiver, known...)
+		if isNamespace := r.Syntax().IsCEL() && (err != nil || celTypeNames[d.Receiver.Text] != nil && strings.Contains(f.Name, ".")); isNamespace && r.Syntax().IsName(d.Receiver.Text) {
+			f.Receiver, f.Name, err = nil, d.Receiver.Text+"."+f.Name, nil
+			name.Text = f.Name
 		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	if err := checkSignature(f, name.Position); err != nil {
+		return nil, err
 	}
 	if r.mayRepeatStd(d) {
 		if own := library.Std().Function(f.Name); own != nil && haveSameTypes(own, f) {
 			f = own
 		}
 	}
-	return f, r.claim(f.Receiver, d.Name)
+	r.note(append(f.Operands(), f.Result)...)
+	return f, r.claimOverload(f, name)
 }
+
+func checkSignature(f *ast.Function, at syntax.Position) error {
+	var s types.Substitution
+	collections := 0
+	for _, operand := range f.Operands() {
+		s, _ = s.Match(operand, groundOf(f, operand))
+		if operand.Empty() != nil {
+			collections++
+		}
+	}
+	switch {
+	case s.Apply(f.Result).IsGeneric():
+		return syntax.TypeError.At(at, "found the result %s, wanted one whose variables the parameters of %s tell", f.Result, f.Name)
+	case collections > maxCollectionParams:
+		return syntax.LimitError.At(at, "%s takes %d lists and maps, over the limit of %d", f.Name, collections, maxCollectionParams)
+	case f.Checks != literal.NoClass && (len(f.Params) == 0 || f.Params[0].Type != types.Str):
+		return syntax.TypeError.At(at, "found @checked, wanted a Str as the first parameter of %s", f.Name)
+	}
+	return nil
+}
+
+// groundOf is t with Int for each of f's variables.
+func groundOf(f *ast.Function, t *types.Type) *types.Type {
+	var s types.Substitution
+	for _, variable := range f.TypeParams {
+		s, _ = s.Match(variable, types.Int)
+	}
+	return s.Apply(t)
+}
+
+// claimOverload is claim for a function. It may share its name with a field, and with functions of other parameter types.
+func (r resolver) claimOverload(f *ast.Function, name syntax.Token) error {
+	key := memberName{f.Receiver, name.Text}
+	others := r.overloads[key]
+	isRepeated := slices.ContainsFunc(others, func(other *ast.Function) bool { return slices.Equal(other.Operands(), f.Operands()) })
+	isShared := others != nil || f.Receiver != nil && f.Receiver.Field(name.Text) != nil
+	if r.overloads == nil || isRepeated || !isShared {
+		if err := r.claim(f.Receiver, name); err != nil || r.overloads == nil {
+			return err
+		}
+	}
+	if len(others) >= maxOverloads {
+		return syntax.LimitError.At(name.Position, "%s has more overloads than the limit of %d", name, maxOverloads)
+	}
+	r.overloads[key], r.Extended = append(others, f), r.Extended || isShared
+	return nil
+}
+
+const maxOverloads = 256
 
 func haveSameTypes(f, g *ast.Function) bool {
 	return f.Result == g.Result && slices.EqualFunc(f.Params, g.Params, func(a, b types.Param) bool { return a.Type == b.Type })
@@ -196,6 +322,7 @@ func (r resolver) checkBodies() error {
 		if err := newChecker(r.Context, nil).body(constant.Body, constant.Type, constant.Name); err != nil {
 			return err
 		}
+		r.noteBody(constant.Body)
 	}
 	for _, f := range r.Functions {
 		if f.Body == nil {
@@ -204,6 +331,15 @@ func (r resolver) checkBodies() error {
 		if err := newChecker(r.Context, f).body(f.Body, f.Result, f.FullName()); err != nil {
 			return err
 		}
+		r.noteBody(f.Body)
 	}
 	return nil
+}
+
+// noteBody marks the context as extended if a checked body has what version 1 lacks.
+func (r resolver) noteBody(body *ast.Expr) {
+	ast.Walk(body, func(e *ast.Expr) {
+		isNewOperator := e.Kind == ast.BinaryExpr && e.Op != types.In && e.Op.Overload(e.Args[0].Type).Feature != 0
+		r.Extended = r.Extended || e.Type.Elem != nil || e.Chained || isNewOperator || e.Function != nil && e.Function.TypeParams != nil
+	})
 }

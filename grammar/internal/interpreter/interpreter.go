@@ -27,7 +27,7 @@ type Limits struct {
 	Steps int
 	// Depth counts the expressions under evaluation at once, across calls.
 	Depth int
-	// ValueBytes bounds one text. The library makes none above the default.
+	// ValueBytes bounds one text, list or map. The library makes none above the default.
 	ValueBytes int
 }
 
@@ -54,6 +54,9 @@ type BoundFunc func(args []types.Value) (types.Value, error)
 // bytesPerStep is how much text counts as one step.
 const bytesPerStep = 4
 
+// stepsPerPattern is what compiling a regular expression counts as.
+const stepsPerPattern = 200
+
 var errMissingArgument = errors.New("the function reads an argument that has no value")
 
 // machine is the state of one run.
@@ -64,6 +67,8 @@ type machine struct {
 	steps  int
 	depth  int
 	stack  []types.Value
+
+	variables []types.Value // those that macros have bound, innermost last
 }
 
 var machines = sync.Pool{New: func() any { return new(machine) }}
@@ -72,7 +77,7 @@ var machines = sync.Pool{New: func() any { return new(machine) }}
 func Run(e *ast.Expr, args []types.Value, b Bindings, root string, limits Limits) (result types.Value, steps int, err error) {
 	m := machines.Get().(*machine)
 	m.Bindings, m.root, m.limits, m.steps, m.depth = b, root, limits.orDefaults(), 0, 0
-	m.stack = append(m.stack[:0], args...)
+	m.stack, m.variables = append(m.stack[:0], args...), m.variables[:0]
 	defer func() {
 		steps = m.steps
 		machines.Put(m)
@@ -124,6 +129,16 @@ func (m *machine) eval(e *ast.Expr, frame int) (v types.Value, err error) {
 		v, err = m.call(e, frame)
 	case ast.BinaryExpr:
 		v, err = m.binary(e, frame)
+	case ast.VariableExpr:
+		v = m.variables[len(m.variables)-1-e.Param]
+	case ast.ListExpr, ast.MapExpr:
+		v, err = m.collection(e, frame)
+	case ast.HasExpr:
+		if v, err = m.eval(e.Args[0].Args[0], frame); err == nil {
+			var isPresent bool
+			isPresent, err = v.Has(e.Args[0].Text)
+			v = types.Box(isPresent)
+		}
 	case ast.RecordExpr:
 		v, err = m.record(e, frame)
 	default:
@@ -144,6 +159,8 @@ func (m *machine) afterFirstOperand(e *ast.Expr, first types.Value, frame int) (
 		return m.eval(e.Args[2], frame)
 	case ast.FieldExpr:
 		return first.Field(e.Text)
+	case ast.BinderExpr:
+		return m.binder(e, first, frame)
 	case ast.UnaryExpr:
 		err := e.Operator().Apply(&first, nil)
 		return first, err
@@ -196,23 +213,30 @@ func (m *machine) callGo(f *ast.Function, bound BoundFunc, args []types.Value) (
 	case f.Native == nil:
 		err = fmt.Errorf("the function %s %w", f.FullName(), ErrUnbound)
 	case f.Name == "repeat" && float64(len(args[0].Str()))*float64(args[1].Int()) > float64(m.limits.ValueBytes):
-		err = m.sizeError(f) // before the text is made, as one number can ask for any amount
+		err = m.sizeError(f.Name) // before the text is made, as one number can ask for any amount
+	case f.Name == "size" && args[0].Elems() != nil: // it reads no element
+		return f.Native(m.root, args), nil
+	case f.Name == "matches": // matching takes the product of the two lengths, at worst
+		if m.steps += stepsPerPattern + args[0].Bytes()*args[1].Bytes()/bytesPerStep; m.steps > m.limits.Steps {
+			return v, m.limitError()
+		}
+		fallthrough
 	default:
 		v = f.Native(m.root, args)
 	}
-	if len(v.Str()) > m.limits.ValueBytes {
-		return types.Value{}, m.sizeError(f)
+	if v.Bytes() > m.limits.ValueBytes {
+		return types.Value{}, m.sizeError(f.FullName())
 	}
-	bytes := len(v.Str())
+	bytes := v.Bytes()
 	for i := range args {
-		bytes += len(args[i].Str())
+		bytes += args[i].Bytes()
 	}
 	m.steps += bytes / bytesPerStep
 	return v, err
 }
 
-func (m *machine) sizeError(f *ast.Function) error {
-	return fmt.Errorf("%s: the text would pass the size %w of %d bytes", f.FullName(), ErrRunLimit, m.limits.ValueBytes)
+func (m *machine) sizeError(maker string) error {
+	return fmt.Errorf("%s: the value would pass the size %w of %d bytes", maker, ErrRunLimit, m.limits.ValueBytes)
 }
 
 func (m *machine) record(e *ast.Expr, frame int) (types.Value, error) {

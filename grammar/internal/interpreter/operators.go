@@ -24,12 +24,24 @@ func (m *machine) binary(e *ast.Expr, frame int) (left types.Value, err error) {
 	case types.And, types.Or:
 		return types.Convert(right, left.Type()), nil // right may be a bare literal
 	case types.Equal, types.NotEqual:
-		equal, err := m.equal(left, right, func(a, b float64) bool { return a == b })
+		equal, err := m.equal(left, right, exactlyEqual)
 		return types.Box(equal == (op == types.Equal)), err
+	case types.Index:
+		return index(left, right)
+	case types.In:
+		found, err := m.contains(right, left)
+		return types.Box(found), err
+	case types.Add:
+		if t := left.Type().Underlying(); t != types.Int && t != types.Float {
+			return m.concatenate(e, left, right)
+		}
 	}
+	m.steps += len(left.Str()) / bytesPerStep
 	err = op.Apply(&left, &right)
 	return left, err
 }
+
+func exactlyEqual(a, b float64) bool { return a == b }
 
 // equal compares two values of one type, or a named one with a bare literal.
 func (m *machine) equal(a, b types.Value, sameFloat func(a, b float64) bool) (bool, error) {
@@ -38,16 +50,24 @@ func (m *machine) equal(a, b types.Value, sameFloat func(a, b float64) bool) (bo
 		return sameFloat(a.Float(), b.Float()), nil
 	}
 	m.steps += len(a.Str()) / bytesPerStep
-	if same, byFields := types.Same(a, b); !byFields {
+	if same, byParts := types.Same(a, b); !byParts {
 		return same, nil
 	}
 	if err := m.enter(); err != nil {
 		return false, err
 	}
 	defer func() { m.depth-- }()
+	if t.Empty() != nil {
+		return m.equalCollections(a, b, sameFloat)
+	}
 	for _, field := range t.Fields {
 		x, errX := a.Field(field.Name)
 		y, errY := b.Field(field.Name)
+		if lacksX, lacksY := errors.Is(errX, types.ErrAbsent), errors.Is(errY, types.ErrAbsent); lacksX != lacksY {
+			return false, nil
+		} else if lacksX {
+			continue
+		}
 		if err := errors.Join(errX, errY); err != nil {
 			return false, err
 		}
@@ -60,7 +80,7 @@ func (m *machine) equal(a, b types.Value, sameFloat func(a, b float64) bool) (bo
 
 // Matches reports whether two values are equal, with Floats compared by nearlyEqual.
 func Matches(a, b types.Value, limits Limits) bool {
-	if a.Type() == nil || a.Type() != b.Type() {
+	if a.Type() == nil || a.Type() != b.Type() && a.Type().Empty() != b.Type() {
 		return false
 	}
 	m := machine{limits: limits.orDefaults()}

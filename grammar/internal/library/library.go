@@ -25,7 +25,7 @@ var paperContext = sync.OnceValue(func() *ast.Context {
 
 var stdContext = sync.OnceValue(func() *ast.Context {
 	c := newContext("std", slices.Concat(Paper().Functions, stdFunctions()))
-	c.UsesStd = true
+	c.UsesStd, c.Builtins = true, Collections()
 	c.AddConstant(&ast.Constant{Name: "pi", Type: types.Float, Doc: "3.14159...", Native: types.Box[float64](stdlib.Pi)})
 	return c
 })

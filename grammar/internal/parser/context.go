@@ -5,16 +5,21 @@ package parser
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/literal"
 )
 
 // ContextFile is a context as written. Its lists hold pointers, as a growing list of
 // declarations themselves would take many times their size in address space.
 type ContextFile struct {
+	Version   int // 0 if it is not written
+	IsCEL     bool
 	UsesStd   bool
+	Libraries []syntax.Token // what a CEL context uses
 	Types     []*TypeDeclaration
 	Constants []*Declaration
 	Functions []*Declaration
@@ -27,6 +32,10 @@ type Declaration struct {
 	Receiver syntax.Token // of kind NameToken for a method
 	Doc      string
 	Binding  *types.GoBinding
+
+	TypeParams  []syntax.Token
+	Checks      literal.Class
+	MayBeAbsent bool
 }
 
 // TypeDeclaration is a type as it is written.
@@ -48,18 +57,26 @@ func Context(source string) (*ContextFile, error) {
 func (p *parser) contextFile() *ContextFile {
 	file := &ContextFile{}
 	if p.accept("version") {
-		p.version()
+		file.Version = p.version()
+	}
+	if p.accept("syntax") && !p.accept("std") {
+		p.expect("cel", ` or "std"`)
+		file.IsCEL, p.hasDottedNames = true, true
 	}
 	for p.token.Kind != syntax.EndToken {
 		doc := p.scanner.Doc()
 		switch {
+		case file.IsCEL && p.accept("use"):
+			for more := true; more; more = p.accept(",") {
+				file.Libraries = append(file.Libraries, p.name("a library's name"))
+			}
 		case p.accept("use"):
 			p.expect("std", "")
 			file.UsesStd = true
 		case p.accept("type"):
 			file.Types = append(file.Types, p.typeDeclaration(doc))
 		case p.accept("val"):
-			d := p.typedName(doc, "the constant's name")
+			d := p.typedName(doc, p.dottedName(p.name("the constant's name")), false)
 			d.Body = p.optionalBody()
 			file.Constants = append(file.Constants, d)
 		case p.accept("fun"):
@@ -72,7 +89,7 @@ func (p *parser) contextFile() *ContextFile {
 }
 
 // version checks the number before it reads on, as a newer format may not even lex.
-func (p *parser) version() {
+func (p *parser) version() int {
 	version, err := strconv.Atoi(p.token.Text)
 	switch {
 	case err != nil || version < 1:
@@ -81,42 +98,71 @@ func (p *parser) version() {
 		p.fail(syntax.SyntaxError.At(p.token.Position, "found format version %d, wanted at most %d: a newer guided wrote this file, so upgrade", version, ast.ContextVersion))
 	}
 	p.next()
+	return version
 }
 
 func (p *parser) typeDeclaration(doc string) *TypeDeclaration {
 	d := new(TypeDeclaration)
 	d.Doc = doc
 	d.Name = p.name("the type's name")
-	d.Binding = p.annotation()
+	p.annotations(&d.Declaration)
 	if p.accept("=") {
-		d.Result = p.name("Int, Float, Bool or Str")
+		d.Result = p.typeName("Int, Float, Bool, Str, a list or a map")
 	} else if p.accept("{") {
 		for p.err == nil && !p.accept("}") {
-			d.Fields = append(d.Fields, p.typedName(p.scanner.Doc(), `a field's name or "}"`))
+			doc := p.scanner.Doc()
+			d.Fields = append(d.Fields, p.typedName(doc, p.memberName(`a field's name or "}"`), true))
 			p.accept(",")
 		}
 	}
 	return d
 }
 
-func (p *parser) typedName(doc, wanted string) *Declaration {
+// memberName takes std's keywords too in a CEL context, where they are none.
+func (p *parser) memberName(wanted string) syntax.Token {
+	if p.hasDottedNames && p.token.Kind == syntax.KeywordToken && !p.syntax.IsBool(p.token.Text) {
+		p.token.Kind = syntax.NameToken
+	}
+	return p.name(wanted)
+}
+
+// dottedName reads the rest of a name such as a.b.
+func (p *parser) dottedName(name syntax.Token) syntax.Token {
+	for p.hasDottedNames && len(name.Text) < maxDottedName && p.accept(".") {
+		name.Text += "." + p.memberName("a name").Text
+	}
+	return name
+}
+
+const maxDottedName = 1024
+
+func (p *parser) typedName(doc string, name syntax.Token, isField bool) *Declaration {
 	d := &Declaration{Doc: doc}
-	d.Name = p.name(wanted)
+	d.Name = name
 	p.expect(":", " and a type")
-	d.Result = p.name("a type")
-	d.Binding = p.annotation()
+	d.Result = p.typeName("a type")
+	d.MayBeAbsent = isField && p.accept(syntax.AbsentMark)
+	p.annotations(d)
 	return d
 }
 
 func (p *parser) functionDeclaration(doc string) *Declaration {
 	d := &Declaration{Doc: doc}
-	d.Name = p.name("the function's name")
+	if p.hasDottedNames && p.accept(syntax.TypeOpen) {
+		for more := true; more; more = p.accept(syntax.TypeComma) {
+			d.TypeParams = append(d.TypeParams, p.name("a type variable"))
+		}
+		p.endList(syntax.TypeComma, syntax.TypeClose)
+	}
+	d.Name = p.typeName("the function's name")
 	if p.accept(".") {
 		d.Receiver = d.Name
-		d.Name = p.name("the method's name")
+		d.Name = p.dottedName(p.memberName("the method's name"))
+	} else if strings.HasSuffix(d.Name.Text, syntax.TypeClose) {
+		p.unexpected(`"." and the method's name`)
 	}
 	p.signature(&d.Definition)
-	d.Binding = p.annotation()
+	p.annotations(d)
 	d.Body = p.optionalBody()
 	return d
 }
@@ -128,17 +174,28 @@ func (p *parser) optionalBody() *ast.Expr {
 	return p.expr(0)
 }
 
-func (p *parser) annotation() *types.GoBinding {
-	if !p.accept("@") {
-		return nil
+func (p *parser) annotations(d *Declaration) {
+	for p.accept("@") {
+		switch {
+		case p.hasDottedNames && p.accept("checked"):
+			at := p.token.Position
+			if d.Checks = literal.Checked[p.annotationText()]; d.Checks == literal.NoClass {
+				p.fail(syntax.SyntaxError.At(at, `found an unknown check, wanted "regex", "duration" or "timestamp"`))
+			}
+		default:
+			p.expect("go", ", the only annotation")
+			d.Binding = &types.GoBinding{Spec: p.annotationText()}
+		}
 	}
-	p.expect("go", ", the only annotation")
+}
+
+func (p *parser) annotationText() string {
 	p.expect("(", "")
 	if p.token.Kind != syntax.StrToken {
 		p.unexpected("a string")
-		return nil
+		return ""
 	}
-	binding := &types.GoBinding{Spec: p.syntax.Value(p.next().Text).Str()}
+	text := p.syntax.Value(p.next().Text).Str()
 	p.expect(")", "")
-	return binding
+	return text
 }

@@ -80,27 +80,38 @@ func (p *parser) form(f *syntax.Form, left *ast.Expr) *ast.Expr {
 	if left != nil {
 		args, parts = append(args, left), parts[1:]
 	}
-	word := p.next()
+	word, isChained := p.next(), false
+	if optional := p.syntax.Form(types.OptionalIndex); f.Op == types.Index && optional != nil && p.token.Text == optional.Parts[2].Word {
+		f, parts = optional, optional.Parts[2:]
+	}
 	for _, part := range parts {
-		if part.Word != "" {
-			p.expect(part.Word, "")
-		} else {
+		if part.Word == "" {
 			args = append(args, p.expr(part.Precedence))
+			continue
+		}
+		if p.expect(part.Word, ""); part.Word == f.ChainsAfter && p.token.Text == f.Word {
+			p.depth++
+			p.checkNesting(p.depth)
+			args, isChained = append(args, p.form(f, nil)), true
+			p.depth--
+			break
 		}
 	}
 	e := p.node(ast.KindOf(f.Op), word, args...)
-	e.Op = f.Op
+	e.Op, e.Chained = f.Op, isChained
 	return e
 }
 
 // members reads the fields and methods that follow e.
 func (p *parser) members(e *ast.Expr) *ast.Expr {
 	for marks := &p.syntax.Punctuation; marks.Dot != "" && p.accept(marks.Dot); {
+		isOptional := marks.Optional != "" && p.accept(marks.Optional)
 		name := p.name("a field or method")
-		if p.token.Text == marks.Open {
+		if p.token.Text == marks.Open && !isOptional {
 			e = p.call(ast.MethodExpr, name, e)
 		} else if !p.isCut() {
 			e = p.node(ast.FieldExpr, name, e)
+			e.Optional = isOptional
 		}
 	}
 	return e
@@ -110,13 +121,34 @@ func (p *parser) primary() *ast.Expr {
 	switch s := p.syntax; {
 	case p.token.Kind == syntax.NameToken:
 		return p.named()
-	case slices.Contains(s.Literals.Types, p.token.Kind.LiteralType()), s.IsBool(p.token.Text):
+	case slices.Contains(s.Literals.Types, p.token.Kind.LiteralType()), s.IsBool(p.token.Text), p.isAt(s.Literals.Null):
 		return p.node(ast.LiteralExpr, p.next())
+	case p.isAt(s.Punctuation.ListOpen):
+		return p.collection(ast.ListExpr, s.Punctuation.ListClose)
+	case p.isAt(s.Punctuation.MapOpen):
+		return p.collection(ast.MapExpr, s.Punctuation.MapClose)
 	case p.token.Text == s.Punctuation.Open && s.Parenthesized() != nil:
 		return p.parenthesized()
 	}
 	p.unexpected(syntax.WantExpression)
 	return p.node(ast.OpenExpr, p.token)
+}
+
+// isAt is false for a lexeme that the syntax lacks.
+func (p *parser) isAt(lexeme string) bool { return lexeme != "" && p.token.Text == lexeme }
+
+// collection reads a list or a map. Only data may have a comma at its end.
+func (p *parser) collection(kind ast.ExprKind, closing string) *ast.Expr {
+	marks, open := &p.syntax.Punctuation, p.next()
+	var args []*ast.Expr
+	for more := p.token.Text != closing; more; more = p.accept(marks.Comma) && (p.argumentsOf == nil || p.token.Text != closing) {
+		if args = append(args, p.expr(0)); kind == ast.MapExpr {
+			p.expect(marks.Colon, " and the key's value")
+			args = append(args, p.expr(0))
+		}
+	}
+	p.endList(marks.Comma, closing)
+	return p.node(kind, open, args...)
 }
 
 func (p *parser) named() *ast.Expr {

@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/syntax"
@@ -41,6 +42,8 @@ type parser struct {
 
 	// argumentsOf is set while reading arguments, where records of its types are legal.
 	argumentsOf *ast.Context
+	// hasDottedNames is set while reading a CEL context.
+	hasDottedNames bool
 }
 
 func newParser(s *syntax.Syntax, source string, limit int) *parser {
@@ -64,6 +67,14 @@ func Expr(s *syntax.Syntax, source string) (*ast.Expr, error) {
 	p := newParser(s, source, syntax.MaxSourceBytes)
 	e := p.body()
 	return e, p.err
+}
+
+// Type reads a text that is one type.
+func Type(source string) (syntax.Token, error) {
+	p := newParser(syntax.Std(), source, syntax.MaxSourceBytes)
+	t := p.typeName("a type")
+	p.expectEnd("the end of the type")
+	return t, p.err
 }
 
 // Unchecked is [Function] with a stand-in, which has only its name, for each type.
@@ -151,6 +162,28 @@ func (p *parser) name(wanted string) syntax.Token {
 	return p.next()
 }
 
+// typeName reads a type as one token, whose text is spelled as the type prints. A hole inside makes all of it one.
+func (p *parser) typeName(wanted string) syntax.Token {
+	t := p.name(wanted)
+	if !p.accept(syntax.TypeOpen) {
+		return t
+	}
+	if p.depth++; p.depth > syntax.MaxTypeDepth {
+		p.fail(syntax.LimitError.At(t.Position, "the type is deeper than the nesting limit of %d", syntax.MaxTypeDepth))
+	}
+	var parts []string
+	for more := true; more; more = p.accept(syntax.TypeComma) {
+		part := p.typeName("a type")
+		if parts = append(parts, part.Text); part.Kind != syntax.NameToken || p.isCut() {
+			t.Kind = wildcardToken
+		}
+	}
+	p.endList(syntax.TypeComma, syntax.TypeClose)
+	p.depth--
+	t.Text += syntax.TypeOpen + strings.Join(parts, syntax.TypeComma+" ") + syntax.TypeClose
+	return t
+}
+
 func (p *parser) header() (d Definition) {
 	if h := p.syntax.Header; h != nil {
 		p.expect(h.Keyword, "")
@@ -169,12 +202,12 @@ func (p *parser) signature(d *Definition) {
 		for more := true; more; more = p.accept(h.Comma) {
 			name := p.name("a parameter's name")
 			p.expect(h.Colon, " and the parameter's type")
-			d.Params = append(d.Params, Param{name, p.name("a type")})
+			d.Params = append(d.Params, Param{name, p.typeName("a type")})
 		}
 		p.endList(h.Comma, h.Close)
 	}
 	p.expect(h.Colon, " and the result type")
-	d.Result = p.name("a type")
+	d.Result = p.typeName("a type")
 }
 
 // body reads an expression that must end the text.

@@ -70,13 +70,13 @@ func (s *scope) overloads(into *phrase, op types.Op, operands []*phrase, extra c
 		if overload == nil || slices.Index(candidates, t) < i || !isOwn && overload.On == nil {
 			continue
 		}
-		result := types.Instantiate(overload.Result, t)
+		result := overload.Instantiate(overload.Result, t)
 		if !s.admits(into, result, extra+costOf(operands)) {
 			continue
 		}
 		choices := make([][]reading, len(operands))
 		for i, p := range operands {
-			choices[i] = s.as(p, types.Instantiate(overload.Operands[i], t))
+			choices[i] = s.as(p, overload.Instantiate(overload.Operands[i], t))
 		}
 		if len(operands) == 2 && t.Base != nil {
 			// The right operand may be a bare literal of the base type.

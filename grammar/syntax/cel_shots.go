@@ -1,0 +1,4 @@
+package syntax
+
+// All shots are model-written.
+var celShots, celRepairShots []Shot
