@@ -76,6 +76,12 @@ func (c *Context) Method(receiver *Type, name string) *Function {
 // Constant finds a constant by name, or returns nil.
 func (c *Context) Constant(name string) *Constant { return c.ast().Constant(name) }
 
+// Subject is the variable that rules are about, which has a [types.Place], or nil.
+func (c *Context) Subject() *Constant { return c.ast().Subject() }
+
+// SkipReason says why a member of a type, or for nil a free name, was left out. It is "" if it was not.
+func (c *Context) SkipReason(owner *Type, name string) string { return c.ast().SkipReason(owner, name) }
+
 // Declares reports whether a name is that of a type, function, constant, field or method.
 func (c *Context) Declares(name string) bool {
 	return c.ast().HasGlobal(name) || c.ast().HasMember(name)

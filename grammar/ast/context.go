@@ -59,7 +59,15 @@ type Constant struct {
 	Doc    string
 	Body   *Expr // nil if only declared
 	Go     *types.GoBinding
-	Native types.Value // for a constant of the library
+	Native types.Value   // for a constant of the library
+	Schema *types.Schema // nil without annotations
+}
+
+// Skip is a name that an importer left out, so that an error can say why it is missing.
+type Skip struct {
+	Owner  *types.Type // nil for a free name
+	Name   string
+	Reason string
 }
 
 // Context is what a function may use. It must not be changed once it is made,
@@ -69,6 +77,7 @@ type Context struct {
 	Types     []*types.Type // the primitive types too
 	Functions []*Function   // methods too
 	Constants []*Constant
+	Skipped   []Skip
 
 	// Builtins come with the syntax or a library that a file names, as size does. They are not
 	// written out, and a declaration of the same name and types comes first.
@@ -279,6 +288,26 @@ func (b *Builtins) Has(name string) bool { return b.byName[name] != nil }
 
 // Constant finds a constant by name, or returns nil.
 func (c *Context) Constant(name string) *Constant { return c.constantsByName[name] }
+
+// Subject is the variable that rules are about, which has a [types.Place], or nil.
+func (c *Context) Subject() *Constant {
+	for _, constant := range c.Constants {
+		if constant.Schema != nil && constant.Schema.Place != nil {
+			return constant
+		}
+	}
+	return nil
+}
+
+// SkipReason says why a member of a type, or for nil a free name, was left out. It is "" if it was not.
+func (c *Context) SkipReason(owner *types.Type, name string) string {
+	for _, skip := range c.Skipped {
+		if skip.Owner == owner && skip.Name == name {
+			return skip.Reason
+		}
+	}
+	return ""
+}
 
 // HasGlobal reports whether a name is that of a type, a free function or a constant.
 func (c *Context) HasGlobal(name string) bool {

@@ -183,6 +183,9 @@ func (s *Syntax) NewScanner(source string, limit int) (Scanner, error) {
 // Rest is the text after the last token.
 func (s *Scanner) Rest() string { return s.rest }
 
+// Skip passes over the next n bytes, which are on one line.
+func (s *Scanner) Skip(n int) { s.take(MarkToken, n) }
+
 // Doc is the comment directly above the last token.
 func (s *Scanner) Doc() string { return strings.Trim(strings.Join(s.comments, "\n"), "\n") }
 

@@ -9,6 +9,7 @@ type Type struct {
 	Fields []Field // for a record
 	Doc    string
 	Go     *GoBinding
+	Schema *Schema // nil without annotations
 
 	Kind      Kind
 	Key, Elem *Type // of a Map; a List and an Optional have only Elem
@@ -91,7 +92,8 @@ type Field struct {
 	Doc  string
 	Go   *GoBinding
 
-	MayBeAbsent bool // written with a ? after its type
+	MayBeAbsent bool    // written with a ? after its type
+	Schema      *Schema // nil without annotations
 }
 
 // Param is a parameter of a function.

@@ -39,7 +39,7 @@ func (k *checker) call(e *ast.Expr) error {
 	if k.context.Constant(e.Text) != nil {
 		return syntax.TypeError.At(e.Position, "found the constant %s, wanted a function", e.Text)
 	}
-	return unknownNameError(e.Position, "function", e.Text, FunctionNames(k.context, k.function))
+	return unknownGlobalError(k.context, e.Position, "function", e.Text, FunctionNames(k.context, k.function))
 }
 
 // arguments checks a call of a function that has no overloads and is not generic.

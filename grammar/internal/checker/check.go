@@ -121,7 +121,7 @@ func resolveType(c *ast.Context, name syntax.Token, variables ...*types.Type) (*
 	}
 	t, err := ast.ResolveType(c.Syntax(), name.Text, named)
 	if unknown, ok := errors.AsType[ast.UnknownType](err); ok {
-		return nil, unknownNameError(name.Position, "type", string(unknown), TypeNames(c))
+		return nil, unknownGlobalError(c, name.Position, "type", string(unknown), TypeNames(c))
 	} else if err != nil {
 		return nil, syntax.TypeError.At(name.Position, "%v", err)
 	}
@@ -263,7 +263,7 @@ func (k *checker) name(e *ast.Expr) error {
 	for _, v := range k.variables {
 		names = append(names, v.name)
 	}
-	return unknownNameError(e.Position, "name", e.Text, names)
+	return unknownGlobalError(k.context, e.Position, "name", e.Text, names)
 }
 
 func (k *checker) conditional(e *ast.Expr) error {

@@ -174,11 +174,14 @@ func (k *checker) diagnoseNames(items []syntax.Item, keys []string) error {
 			switch {
 			case !s.IsName(name) || isDeclared || len(item.Choices) > 1 && s.Header.IsHoleName(name) || item.Min == 0:
 			case i > 0 && k.isDot(items[i-1]):
+				if i := slices.IndexFunc(c.Skipped, func(s ast.Skip) bool { return s.Owner != nil && s.Name == name }); i >= 0 {
+					return unknownMemberError(c, item.Position, c.Skipped[i].Owner, name)
+				}
 				return unknownNameError(item.Position, "field or method", name, allMembers(c))
 			case i > 0 && s.Header != nil && items[i-1].Written() == s.Header.Colon:
-				return unknownNameError(item.Position, "type", name, TypeNames(c))
+				return unknownGlobalError(c, item.Position, "type", name, TypeNames(c))
 			default:
-				return unknownNameError(item.Position, "name", name, slices.Concat(ValueNames(k.context, k.function), FunctionNames(k.context, k.function)))
+				return unknownGlobalError(c, item.Position, "name", name, slices.Concat(ValueNames(k.context, k.function), FunctionNames(k.context, k.function)))
 			}
 		}
 	}

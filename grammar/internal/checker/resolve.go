@@ -12,7 +12,6 @@ import (
 	"github.com/guided/guided/grammar/internal/parser"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
-	"github.com/guided/guided/internal/literal"
 )
 
 type resolver struct {
@@ -20,9 +19,10 @@ type resolver struct {
 	// declared has the position of each name. A type shares the free functions'
 	// names, because it may be called as a conversion.
 	declared map[memberName]syntax.Position
-	// overloads has the functions of each name. It is nil in a file that says it is of version 1.
-	overloads map[memberName][]*ast.Function
-	isLibrary bool // it may name the type Nothing
+	// overloads has the functions of each name.
+	overloads  map[memberName][]*ast.Function
+	isVersion1 bool // the file says so, and may then overload no name
+	isLibrary  bool // it may name the type Nothing
 }
 
 func newResolver(c *ast.Context) resolver {
@@ -59,9 +59,7 @@ func Context(name string, file *parser.ContextFile) (*ast.Context, error) {
 		return nil, err
 	}
 	r := newResolver(c)
-	if file.Version == 1 {
-		r.overloads = nil
-	}
+	r.isVersion1 = file.Version == 1
 	if err := r.resolveTypes(file.Types); err != nil {
 		return nil, err
 	}
@@ -81,6 +79,9 @@ func Context(name string, file *parser.ContextFile) (*ast.Context, error) {
 	}
 	for _, f := range functions {
 		r.AddFunction(f)
+	}
+	if err := r.resolveSkips(file.Skipped); err != nil {
+		return nil, err
 	}
 	if file.IsCEL {
 		if err := r.addVariables(file.Constants); err != nil {
@@ -144,7 +145,12 @@ func (r resolver) resolveTypes(declarations []*parser.TypeDeclaration) error {
 		if err := r.claim(nil, d.Name); err != nil {
 			return err
 		}
-		r.AddType(&types.Type{Name: d.Name.Text, Doc: d.Doc, Go: d.Binding})
+		t := &types.Type{Name: d.Name.Text, Doc: d.Doc, Go: d.Binding}
+		var err error
+		if t.Schema, err = resolveSchema(&d.Declaration, t); err != nil {
+			return err
+		}
+		r.AddType(t)
 	}
 	// The types that are named after a plain one come first, as they may be a map's keys.
 	for _, isEarly := range []bool{true, false} {
@@ -183,7 +189,11 @@ func (r resolver) resolveStructure(t *types.Type, d *parser.TypeDeclaration) err
 		if err != nil {
 			return err
 		}
-		r.AddField(t, types.Field{Name: field.Name.Text, Type: fieldType, Doc: field.Doc, Go: field.Binding, MayBeAbsent: field.MayBeAbsent})
+		schema, err := resolveSchema(field, fieldType)
+		if err != nil {
+			return err
+		}
+		r.AddField(t, types.Field{Name: field.Name.Text, Type: fieldType, Doc: field.Doc, Go: field.Binding, MayBeAbsent: field.MayBeAbsent, Schema: schema})
 		r.note(fieldType)
 		r.Extended = r.Extended || field.MayBeAbsent
 	}
@@ -203,100 +213,35 @@ func (r resolver) resolveConstant(d *parser.Declaration) (*ast.Constant, error) 
 			return own, nil
 		}
 	}
-	return &ast.Constant{Name: d.Name.Text, Type: t, Doc: d.Doc, Body: d.Body, Go: d.Binding}, nil
+	schema, err := resolveSchema(d, t)
+	return &ast.Constant{Name: d.Name.Text, Type: t, Doc: d.Doc, Body: d.Body, Go: d.Binding, Schema: schema}, err
 }
 
-// maxCollectionParams bounds the ways in which a call can have empty literals, each of which is a rule of the grammar.
-const maxCollectionParams = 10
-
-func (r resolver) resolveFunction(d *parser.Declaration) (*ast.Function, error) {
-	var variables []*types.Type
-	for _, name := range d.TypeParams {
-		variables = append(variables, &types.Type{Name: name.Text, Kind: types.Variable})
+// resolveSchema reads the annotations of a declaration of type t.
+func resolveSchema(d *parser.Declaration, t *types.Type) (*types.Schema, error) {
+	if len(d.Annotations) == 0 {
+		return nil, nil
 	}
-	known := variables
-	if r.isLibrary {
-		known = append(slices.Clip(known), types.Nothing)
-	}
-	f, err := resolveSignature(r.Context, d.Definition, known...)
-	if err != nil {
-		return nil, err
-	}
-	f.Doc, f.Go, f.TypeParams, f.Checks = d.Doc, d.Binding, variables, d.Checks
-	name := d.Name
-	if d.Receiver.Kind == syntax.NameToken {
-		f.Receiver, err = resolveType(r.Context, d.Receiver, known...)
-		if isNamespace := r.Syntax().IsCEL() && (err != nil || celTypeNames[d.Receiver.Text] != nil && strings.Contains(f.Name, ".")); isNamespace && r.Syntax().IsName(d.Receiver.Text) {
-			f.Receiver, f.Name, err = nil, d.Receiver.Text+"."+f.Name, nil
-			name.Text = f.Name
+	schema := new(types.Schema)
+	for _, a := range d.Annotations {
+		if err := ast.Annotate(schema, t, a.Name.Text, a.Args); err != nil {
+			return nil, syntax.TypeError.At(a.Name.Position, "%v", err)
 		}
 	}
-	if err != nil {
-		return nil, err
-	}
-	if err := checkSignature(f, name.Position); err != nil {
-		return nil, err
-	}
-	if r.mayRepeatStd(d) {
-		if own := library.Std().Function(f.Name); own != nil && haveSameTypes(own, f) {
-			f = own
-		}
-	}
-	r.note(append(f.Operands(), f.Result)...)
-	return f, r.claimOverload(f, name)
+	return schema, nil
 }
 
-func checkSignature(f *ast.Function, at syntax.Position) error {
-	var s types.Substitution
-	collections := 0
-	for _, operand := range f.Operands() {
-		s, _ = s.Match(operand, groundOf(f, operand))
-		if operand.Empty() != nil {
-			collections++
+func (r resolver) resolveSkips(skipped []parser.Skip) (err error) {
+	for _, written := range skipped {
+		skip := ast.Skip{Name: written.Name, Reason: written.Reason}
+		if written.Owner.Kind == syntax.NameToken {
+			if skip.Owner, err = resolveType(r.Context, written.Owner); err != nil {
+				return err
+			}
 		}
-	}
-	switch {
-	case s.Apply(f.Result).IsGeneric():
-		return syntax.TypeError.At(at, "found the result %s, wanted one whose variables the parameters of %s tell", f.Result, f.Name)
-	case collections > maxCollectionParams:
-		return syntax.LimitError.At(at, "%s takes %d lists and maps, over the limit of %d", f.Name, collections, maxCollectionParams)
-	case f.Checks != literal.NoClass && (len(f.Params) == 0 || f.Params[0].Type != types.Str):
-		return syntax.TypeError.At(at, "found @checked, wanted a Str as the first parameter of %s", f.Name)
+		r.Skipped = append(r.Skipped, skip)
 	}
 	return nil
-}
-
-// groundOf is t with Int for each of f's variables.
-func groundOf(f *ast.Function, t *types.Type) *types.Type {
-	var s types.Substitution
-	for _, variable := range f.TypeParams {
-		s, _ = s.Match(variable, types.Int)
-	}
-	return s.Apply(t)
-}
-
-// claimOverload is claim for a function. It may share its name with a field, and with functions of other parameter types.
-func (r resolver) claimOverload(f *ast.Function, name syntax.Token) error {
-	key := memberName{f.Receiver, name.Text}
-	others := r.overloads[key]
-	isRepeated := slices.ContainsFunc(others, func(other *ast.Function) bool { return slices.Equal(other.Operands(), f.Operands()) })
-	isShared := others != nil || f.Receiver != nil && f.Receiver.Field(name.Text) != nil
-	if r.overloads == nil || isRepeated || !isShared {
-		if err := r.claim(f.Receiver, name); err != nil || r.overloads == nil {
-			return err
-		}
-	}
-	if len(others) >= maxOverloads {
-		return syntax.LimitError.At(name.Position, "%s has more overloads than the limit of %d", name, maxOverloads)
-	}
-	r.overloads[key], r.Extended = append(others, f), r.Extended || isShared
-	return nil
-}
-
-const maxOverloads = 256
-
-func haveSameTypes(f, g *ast.Function) bool {
-	return f.Result == g.Result && slices.EqualFunc(f.Params, g.Params, func(a, b types.Param) bool { return a.Type == b.Type })
 }
 
 // addStd adds what the file does not declare itself, so that a function that

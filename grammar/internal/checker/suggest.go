@@ -16,7 +16,26 @@ func unknownNameError(at syntax.Position, what, name string, candidates []string
 	return syntax.Undeclared(at, "unknown %s %q%s", what, wording.Abbreviate(name), wording.DidYouMean(name, candidates))
 }
 
+// unknownGlobalError is unknownNameError for a name that an importer may have left out.
+func unknownGlobalError(c *ast.Context, at syntax.Position, what, name string, candidates []string) error {
+	if reason := c.SkipReason(nil, name); reason != "" {
+		return skippedError(at, name, reason)
+	}
+	return unknownNameError(at, what, name, candidates)
+}
+
+func skippedError(at syntax.Position, name, reason string) error {
+	return syntax.Undeclared(at, "%s was skipped when the context was made: %s", name, reason)
+}
+
 func unknownMemberError(c *ast.Context, at syntax.Position, receiver *types.Type, name string) error {
+	owner := receiver
+	if owner.Kind == types.Optional {
+		owner = owner.Elem
+	}
+	if reason := c.SkipReason(owner, name); reason != "" {
+		return skippedError(at, owner.Name+"."+name, reason)
+	}
 	return syntax.Undeclared(at, "%s has no field or method %q%s", receiver, wording.Abbreviate(name), wording.DidYouMean(name, c.Members(receiver)))
 }
 

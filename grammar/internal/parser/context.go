@@ -23,6 +23,19 @@ type ContextFile struct {
 	Types     []*TypeDeclaration
 	Constants []*Declaration
 	Functions []*Declaration
+	Skipped   []Skip
+}
+
+// Skip is a name that was left out, and why.
+type Skip struct {
+	Owner        syntax.Token // of kind NameToken for a member
+	Name, Reason string
+}
+
+// Annotation is one of a schema's. Args is the text between its parentheses.
+type Annotation struct {
+	Name syntax.Token
+	Args string
 }
 
 // Declaration is a function, a constant or a field. The last two have no
@@ -36,6 +49,7 @@ type Declaration struct {
 	TypeParams  []syntax.Token
 	Checks      literal.Class
 	MayBeAbsent bool
+	Annotations []Annotation
 }
 
 // TypeDeclaration is a type as it is written.
@@ -45,7 +59,7 @@ type TypeDeclaration struct {
 }
 
 // Declarations lists the words that start one.
-var Declarations = []string{"use", "type", "val", "fun"}
+var Declarations = []string{"use", "type", "val", "fun", "skip"}
 
 // Context reads a context file.
 func Context(source string) (*ContextFile, error) {
@@ -81,6 +95,8 @@ func (p *parser) contextFile() *ContextFile {
 			file.Constants = append(file.Constants, d)
 		case p.accept("fun"):
 			file.Functions = append(file.Functions, p.functionDeclaration(doc))
+		case p.accept("skip"):
+			file.Skipped = append(file.Skipped, p.skip())
 		default:
 			p.unexpected("a declaration: use, type, val or fun")
 		}
@@ -116,6 +132,24 @@ func (p *parser) typeDeclaration(doc string) *TypeDeclaration {
 		}
 	}
 	return d
+}
+
+// skip reads Type.name: "reason", or the same without a type. An odd name is quoted.
+func (p *parser) skip() (s Skip) {
+	if p.token.Kind == syntax.NameToken {
+		first := p.next()
+		if s.Name = first.Text; p.accept(".") {
+			s.Owner, s.Name = first, ""
+		}
+	}
+	if s.Name == "" && p.token.Kind == syntax.StrToken {
+		s.Name = p.text()
+	} else if s.Name == "" {
+		s.Name = p.memberName("the name that was skipped").Text
+	}
+	p.expect(":", " and the reason")
+	s.Reason = p.text()
+	return s
 }
 
 // memberName takes std's keywords too in a CEL context, where they are none.
@@ -182,6 +216,8 @@ func (p *parser) annotations(d *Declaration) {
 			if d.Checks = literal.Checked[p.annotationText()]; d.Checks == literal.NoClass {
 				p.fail(syntax.SyntaxError.At(at, `found an unknown check, wanted "regex", "duration" or "timestamp"`))
 			}
+		case p.hasDottedNames && p.token.Text != "go":
+			d.Annotations = append(d.Annotations, Annotation{Name: p.name("an annotation's name"), Args: p.jsonArguments()})
 		default:
 			p.expect("go", ", the only annotation")
 			d.Binding = &types.GoBinding{Spec: p.annotationText()}
@@ -191,11 +227,37 @@ func (p *parser) annotations(d *Declaration) {
 
 func (p *parser) annotationText() string {
 	p.expect("(", "")
+	text := p.text()
+	p.expect(")", "")
+	return text
+}
+
+func (p *parser) text() string {
 	if p.token.Kind != syntax.StrToken {
 		p.unexpected("a string")
 		return ""
 	}
-	text := p.syntax.Value(p.next().Text).Str()
-	p.expect(")", "")
-	return text
+	return p.syntax.Value(p.next().Text).Str()
+}
+
+// jsonArguments reads what is in parentheses, if any follow. JSON has none of its own outside strings.
+func (p *parser) jsonArguments() string {
+	if p.token.Text != "(" {
+		return ""
+	}
+	rest, inString := p.scanner.Rest(), false
+	for i := 0; i < len(rest) && rest[i] != '\n'; i++ {
+		switch {
+		case rest[i] == '\\':
+			i++
+		case rest[i] == '"':
+			inString = !inString
+		case rest[i] == ')' && !inString:
+			p.scanner.Skip(i + 1)
+			p.next()
+			return rest[:i]
+		}
+	}
+	p.fail(syntax.SyntaxError.At(p.token.Position, `found an annotation that does not end on its line, wanted ")"`))
+	return ""
 }
