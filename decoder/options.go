@@ -23,6 +23,9 @@ type Options struct {
 	// Task is what the model is asked for. Every result passes its examples.
 	Task Task
 
+	// Examples, if there are any, stand for the task's own, which are then not parsed.
+	Examples []grammar.Example
+
 	// Interpreter runs functions on the examples. Nil means one with no
 	// bindings. It must be for the language's context.
 	Interpreter *grammar.Interpreter
@@ -138,6 +141,12 @@ type Result struct {
 	// FallbackSteps counts the steps at which the server showed no legal
 	// token, so that the builtin model chose.
 	FallbackSteps int
+
+	// MetLengthBound says that the bound on the length narrowed what the model could write.
+	MetLengthBound bool
+
+	// Guarded says that has() tests were added, so that the rule reads no field that may be absent.
+	Guarded bool
 }
 
 // A MaxTokensError reports an [Options.MaxTokens] in which no known function fits.

@@ -52,6 +52,7 @@ type run struct {
 
 	excluded      [][]string
 	seen          map[string]bool // functions that are excluded, given or rejected
+	noted         map[string]bool
 	given         int
 	calls         int
 	reportedCalls int
@@ -72,6 +73,7 @@ func newRun(ctx context.Context, d *Decoder, o Options, yield func(Result) bool)
 		yield:   yield,
 		random:  newRandom(o.Seed),
 		seen:    map[string]bool{},
+		noted:   map[string]bool{},
 	}
 	r.useVocabulary(singleBytes())
 	for _, lexemes := range o.Exclude {
@@ -80,13 +82,20 @@ func newRun(ctx context.Context, d *Decoder, o Options, yield func(Result) bool)
 	}
 	r.preference = r.newPreference()
 	var err error
-	if len(o.Task.Examples) > 0 {
-		r.tester, err = examples.NewTester(d.language, r.root.ForcedText(), o.Task.Examples, o.Interpreter)
+	if len(o.Task.Examples)+len(o.Examples) > 0 {
+		r.tester, err = examples.NewTester(d.language, r.root.ForcedText(), o.Task.Examples, o.Examples, o.Interpreter)
 	}
 	return r, err
 }
 
 func (r *run) syntax() *syntax.Syntax { return r.decoder.language.Syntax() }
+
+func (r *run) noteOnce(note string) {
+	if r.options.Note != nil && !r.noted[note] {
+		r.noted[note] = true
+		r.options.Note(note)
+	}
+}
 
 func (r *run) newPreference() cue.Preference {
 	task := r.options.Task
@@ -256,6 +265,9 @@ func (r *run) offer(result Result, p *path) error {
 	}
 	if err := r.trace(result, p); err != nil {
 		return err
+	}
+	if result.MetLengthBound = r.metLengthBound(p); result.MetLengthBound {
+		r.noteLengthBound()
 	}
 	// A listing repeats nothing and may be endless, so it is not remembered.
 	if !r.options.Replace && result.Method != Listing {

@@ -31,6 +31,8 @@ type Options struct {
 	Literals   []string // literals to add to the pool
 	PoolOnly   bool     // a walk, like a count, takes no literal from outside the pool
 	SyntaxOnly bool     // ignore the types; for measuring what they are worth
+
+	ExtraLength int // added to the default MaxLength
 }
 
 // DefaultOptions returns the command line's defaults for a context.
@@ -118,7 +120,7 @@ func compile(ctx context.Context, a *Automaton, o Options) (_ *Language, err err
 	case o.MaxLength == 0 && a.defaultMaxLength > MaxLength+defaultRoom:
 		return nil, limitError("the automaton's words have up to %d lexemes; the limit on the length is %d", a.defaultMaxLength-defaultRoom, MaxLength)
 	}
-	o.MaxLength = cmp.Or(o.MaxLength, o.Length, min(a.defaultMaxLength, MaxLength))
+	o.MaxLength = cmp.Or(o.MaxLength, o.Length, min(a.defaultMaxLength+max(o.ExtraLength, 0), MaxLength))
 	rules := (2*typedOptions.Arity+rulesPerType)*len(o.Context.Types) + len(o.Context.Functions) + len(typedOptions.Literals)
 	if rules > maxRules {
 		return nil, limitError("the grammar has more than %d rules; lower --arity, or declare fewer types", maxRules)

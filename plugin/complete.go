@@ -18,6 +18,9 @@ func (s *Service) Complete(ctx context.Context, r Request) iter.Seq2[Result, err
 			return err
 		}
 		r := s.respellExamples(r)
+		if !r.All && r.Model != Uniform {
+			r.extraLength = decoder.ExtraLength
+		}
 		c, done, err := s.compile(ctx, r)
 		if err != nil {
 			return err
@@ -104,6 +107,7 @@ func resultOf(s *syntax.Syntax, decoded decoder.Result, r Request, engine string
 		Tokens:        len(decoded.Tokens),
 		Warning:       r.promptWarning(),
 	}
+	decoding.MetLengthBound, decoding.Guarded = decoded.MetLengthBound, decoded.Guarded
 	if decoded.Scored && !math.IsInf(decoded.LogProb, 0) && !math.IsNaN(decoded.LogProb) {
 		decoding.LogProb = &decoded.LogProb
 	}

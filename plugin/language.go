@@ -113,7 +113,7 @@ func (s *Service) languageOptions(r Request) (dfa.Options, error) {
 		return dfa.Options{}, err
 	}
 	options := dfa.DefaultOptions(declared)
-	options.MaxLength, options.Length = r.MaxLength, r.Length
+	options.MaxLength, options.Length, options.ExtraLength = r.MaxLength, r.Length, r.extraLength
 	if r.Arity != nil {
 		options.Arity = *r.Arity
 	}
@@ -125,7 +125,7 @@ func (s *Service) languageOptions(r Request) (dfa.Options, error) {
 		if r.usesServer() {
 			task.Description = r.Prompt
 		}
-		options.Literals = task.Literals()
+		options.Literals = task.LiteralsIn(declared)
 	}
 	return options, nil
 }

@@ -56,6 +56,8 @@ type Request struct {
 	ModelNote func(string) `json:"-"`
 	// Progress, if set, is told how far a stage has come. A total of -1 is unknown.
 	Progress func(stage string, done, total int64) `json:"-"`
+
+	extraLength int // added to the default MaxLength, where a model chooses the length
 }
 
 const (

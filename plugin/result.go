@@ -37,6 +37,10 @@ type Decoding struct {
 	FallbackSteps int      `json:"fallback_steps"`    // the engine showed no legal token, and the builtin model chose
 	Tokens        int      `json:"tokens,omitempty"`
 	Steps         []Step   `json:"steps,omitempty"`
+	// MetLengthBound is set if the bound on the length narrowed what the model could write.
+	MetLengthBound bool `json:"met_length_bound,omitempty"`
+	// Guarded is set if has() tests were added to a rule that read a field which may be absent.
+	Guarded bool `json:"guarded,omitempty"`
 	// Warning is set if the request had a prompt, and its model reads none.
 	Warning string `json:"warning,omitempty"`
 }

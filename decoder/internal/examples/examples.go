@@ -26,17 +26,21 @@ type Miss struct {
 	Failure string // what it does on the first example that it fails
 }
 
-// NewTester parses one or more examples, and refuses those that no function of
+// NewTester parses one or more examples, unless it is given them parsed, and
+// refuses those that no function of
 // l could pass for their types. Every function of l begins with the text
 // forced. A nil interpreter means one with no bindings.
-func NewTester(l *dfa.Language, forced string, texts []string, interpreter *grammar.Interpreter) (*Tester, error) {
+func NewTester(l *dfa.Language, forced string, texts []string, parsed []grammar.Example, interpreter *grammar.Interpreter) (*Tester, error) {
 	c := l.Options().Context
 	if interpreter == nil {
 		interpreter = grammar.NewInterpreter(c)
 	} else if interpreter.Context() != c {
 		return nil, errors.New("the interpreter was made for another context than the language")
 	}
-	t := &Tester{Interpreter: interpreter}
+	t := &Tester{Interpreter: interpreter, Examples: parsed}
+	if len(parsed) > 0 {
+		texts = nil
+	}
 	for i, text := range texts {
 		example, err := interpreter.ParseExample(text)
 		if err != nil {

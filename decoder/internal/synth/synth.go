@@ -17,6 +17,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"slices"
 
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
@@ -129,4 +130,10 @@ func (s *search) run() (exhausted bool) {
 	}
 	s.solveHarder(headers)
 	return exhausted && complete
+}
+
+// IsWide reports whether a task is one for the forms that came with collections.
+func IsWide(c *grammar.Context, examples []grammar.Example) bool {
+	return c.Extended || c.Syntax().IsCEL() ||
+		len(examples) > 0 && slices.ContainsFunc(examples[0].Types(), func(t *grammar.Type) bool { return t != nil && t.Elem != nil })
 }

@@ -1,0 +1,33 @@
+// Literals as a syntax spells them, and those that a schema supplies.
+
+package cue
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
+)
+
+// Quote spells a text as people do in a syntax. In CEL that is in single quotes, which need no escape in YAML or protobuf.
+func Quote(s *syntax.Syntax, text string) string {
+	quoted := grammar.Quote(text)
+	if !s.IsCEL() || strings.ContainsAny(text, `'"`) {
+		return quoted
+	}
+	return "'" + quoted[1:len(quoted)-1] + "'"
+}
+
+// Respell writes literals of std in another syntax, without repeats.
+func Respell(s *syntax.Syntax, literals []string) (respelled []string) {
+	for _, literal := range literals {
+		if syntax.Std().LiteralType(literal) == grammar.Str && s.IsCEL() {
+			literal = Quote(s, syntax.Std().Value(literal).Str())
+		}
+		if !slices.Contains(respelled, literal) {
+			respelled = append(respelled, literal)
+		}
+	}
+	return respelled
+}

@@ -1,0 +1,41 @@
+// The bound on a function's length, and telling when it has shaped a model's result.
+
+package decoder
+
+import (
+	"fmt"
+	"math"
+)
+
+// ExtraLength is the [dfa.Options.ExtraLength] to decode with. The default bound
+// suits counting, but half of real rules are longer, and masks pay nothing for more.
+const ExtraLength = 96
+
+// A step at which the mask kept this much of the model's probability went as the model wished.
+var freeStep = math.Log(0.9)
+
+// metLengthBound reports whether the bound ruled out lexemes at a step where the model did not have its way.
+func (r *run) metLengthBound(p *path) bool {
+	if p == nil || r.session == nil || r.decoder.language.MinLength() > 0 {
+		return false
+	}
+	lexemes := p.matcher().Lexemes()
+	isBounded, walker := make([]bool, len(lexemes)+1), r.decoder.language.Walk()
+	met := false
+	for i := range isBounded {
+		isBounded[i] = walker.InBody() && walker.IsBounded()
+		if met = met || isBounded[i]; i < len(lexemes) {
+			walker.Push(lexemes[i])
+		}
+	}
+	for ; met && p.parent != nil; p = p.parent {
+		if isFree := p.reply != nil && p.reply.source == byModel && p.reply.logKept >= freeStep; !isFree && isBounded[min(len(p.matcher().Lexemes()), len(lexemes))] {
+			return true
+		}
+	}
+	return false
+}
+
+func (r *run) noteLengthBound() {
+	r.noteOnce(fmt.Sprintf("the bound of %d lexemes narrowed what the model could write: allow more with --max-length", r.decoder.language.Options().MaxLength))
+}
