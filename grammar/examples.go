@@ -1,14 +1,13 @@
 package grammar
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/guided/guided/grammar/internal/advice"
 	"github.com/guided/guided/grammar/internal/checker"
 	"github.com/guided/guided/grammar/internal/interpreter"
-	"github.com/guided/guided/grammar/internal/parser"
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/internal/wording"
 )
@@ -22,17 +21,21 @@ const (
 
 // Example is a call and the result that it must give.
 type Example struct {
-	Args   []Value
+	Args   []Value // a variable of a rule that has no value is the zero Value
 	Result Value
 	// Literals are the number and string literals that it was written with.
 	Literals []string
+	// Source is its text in the syntax of arguments, unless it was read from data.
+	Source string
 }
 
 // String gives the example as [Interpreter.ParseExample] reads it.
 func (e Example) String() string {
-	args := make([]string, len(e.Args))
-	for i, arg := range e.Args {
-		args[i] = arg.String()
+	var args []string
+	for _, arg := range e.Args {
+		if arg.Type() != nil {
+			args = append(args, arg.String())
+		}
 	}
 	return strings.TrimLeft(strings.Join(args, ", ")+" => "+e.Result.String(), " ")
 }
@@ -45,46 +48,16 @@ func (e Example) Types() (all []*Type) {
 	return append(all, e.Result.Type())
 }
 
-// ParseExample reads `"ab", 2 => 4`. Each part is as in [Interpreter.ParseValue].
-// It also takes what has the same one meaning, such as `3 -> 9` and `f(3) = 9`.
-func (in *Interpreter) ParseExample(source string) (Example, error) {
-	c := in.argumentContext()
-	source = advice.Example(c, source, nil)
-	parts, err := parser.Example(c, source)
-	if err != nil {
-		return Example{}, advice.OnArgument(c, source, types.Unknown, err)
-	}
-	values := make([]Value, len(parts))
-	var literals []string
-	for i, part := range parts {
-		if values[i], err = in.argumentValue(part, types.Unknown); err != nil {
-			return Example{}, advice.OnArgument(c, source, types.Unknown, err)
-		}
-		Walk(part, func(e *Expr) {
-			if e.Kind == LiteralExpr && e.Syntax.LiteralType(e.Text) != nil {
-				literals = append(literals, e.Text)
+// CollectionTypes lists the lists and maps among the types of the examples, each once.
+func CollectionTypes(examples []Example) (found []*Type) {
+	for _, e := range examples {
+		for _, t := range e.Types() {
+			if t != nil && t.Elem != nil && !t.IsBottom() && !slices.Contains(found, t) {
+				found = append(found, t)
 			}
-		})
+		}
 	}
-	slices.Sort(literals)
-	last := len(values) - 1
-	return Example{Args: values[:last:last], Result: values[last], Literals: slices.Compact(literals)}, nil
-}
-
-// RespellExamples writes examples as [Interpreter.ParseExample] reads them, by
-// the signature that a function or a template starts with: for a Str and a Float,
-// `hello -> 5` becomes `"hello" => 5.0`. An example that is right, or that has
-// no one meaning, stays as it is.
-func (in *Interpreter) RespellExamples(examples []string, function string, hole Hole) []string {
-	if len(examples) == 0 {
-		return examples
-	}
-	signature := advice.Signature(in.context.ast(), function, hole)
-	respelled := make([]string, len(examples))
-	for i, example := range examples {
-		respelled[i] = advice.Example(in.argumentContext(), example, signature)
-	}
-	return respelled
+	return found
 }
 
 // Test runs f on an example's arguments, and compares what it got with the
@@ -101,8 +74,12 @@ func (in *Interpreter) Test(f *Function, e Example) (got Value, passed bool, err
 	if limited.Limits.Depth == 0 {
 		limited.Limits.Depth = exampleDepth
 	}
+	wanted := e.Result
+	if wanted.Type().IsBottom() {
+		wanted = types.Convert(wanted, f.Result)
+	}
 	got, err = limited.Run(f, e.Args...)
-	return got, err == nil && in.Matches(got, e.Result), err
+	return got, err == nil && in.Matches(got, wanted), err
 }
 
 // Matches reports whether a value is the one that an example wants. It is ==,
@@ -115,7 +92,7 @@ func (e Example) fit(f *Function) error {
 	if err := checkArguments(f, e.Args); err != nil {
 		return err
 	}
-	if !types.Fits(e.Result.Type(), f.Result) {
+	if !takes(f.Result, e.Result.Type()) {
 		return fmt.Errorf("found %s, wanted %s as the result%s", e.Result.Type(), f.Result, argumentHint(e.Result, f.Result))
 	}
 	return nil
@@ -133,7 +110,7 @@ func (c *Context) CheckExamples(t *Template, examples []Example) error {
 	}
 	first := &Function{Name: "f0", Result: examples[0].Result.Type()}
 	for i, arg := range examples[0].Args {
-		first.Params = append(first.Params, Param{Name: fmt.Sprint("p", i+1), Type: arg.Type()})
+		first.Params = append(first.Params, Param{Name: fmt.Sprint("p", i+1), Type: cmp.Or(arg.Type(), types.Unknown)})
 	}
 	for _, e := range examples {
 		if written != nil {

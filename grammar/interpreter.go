@@ -1,15 +1,11 @@
 package grammar
 
 import (
-	"cmp"
 	"fmt"
 
-	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/internal/advice"
-	"github.com/guided/guided/grammar/internal/checker"
 	"github.com/guided/guided/grammar/internal/interpreter"
 	"github.com/guided/guided/grammar/internal/library"
-	"github.com/guided/guided/grammar/internal/parser"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/internal/wording"
@@ -22,6 +18,8 @@ type Interpreter struct {
 	// Root is the folder that read may read from. If empty, read is an error.
 	Root   string
 	Limits Limits
+	// Data, if set, reads the arguments that are JSON or YAML. See package plugin/data.
+	Data DataReader
 
 	context *Context
 	bound   interpreter.Bindings
@@ -56,12 +54,15 @@ func (in *Interpreter) RunCounted(f *Function, args []Value) (v Value, steps int
 	return interpreter.Run(f.Body, args, in.bound, in.Root, in.Limits)
 }
 
+// takes is [types.Fits], and also lets an empty literal stand for a collection.
+func takes(wanted, found *Type) bool { return types.Fits(found, wanted) || found == wanted.Empty() }
+
 func checkArguments(f *Function, args []Value) error {
 	if len(args) != len(f.Params) {
 		return fmt.Errorf("found %s, wanted %d for %s", wording.Count(len(args), "argument"), len(f.Params), f)
 	}
 	for i := range args {
-		if found, param := args[i].Type(), f.Params[i]; found != nil && !types.Fits(found, param.Type) {
+		if found, param := args[i].Type(), f.Params[i]; found != nil && !takes(param.Type, found) {
 			return fmt.Errorf("argument %d: found %s, wanted %s for the parameter %s%s", i+1, found, param.Type, param.Name, argumentHint(args[i], param.Type))
 		}
 	}
@@ -82,43 +83,6 @@ func argumentHint(v Value, wanted *Type) string {
 		written = wanted.Name + "(" + written + ")"
 	}
 	return ": write " + wording.Abbreviate(written)
-}
-
-// ParseValue is [Interpreter.ParseArgument] for a value of any type.
-func (in *Interpreter) ParseValue(source string) (Value, error) {
-	return in.ParseArgument(source, types.Unknown)
-}
-
-// ParseArgument evaluates a closed expression, which may hold records such as
-// Order{total: Money(5), country: "DE"}. It has std's syntax in every context.
-// Another spelling is taken if it has one meaning for the wanted type, as 0xFF
-// and 'a' have, or hello for a Str. The value may still be of another type.
-// A fault in the text is an [*Error].
-func (in *Interpreter) ParseArgument(source string, wanted *Type) (Value, error) {
-	c := in.argumentContext()
-	source, _ = advice.Argument(c, source, wanted)
-	e, err := parser.Argument(c, source)
-	if err != nil {
-		return Value{}, advice.OnArgument(c, source, wanted, err)
-	}
-	v, err := in.argumentValue(e, wanted)
-	return v, advice.OnArgument(c, source, wanted, err)
-}
-
-// argumentContext has what an argument may use. Most values cannot be written with paper's functions alone.
-func (in *Interpreter) argumentContext() *ast.Context {
-	if in.context.IsLibrary {
-		return library.Std()
-	}
-	return in.context.ast()
-}
-
-func (in *Interpreter) argumentValue(e *Expr, wanted *Type) (Value, error) {
-	if err := checker.ArgumentFor(in.argumentContext(), e, cmp.Or(wanted, types.Unknown)); err != nil {
-		return Value{}, err
-	}
-	v, _, err := interpreter.Run(e, nil, in.bound, in.Root, in.Limits)
-	return v, err
 }
 
 // Unrunnable names the functions, methods and constants that no run can use:

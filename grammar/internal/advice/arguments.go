@@ -29,16 +29,16 @@ func Argument(c *ast.Context, source string, want *types.Type) (respelled string
 }
 
 // typeOf gives nil for an argument that is not legal.
-func typeOf(c *ast.Context, source string) *types.Type {
+func typeOf(c *ast.Context, source string, want *types.Type) *types.Type {
 	e, err := parser.Argument(c, source)
-	if err != nil || checker.Argument(c, e) != nil {
+	if err != nil || checker.ArgumentFor(c, e, want) != nil {
 		return nil
 	}
 	return e.Type
 }
 
 func argument(c *ast.Context, source string, want *types.Type, depth int) (string, bool) {
-	fits := func(text string) bool { t := typeOf(c, text); return t != nil && types.Fits(t, want) }
+	fits := func(text string) bool { t := typeOf(c, text, want); return t != nil && types.Fits(t, want) }
 	if fits(source) || len(source) > syntax.MaxSourceBytes || depth > maxRecordDepth {
 		return source, fits(source)
 	}
@@ -46,14 +46,16 @@ func argument(c *ast.Context, source string, want *types.Type, depth int) (strin
 	plain := respellTokens(c, source, tokens)
 	candidates := []string{plain}
 	switch {
+	case want.IsList() || want.IsMap():
+		candidates = append(candidates, collection(c, source, tokens, want.Underlying(), depth))
 	case want.Base != nil:
 		base, _ := argument(c, source, want.Base, depth)
 		candidates = append(candidates, want.Name+"("+base+")")
-	case want == types.Str && isBareText(c, source, tokens):
+	case want == types.Str && isBareText(c, source, tokens) && (depth == 0 || !isNull().MatchString(source)):
 		candidates = append(candidates, literal.Quote(source))
 	case want == types.Date && isDate().MatchString(source):
 		candidates = append(candidates, "parseDate("+literal.Quote(strings.TrimSpace(source))+")")
-	case want == types.Date && typeOf(c, plain) == types.Str:
+	case want == types.Date && typeOf(c, plain, want) == types.Str:
 		candidates = append(candidates, "parseDate("+plain+")")
 	case want == types.Path:
 		text, _ := argument(c, source, types.Str, depth)
@@ -81,6 +83,7 @@ var (
 	isNumber         = lazy.Regexp(`^-?\d+(\.\d+)?$`)
 	isThousands      = lazy.Regexp(`^\s*[-+−]?[1-9]\d{0,2}\.000\s*$`) // 1.000 is a thousand in many countries
 	hasGroupedDigits = lazy.Regexp(`^[^"']*\d[, ]0\d\d\b`)            // 1,000 is not the two arguments 1 and 0
+	isNull           = lazy.Regexp(`^(null|Null|NULL|~)$`)
 	isDate           = lazy.Regexp(`^\s*\d{4}-\d\d-\d\d\s*$`)
 )
 
@@ -145,6 +148,46 @@ func record(c *ast.Context, source string, tokens []foreign.Token, t *types.Type
 	return t.Name + "{" + strings.Join(fields, ", ") + "}"
 }
 
+// collection respells each element of a list, or each key and value of a map.
+func collection(c *ast.Context, source string, tokens []foreign.Token, t *types.Type, depth int) string {
+	brackets := "[]"
+	if t.IsMap() {
+		brackets = "{}"
+	}
+	inside, ok := enclosed(tokens)
+	if !ok || tokens[0].Text != brackets[:1] {
+		return ""
+	}
+	var entries []string
+	for _, part := range split(inside, ",") {
+		key := ""
+		if t.IsMap() && len(part) > 0 {
+			if len(part) < 3 || part[1].Text != ":" {
+				return ""
+			}
+			key, _ = argument(c, part[0].Raw, t.Key, depth+1)
+			key, part = key+": ", part[2:]
+		}
+		if len(part) > 0 {
+			elem, _ := argument(c, textOf(source, part), t.Elem, depth+1)
+			entries = append(entries, key+elem)
+		}
+	}
+	return brackets[:1] + strings.Join(entries, ", ") + brackets[1:]
+}
+
+// NamesDeclaration reports whether a text holds a call or a record by name, which data does not.
+func NamesDeclaration(c *ast.Context, source string) bool {
+	tokens := foreign.DataTokens(source)
+	for i := 1; i < len(tokens); i++ {
+		name, next := tokens[i-1], tokens[i]
+		if (next.Text == "(" || next.Text == "{") && name.End() == next.Offset && (c.HasGlobal(name.Text) || c.Builtins.Has(name.Text)) {
+			return true
+		}
+	}
+	return false
+}
+
 // arrows part the arguments from the result. The first kind that an example has counts.
 var arrows = [][]string{{"=>"}, {"->", "-->", "==>", "↦", "⟹", "⟶"}, {"==", "==="}, {"="}, {":"}}
 
@@ -154,41 +197,63 @@ func Example(c *ast.Context, source string, f *ast.Function) string {
 	if len(source) > syntax.MaxSourceBytes || isLegalExample(c, source, f) || hasGroupedDigits().MatchString(source) {
 		return source
 	}
+	parts := ExampleParts(c, source, f)
+	if parts == nil {
+		return source
+	}
+	for i, part := range parts {
+		parts[i], _ = Argument(c, part, PartType(f, i, len(parts)))
+	}
+	last := len(parts) - 1
+	return strings.TrimLeft(strings.Join(parts[:last], ", ")+" => "+parts[last], " ")
+}
+
+// ExampleParts cuts an example into the texts of its arguments and then that of its result, or gives nil.
+func ExampleParts(c *ast.Context, source string, f *ast.Function) (texts []string) {
 	var sides [][]foreign.Token
 	for tokens, i := foreign.DataTokens(source), 0; i < len(arrows) && len(sides) < 2; i++ {
 		sides = split(tokens, arrows[i]...)
 	}
 	if len(sides) != 2 {
-		return source
+		return nil
 	}
-	var texts []string
 	args := splitArguments(c, sides[0], f)
 	for i, part := range append(args, sides[1]) {
-		want := types.Unknown
-		switch {
-		case len(part) == 0:
-			return source
-		case f == nil:
-		case i == len(args):
-			want = f.Result
-		case len(args) == len(f.Params):
-			if want = f.Params[i].Type; len(part) > 2 && part[0].Text == f.Params[i].Name && (part[1].Text == "=" || part[1].Text == ":") {
-				part = part[2:]
-			}
+		if len(part) == 0 {
+			return nil
 		}
-		text, _ := Argument(c, textOf(source, part), want)
-		texts = append(texts, text)
+		if f != nil && i < len(args) && len(args) == len(f.Params) && len(part) > 2 && part[0].Text == f.Params[i].Name &&
+			(part[1].Text == "=" || part[1].Text == ":" && f.Params[i].Type.Field(part[0].Text) == nil) {
+			part = part[2:]
+		}
+		texts = append(texts, textOf(source, part))
 	}
-	return strings.TrimLeft(strings.Join(texts[:len(args)], ", ")+" => "+texts[len(args)], " ")
+	return texts
+}
+
+// PartType is the type that a signature, which may be nil, wants for part i of an example with n parts.
+func PartType(f *ast.Function, i, n int) *types.Type {
+	switch {
+	case f == nil:
+	case i == n-1:
+		return f.Result
+	case n-1 == len(f.Params), f.Name == "" && i < len(f.Params): // a rule may leave out variables
+		return f.Params[i].Type
+	}
+	return types.Unknown
 }
 
 func isLegalExample(c *ast.Context, source string, f *ast.Function) bool {
 	parts, err := parser.Example(c, source)
-	if err != nil || slices.ContainsFunc(parts, func(e *ast.Expr) bool { return checker.Argument(c, e) != nil }) {
+	if err != nil || f != nil && len(parts) != len(f.Params)+1 {
 		return false
 	}
-	return f == nil || slices.EqualFunc(parts, append(slices.Clip(f.Params), types.Param{Type: f.Result}),
-		func(e *ast.Expr, param types.Param) bool { return types.Fits(e.Type, param.Type) })
+	for i, e := range parts {
+		if want := PartType(f, i, len(parts)); checker.ArgumentFor(c, e, want) != nil || !types.Fits(e.Type, want) {
+			return false
+		}
+	}
+	return true
 }
 
 // splitArguments reads 1, 2 and also (1, 2), f(1, 2), 1; 2 and 1 2.

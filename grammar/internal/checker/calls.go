@@ -49,10 +49,10 @@ func (k *checker) arguments(e *ast.Expr, f *ast.Function, args []*ast.Expr) erro
 		return syntax.TypeError.At(e.Position, "found %s, wanted %d for %s", wording.Count(len(args), "argument"), len(f.Params), f)
 	}
 	for i, arg := range args {
-		if err := k.expr(arg); err != nil {
+		if err := k.data(arg, f.Params[i].Type); err != nil {
 			return err
 		}
-		if param := f.Params[i]; !k.fitsData(arg, param.Type) {
+		if param := f.Params[i]; !fits(arg, param.Type) {
 			return mismatch(arg, param.Type, "for the parameter "+param.Name+" of "+f.FullName())
 		}
 	}
@@ -149,11 +149,11 @@ func (k *checker) conversion(e *ast.Expr, to *types.Type) error {
 		return syntax.TypeError.At(e.Position, "found %s, wanted 1 for the conversion to %s", wording.Count(len(e.Args), "argument"), to)
 	}
 	arg := e.Args[0]
-	if err := k.expr(arg); err != nil {
+	if err := k.data(arg, to.Underlying()); err != nil {
 		return err
 	}
 	switch {
-	case arg.Type == types.Unknown, arg.Type.Base == to, to.Base != nil && k.fitsData(arg, to.Base):
+	case arg.Type == types.Unknown, arg.Type.Base == to, to.Base != nil && fits(arg, to.Base):
 		return nil
 	case to.Base != nil:
 		return mismatch(arg, to.Base, "for the conversion to "+to.Name)

@@ -63,10 +63,9 @@ func Argument(c *ast.Context, e *ast.Expr) error { return ArgumentFor(c, e, type
 
 // ArgumentFor is [Argument], and gives a list or a map the type that is wanted, if it can have that.
 func ArgumentFor(c *ast.Context, e *ast.Expr, wanted *types.Type) error {
-	k := &checker{context: c, inArgument: true}
-	err := k.expr(e)
+	err := (&checker{context: c, inArgument: true}).data(e, wanted)
 	if err == nil {
-		k.fitsData(e, wanted)
+		fits(e, wanted)
 	}
 	return err
 }

@@ -8,22 +8,27 @@ import (
 	"github.com/guided/guided/grammar/types"
 )
 
-// fitsData is fits. In an argument, a written list or map also fits a type that is named after its own, at any depth.
-func (k *checker) fitsData(e *ast.Expr, wanted *types.Type) bool {
-	if fits(e, wanted) {
-		return true
-	}
+// data is expr. In an argument, a written list or map also takes the type that is wanted, if its
+// elements can, so [[]] has a type. Anything else may have another, for the caller to refuse.
+func (k *checker) data(e *ast.Expr, wanted *types.Type) error {
 	u := wanted.Underlying()
-	if !k.inArgument || !(e.Kind == ast.ListExpr && u.IsList() || e.Kind == ast.MapExpr && u.IsMap()) {
-		return false
+	isWanted := e.Kind == ast.ListExpr && u.IsList() || e.Kind == ast.MapExpr && u.IsMap()
+	if !k.inArgument || !isWanted {
+		return k.expr(e)
 	}
 	for i, arg := range e.Args {
-		if isKey := u.IsMap() && i%2 == 0; isKey && arg.Type != u.Key || !isKey && !k.fitsData(arg, u.Elem) {
-			return false
+		part, role := u.Elem, "as an element of "
+		if u.IsMap() && i%2 == 0 {
+			part, role = u.Key, "as a key of "
+		}
+		if err := k.data(arg, part); err != nil {
+			return err
+		} else if !fits(arg, part) {
+			return mismatch(arg, part, role+wanted.Name)
 		}
 	}
 	e.Type = wanted
-	return true
+	return nil
 }
 
 // record checks Type{field: value, ...}. It may leave out a field that may be absent and, as in Go, any of a type made from Go.
@@ -42,10 +47,10 @@ func (k *checker) record(e *ast.Expr) error {
 			return syntax.TypeError.At(init.Position, "found the field %s again, wanted each field once", init.Text)
 		}
 		given[init.Text] = true
-		if err := k.expr(init.Args[0]); err != nil {
+		if err := k.data(init.Args[0], init.Field.Type); err != nil {
 			return err
 		}
-		if init.Type = init.Field.Type; !k.fitsData(init.Args[0], init.Type) {
+		if init.Type = init.Field.Type; !fits(init.Args[0], init.Type) {
 			return mismatch(init.Args[0], init.Type, "for the field "+init.Text)
 		}
 	}

@@ -1,5 +1,5 @@
 // The arguments of a run and of an example. They have std's syntax in every
-// context, and also records and the least Int.
+// context but CEL's, and also records and the least Int.
 
 package parser
 
@@ -11,7 +11,11 @@ import (
 )
 
 func newArgumentParser(c *ast.Context, source string) *parser {
-	p := newParser(syntax.Std(), source, syntax.MaxSourceBytes)
+	s := syntax.Std()
+	if c.Syntax().IsCEL() {
+		s = c.Syntax()
+	}
+	p := newParser(s, source, syntax.MaxSourceBytes)
 	p.argumentsOf = c
 	return p
 }
