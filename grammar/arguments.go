@@ -232,8 +232,8 @@ func (in *Interpreter) parseByParts(source string, signature *Function) (e Examp
 }
 
 // NewExample makes an example of values, and finds its literals. A rule's last variables may be left out.
-func (c *Context) NewExample(args []Value, result Value) Example {
-	e := Example{Args: c.Arguments(args), Result: result}
+func (c *Context) NewExample(args []Value, result Value, or ...[]Value) Example {
+	e := Example{Args: c.Arguments(args), Result: result, Or: or}
 	var collect func(v Value)
 	collect = func(v Value) {
 		t := v.Type()
@@ -256,7 +256,7 @@ func (c *Context) NewExample(args []Value, result Value) Example {
 			}
 		}
 	}
-	for _, v := range append(slices.Clip(args), result) {
+	for _, v := range slices.Concat(args, slices.Concat(or...), []Value{result}) {
 		collect(v)
 	}
 	slices.Sort(e.Literals)

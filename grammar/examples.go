@@ -25,11 +25,14 @@ type Example struct {
 	Result Value
 	// Literals are the number and string literals that it was written with.
 	Literals []string
+	// Or holds other arguments, and it is enough that one call gives the result.
+	// So a rule rejects a resource if it is false at any place.
+	Or [][]Value
 	// Source is its text in the syntax of arguments, unless it was read from data.
 	Source string
 }
 
-// String gives the example as [Interpreter.ParseExample] reads it.
+// String gives the example as [Interpreter.ParseExample] reads it, but for its Or.
 func (e Example) String() string {
 	var args []string
 	for _, arg := range e.Args {
@@ -78,8 +81,15 @@ func (in *Interpreter) Test(f *Function, e Example) (got Value, passed bool, err
 	if wanted.Type().IsBottom() {
 		wanted = types.Convert(wanted, f.Result)
 	}
-	got, err = limited.Run(f, e.Args...)
-	return got, err == nil && in.Matches(got, wanted), err
+	if got, err = limited.Run(f, e.Args...); err == nil && in.Matches(got, wanted) {
+		return got, true, nil
+	}
+	for _, args := range e.Or {
+		if other, err := limited.Run(f, args...); err == nil && in.Matches(other, wanted) {
+			return other, true, nil
+		}
+	}
+	return got, false, err
 }
 
 // Matches reports whether a value is the one that an example wants. It is ==,
