@@ -57,7 +57,7 @@ type Request struct {
 	// Progress, if set, is told how far a stage has come. A total of -1 is unknown.
 	Progress func(stage string, done, total int64) `json:"-"`
 
-	extraLength int // added to the default MaxLength, where a model chooses the length
+	extraLength int `json:"-"` // added to the default MaxLength, where a model chooses the length
 }
 
 const (
