@@ -23,6 +23,9 @@ type Options struct {
 	// Task is what the model is asked for. Every result passes its examples.
 	Task Task
 
+	// Examples, if there are any, stand for the task's own, which are then not parsed.
+	Examples []grammar.Example
+
 	// Interpreter runs functions on the examples. Nil means one with no
 	// bindings. It must be for the language's context.
 	Interpreter *grammar.Interpreter

@@ -82,8 +82,8 @@ func newRun(ctx context.Context, d *Decoder, o Options, yield func(Result) bool)
 	}
 	r.preference = r.newPreference()
 	var err error
-	if len(o.Task.Examples)+len(o.Task.Cases) > 0 {
-		r.tester, err = examples.NewTester(d.language, r.root.ForcedText(), o.Task.Examples, o.Task.Cases, o.Interpreter)
+	if len(o.Task.Examples)+len(o.Examples) > 0 {
+		r.tester, err = examples.NewTester(d.language, r.root.ForcedText(), o.Task.Examples, o.Examples, o.Interpreter)
 	}
 	return r, err
 }

@@ -9,7 +9,6 @@ import (
 	"slices"
 
 	"github.com/guided/guided/decoder/internal/synth"
-	"github.com/guided/guided/grammar"
 )
 
 const (
@@ -36,12 +35,8 @@ func (r *run) synthesize() error {
 		return err
 	}
 	comparing, synthesized := len(r.preference.Lexemes()) > 0 || len(r.shortlist) > 0, 0
-	var firsts []grammar.Example
-	for _, alternatives := range r.tester.Cases {
-		firsts = append(firsts, alternatives[0])
-	}
 	options := synth.Options{
-		Interpreter: r.tester.Interpreter, Examples: firsts, Memory: r.options.SynthesisMemory,
+		Interpreter: r.tester.Interpreter, Examples: r.tester.Examples, Memory: r.options.SynthesisMemory,
 		Hints: r.hints(), Attempts: r.attempts[:min(len(r.attempts), mendedAttempts)],
 	}
 	var solved []candidate // for a listing, those with literals from outside the pool
@@ -88,7 +83,7 @@ func (r *run) synthesize() error {
 // examplesError is for a run that has given nothing.
 func (r *run) examplesError() *ExamplesError {
 	miss := r.tester.Nearest
-	e := &ExamplesError{Nearest: miss.Text, Passed: miss.Passed, Total: len(r.tester.Cases), ModelCalls: r.calls, failure: miss.Failure}
+	e := &ExamplesError{Nearest: miss.Text, Passed: miss.Passed, Total: len(r.tester.Examples), ModelCalls: r.calls, failure: miss.Failure}
 	switch {
 	case r.none == nil:
 		e.verdict = "some functions pass every example, but those that were found are excluded or do not fit --max-tokens"

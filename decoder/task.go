@@ -7,10 +7,8 @@ import (
 	"slices"
 
 	"github.com/guided/guided/decoder/internal/cue"
-	"github.com/guided/guided/decoder/internal/examples"
 	"github.com/guided/guided/decoder/internal/prompt"
 	"github.com/guided/guided/decoder/internal/synth"
-	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 )
 
@@ -20,10 +18,6 @@ type Task struct {
 	Examples    []string // each `ARGS => RESULT`, as in `"ab", 2 => 4`
 	Broken      string   // for repair, the function to mend
 	Bare        bool     // leave the worked examples out of the prompt
-
-	// Cases are further examples, as values. A case passes if one of its examples
-	// does: a rule rejects a resource if it is false at some place in it.
-	Cases [][]grammar.Example
 }
 
 // Literals returns the numbers and quoted texts of the description, and then
@@ -32,39 +26,26 @@ type Task struct {
 func (t Task) Literals() []string {
 	literals := cue.Literals(t.Description)
 	limit := len(literals) + cue.MaxLiterals
-	add := func(more []string) {
-		for _, literal := range more {
+	for _, example := range t.Examples {
+		for _, literal := range cue.Literals(example) {
 			if len(literals) < limit && !slices.Contains(literals, literal) {
 				literals = append(literals, literal)
 			}
 		}
 	}
-	for _, example := range t.Examples {
-		add(cue.Literals(example))
-	}
-	for _, example := range slices.Concat(t.Cases...) {
-		if len(literals) < limit {
-			add(examples.Literals(example))
-		}
-	}
 	return literals
 }
 
-// Configure puts the task's literals in the pool of a language, as the syntax of o.Context
-// spells them. They include the values of its enums that the description names.
-func (t Task) Configure(o *dfa.Options) {
-	o.Literals = cue.Respell(o.Context.Syntax(), slices.Concat(cue.EnumLiterals(t.Description, o.Context), t.Literals()))
+// LiteralsIn is [Task.Literals] for a context: in the spelling of its syntax, and with
+// the values of its enums that the description names.
+func (t Task) LiteralsIn(c *grammar.Context) []string {
+	return cue.Respell(c.Syntax(), slices.Concat(cue.EnumLiterals(t.Description, c), t.Literals()))
 }
 
-// ReadsDescription reports whether the words of the description count even with no
-// model. They do where there are examples, over collections and in CEL.
-func (t Task) ReadsDescription(c *grammar.Context) bool {
-	parsed := slices.Concat(t.Cases...)
-	if len(t.Examples) > 0 {
-		example, _ := grammar.NewInterpreter(c).ParseExample(t.Examples[0]) // Decode reports a fault
-		parsed = append(parsed, example)
-	}
-	return len(parsed) > 0 && synth.IsWide(c, parsed)
+// ReadsDescription reports whether synthesis heeds the words of a description
+// even with no model. It does for rules over collections, and in CEL.
+func ReadsDescription(c *grammar.Context, examples []grammar.Example) bool {
+	return len(examples) > 0 && synth.IsWide(c, examples)
 }
 
 // Prompt returns what a model is told about the context and the task. The
@@ -86,15 +67,9 @@ func (d *Decoder) Open(ctx context.Context, m Model, t Task) (session Session, e
 }
 
 func (d *Decoder) promptTask(t Task) prompt.Task {
-	shown := slices.Clone(t.Examples)
-	for _, alternatives := range t.Cases {
-		if len(alternatives) == 1 {
-			shown = append(shown, alternatives[0].String())
-		}
-	}
 	return prompt.Task{
 		Context: d.language.Options().Context, TemplateNames: d.templateNames(),
-		Description: t.Description, Examples: shown, Broken: t.Broken, Bare: t.Bare,
+		Description: t.Description, Examples: t.Examples, Broken: t.Broken, Bare: t.Bare,
 	}
 }
 

@@ -125,7 +125,7 @@ func (s *Service) languageOptions(r Request) (dfa.Options, error) {
 		if r.usesServer() {
 			task.Description = r.Prompt
 		}
-		task.Configure(&options)
+		options.Literals = task.LiteralsIn(declared)
 	}
 	return options, nil
 }

@@ -3,11 +3,9 @@
 package examples
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/guided/guided/dfa"
@@ -17,8 +15,8 @@ import (
 // A Tester runs functions on examples.
 type Tester struct {
 	Interpreter *grammar.Interpreter
-	Cases       [][]grammar.Example // each passes if one of its examples does
-	Nearest     Miss                // of the functions that have failed so far
+	Examples    []grammar.Example
+	Nearest     Miss // of the functions that have failed so far
 }
 
 // A Miss is a function that fails some example.
@@ -28,41 +26,37 @@ type Miss struct {
 	Failure string // what it does on the first example that it fails
 }
 
-// NewTester takes one or more examples, as texts or cases, and
+// NewTester parses one or more examples, unless it is given them parsed, and
 // refuses those that no function of
 // l could pass for their types. Every function of l begins with the text
 // forced. A nil interpreter means one with no bindings.
-func NewTester(l *dfa.Language, forced string, texts []string, cases [][]grammar.Example, interpreter *grammar.Interpreter) (*Tester, error) {
+func NewTester(l *dfa.Language, forced string, texts []string, parsed []grammar.Example, interpreter *grammar.Interpreter) (*Tester, error) {
 	c := l.Options().Context
 	if interpreter == nil {
 		interpreter = grammar.NewInterpreter(c)
 	} else if interpreter.Context() != c {
 		return nil, errors.New("the interpreter was made for another context than the language")
 	}
-	t := &Tester{Interpreter: interpreter}
+	t := &Tester{Interpreter: interpreter, Examples: parsed}
+	if len(parsed) > 0 {
+		texts = nil
+	}
 	for i, text := range texts {
 		example, err := interpreter.ParseExample(text)
 		if err != nil {
 			// Not wrapped, or callers would take this bad input for an ill-typed function.
 			return nil, fmt.Errorf("example %d: %v", i+1, err)
 		}
-		t.Cases = append(t.Cases, []grammar.Example{example})
+		t.Examples = append(t.Examples, example)
 	}
-	for i, alternatives := range cases {
-		if len(alternatives) == 0 {
-			return nil, fmt.Errorf("case %d has no example", i+1)
-		}
-		t.Cases = append(t.Cases, alternatives)
-	}
-	all := slices.Concat(t.Cases...)
 	written, err := c.Syntax().ParseTemplate(forced+" ...", "")
 	if err != nil {
 		return nil, err
 	}
-	if err := c.CheckExamples(written, all); err != nil {
+	if err := c.CheckExamples(written, t.Examples); err != nil {
 		return nil, err
 	}
-	want := Types(c, all[0])
+	want := Types(c, t.Examples[0])
 	for range l.Headers(want) {
 		return t, nil
 	}
@@ -74,15 +68,6 @@ func NewTester(l *dfa.Language, forced string, texts []string, cases [][]grammar
 		strings.Join(names, ", "), want[len(names)])
 }
 
-// Types lists the types of a function that an example is for: those of its parameters, and then its result's.
-func Types(c *grammar.Context, e grammar.Example) []*grammar.Type {
-	all := e.Types()
-	for i, param := range c.Params[:min(len(c.Params), len(e.Args))] {
-		all[i] = cmp.Or(all[i], param.Type)
-	}
-	return all
-}
-
 // Passes reports whether a function is well typed and passes every example. It
 // is false once ctx is done.
 func (t *Tester) Passes(ctx context.Context, lexemes []string) bool {
@@ -90,7 +75,7 @@ func (t *Tester) Passes(ctx context.Context, lexemes []string) bool {
 	if ran && miss.Failure != "" && (t.Nearest.Text == "" || miss.Passed > t.Nearest.Passed) {
 		t.Nearest = miss
 	}
-	return miss.Passed == len(t.Cases)
+	return miss.Passed == len(t.Examples)
 }
 
 // NoteMiss takes a function for the nearest miss, unless another came nearer.
@@ -108,11 +93,11 @@ func (t *Tester) run(ctx context.Context, lexemes []string) (miss Miss, ran bool
 	if err != nil {
 		return miss, false
 	}
-	for i, alternatives := range t.Cases {
-		if ctx.Err() != nil || miss.Passed+len(t.Cases)-i < t.Nearest.Passed {
+	for i, example := range t.Examples {
+		if ctx.Err() != nil || miss.Passed+len(t.Examples)-i < t.Nearest.Passed {
 			break
 		}
-		example, got, ok, err := t.test(f, alternatives)
+		got, ok, err := t.Interpreter.Test(f, example)
 		switch ran = ran || err == nil; {
 		case ok:
 			miss.Passed++
@@ -124,14 +109,4 @@ func (t *Tester) run(ctx context.Context, lexemes []string) (miss Miss, ran bool
 		}
 	}
 	return miss, ran
-}
-
-// test runs a function on a case until an example passes, and tells of the last one run.
-func (t *Tester) test(f *grammar.Function, alternatives []grammar.Example) (example grammar.Example, got grammar.Value, ok bool, err error) {
-	for _, example = range alternatives {
-		if got, ok, err = t.Interpreter.Test(f, example); ok {
-			break
-		}
-	}
-	return example, got, ok, err
 }

@@ -3,8 +3,7 @@
 package examples
 
 import (
-	"math"
-	"slices"
+	"cmp"
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/types"
@@ -43,26 +42,11 @@ func Held(record grammar.Value, field grammar.Field) (grammar.Value, bool) {
 	return v, err == nil && (field.MayBeAbsent || v != types.Convert(grammar.Value{}, field.Type))
 }
 
-// Literals returns the numbers and texts that an example holds, as literals of std.
-func Literals(e grammar.Example) []string {
-	if e.Literals != nil {
-		return e.Literals
+// Types lists the types of a function that an example is for: those of its parameters, and then its result's.
+func Types(c *grammar.Context, e grammar.Example) []*grammar.Type {
+	all := e.Types()
+	for i, param := range c.Params[:min(len(c.Params), len(e.Args))] {
+		all[i] = cmp.Or(all[i], param.Type)
 	}
-	var literals []string
-	Walk(append(slices.Clip(e.Args), e.Result), func(v grammar.Value) {
-		switch v.Type().Underlying() {
-		case types.Int:
-			v = types.Box(max(v.Int(), -v.Int(), 0))
-		case types.Float:
-			v = types.Box(math.Abs(v.Float()))
-		case types.Str:
-			v = types.Box(v.Str())
-		default:
-			return
-		}
-		if literal := v.String(); grammar.LiteralType(literal) != nil && !slices.Contains(literals, literal) {
-			literals = append(literals, literal)
-		}
-	})
-	return literals
+	return all
 }
