@@ -99,8 +99,15 @@ func (c *Context) CheckSyntax(source string) error {
 }
 
 // Check parses a function and checks its types. In the result, each expression
-// has its type and what it refers to. A fault is an [*Error].
+// has its type and what it refers to. A fault is an [*Error]. In CEL, cel-go has
+// the last word, if the program imports package plugin/cel.
 func (c *Context) Check(source string) (*Function, error) {
+	f, err := c.CheckTypes(source)
+	return c.lastCheck(source, f, err)
+}
+
+// CheckTypes is [Context.Check] without cel-go, which takes far longer. It is for sifting many candidates.
+func (c *Context) CheckTypes(source string) (*Function, error) {
 	f, err := checker.Source(c.ast(), source)
 	if err != nil {
 		return nil, advice.OnFunction(c.ast(), source, err)

@@ -27,9 +27,13 @@ type Interpreter struct {
 
 // NewInterpreter makes an interpreter with the default limits and no bindings.
 func NewInterpreter(c *Context) *Interpreter {
-	return &Interpreter{context: c, bound: interpreter.Bindings{
+	in := &Interpreter{context: c, bound: interpreter.Bindings{
 		Functions: map[*Function]interpreter.BoundFunc{}, Constants: map[*Constant]Value{},
 	}}
+	if c.Syntax().IsCEL() {
+		in.bound.CEL = c.ast()
+	}
+	return in
 }
 
 // Context is the context that the interpreter was made for.
@@ -51,7 +55,7 @@ func (in *Interpreter) RunCounted(f *Function, args []Value) (v Value, steps int
 	if f.Body == nil || f.Receiver != nil {
 		return Value{}, 0, fmt.Errorf("%s is not a free function with a body: check and run one that calls it", f.FullName())
 	}
-	return interpreter.Run(f.Body, args, in.bound, in.Root, in.Limits)
+	return interpreter.Call(f, args, in.bound, in.Root, in.Limits)
 }
 
 // takes is [types.Fits], and also lets an empty literal stand for a collection.
@@ -107,8 +111,9 @@ func (in *Interpreter) Unrunnable() []string {
 	for _, constant := range in.context.Constants {
 		note(constant.Name, constant.Body, in.bound.Constants[constant].Type() != nil, constant.Native.Type() != nil)
 	}
+	engine := in.context.ast().Engine()
 	for _, f := range in.context.Functions {
-		note(f.FullName(), f.Body, in.bound.Functions[f] != nil, f.Native != nil && (f.Name != "read" || in.Root != ""))
+		note(f.FullName(), f.Body, in.bound.Functions[f] != nil || engine != nil && engine.Implements(f), f.Native != nil && (f.Name != "read" || in.Root != ""))
 	}
 	listed := map[string]bool{}
 	for i := 0; i < len(names); i++ {

@@ -94,6 +94,7 @@ type Context struct {
 	IsLibrary bool        // it holds only the library's
 
 	syntax          *syntax.Syntax // nil for std
+	engine          *lazyEngine
 	typesByName     map[string]*types.Type
 	functionsByName map[memberName][]*Function
 	constantsByName map[string]*Constant
@@ -136,7 +137,9 @@ func (c *Context) Syntax() *syntax.Syntax {
 // WithSyntax returns a context with c's declarations, another syntax and another Result.
 func (c Context) WithSyntax(s *syntax.Syntax, result *types.Type) *Context {
 	if s != c.Syntax() {
-		c.Builtins = &Builtins{}
+		if c.Builtins, c.engine = new(Builtins), nil; s.IsCEL() {
+			c.engine = new(lazyEngine)
+		}
 	}
 	c.syntax, c.Result = s, result
 	return &c

@@ -3,6 +3,7 @@ package syntax
 import (
 	"fmt"
 	"strings"
+	"sync"
 
 	"github.com/guided/guided/internal/wording"
 )
@@ -41,8 +42,16 @@ type Error struct {
 	// Undeclared marks a TypeError that is a name which nothing declares.
 	Undeclared bool
 
-	advise *func() Advice // a pointer keeps Errors comparable
+	advise   *func() Advice // a pointer keeps Errors comparable
+	compiles *func() bool
 }
+
+// OutsideSubset reports whether the text is valid CEL all the same: cel-go compiles it, but it
+// uses something that the statically typed subset lacks. It is worked out when first asked for.
+func (e *Error) OutsideSubset() bool { return e.compiles != nil && (*e.compiles)() }
+
+// SetOutsideSubset gives the function that [Error.OutsideSubset] calls.
+func (e *Error) SetOutsideSubset(compiles func() bool) { e.compiles = new(sync.OnceValue(compiles)) }
 
 // Error gives "line:column: message", and then the advice.
 func (e *Error) Error() string {
@@ -52,6 +61,9 @@ func (e *Error) Error() string {
 		message += strings.TrimPrefix(Advice{Note: advice.Note}.String(), ";")
 	case advice != Advice{}:
 		message = cause + advice.String()
+	}
+	if e.OutsideSubset() {
+		message = "valid CEL, but outside the supported subset: " + message
 	}
 	return fmt.Sprintf("%d:%d: %s", e.Line, e.Column, message)
 }

@@ -17,7 +17,7 @@ type Value struct {
 	typ    *Type
 	number int64  // an Int, a Float's bits, a Bool or a Date
 	text   string // a Str or a Path
-	held   any    // a stdlib.Pair, a *record, a *collection or a *goValue; nil for the type's zero
+	held   any    // a stdlib.Pair, a *record, a *collection, an *opaque or a *goValue; nil for the type's zero
 }
 
 // record is a written record. A field that was left out is the zero Value.
@@ -45,6 +45,8 @@ func Same(a, b Value) (same, byParts bool) {
 	switch {
 	case a.held == nil && b.held == nil:
 		return a.number == b.number && a.text == b.text, false
+	case a.Opaque() != nil:
+		return a.text == b.text, false
 	case a.typ == Pair:
 		return a.pair() == b.pair(), false
 	case a.isGo() && b.isGo():
@@ -135,6 +137,7 @@ func (v Value) write(b *strings.Builder, inside map[*Type]bool) {
 	switch t := v.typ; {
 	case t == nil:
 		b.WriteString("<no value>")
+	case v.writeCEL(b, inside):
 	case t == Int:
 		b.WriteString(stdlib.I2s(v.number))
 	case t == Float:

@@ -85,5 +85,8 @@ func (r resolver) addVariables(declarations []*parser.Declaration) error {
 			r.Params = append(r.Params, types.Param{Name: constant.Name, Type: constant.Type})
 		}
 	}
+	if slices.Contains(r.Libraries, "protovalidate") && !r.HasGlobal(library.Now.Name) {
+		r.AddConstant(library.Now)
+	}
 	return nil
 }

@@ -7,8 +7,10 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"time"
 
 	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/internal/library"
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/internal/stdlib"
 )
@@ -46,6 +48,8 @@ var (
 type Bindings struct {
 	Functions map[*ast.Function]BoundFunc
 	Constants map[*ast.Constant]types.Value
+	// CEL is the context, if its engine is to run the expressions.
+	CEL *ast.Context
 }
 
 // BoundFunc runs a caller's function. A method's receiver is the first argument.
@@ -57,7 +61,8 @@ const bytesPerStep = 4
 // stepsPerPattern is what compiling a regular expression counts as.
 const stepsPerPattern = 200
 
-var errMissingArgument = errors.New("the function reads an argument that has no value")
+// ErrMissingArgument is the error for reading an argument that was given as the zero Value.
+var ErrMissingArgument = errors.New("the function reads an argument that has no value")
 
 // machine is the state of one run.
 type machine struct {
@@ -75,6 +80,23 @@ var machines = sync.Pool{New: func() any { return new(machine) }}
 
 // Run evaluates e on the arguments. Files may be read under root, unless that is "".
 func Run(e *ast.Expr, args []types.Value, b Bindings, root string, limits Limits) (result types.Value, steps int, err error) {
+	return run(args, b, root, limits, func(m *machine) (types.Value, error) { return m.eval(e, 0) })
+}
+
+// Call is [Run] for the body of f.
+func Call(f *ast.Function, args []types.Value, b Bindings, root string, limits Limits) (result types.Value, steps int, err error) {
+	if b.CEL == nil || !isRule(b.CEL, f) {
+		return Run(f.Body, args, b, root, limits)
+	}
+	return RunProgram(ast.Program{Source: f.Body.Parenthesized(0).String(), Result: f.Result}, args, b, limits)
+}
+
+// RunProgram is [Run] for a text of CEL.
+func RunProgram(p ast.Program, args []types.Value, b Bindings, limits Limits) (result types.Value, steps int, err error) {
+	return run(nil, b, "", limits, func(m *machine) (types.Value, error) { return m.program(p, args) })
+}
+
+func run(args []types.Value, b Bindings, root string, limits Limits, start func(*machine) (types.Value, error)) (result types.Value, steps int, err error) {
 	m := machines.Get().(*machine)
 	m.Bindings, m.root, m.limits, m.steps, m.depth = b, root, limits.orDefaults(), 0, 0
 	m.stack, m.variables = append(m.stack[:0], args...), m.variables[:0]
@@ -89,7 +111,7 @@ func Run(e *ast.Expr, args []types.Value, b Bindings, root string, limits Limits
 			result, err = types.Value{}, failure
 		}
 	}()
-	result, err = m.eval(e, 0)
+	result, err = start(m)
 	return result, steps, err
 }
 
@@ -116,12 +138,17 @@ func (m *machine) eval(e *ast.Expr, frame int) (v types.Value, err error) {
 	if err := m.enter(); err != nil {
 		return v, err
 	}
+	if m.CEL != nil && !isData(e) {
+		v, err = m.fragment(e, frame)
+		m.depth--
+		return v, err
+	}
 	switch e.Kind {
 	case ast.LiteralExpr:
 		v = e.Value
 	case ast.ParamExpr:
 		if v = m.stack[frame+e.Param]; v.Type() == nil {
-			err = errMissingArgument
+			err = ErrMissingArgument
 		}
 	case ast.ConstantExpr:
 		v, err = m.constant(e.Constant)
@@ -177,6 +204,9 @@ func (m *machine) constant(constant *ast.Constant) (types.Value, error) {
 	if constant.Body != nil {
 		return m.eval(constant.Body, 0)
 	}
+	if constant == library.Now {
+		return types.NewTimestamp(time.Now()), nil
+	}
 	if constant.Native.Type() == nil {
 		return types.Value{}, fmt.Errorf("the constant %s %w", constant.Name, ErrUnbound)
 	}
@@ -192,10 +222,12 @@ func (m *machine) call(e *ast.Expr, frame int) (types.Value, error) {
 		}
 		m.stack = append(m.stack, v)
 	}
-	f := e.Function
+	return m.apply(e.Function, base)
+}
+
+// apply calls f on the stack from base up, and pops that.
+func (m *machine) apply(f *ast.Function, base int) (v types.Value, err error) {
 	bound := m.Functions[f]
-	var v types.Value
-	var err error
 	if bound == nil && f.Body != nil {
 		v, err = m.eval(f.Body, len(m.stack)-len(f.Params))
 	} else {

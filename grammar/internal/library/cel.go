@@ -4,6 +4,7 @@ import (
 	"embed"
 	"slices"
 
+	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/types"
 )
 
@@ -26,11 +27,22 @@ func (l CELLibrary) Declarations() string {
 
 // CEL has the libraries by name.
 var CEL = map[string]CELLibrary{
-	"standard":    {file: "standard"},
-	"optionals":   {file: "optionals", Features: types.Optionals},
+	"core":        {},
 	"mixed_order": {Features: types.MixedOrder},
-	"extensions":  {includes: []string{"standard", "optionals"}},
+	"standard":    {file: "standard"},
+	"optionals":   {file: "optionals", includes: []string{"standard"}, Features: types.Optionals},
+	"strings_v2":  {file: "strings_v2", includes: []string{"standard"}},
+	"strings":     {file: "strings", includes: []string{"strings_v2"}},
+	"sets":        {file: "sets", includes: []string{"standard"}},
+	"lists":       {file: "lists", includes: []string{"standard"}, Macros: []types.Op{types.SortBy}},
+	"extensions":  {includes: []string{"optionals", "strings", "sets", "lists"}},
+
+	"kubernetes":    {file: "kubernetes", includes: []string{"optionals", "strings_v2", "sets", "lists", "mixed_order"}},
+	"protovalidate": {file: "protovalidate", includes: []string{"strings", "mixed_order"}},
 }
+
+// Now is the constant that protovalidate's library has. The interpreter reads the clock for it.
+var Now = &ast.Constant{Name: "now", Type: types.Timestamp, Doc: "The time of the validation.", Native: types.Zero(types.Timestamp)}
 
 // CELClosure lists the libraries that some include, themselves too, in a fixed order. A file that names none has "extensions".
 func CELClosure(names []string) []string {
