@@ -136,12 +136,19 @@ func (in *Interpreter) ParseExamples(sources []string, function string, hole Hol
 			errs[i] = errors.New("found an empty list or map, which does not tell its type: write the type in the signature, or add an example with elements there")
 		}
 		if errs[i] != nil {
-			// Not wrapped, or callers would take this bad input for an ill-typed function.
-			return nil, fmt.Errorf("example %d: %v", i+1, errs[i])
+			return nil, &ExampleError{i, errs[i].Error()}
 		}
 	}
 	return examples, nil
 }
+
+// An ExampleError is a fault in one of several examples. It wraps no [*Error], which would be taken for the function's.
+type ExampleError struct {
+	Index int // from 0
+	Cause string
+}
+
+func (e *ExampleError) Error() string { return fmt.Sprintf("example %d: %s", e.Index+1, e.Cause) }
 
 func isUntold(t *Type) bool { return t != nil && t.IsBottom() }
 
