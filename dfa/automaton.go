@@ -20,6 +20,9 @@ type Automaton struct {
 	written           syntax.Declarations // its arity counts whatever the options say
 	renames           bool                // for repair: a hole may give a name that is also written
 
+	template *grammar.Template // nil if it came from none
+	texts    [][]string        // the functions that it came from, if any
+
 	hint string // ends the error if nothing matches and nothing else explains it
 	// diagnose names what is wrong with the written lexemes, if it can tell.
 	diagnose func(c *grammar.Context, unknown []string) error
@@ -45,18 +48,20 @@ func (a *Automaton) addState() int32 {
 	return int32(len(a.states) - 1)
 }
 
-func (a *Automaton) typedOptions(o Options) grammar.TypedOptions {
+func (a *Automaton) typedOptions(o Options, collections bool) grammar.TypedOptions {
 	declared := slices.Clone(a.written.Names)
 	for _, name := range a.written.Perhaps {
 		if !slices.Contains(declared, name) && !o.Context.Declares(name) {
 			declared = append(declared, name)
 		}
 	}
-	var literals []string
+	var literals, written []string
 	for _, s := range a.states {
 		for _, e := range s.edges {
 			if o.Context.Syntax().IsLiteral(e.label) {
 				literals = append(literals, e.label)
+			} else if collections {
+				written = append(written, e.label)
 			}
 		}
 	}
@@ -71,5 +76,30 @@ func (a *Automaton) typedOptions(o Options) grammar.TypedOptions {
 	if !a.renames {
 		options.Reserved = declared
 	}
+	if collections {
+		options.Collections, options.Types, options.Written = true, a.writtenTypes(o), written
+		options.Bound, options.Keys, options.Rebinds = a.written.Bound, a.written.Keys, a.renames
+		options.Depth, options.FewVariables = o.Depth, o.counts
+	}
 	return options
+}
+
+// writtenTypes lists the collections of the options, and those that the automaton's signatures and expressions have.
+func (a *Automaton) writtenTypes(o Options) []*grammar.Type {
+	c, found := o.Context, slices.Clone(o.Types)
+	for _, name := range a.written.Types {
+		if t := c.Type(name); t != nil {
+			found = append(found, t)
+		}
+	}
+	if !a.written.HasCollections && len(a.written.Bound) == 0 && !c.Extended {
+		return found
+	}
+	if a.template != nil {
+		found = append(found, c.WrittenTypes(a.template.Items)...)
+	}
+	for _, lexemes := range a.texts {
+		found = append(found, c.WrittenTypes(syntax.WrittenItems(lexemes))...)
+	}
+	return found
 }

@@ -4,7 +4,12 @@ package dfa
 // of its first symbol and the rest, and equal rests are one symbol: all the
 // functions that take an Int share the work for `( Int )`.
 
-import "github.com/guided/guided/grammar"
+import (
+	"slices"
+
+	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/typed"
+)
 
 // symbol numbers the terminals, then the nonterminals, then the pairs.
 type symbol = int32
@@ -17,6 +22,7 @@ type rule struct {
 	head, body symbol
 	length     int32
 	guard      grammar.Guard
+	scoping    typed.Scoping
 }
 
 type binaryGrammar struct {
@@ -27,6 +33,7 @@ type binaryGrammar struct {
 	byHead  lists
 	byFirst lists   // only the rules that hold for every signature
 	guarded []int32 // the others, but for the macros' own
+	rangeOf intMap  // (a choice of ranges, a variable's type) to the range
 
 	// Expanding macros adds pairs later, under the language's lock.
 	pairs  []pair
@@ -44,7 +51,10 @@ func binarize(typed *grammar.Typed) *binaryGrammar {
 	}
 	for i, r := range typed.Rules {
 		g.rules[i] = g.rule(r.Head, r.Body)
-		g.rules[i].guard = r.Guard
+		g.rules[i].guard, g.rules[i].scoping = r.Guard, r.Scoping
+		if ranges := g.rules[i].head; g.isRanges(ranges) {
+			*g.rangeOf.at(pairKey(ranges, g.binds(g.rules[i].body))) = g.rules[i].body
+		}
 		if r.Guard != 0 && !g.isMacro(g.rules[i].head) {
 			g.guarded = append(g.guarded, int32(i))
 		}
@@ -102,40 +112,48 @@ func (g *binaryGrammar) isMacro(s symbol) bool {
 	return g.isNonterminal(s) && g.Nonterminals[s-g.firstNonterminal].Inline
 }
 
+func (g *binaryGrammar) isRanges(s symbol) bool {
+	return g.isNonterminal(s) && g.Nonterminals[s-g.firstNonterminal].IsRanges
+}
+
+// binds is the type of the variable that a range tells, as the head of the rules that read it. It is none for any other symbol.
+func (g *binaryGrammar) binds(s symbol) symbol {
+	if !g.isNonterminal(s) || g.Nonterminals[s-g.firstNonterminal].Binds == 0 {
+		return none
+	}
+	return g.symbol(g.Nonterminals[s-g.firstNonterminal].Binds)
+}
+
+// firstLexeme is for a symbol that starts with a terminal.
+func (g *binaryGrammar) firstLexeme(s symbol) grammar.Lexeme {
+	first, _ := g.split(s)
+	return grammar.Symbol(first).Lexeme()
+}
+
 // rulesFor returns the guarded rules that hold for a whole signature, with their macros expanded.
-func (g *binaryGrammar) rulesFor(s *grammar.Signature) []rule {
-	var rules []rule
-	var body []grammar.Symbol
-	for _, i := range g.guarded {
-		if r := &g.Rules[i]; g.Decide(s, r.Guard) == grammar.Holds {
-			if body = g.expand(body[:0], r.Body, s); body != nil {
-				rules = append(rules, g.rule(r.Head, body))
+func (g *binaryGrammar) rulesFor(s *grammar.Signature) (rules []rule) {
+	var expand func(r grammar.Rule, from int)
+	expand = func(r grammar.Rule, from int) {
+		for ; from < len(r.Body); from++ {
+			macro := g.symbol(r.Body[from])
+			if !g.isMacro(macro) {
+				continue
 			}
+			for _, i := range g.byHead.of(macro) {
+				if inner := &g.Rules[i]; g.Decide(s, inner.Guard) == grammar.Holds {
+					body := slices.Concat(r.Body[:from], inner.Body, r.Body[from+1:])
+					expand(grammar.Rule{Head: r.Head, Body: body, Scoping: max(r.Scoping, inner.Scoping)}, from)
+				}
+			}
+			return
+		}
+		rules = append(rules, g.rule(r.Head, r.Body))
+		rules[len(rules)-1].scoping = r.Scoping
+	}
+	for _, i := range g.guarded {
+		if g.Decide(s, g.Rules[i].Guard) == grammar.Holds {
+			expand(g.Rules[i], 0)
 		}
 	}
 	return rules
-}
-
-// expand returns nil if some macro has no rule that holds.
-func (g *binaryGrammar) expand(dst, body []grammar.Symbol, s *grammar.Signature) []grammar.Symbol {
-	for _, part := range body {
-		if !g.isMacro(g.symbol(part)) {
-			dst = append(dst, part)
-			continue
-		}
-		var chosen []grammar.Symbol
-		for _, i := range g.byHead.of(g.symbol(part)) {
-			if g.Decide(s, g.Rules[i].Guard) == grammar.Holds {
-				chosen = g.Rules[i].Body
-				break
-			}
-		}
-		if chosen == nil {
-			return nil
-		}
-		if dst = g.expand(dst, chosen, s); dst == nil {
-			return nil
-		}
-	}
-	return dst
 }

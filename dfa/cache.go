@@ -17,21 +17,22 @@ type cache struct {
 	// fields that writers change off their cache line, which has 128 bytes on Apple silicon.
 	_ [128]byte
 
-	lrStates   map[string]*lrState
-	closures   map[string]*closure
-	tables     map[string]*table
-	bytes      atomic.Int64
-	maxBytes   int // 0: stateCacheBytes
-	lastID     uint64
-	lookaheads atomic.Uint32
-	indexBytes atomic.Int64
+	lrStates    map[string]*lrState
+	closures    map[string]*closure
+	tables      map[string]*table
+	innerTables map[innerKey]*table
+	bytes       atomic.Int64
+	maxBytes    int // 0: stateCacheBytes
+	lastID      uint64
+	lookaheads  atomic.Uint32
+	indexBytes  atomic.Int64
 }
 
 func (c *cache) flush() {
 	c.transitions.Clear()
 	c.results.Clear()
 	c.lrStates, c.closures = map[string]*lrState{}, map[string]*closure{}
-	c.tables = map[string]*table{}
+	c.tables, c.innerTables = map[string]*table{}, map[innerKey]*table{}
 	c.bytes.Store(0)
 }
 

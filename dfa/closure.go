@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/typed"
 )
 
 // goal is a nonterminal that may start here, a position at which it may end,
@@ -84,11 +85,21 @@ func (l *Language) closureOf(t *table, at position, seeds []goal) *closure {
 		if after == dead {
 			return
 		}
-		cost := &costs[grammar.Symbol(first).Lexeme()]
+		lexeme, inside, cost := grammar.Symbol(first).Lexeme(), t, int32(unreachable)
+		if r.scoping == typed.Binds { // how the variable is spelled changes no length
+			inside = l.inner(t, none, lexeme, lexeme)
+		}
 		for _, goal := range p.goalsOf(r.head) {
-			if length := l.span(t, rest, after, goal.end); length < unreachable {
-				*cost = min(*cost, 1+length+goal.outside)
+			if length := l.span(inside, rest, after, goal.end); length < unreachable {
+				cost = min(cost, 1+length+goal.outside)
 			}
+		}
+		if r.scoping == 0 {
+			costs[lexeme] = min(costs[lexeme], cost)
+			return
+		}
+		for lexeme := range l.spellings(t, at, r) {
+			costs[lexeme] = min(costs[lexeme], cost)
 		}
 	}
 	for i, goal := range p.goals {
@@ -130,7 +141,11 @@ func (l *Language) leftCorners(t *table, at position, queue []goal) []goal {
 		}
 		for _, r := range l.grammar.byHead.of(next.nonterminal) {
 			r := l.grammar.rules[r]
-			if first, rest := l.grammar.split(r.body); r.guard == 0 && !l.grammar.isTerminal(first) {
+			switch first, rest := l.grammar.split(r.body); {
+			case r.guard != 0 || l.grammar.isTerminal(first):
+			case l.grammar.isRanges(first):
+				queue = l.appendRangeGoals(queue, t, at, first, rest, next.end, next.outside)
+			default:
 				queue = l.appendGoals(queue, t, at, first, rest, next.end, next.outside)
 			}
 		}

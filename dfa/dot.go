@@ -17,6 +17,10 @@ const maxDotStates = 20_000
 // the pool. States with the same future are merged, so it is the minimal one.
 // Past a limit it writes nothing.
 func (l *Language) WriteDot(w io.Writer) error {
+	l, err := l.Counted()
+	if err != nil {
+		return err
+	}
 	d := &drawing{walker: l.Walk(), byStack: map[string]int{}, byFuture: map[string]int{}}
 	start, ok := d.state()
 	if err := l.Err(); err != nil {
@@ -25,7 +29,7 @@ func (l *Language) WriteDot(w io.Writer) error {
 	if !ok {
 		return limitError("the determinized automaton has more than %d states to draw; write more of the template, or lower --max-length", maxDotStates)
 	}
-	_, err := fmt.Fprintf(w, "digraph guided {\n  rankdir=LR;\n  node [shape=circle, label=\"\", width=0.2];\n"+
+	_, err = fmt.Fprintf(w, "digraph guided {\n  rankdir=LR;\n  node [shape=circle, label=\"\", width=0.2];\n"+
 		"  start [shape=point, width=0.05];\n  start -> %d;\n%s}\n", start, &d.lines)
 	return err
 }
@@ -61,7 +65,7 @@ func (d *drawing) state() (int, bool) {
 	}
 	final, labels := false, map[int][]string{}
 	for _, move := range w.Moves() {
-		if final = final || move.Lexeme == grammar.End; move.Lexeme <= grammar.OpenStr {
+		if final = final || move.Lexeme == grammar.End; move.Lexeme == grammar.End || move.Lexeme.IsOpen() {
 			continue
 		}
 		w.Advance(move.Lexeme)

@@ -18,7 +18,7 @@ func FromEdits(s *syntax.Syntax, lexemes []string, edits int) (*Automaton, error
 	if err := checkEdits(lexemes, edits); err != nil {
 		return nil, err
 	}
-	a := &Automaton{defaultMaxLength: len(lexemes) + edits, renames: true, written: s.BrokenDeclarations(lexemes)}
+	a := &Automaton{defaultMaxLength: len(lexemes) + edits, renames: true, written: s.BrokenDeclarations(lexemes), texts: [][]string{lexemes}}
 
 	width := int32(edits + 1)
 	a.states = make([]nfaState, (len(lexemes)+1)*(edits+1))
@@ -58,7 +58,7 @@ func checkEdits(lexemes []string, edits int) error {
 
 // FromFunctions returns the automaton of just these functions, each given as lexemes.
 func FromFunctions(s *syntax.Syntax, functions [][]string) *Automaton {
-	a := &Automaton{states: make([]nfaState, 1)}
+	a := &Automaton{states: make([]nfaState, 1), texts: functions}
 	for _, lexemes := range functions {
 		at := int32(0)
 		for _, lexeme := range lexemes {
@@ -68,13 +68,7 @@ func FromFunctions(s *syntax.Syntax, functions [][]string) *Automaton {
 		}
 		a.states[at].final = true
 		a.defaultMaxLength = max(a.defaultMaxLength, len(lexemes))
-		written := s.BrokenDeclarations(lexemes)
-		a.written.Arity = max(a.written.Arity, written.Arity)
-		for _, name := range written.Names {
-			if !slices.Contains(a.written.Names, name) {
-				a.written.Names = append(a.written.Names, name)
-			}
-		}
+		a.written.Merge(s.BrokenDeclarations(lexemes))
 	}
 	return a
 }

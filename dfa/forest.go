@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/typed"
 )
 
 // unreachable is a length that no word has. A few of them add up without overflow.
@@ -25,6 +26,10 @@ type forest struct {
 	from   intMap          // (nonterminal, state) to the first of a list of nodes
 
 	before, after []int32 // by state: the fewest lexemes from the start, and to the sink
+
+	scopings       []typed.Scoping // by edge; nil if none has one
+	shortestScoped int32           // outside all binders, no shorter word depends on an edge that has one
+	unfolding      *unfolding      // if this is a copy with a node for each scope
 }
 
 type node struct {
@@ -71,7 +76,7 @@ type foundNode struct {
 }
 
 type foundEdge struct {
-	edge
+	edge // with the index of its rule in place of its guard
 	next int32
 }
 
@@ -219,7 +224,7 @@ func (b *forestBuilder) settle(id int32, rules, asFirst, asRest []int32) {
 	}
 	for _, i := range rules {
 		r := g.rules[i]
-		b.link(b.reach(r.head, n.from, n.to, n.least), edge{id, none, int32(r.guard)})
+		b.link(b.reach(r.head, n.from, n.to, n.least), edge{id, none, i})
 	}
 	for _, i := range asFirst {
 		for m := b.starts.get(pairKey(g.pairs[i].rest, n.to)); m != none; m = b.found.at(m).nextFrom {
@@ -268,6 +273,7 @@ func (b *forestBuilder) keepReachable(starts []bodyStart, roots []grammar.Symbol
 	b.nodes, b.edges, b.guards = make([]node, 0, len(kept)+1), make([]edge, 0, edges), []grammar.Guard{0}
 	var guardIndex intMap
 	*guardIndex.at(0) = 0
+	b.shortestScoped = unreachable
 	for i, id := range kept {
 		n, firstEdge := b.found.at(id).node, int32(len(b.edges))
 		for link := n.firstEdge; link != none; link = b.links.at(link).next {
@@ -275,6 +281,10 @@ func (b *forestBuilder) keepReachable(starts []bodyStart, roots []grammar.Symbol
 			e.left = renumbered[e.left]
 			if e.right != none {
 				e.right = renumbered[e.right]
+			} else {
+				r := &b.grammar.rules[e.guard]
+				e.guard = int32(r.guard)
+				b.noteScoping(r.scoping, n.least, edges)
 			}
 			index := guardIndex.at(uint64(e.guard))
 			if *index == none {
@@ -293,3 +303,21 @@ func (b *forestBuilder) keepReachable(starts []bodyStart, roots []grammar.Symbol
 	}
 	b.nodes = append(b.nodes, node{firstEdge: int32(len(b.edges))})
 }
+
+// noteScoping is for the edge that is about to be added, of so many in all.
+func (b *forestBuilder) noteScoping(scoping typed.Scoping, least int32, edges int) {
+	if scoping == 0 {
+		return
+	}
+	if b.scopings == nil {
+		b.scopings = make([]typed.Scoping, edges)
+	}
+	if b.scopings[len(b.edges)] = scoping; scoping == typed.Unbound {
+		b.shortestScoped = min(b.shortestScoped, least)
+	} else if scoping == typed.Binds {
+		b.shortestScoped = min(b.shortestScoped, least+shortestRange)
+	}
+}
+
+// shortestRange is the length of `xs.all(`.
+const shortestRange = 4

@@ -91,7 +91,7 @@ func (o *headerProduct) noteLive(g *grammar.Typed, stage grammar.Stage, e gramma
 	if root, ok := g.RootAfter(e); ok {
 		o.roots, o.rootEdges = append(o.roots, root), append(o.rootEdges, key)
 	}
-	o.hasHoleNames = o.hasHoleNames || !e.Terminal.WrittenOnly() && (e.Next+1).ReadsParameterType()
+	o.hasHoleNames = o.hasHoleNames || !e.Terminal.WrittenOnly() && g.Outer(e.Next) == e.Next && (e.Next+1).ReadsParameterType()
 }
 
 // extend reads an edge, unless that leaves no room for a body by the syntax alone.
@@ -126,12 +126,15 @@ func (l *Language) remaining(h *header, w *weights) int32 {
 		}
 		// Each choice of a parameter's type asks this, and there may be thousands of return types.
 		w.mu.Lock()
-		known := w.anyRoot.at(pairKey(start.state, atLeast))
-		if *known == none {
-			*known = l.shortestBody(w, l.headers.roots, start.state, atLeast)
-		}
-		best = min(best, start.length+*known)
+		known := w.anyRoot.get(pairKey(start.state, atLeast))
 		w.mu.Unlock()
+		if known == none { // without the lock, since this may be stopped
+			known = l.shortestBody(w, l.headers.roots, start.state, atLeast)
+			w.mu.Lock()
+			*w.anyRoot.at(pairKey(start.state, atLeast)) = known
+			w.mu.Unlock()
+		}
+		best = min(best, start.length+known)
 	}
 	return best
 }
@@ -139,8 +142,8 @@ func (l *Language) remaining(h *header, w *weights) int32 {
 func (l *Language) shortestBody(w *weights, roots []grammar.Symbol, from, atLeast int32) int32 {
 	best := int32(unreachable)
 	for _, root := range roots {
-		if n := l.forest.find(l.grammar.symbol(root), from, l.pattern.sink()); n != none {
-			best = min(best, w.firstLength(n, atLeast))
+		if n := l.forest.find(l.grammar.symbol(root), from, l.pattern.sink()); n != none && l.forest.nodes[n].least < best {
+			best = min(best, l.firstLength(w, n, nil, atLeast))
 		}
 	}
 	return best

@@ -67,7 +67,7 @@ func (l *Language) number() (_ *numbering, err error) {
 		poll(l.ctx)
 		h, b := headers.at(i), &x.blocks[i]
 		b.signature, b.shortest, b.longest = h.signature, max(l.shortest-h.used, 1), l.limit-h.used
-		b.root = l.forest.find(l.grammar.root(&h.signature), h.state, l.pattern.sink())
+		b.root = x.plan.forest.locate(l.forest.find(l.grammar.root(&h.signature), h.state, l.pattern.sink()), nil)
 		if groupOf[i] = none; b.root == none {
 			continue
 		}
@@ -88,7 +88,7 @@ func (l *Language) number() (_ *numbering, err error) {
 	}
 	x.countBlocks(keys, groupBy(len(keys), headers.len, func(i int32) int32 { return groupOf[i] }))
 	x.byHeader = sync.OnceValue(x.mapHeaders)
-	l.indexBytes.Add(int64(160*len(x.blocks) + 16*len(l.forest.edges) + 4*x.plan.cells))
+	l.indexBytes.Add(int64(160*len(x.blocks) + 16*len(x.plan.forest.edges) + 4*x.plan.cells))
 	return x.numbering, nil
 }
 

@@ -15,6 +15,6 @@ func (w *Walker) IsBounded() bool {
 func (l *Language) Writes(text string) bool {
 	lexeme, ok := l.grammar.Lookup(text)
 	return ok && slices.ContainsFunc(l.pattern.states, func(s patternState) bool {
-		return slices.ContainsFunc(s.labels, func(edge label) bool { return edge.lexeme == lexeme })
+		return slices.ContainsFunc(s.labels, func(edge arc) bool { return edge.lexeme == lexeme })
 	})
 }

@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"slices"
 	"sort"
+	"sync"
 	"sync/atomic"
 
 	"github.com/guided/guided/grammar"
@@ -32,7 +33,12 @@ type Options struct {
 	PoolOnly   bool     // a walk, like a count, takes no literal from outside the pool
 	SyntaxOnly bool     // ignore the types; for measuring what they are worth
 
-	ExtraLength int // added to the default MaxLength
+	ExtraLength int             // added to the default MaxLength
+	Types       []*grammar.Type // collections to have beside the context's and the automaton's, such as those of examples
+	Depth       int             // how deep the binders nest that holes name; 0: three; negative: there are none
+	Basic       bool            // no lists and maps, nor what came with them, unless the context has them
+
+	counts bool // the forms are those that are counted: see forms.go
 }
 
 // DefaultOptions returns the command line's defaults for a context.
@@ -48,6 +54,8 @@ func (o Options) validate() error {
 		return errors.New("the arity and the lengths cannot be negative")
 	case o.Arity > MaxArity:
 		return limitError("the arity is %d; the limit is %d", o.Arity, MaxArity)
+	case o.Depth > MaxDepth:
+		return limitError("the depth of binders is %d; the limit is %d", o.Depth, MaxDepth)
 	case max(o.MaxLength, o.Length) > MaxLength:
 		return limitError("the length is %d lexemes; the limit is %d", max(o.MaxLength, o.Length), MaxLength)
 	}
@@ -64,6 +72,8 @@ type Language struct {
 // intersection is what a language shares with those that [Language.WithContext] makes of it.
 type intersection struct {
 	options Options
+	source  *Automaton
+	prefix  []string // of WithPrefix
 	grammar *binaryGrammar
 	pattern *pattern
 	headers headerProduct
@@ -74,9 +84,11 @@ type intersection struct {
 	allOn, allOff   *weights // with every guard taken to hold, and with none
 	guards          guardTable
 	lengthPlan      *plan // only if there is a least length
+	parents         func() *parentIndex
 
 	start      atomic.Pointer[transition]
 	index      memo.Once[*numbering]
+	counted    memo.Once[*Language]
 	weights    weightCache
 	lastChoice []atomic.Int32 // by stage: the edge by which canFinish last succeeded
 
@@ -105,23 +117,23 @@ func CompileContext(ctx context.Context, a *Automaton, o Options) (*Language, er
 	return l, err
 }
 
-// compile leaves [ErrEmpty] unexplained.
-func compile(ctx context.Context, a *Automaton, o Options) (_ *Language, err error) {
+func compileForms(ctx context.Context, a *Automaton, o Options, collections bool) (_ *Language, err error) {
 	defer catch(&err)
-	if err := o.validate(); err != nil {
-		return nil, err
-	}
-	typedOptions := a.typedOptions(o)
+	typedOptions := a.typedOptions(o, collections)
 	switch {
 	case typedOptions.Arity > MaxArity:
 		return nil, limitError("the signature has %d parameters; the limit on the arity is %d", typedOptions.Arity, MaxArity)
-	case len(typedOptions.Declared) > syntax.MaxNames:
-		return nil, limitError("the signatures declare more than %d names", syntax.MaxNames)
+	case max(len(typedOptions.Declared), len(typedOptions.Bound), len(typedOptions.Keys)) > syntax.MaxNames:
+		return nil, limitError("the functions declare more than %d names", syntax.MaxNames)
 	case o.MaxLength == 0 && a.defaultMaxLength > MaxLength+defaultRoom:
 		return nil, limitError("the automaton's words have up to %d lexemes; the limit on the length is %d", a.defaultMaxLength-defaultRoom, MaxLength)
 	}
 	o.MaxLength = cmp.Or(o.MaxLength, o.Length, min(a.defaultMaxLength+max(o.ExtraLength, 0), MaxLength))
 	rules := (2*typedOptions.Arity+rulesPerType)*len(o.Context.Types) + len(o.Context.Functions) + len(typedOptions.Literals)
+	if collections {
+		types := 2 * (len(o.Context.Types) + len(typedOptions.Types))
+		rules += (2*typedOptions.Arity + rulesPerType + 3*len(typedOptions.Bound)) * types
+	}
 	if rules > maxRules {
 		return nil, limitError("the grammar has more than %d rules; lower --arity, or declare fewer types", maxRules)
 	}
@@ -146,7 +158,11 @@ func compile(ctx context.Context, a *Automaton, o Options) (_ *Language, err err
 	if shortest > 0 {
 		shortest++
 	}
-	return newLanguage(ctx, o, g, p, int32(shortest), int32(longest+1))
+	l, err := newLanguage(ctx, o, g, p, int32(shortest), int32(longest+1))
+	if err == nil {
+		l.source = a
+	}
+	return l, err
 }
 
 func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, shortest, limit int32) (_ *Language, err error) {
@@ -171,6 +187,7 @@ func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, s
 	if l.forest, err = intersect(ctx, l.grammar, p, starts, l.headers.roots, limit); err != nil {
 		return nil, err
 	}
+	l.parents = sync.OnceValue(l.newParentIndex)
 	if shortest > 0 {
 		if l.lengthPlan, err = newPlan(l); err != nil {
 			return nil, err
@@ -280,18 +297,32 @@ func (l *Language) WithPrefix(lexemes []string) (*Language, error) {
 			return nil, fmt.Errorf("%w: %q is not a lexeme of the language", ErrEmpty, text)
 		}
 	}
-	narrowed, err := newLanguage(l.ctx, l.options, l.grammar.Typed, l.pattern.withPrefix(prefix), l.shortest, l.limit)
+	// The pattern takes any variable for another, so only a walk can tell that the prefix has the right ones.
+	if w := l.Walk(); l.grammar.Depth > 0 && slices.ContainsFunc(prefix, func(lexeme grammar.Lexeme) bool { return !w.Advance(lexeme) }) {
+		return nil, cmp.Or(l.Err(), ErrEmpty)
+	}
+	narrowed, err := newLanguage(l.ctx, l.options, l.grammar.Typed, l.pattern.withPrefix(prefix, l.grammar.HoleVariables), l.shortest, l.limit)
 	if err == nil {
-		narrowed.binding = l.binding
+		narrowed.binding, narrowed.source, narrowed.prefix = l.binding, l.source, l.prefix
+		if len(lexemes) > len(l.prefix) {
+			narrowed.prefix = slices.Clone(lexemes)
+		}
 	}
 	return narrowed, err
 }
 
-// Index counts the language over its pool of literals. The work is done once.
+// Index counts the language of [Language.Counted] over its pool of literals. The work is done once.
+// The count is 0 if all functions have a form or a literal that is not counted.
 func (l *Language) Index() (*Index, error) {
-	n, err := l.index.Get(l.ctx, l.number)
+	counted, err := l.Counted()
+	if errors.Is(err, ErrEmpty) {
+		return &Index{l, &numbering{byHeader: func() map[string]int { return nil }}}, nil
+	} else if err != nil {
+		return nil, err
+	}
+	n, err := counted.index.Get(l.ctx, counted.number)
 	if err != nil {
 		return nil, err
 	}
-	return &Index{l, n}, nil
+	return &Index{counted, n}, nil
 }

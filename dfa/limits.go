@@ -9,12 +9,15 @@ import (
 const (
 	MaxLength = 4096    // lexemes in a function
 	MaxArity  = 64      // parameters
+	MaxDepth  = 8       // binders that holes nest
 	MaxEdits  = 8       // edits in a repair
 	MaxStates = 200_000 // states of the user's automaton, before and after determinizing
 
 	maxRules           = 4_000_000     // of the typed grammar, by an estimate
 	maxDeterminizeWork = 20_000_000    // states gathered into sets
 	maxForestSize      = 4_000_000     // nodes and edges of the intersection
+	maxUnfoldedSize    = 12_000_000    // the same with a copy for each scope, in a count
+	maxLabels          = 1_000_000     // least lengths that depend on the scope
 	maxSearchWork      = 300_000_000   // edges weighed while looking for signatures
 	maxSignatures      = 500_000       // signatures that are counted one by one
 	maxCountWork       = 1_000_000_000 // multiplications in a count

@@ -16,6 +16,7 @@ import (
 	"slices"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/typed"
 	"github.com/guided/guided/internal/memo"
 )
 
@@ -133,15 +134,14 @@ func (l *Language) shift(f *lrState, s *scope, lexeme grammar.Lexeme) *transitio
 	switch name := l.nameIn(f, s, lexeme); {
 	case name != nil && name.least < unreachable:
 		first, _ := l.grammar.split(name.body)
-		t = l.successor(f, first, f.at, []rule{name.rule})
+		t = l.successor(f, first, lexeme, f.at, []rule{name.rule})
 	case !isMove:
 	case f.header != nil:
 		return l.shiftHeader(key, f.header, lexeme)
 	default:
-		for _, writtenOnly := range []bool{false, true} {
-			terminal := symbol(lexeme.Terminal(writtenOnly))
-			if to := l.step(f.at, terminal); to != dead && t.to == nil {
-				t = l.successor(f, terminal, to, f.table.rules)
+		for _, terminal := range []grammar.Symbol{lexeme.Terminal(false), lexeme.Terminal(true), typed.Variable.Terminal(false)} {
+			if to := l.step(f.at, symbol(terminal)); to != dead && t.to == nil {
+				t = l.successor(f, symbol(terminal), lexeme, to, f.table.rules)
 			}
 		}
 	}
@@ -172,12 +172,13 @@ func (l *Language) goTo(f *lrState, nonterminal symbol, at position) *transition
 	if t := l.transitions.Get(key); t != nil {
 		return t
 	}
-	return l.remember(key, l.successor(f, nonterminal, at, nil))
+	return l.remember(key, l.successor(f, nonterminal, grammar.End, at, nil))
 }
 
-// successor moves the dot past a symbol, in f's kernel and in its closure.
-func (l *Language) successor(f *lrState, past symbol, to position, signatureRules []rule) transition {
+// successor moves the dot past a symbol, in f's kernel and in its closure. A terminal comes with its spelling.
+func (l *Language) successor(f *lrState, past symbol, spelling grammar.Lexeme, to position, signatureRules []rule) transition {
 	var items []item
+	t := f.table
 	for _, it := range f.items {
 		if first, rest := l.grammar.split(it.rest); first == past {
 			it.rest = rest
@@ -185,21 +186,41 @@ func (l *Language) successor(f *lrState, past symbol, to position, signatureRule
 		}
 	}
 	begin := func(r rule) {
-		if first, rest := l.grammar.split(r.body); first == past {
-			for _, g := range f.closure.goalsOf(r.head) {
-				items = append(items, item{rest, r.head, r.length, g.end, g.outside})
-			}
+		goals := f.closure.goalsOf(r.head)
+		if len(goals) == 0 || r.scoping != 0 && !slices.Contains(slices.Collect(l.spellings(f.table, f.at, r)), spelling) {
+			return
+		}
+		if r.scoping == typed.Binds {
+			t = l.inner(f.table, none, grammar.Symbol(past).Lexeme(), spelling)
+		}
+		_, rest := l.grammar.split(r.body)
+		for _, g := range goals {
+			items = append(items, item{rest, r.head, r.length, g.end, g.outside})
 		}
 	}
-	if f.closure != nil {
-		for _, i := range l.grammar.byFirst.of(past) {
+	if f.closure == nil {
+		return l.bodyState(t, to, items)
+	}
+	typ := l.grammar.binds(past)
+	if typ != none {
+		t = l.inner(t, typ, unnamed, unnamed)
+	}
+	for _, i := range l.grammar.byFirst.of(past) {
+		if typ == none {
 			begin(l.grammar.rules[i])
+			continue
 		}
-		for _, r := range signatureRules {
+		// A range stands at once for the choices that have it, or its type would be lost.
+		for _, binder := range l.grammar.byFirst.of(l.grammar.rules[i].head) {
+			begin(l.grammar.rules[binder])
+		}
+	}
+	for _, r := range signatureRules {
+		if first, _ := l.grammar.split(r.body); first == past {
 			begin(r)
 		}
 	}
-	return l.bodyState(f.table, to, items)
+	return l.bodyState(t, to, items)
 }
 
 // bodyState drops the items that lead nowhere, and finds or makes the LR state of the others.

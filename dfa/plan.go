@@ -50,7 +50,7 @@ type planner struct {
 type view struct{ row, shift int32 }
 
 func newPlan(l *Language) (*plan, error) {
-	f := l.forest
+	f := l.unfolded()
 	reserve(l.ctx, 64*len(f.nodes)+16*len(f.edges))
 	b := &planner{
 		plan:    &plan{forest: f, rows: make([]row, 2, f.size()/3+2), spans: make([]span, f.size()), texts: make([]string, f.size())},
@@ -59,6 +59,9 @@ func newPlan(l *Language) (*plan, error) {
 	for n := range int32(f.size()) {
 		v, node := b.view(n), f.nodes[n]
 		longest := min(b.longestWord(n), l.limit-f.before[node.from]-f.after[node.to])
+		if f.unfolding != nil {
+			longest = min(longest, l.limit-f.unfolding.outside[n])
+		}
 		if v.row > openRow {
 			b.rows[v.row].longest = max(b.rows[v.row].longest, longest-v.shift)
 		}

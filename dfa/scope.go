@@ -27,6 +27,8 @@ type table struct {
 	targets [][]target // each in the order of the positions
 	rules   []rule     // the signature's own; a shared table leaves them to the scope
 	shared  bool
+
+	variables *variable
 }
 
 // scope is a whole signature. Where the body is free, an LR state depends on the
@@ -52,7 +54,9 @@ func (l *Language) newScope(h *header, w *weights) *scope {
 	s := &scope{id: l.newID()}
 	rules := l.grammar.rulesFor(&h.signature)
 	l.charge(256 + 32*len(l.grammar.Names))
-	if !l.headers.branches || l.grammar.Shadows || !l.pattern.isFree(h.state) || l.positionAfter(h) != h.state {
+	// The length of a self-call depends on the variables in scope, and a copy of the forest has other nodes.
+	dependsOnScope := l.grammar.HasCollections && (l.options.Recursion || l.shortest > 0)
+	if !l.headers.branches || l.grammar.Shadows || dependsOnScope || !l.pattern.isFree(h.state) || l.positionAfter(h) != h.state {
 		s.table = &table{id: l.newID(), weights: w, rules: rules}
 		l.charge(w.bytes())
 		return s
@@ -126,7 +130,7 @@ func (l *Language) targets(t *table, s symbol, from position) []target {
 			found.add(to, 1)
 		}
 	default:
-		l.addNodes(&found, t.weights, s, from)
+		l.addNodes(&found, t, s, from)
 	}
 	slices.SortFunc(found.list, func(a, b target) int { return int(a.at - b.at) })
 	*t.index.at(pairKey(s, from)) = int32(len(t.targets))
@@ -135,21 +139,24 @@ func (l *Language) targets(t *table, s symbol, from position) []target {
 	return found.list
 }
 
-func (l *Language) addNodes(found *targetSet, w *weights, nonterminal symbol, from position) {
-	f, states := l.forest, int32(len(l.pattern.states))
+func (l *Language) addNodes(found *targetSet, t *table, nonterminal symbol, from position) {
+	f, w, states := l.forest, t.weights, int32(len(l.pattern.states))
 	deficit := from / states
 	for n := f.from.get(pairKey(nonterminal, from%states)); n != none; n = f.nodes[n].nextFrom {
 		to := f.nodes[n].to
 		if to == l.pattern.sink() { // the word ends with End, which does not count against the deficit
-			found.add(to, w.firstLength(n, deficit+1))
+			found.add(to, l.firstLength(w, n, t.variables, deficit+1))
 			continue
 		}
-		for length := w.least[n]; length < deficit; length++ {
-			if w.lengths.at(n, length) != 0 {
-				found.add(to+states*(deficit-length), length)
+		if deficit > 0 {
+			located := l.lengthPlan.forest.locate(n, t.variables)
+			for length := f.nodes[n].least; length < deficit && located != none; length++ {
+				if w.lengths.at(located, length) != 0 {
+					found.add(to+states*(deficit-length), length)
+				}
 			}
 		}
-		found.add(to, w.firstLength(n, deficit))
+		found.add(to, l.firstLength(w, n, t.variables, deficit))
 	}
 }
 

@@ -52,7 +52,7 @@ func (l *Language) newGuardTable() guardTable {
 		if l.headers.isLive.get(pairKey(stage, lexeme)) == none {
 			t.impossible[i] = assumedOff
 		}
-		return int32(stage)
+		return int32(l.grammar.Outer(stage))
 	})
 	for _, edge := range l.headers.rootEdges {
 		t.ofRoot = append(t.ofRoot, byEdge.get(edge))
@@ -163,7 +163,8 @@ func (s *signatureSearch) canFinish(h *header, assumed []assumption) bool {
 	if h.isWhole() {
 		return true
 	}
-	if s.relaxed && h.holeNamed && stage.ReadsParameterType() {
+	hasEveryType := s.relaxed && h.holeNamed && s.grammar.Outer(stage).ReadsParameterType()
+	if hasEveryType {
 		assumed = slices.Clone(assumed)
 		for _, guard := range s.guards.byStage.of(int32(stage)) {
 			if assumed[guard] == asDecided {
@@ -173,13 +174,13 @@ func (s *signatureSearch) canFinish(h *header, assumed []assumption) bool {
 	}
 	// What worked last time often works again: a type that only a parameter can give, say.
 	edges, first := s.grammar.Header(stage), int(s.lastChoice[stage].Load())
-	var failed []int32 // the pattern's states after the choices so far
+	var failed []uint64 // the stages and the pattern's states after the choices so far
 	lookedAhead := false
 	for i := range edges {
 		s.spend(64)
 		choice := (first + i) % len(edges)
 		next, ok := s.extend(h, edges[choice])
-		if !ok || s.relaxed && h.holeNamed && stage.ReadsParameterType() && slices.Contains(failed, next.state) {
+		if !ok || hasEveryType && slices.Contains(failed, pairKey(edges[choice].Next, next.state)) {
 			continue
 		}
 		before := s.work
@@ -189,7 +190,7 @@ func (s *signatureSearch) canFinish(h *header, assumed []assumption) bool {
 			}
 			return true
 		}
-		failed = append(failed, next.state)
+		failed = append(failed, pairKey(edges[choice].Next, next.state))
 		// Looking ahead weighs each guard, so it waits for a failure that was as dear as a few of those.
 		if !lookedAhead && s.headers.liveEdges[stage] > 1 && s.work-before > 3*s.weighingWork() {
 			lookedAhead = true

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/typed"
 )
 
 const dead = -1
@@ -21,13 +22,15 @@ type pattern struct {
 }
 
 type patternState struct {
-	labels []label // by lexeme
-	other  int32   // on any other lexeme that a hole may take
+	labels []arc // by lexeme
+	other  int32 // on any other lexeme that a hole may take
 	final  bool
+	// variable, if not 0, is how a prefix spells the variable that comes next.
+	variable grammar.Lexeme
 }
 
-// label has a target for each of the lexeme's two terminals.
-type label struct {
+// arc has a target for each of the lexeme's two terminals.
+type arc struct {
 	lexeme        grammar.Lexeme
 	free, written int32
 }
@@ -42,7 +45,7 @@ func (p *pattern) step(q int32, terminal grammar.Symbol) int32 {
 		}
 		return dead
 	}
-	i, found := slices.BinarySearchFunc(s.labels, lexeme, func(l label, x grammar.Lexeme) int { return int(l.lexeme - x) })
+	i, found := slices.BinarySearchFunc(s.labels, lexeme, func(l arc, x grammar.Lexeme) int { return int(l.lexeme - x) })
 	switch {
 	case found && terminal.WrittenOnly():
 		return s.labels[i].written
@@ -127,14 +130,14 @@ func determinize(ctx context.Context, a *Automaton, g *grammar.Typed) (p *patter
 		slices.SortFunc(edges, func(x, y lexemeEdge) int { return cmp.Compare(x.lexeme, y.lexeme) })
 		for i := 0; i < len(edges); {
 			poll(ctx)
-			l := label{lexeme: edges[i].lexeme, written: dead}
+			l := arc{lexeme: edges[i].lexeme, written: dead}
 			for targets = targets[:0]; i < len(edges) && edges[i].lexeme == l.lexeme; i++ {
 				targets = append(targets, edges[i].to)
 			}
 			l.free = b.intern(targets, holes)
 			if len(holes) == 0 {
 				l.written = l.free
-			} else if g.Syntax.IsLiteral(g.Lexemes[l.lexeme]) || slices.Contains(g.Names, l.lexeme) {
+			} else if g.Syntax.IsLiteral(g.Lexemes[l.lexeme]) || slices.Contains(g.Names, l.lexeme) || slices.Contains(g.Bound, l.lexeme) {
 				l.written = b.intern(targets, nil)
 			}
 			state.labels = append(state.labels, l)
@@ -195,7 +198,7 @@ func appendKey(key []byte, values ...int32) []byte {
 }
 
 // withPrefix returns the pattern of p's words that start with the lexemes.
-func (p *pattern) withPrefix(prefix []grammar.Lexeme) *pattern {
+func (p *pattern) withPrefix(prefix, holeVariables []grammar.Lexeme) *pattern {
 	if len(prefix) == 0 {
 		return p
 	}
@@ -216,14 +219,19 @@ func (p *pattern) withPrefix(prefix []grammar.Lexeme) *pattern {
 		read, q := copies[i].read, copies[i].q
 		state := patternState{other: dead}
 		if int(read) < len(prefix) {
-			lexeme := prefix[read]
-			if free := id(copied{read + 1, p.step(q, lexeme.Terminal(false))}); free != dead {
-				state.labels = []label{{lexeme, free, id(copied{read + 1, p.step(q, lexeme.Terminal(true))})}}
+			lexemes := prefix[read : read+1]
+			if slices.Contains(holeVariables, prefix[read]) { // it may also be a field's name
+				lexemes, state.variable = []grammar.Lexeme{typed.Variable, prefix[read]}, prefix[read]
+			}
+			for _, lexeme := range lexemes {
+				if free := id(copied{read + 1, p.step(q, lexeme.Terminal(false))}); free != dead {
+					state.labels = append(state.labels, arc{lexeme, free, id(copied{read + 1, p.step(q, lexeme.Terminal(true))})})
+				}
 			}
 		} else {
-			state.other, state.final = id(copied{read, p.states[q].other}), p.states[q].final
+			state.other, state.final, state.variable = id(copied{read, p.states[q].other}), p.states[q].final, p.states[q].variable
 			for _, l := range p.states[q].labels {
-				state.labels = append(state.labels, label{l.lexeme, id(copied{read, l.free}), id(copied{read, l.written})})
+				state.labels = append(state.labels, arc{l.lexeme, id(copied{read, l.free}), id(copied{read, l.written})})
 			}
 		}
 		product.states = append(product.states, state)

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
 )
 
 // defaultRoom is how many lexemes `...` may add when no length is given.
@@ -15,9 +17,49 @@ func Any() *Automaton {
 }
 
 // FromTemplate returns the automaton of the lexeme sequences that match t.
-func FromTemplate(t *grammar.Template) *Automaton {
+func FromTemplate(t *grammar.Template) *Automaton { return fromTemplate(t, nil) }
+
+func (a *Automaton) hasChoiceOfOne() bool {
+	return a.template != nil && a.template.WithLists() != a.template
+}
+
+// withCollections lets a hole for a type take one of several lexemes, and may read [a] as a list.
+func (a *Automaton) withCollections(c *grammar.Context, withLists bool) *Automaton {
+	t := a.template
+	if t == nil {
+		return a
+	}
+	if withLists {
+		t = t.WithLists()
+	}
+	for i := range t.Items {
+		if t.Syntax().Header.IsTypeHole(t.Items, i) {
+			return fromTemplate(t, c)
+		}
+	}
+	if t != a.template {
+		return fromTemplate(t, nil)
+	}
+	return a
+}
+
+// addTypeHole adds paths from a state to the next that have at least those of c's collections. The typed grammar refuses the others.
+func (a *Automaton) addTypeHole(from int32, c *grammar.Context) {
+	inside := a.addState()
+	edges := []nfaEdge{{types.List.Constructor(), inside}, {types.Map.Constructor(), inside}}
+	a.states[from].edges = append(a.states[from].edges, edges...)
+	edges = append(edges, nfaEdge{syntax.TypeOpen, inside}, nfaEdge{syntax.TypeComma, inside}, nfaEdge{syntax.TypeClose, inside}, nfaEdge{syntax.TypeClose, from + 1})
+	for _, t := range c.Types {
+		edges = append(edges, nfaEdge{t.Name, inside})
+	}
+	a.states[inside].edges = edges
+}
+
+// fromTemplate widens the holes for types if it is given their context.
+func fromTemplate(t *grammar.Template, c *grammar.Context) *Automaton {
 	s := t.Syntax()
 	a := &Automaton{
+		template:         t,
 		states:           make([]nfaState, 1, len(t.Items)+1),
 		defaultMaxLength: defaultRoom,
 		hint:             t.Hint(),
@@ -29,10 +71,18 @@ func FromTemplate(t *grammar.Template) *Automaton {
 	}
 	// A loop of holes subsumes the states before it, back to a lexeme that may be legal only where it is written.
 	mayBeWrittenOnly := func(lexeme string) bool {
-		return s.IsLiteral(lexeme) || s.Header.IsHoleName(lexeme) || slices.Contains(a.written.Names, lexeme) || slices.Contains(a.written.Perhaps, lexeme)
+		return s.IsLiteral(lexeme) || s.Header.IsHoleName(lexeme) || slices.Contains(a.written.Names, lexeme) || slices.Contains(a.written.Perhaps, lexeme) ||
+			slices.Contains(a.written.Bound, lexeme)
 	}
-	subsumesFrom := int32(0)
-	for _, item := range a.loopLastHoles(t.Items) {
+	items, subsumesFrom := t.Items, int32(0)
+	if c == nil { // else the length before the last holes varies
+		items = a.loopLastHoles(items)
+	}
+	var typeHoles []int32
+	for i, item := range items {
+		if c != nil && s.Header.IsTypeHole(items, i) {
+			typeHoles = append(typeHoles, int32(len(a.states)-1))
+		}
 		for i := range max(item.Min, item.Max) {
 			if len(a.states) > MaxStates {
 				break // determinize refuses it
@@ -56,6 +106,9 @@ func FromTemplate(t *grammar.Template) *Automaton {
 		}
 	}
 	a.states[len(a.states)-1].final = true
+	for _, from := range typeHoles {
+		a.addTypeHole(from, c)
+	}
 	return a
 }
 
@@ -66,7 +119,8 @@ func diagnose(c *grammar.Context, t *grammar.Template, unknown []string) error {
 	slices.Sort(unknown)
 	for _, item := range t.Items {
 		for _, name := range item.Choices {
-			if _, isUnknown := slices.BinarySearch(unknown, name); isUnknown && c.Syntax().IsName(name) && !c.Syntax().Header.IsHoleName(name) {
+			if _, isUnknown := slices.BinarySearch(unknown, name); isUnknown && c.Syntax().IsName(name) && !c.Syntax().Header.IsHoleName(name) &&
+				!c.Syntax().IsOwnWord(name) && !c.Builtins.Has(name) && (c.Syntax().Header != nil || !c.Declares(name)) {
 				return c.Syntax().UndeclaredInTemplate(item.Position, name)
 			}
 		}

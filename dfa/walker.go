@@ -7,7 +7,6 @@ import (
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
-	"github.com/guided/guided/grammar/typed"
 )
 
 // Walker reads a function of a [Language] lexeme by lexeme. What it has read
@@ -73,7 +72,8 @@ func (w *Walker) Push(text string) bool {
 	if lexeme, ok := w.language.grammar.Lookup(text); ok {
 		return w.Advance(lexeme)
 	}
-	if t := w.language.grammar.Syntax.LiteralType(text); t == nil || !w.Advance(typed.OpenLexeme(t)) {
+	open := w.language.grammar.OpenAfter(w.steps[max(w.Len()-1, 0)].lexeme, w.steps[w.Len()].lexeme, text)
+	if open == grammar.End || !w.Advance(open) {
 		return false
 	}
 	w.open = append(w.open, text)

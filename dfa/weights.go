@@ -8,6 +8,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/guided/guided/grammar"
 )
@@ -28,7 +29,9 @@ func (l *Language) guardValuesOf(dst guardValues, s *grammar.Signature, atLeast 
 }
 
 type weights struct {
-	least   []int32     // by node
+	least   []int32 // by node, without variables; of the plan's forest if there are lengths
+	on      guardValues
+	labels  atomic.Pointer[labels]
 	lengths *countTable // which lengths each node has; only if the language has a least length
 
 	mu      sync.Mutex
@@ -57,6 +60,12 @@ func (c *weightCache) put(on guardValues, w *weights) {
 	}
 	c.known[string(on)] = w
 	c.bytes += w.bytes() + len(on)
+}
+
+func (c *weightCache) charge(bytes int) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.bytes += bytes
 }
 
 func (c *weightCache) size() int {
@@ -88,16 +97,18 @@ func (s *signatureSearch) weigh(on guardValues) *weights {
 		return w
 	}
 	s.work += s.weighingWork()
-	w = &weights{least: s.forest.leastLengths(s.ctx, on)}
 	if s.shortest > 0 {
-		w.lengths = s.lengthPlan.newCountTable(s.ctx, on)
+		w = &weights{least: s.lengthPlan.forest.leastLengths(s.ctx, on), lengths: s.lengthPlan.newCountTable(s.ctx, on)}
 		w.lengths.fill(s.ctx, s.limit, nonzeroOnly)
+	} else if w = (&weights{least: s.forest.leastLengths(s.ctx, on)}); s.forest.scopings != nil {
+		w.on = slices.Clone(on)
 	}
 	s.weights.put(on, w)
 	return w
 }
 
 // leastLengths needs few passes, since the nodes are in the order of their lengths with all guards on.
+// It leaves out the edges that depend on the scope: those are for labels.go.
 func (f *forest) leastLengths(ctx context.Context, on guardValues) []int32 {
 	least := slices.Repeat([]int32{unreachable}, f.size())
 	for changed := true; changed; {
@@ -111,10 +122,10 @@ func (f *forest) leastLengths(ctx context.Context, on guardValues) []int32 {
 			if len(edges) == 0 {
 				best = 1
 			}
-			for _, e := range edges {
+			for i, e := range edges {
 				if e.right != none {
 					best = min(best, least[e.left]+least[e.right])
-				} else if on[e.guard] != 0 {
+				} else if on[e.guard] != 0 && (f.scopings == nil || f.scopings[int(f.nodes[n].firstEdge)+i] == 0) {
 					best = min(best, least[e.left])
 				}
 			}
@@ -125,8 +136,14 @@ func (f *forest) leastLengths(ctx context.Context, on guardValues) []int32 {
 	return least
 }
 
-// firstLength returns the node's least length from atLeast on.
-func (w *weights) firstLength(n, atLeast int32) int32 {
+// firstLength returns a nonterminal node's least length in a scope, from atLeast on.
+func (l *Language) firstLength(w *weights, n int32, v *variable, atLeast int32) int32 {
+	if l.shortest == 0 {
+		return l.leastIn(w, n, v)
+	}
+	if n = l.lengthPlan.forest.locate(n, v); n == none {
+		return unreachable
+	}
 	if w.least[n] >= atLeast {
 		return w.least[n]
 	}

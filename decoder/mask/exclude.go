@@ -88,11 +88,18 @@ func (m *Matcher) escapesExclusion() bool {
 
 // finishLiteral returns the bytes that make text a literal of the class that e allows.
 func (e *exclusion) finishLiteral(text string, state literal.State, class grammar.Lexeme) (string, bool) {
-	if !slices.Contains(openLexemes(state), class) {
+	if !slices.Contains(state.Classes(), literal.Class(class)) {
 		return "", false
 	}
-	if openLexemes(state)[0] == class && e.allows(class, text+state.Finish()) {
-		return state.Finish(), true
+	isOfClass := func(s literal.State) bool { return s.Place != literal.None && s.Classes()[0] == literal.Class(class) }
+	for _, more := range []string{"", ".", "u"} { // an Int may need one of these to change its class
+		next := state
+		if more != "" {
+			next = state.Next(more[0])
+		}
+		if isOfClass(next) && e.allows(class, text+more+next.Finish()) {
+			return more + next.Finish(), true
+		}
 	}
 	for b := range 256 {
 		more := string([]byte{byte(b)})

@@ -4,9 +4,10 @@ package mask
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/typed"
 )
 
 // A completion is a lexeme that may come next, and the bytes of it that are still to be written.
@@ -48,19 +49,25 @@ func (m *Matcher) completeLiteral(class grammar.Lexeme) (string, bool) {
 	return start + rest, ok
 }
 
-var openStarts = map[grammar.Lexeme]string{grammar.OpenInt: "3", grammar.OpenFloat: "3.", grammar.OpenStr: `"`}
+var openStarts = [...]string{
+	typed.OpenInt: "3", typed.OpenFloat: "3.", typed.OpenStr: `"`, typed.OpenUint: "3u", typed.OpenBytes: `b"`,
+	typed.OpenRegex: `"`, typed.OpenDuration: `"`, typed.OpenTimestamp: `"`,
+}
+
+// spacing follows a matcher's lexemes.
+type spacing struct {
+	syntax.Spacer
+	read int
+}
 
 // writeCompletion writes in natural style, and hands the lexeme to the parser.
-func (m *Matcher) writeCompletion(c completion) bool {
+func (m *Matcher) writeCompletion(c completion, s *spacing) bool {
+	for ; s.read < len(m.lexemes); s.read++ {
+		s.Next(string(m.text[m.lexemes[s.read].from:m.lexemes[s.read].to]))
+	}
 	text := c.rest
-	if m.state.mayEnd {
-		// Spacing goes by the last two lexemes at most.
-		recent := make([]string, 0, 3)
-		for _, span := range m.lexemes[max(len(m.lexemes)-2, 0):] {
-			recent = append(recent, string(m.text[span.from:span.to]))
-		}
-		s := m.masker.language.Syntax()
-		text = strings.TrimPrefix(s.Format(append(recent, text), grammar.Natural), s.Format(recent, grammar.Natural))
+	if ahead := s.Spacer; m.state.mayEnd && ahead.Next(text) {
+		text = " " + text
 	}
 	return m.write([]byte(text)) && (m.state.isStart || m.endLexeme())
 }
@@ -71,7 +78,7 @@ func (m *Matcher) continuation(forcedOnly bool) (text string, complete bool) {
 	if m.done {
 		return "", true
 	}
-	before := m.mark()
+	before, spacing := m.mark(), spacing{Spacer: m.masker.language.Syntax().NewSpacer()}
 	defer m.restore(before)
 	for {
 		next := m.completions()
@@ -88,7 +95,7 @@ func (m *Matcher) continuation(forcedOnly bool) (text string, complete bool) {
 		if len(next) == 0 || forcedOnly && (len(next) > 1 || next[0].lexeme.IsOpen()) {
 			break
 		}
-		if complete = next[0].lexeme == grammar.End; complete || !m.writeCompletion(next[0]) {
+		if complete = next[0].lexeme == grammar.End; complete || !m.writeCompletion(next[0], &spacing) {
 			break
 		}
 	}

@@ -22,6 +22,8 @@ type lexState struct {
 	stateKey
 	isStart    bool
 	mayEnd     bool             // a start state that follows no space, so one may come, or the end
+	afterWord  bool             // a start state in which no word may begin
+	checks     checking         // of a start state
 	isMaximal  bool             // it accepts a lexeme, and no longer one begins with that
 	accepts    grammar.Lexeme   // or noLexeme
 	candidates []grammar.Lexeme // the lexemes that begin with the bytes read
@@ -56,32 +58,66 @@ type transitions struct {
 
 func (t *transitions) on(b byte) *lexState { return t.next[t.index[b]] }
 
-type lexer struct {
-	texts                              []string         // by lexeme; empty for End and for open literals
-	sorted                             []grammar.Lexeme // those with a text, in its order
-	afterSymbol, afterWord, afterSpace *lexState        // the start states
+// checking tells that a function such as duration has been named, and then that its
+// parenthesis is open. A string that starts next is of that function's class.
+type checking struct {
+	class  grammar.Lexeme // 0 after any other lexeme
+	isOpen bool
+}
 
-	mu     sync.Mutex
-	states map[stateKey]*lexState
+// starts are the start states of one checking.
+type starts struct{ afterSymbol, afterWord, afterSpace *lexState }
+
+type lexer struct {
+	grammar *grammar.Typed
+	texts   []string         // by lexeme; empty for End and for open literals
+	sorted  []grammar.Lexeme // those with a text, in its order
+	starts                   // where nothing is checked
+
+	mu       sync.Mutex
+	states   map[stateKey]*lexState
+	checking map[checking]starts
 }
 
 func newLexer(l *dfa.Language) *lexer {
-	x := &lexer{texts: l.Grammar().Lexemes, states: make(map[stateKey]*lexState, 28)}
+	x := &lexer{grammar: l.Grammar(), checking: map[checking]starts{}, texts: l.Grammar().Lexemes, states: make(map[stateKey]*lexState, 28)}
 	for lexeme, text := range x.texts {
 		if text != "" {
 			x.sorted = append(x.sorted, grammar.Lexeme(lexeme))
 		}
 	}
 	slices.SortFunc(x.sorted, func(a, b grammar.Lexeme) int { return strings.Compare(x.texts[a], x.texts[b]) })
-	key := stateKey{to: int32(len(x.sorted))}
-	if l.Grammar().HasOpenLiterals() {
-		key.literal.Place = literal.Start
-	}
-	start := func(mayEnd bool) *lexState {
-		return &lexState{stateKey: key, isStart: true, mayEnd: mayEnd, accepts: noLexeme}
-	}
-	x.afterSymbol, x.afterWord, x.afterSpace = start(true), start(true), start(false)
+	x.starts = x.startsFor(checking{})
 	return x
+}
+
+func (x *lexer) startsFor(checks checking) starts {
+	known, ok := x.checking[checks]
+	if ok {
+		return known
+	}
+	key := stateKey{to: int32(len(x.sorted))}
+	if dialect := x.grammar.Syntax.Literals.Dialect; x.grammar.HasOpenLiterals() && checks.isOpen {
+		key.literal = dialect.Start(literal.Class(checks.class))
+	} else if x.grammar.HasOpenLiterals() {
+		key.literal = dialect.Start(literal.NoClass)
+	}
+	start := func(mayEnd, afterWord bool) *lexState {
+		return &lexState{stateKey: key, isStart: true, mayEnd: mayEnd, afterWord: afterWord, checks: checks, accepts: noLexeme}
+	}
+	x.checking[checks] = starts{start(true, false), start(true, true), start(false, false)}
+	return x.checking[checks]
+}
+
+// startsAfter gives the start states after a lexeme whose last byte was read in s.
+func (x *lexer) startsAfter(s *lexState, lexeme grammar.Lexeme) starts {
+	if class, ok := x.grammar.Checked[lexeme]; ok {
+		return x.startsFor(checking{class: class})
+	}
+	if s.checks.class != 0 && !s.checks.isOpen && x.texts[lexeme] == x.grammar.Syntax.Punctuation.Open {
+		return x.startsFor(checking{s.checks.class, true})
+	}
+	return x.starts
 }
 
 func isWordByte(b byte) bool {
@@ -112,9 +148,9 @@ func (x *lexer) expand(s *lexState) *transitions {
 		}
 		e.index[b] = uint8(len(e.next) - 1)
 	}
-	isFree := func(b byte) bool { return e.index[b] == 0 && (s != x.afterWord || !isWordByte(b)) }
+	isFree := func(b byte) bool { return e.index[b] == 0 && (!s.afterWord || !isWordByte(b)) }
 	if s.mayEnd {
-		add(' ', x.afterSpace)
+		add(' ', x.startsFor(s.checks).afterSpace)
 	}
 	for i := s.from; i < s.to; {
 		from, text := i, x.texts[x.sorted[i]]
@@ -146,14 +182,14 @@ func (x *lexer) successor(s *lexState, b byte, key stateKey) *lexState {
 	if key.from < key.to && len(x.texts[x.sorted[key.from]]) == int(key.depth) {
 		accepts = x.sorted[key.from]
 	} else if key.literal.IsWhole() {
-		accepts = openLexemes(key.literal)[0]
+		accepts = grammar.Lexeme(key.literal.Classes()[0])
 	}
 	switch {
 	case accepts != noLexeme && isWordByte(b):
-		key.lastMatch, key.resume = accepts, x.afterWord
+		key.lastMatch, key.resume = accepts, x.startsAfter(s, accepts).afterWord
 	case accepts != noLexeme:
-		key.lastMatch, key.resume = accepts, x.afterSymbol
-	case s.resume != nil:
+		key.lastMatch, key.resume = accepts, x.startsAfter(s, accepts).afterSymbol
+	case s.resume != nil && !key.literal.InString():
 		if resume := x.expand(s.resume).on(b); resume != nil && resume.from < resume.to && !resume.isStart {
 			key.lastMatch, key.resume = s.lastMatch, resume
 		}
@@ -166,11 +202,10 @@ func (x *lexer) intern(key stateKey, accepts grammar.Lexeme) *lexState {
 		return known
 	}
 	s := &lexState{stateKey: key, accepts: accepts, candidates: x.sorted[key.from:key.to]}
-	if open := openLexemes(key.literal); open != nil {
-		s.candidates = slices.Concat(s.candidates, open)
+	for _, class := range key.literal.Classes() { // an open lexeme has the number of its class
+		s.candidates = append(slices.Clip(s.candidates), grammar.Lexeme(class))
 	}
-	growsAsLiteral := key.literal.Place != literal.None && key.literal.Place != literal.Closed
-	s.isMaximal = accepts != noLexeme && key.to-key.from <= 1 && !growsAsLiteral
+	s.isMaximal = accepts != noLexeme && key.to-key.from <= 1 && !key.literal.MayGrow()
 	x.states[key] = s
 	return s
 }
@@ -180,26 +215,4 @@ func (x *lexer) withoutLiteral(s *lexState) *lexState {
 	x.mu.Lock()
 	defer x.mu.Unlock()
 	return x.intern(stateKey{from: s.from, to: s.to, depth: s.depth}, noLexeme)
-}
-
-var (
-	openNumbers = []grammar.Lexeme{grammar.OpenInt, grammar.OpenFloat}
-	openString  = []grammar.Lexeme{grammar.OpenStr}
-)
-
-// openLexemes lists the classes that a literal may still end up in, its present
-// one first: `12` is an Int, but may become a Float.
-func openLexemes(state literal.State) []grammar.Lexeme {
-	switch state.Place {
-	case literal.None, literal.Start:
-		return nil
-	case literal.Zero, literal.Whole:
-		if state.Count == literal.MaxDigits {
-			return openNumbers[:1]
-		}
-		return openNumbers
-	case literal.Point, literal.Fraction:
-		return openNumbers[1:]
-	}
-	return openString
 }

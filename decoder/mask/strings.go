@@ -24,8 +24,11 @@ type stringTokens struct {
 // as in `")`. Only the parser can tell whether those tokens are allowed.
 type stringClosers struct{ nodes []tokenizer.Node }
 
-// A stringTable is indexed by how many more characters the string has room for.
-type stringTable [literal.MaxCharacters + 1]*stringTokens
+// A stringTable is indexed by how many more characters the string has room for. Its last entry also serves any more.
+type stringTable []*stringTokens
+
+// maxStringTables bounds a vocabulary's tables. A regular expression has states without number, each with its own.
+const maxStringTables = 96
 
 // A stringIndex holds one vocabulary's tables, each made when it is first needed.
 type stringIndex struct {
@@ -33,7 +36,7 @@ type stringIndex struct {
 	size int
 
 	mu     sync.Mutex
-	tables [literal.Places]*stringTable
+	tables map[literal.State]stringTable // by states whose Count is 0
 }
 
 // stringIndexes maps a weak pointer to a vocabulary to its index, which lives as long as the vocabulary.
@@ -57,38 +60,48 @@ func Prepare(v *tokenizer.Vocabulary) {
 func (x *stringIndex) tokens(state literal.State) *stringTokens {
 	x.mu.Lock()
 	defer x.mu.Unlock()
-	if x.tables[state.Place] == nil {
-		x.tables[state.Place] = x.newTable(state.Place)
+	room := state.Room()
+	state.Count = 0
+	table := x.tables[state]
+	if table == nil {
+		if x.tables == nil || len(x.tables) == maxStringTables {
+			x.tables = map[literal.State]stringTable{}
+		}
+		table = x.newTable(state)
+		x.tables[state] = table
 	}
-	return x.tables[state.Place][literal.MaxCharacters-state.Count]
+	return table[min(room, len(table)-1)]
 }
 
-func (x *stringIndex) newTable(from literal.Place) *stringTable {
-	// Both are indexed by the number of characters that a token begins.
-	var inside [len(stringTable{})][]Token
-	var closers [len(stringTable{})][]tokenizer.Node
-	var visit func(literal.State, tokenizer.Node)
-	visit = func(state literal.State, node tokenizer.Node) {
+func (x *stringIndex) newTable(from literal.State) stringTable {
+	// Both are indexed by the room that a token needs: for the characters that it begins, and those that must then follow.
+	inside, closers, most := make([][]Token, from.Room()+1), make([][]tokenizer.Node, from.Room()+1), 0
+	var visit func(literal.State, tokenizer.Node, int)
+	visit = func(state literal.State, node tokenizer.Node, needed int) {
 		labels, first := x.trie.Children(node)
 		for i, label := range labels {
 			child := first + tokenizer.Node(i)
-			switch next := state.Next(label); next.Place {
-			case literal.None:
-			case literal.Closed:
-				inside[state.Count] = append(inside[state.Count], x.trie.At(child)...)
-				if more, _ := x.trie.Children(child); len(more) > 0 {
-					closers[state.Count] = append(closers[state.Count], child)
-				}
-			default:
-				inside[next.Count] = append(inside[next.Count], x.trie.At(child)...)
-				visit(next, child)
+			next := state.Next(label)
+			if next.Place == literal.None {
+				continue
+			}
+			room := max(needed, int(next.Count))
+			if next.IsChecked() && next.InString() {
+				room = max(room, int(next.Count)+next.Owed())
+			}
+			inside[room], most = append(inside[room], x.trie.At(child)...), max(most, room)
+			if more, _ := x.trie.Children(child); len(more) > 0 && next.IsWhole() {
+				closers[room] = append(closers[room], child)
+			}
+			if next.MayGrow() {
+				visit(next, child, room)
 			}
 		}
 	}
-	visit(literal.State{Place: from}, 0)
+	visit(from, 0, 0)
 
 	// Each entry adds to the one before, and shares with it what is unchanged.
-	table, last := new(stringTable), stringTokens{make([]uint32, (x.size+31)/32), &stringClosers{}}
+	table, last := make(stringTable, most+1), stringTokens{make([]uint32, (x.size+31)/32), &stringClosers{}}
 	for room := range table {
 		if len(inside[room]) > 0 {
 			last.inside = slices.Clone(last.inside)
@@ -114,22 +127,22 @@ func (m *Masker) stringTree(s *lexState) *dfa.Lookahead {
 	closers := m.stringTokensAt(s).closers
 	if s.from < s.to { // the string may yet be one of the pool's or the template's
 		return m.language.NewLookahead(func() []dfa.Branch {
-			return append(m.branches(productState{m.lexer.withoutLiteral(s), 0}), m.stringBranch(closers))
+			return append(m.branches(productState{m.lexer.withoutLiteral(s), 0}), m.stringBranch(s, closers))
 		})
 	}
 	// Most lengths of string have the same closers. By sharing a tree they share what the parser caches for it.
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if m.stringTrees[closers] == nil {
-		m.stringTrees[closers] = m.language.NewLookahead(func() []dfa.Branch { return []dfa.Branch{m.stringBranch(closers)} })
+		m.stringTrees[closers] = m.language.NewLookahead(func() []dfa.Branch { return []dfa.Branch{m.stringBranch(s, closers)} })
 	}
 	return m.stringTrees[closers]
 }
 
-func (m *Masker) stringBranch(closers *stringClosers) dfa.Branch {
+func (m *Masker) stringBranch(s *lexState, closers *stringClosers) dfa.Branch {
 	from := make([]productState, len(closers.nodes))
 	for i, node := range closers.nodes {
 		from[i] = productState{m.lexer.afterSymbol, node}
 	}
-	return dfa.Branch{Lexemes: openString, Labels: []Token{insideString}, Then: m.treeFrom(from)}
+	return dfa.Branch{Lexemes: s.candidates[len(s.candidates)-1:], Labels: []Token{insideString}, Then: m.treeFrom(from)}
 }

@@ -22,7 +22,7 @@ const (
 	atEquals
 	// InBody is the stage after the signature's last lexeme.
 	InBody
-	firstParameter // each parameter has the four stages below
+	firstParameter // each parameter has the four stages below, and then come those inside types
 )
 
 const (
@@ -45,14 +45,20 @@ func (g *Grammar) Stages() int { return len(g.header.edges) }
 type HeaderEdge struct {
 	Terminal Symbol
 	Next     Stage
+
+	typ typeID // of the type that it ends, if any
 }
+
+// typeID is one more than an index in [Grammar.AllTypes].
+type typeID int32
 
 type headerTable struct {
 	start        Signature
 	edges        [][]HeaderEdge // by stage
-	firstType    Lexeme         // the types' lexemes are consecutive
-	functionName Lexeme         // what a hole gives
-	holeNames    [][]Lexeme     // by position: a hole gives the first that is still free
+	types        typeTrie
+	firstInner   Stage      // the first stage inside a type, as after List
+	functionName Lexeme     // what a hole gives
+	holeNames    [][]Lexeme // by position: a hole gives the first that is still free
 }
 
 // Signature is a signature that has been read up to some stage.
@@ -60,14 +66,18 @@ type Signature struct {
 	stage   Stage
 	name    Lexeme
 	pending Lexeme // the name of a parameter whose type is still to come
-	result  Lexeme
+	result  typeID
+	inner   Stage // the stage inside a type, which stage is then before; else 0
 	params  []declaredParam
 }
 
-type declaredParam struct{ name, typ Lexeme }
+type declaredParam struct {
+	name Lexeme
+	typ  typeID
+}
 
 // Stage reports how far the signature has been read.
-func (s *Signature) Stage() Stage { return s.stage }
+func (s *Signature) Stage() Stage { return max(s.stage, s.inner) }
 
 func (s *Signature) closed() bool { return atReturnColon <= s.stage && s.stage <= InBody }
 
@@ -102,10 +112,13 @@ func (g *Grammar) Header(stage Stage) []HeaderEdge { return g.header.edges[stage
 func (g *Grammar) Extend(s Signature, e HeaderEdge) (Signature, bool) {
 	lexeme := e.Terminal.Lexeme()
 	switch step := (e.Next - firstParameter) % parameterStages; {
+	case e.Next >= g.header.firstInner:
+		s.inner = e.Next
+		return s, true
 	case e.Next == atOpen:
 		s.name = lexeme
 	case e.Next == atEquals:
-		s.result = lexeme
+		s.result = e.typ
 	case step == atParameterColon:
 		given := g.header.holeNames[len(s.params)]
 		free := slices.IndexFunc(given, func(name Lexeme) bool { return !s.hasParam(name) && name != s.name })
@@ -115,9 +128,9 @@ func (g *Grammar) Extend(s Signature, e HeaderEdge) (Signature, bool) {
 		}
 		s.pending = lexeme
 	case step == afterParameter:
-		s.params = append(slices.Clip(s.params), declaredParam{s.pending, lexeme})
+		s.params = append(slices.Clip(s.params), declaredParam{s.pending, e.typ})
 	}
-	s.stage = e.Next
+	s.stage, s.inner = e.Next, 0
 	return s, true
 }
 
@@ -126,7 +139,7 @@ func (g *Grammar) Roots(s *Signature) []Symbol {
 	if s.result == 0 {
 		return g.roots
 	}
-	return g.roots[s.result-g.header.firstType:][:1]
+	return g.roots[s.result-1:][:1]
 }
 
 // RootAfter returns the one root after e, if e reads the return type.
@@ -134,55 +147,52 @@ func (g *Grammar) RootAfter(e HeaderEdge) (Symbol, bool) {
 	if e.Next != atEquals {
 		return 0, false
 	}
-	return g.roots[e.Terminal.Lexeme()-g.header.firstType], true
+	return g.roots[e.typ-1], true
 }
 
 // AppendSignature appends the lexemes of a whole signature.
 func (g *Grammar) AppendSignature(dst []string, s *Signature) []string {
+	if g.Syntax.Header == nil {
+		return dst
+	}
 	params := make([]syntax.Param, 0, 4)
 	for _, p := range s.params {
-		params = append(params, syntax.Param{Name: g.Lexemes[p.name], Type: g.Lexemes[p.typ]})
+		params = append(params, syntax.Param{Name: g.Lexemes[p.name], Type: g.AllTypes[p.typ-1].Name})
 	}
-	return g.Syntax.Header.Append(dst, g.Lexemes[s.name], params, g.Lexemes[s.result])
+	return g.Syntax.Header.Append(dst, g.Lexemes[s.name], params, g.AllTypes[s.result-1].Name)
 }
 
 // Types returns the names of the types of a whole signature.
 func (g *Grammar) Types(s *Signature) (params []string, result string) {
 	for _, p := range s.params {
-		params = append(params, g.Lexemes[p.typ])
+		params = append(params, g.AllTypes[p.typ-1].Name)
 	}
-	return params, g.Lexemes[s.result]
+	return params, g.Nonterminals[^g.Roots(s)[0]].Type.Name
 }
 
 func (b *builder) addHeader() {
 	h := &b.header
-	h.firstType = Lexeme(len(b.Lexemes))
-	for _, t := range b.context.Types {
-		b.lexeme(t.Name)
-	}
 	words := b.Syntax.Header
 	if words == nil {
-		h.start = Signature{stage: InBody, result: b.lexeme(b.context.Result.Name)}
+		h.start = Signature{stage: InBody, result: 1}
 		h.edges = make([][]HeaderEdge, InBody+1)
+		h.firstInner = InBody + 1
 		return
 	}
+	b.addTypeTrie()
 	written := b.addNames()
+	h.firstInner = firstParameter + Stage(max(len(h.holeNames)*parameterStages, 1))
 
-	one := func(text string, next Stage) []HeaderEdge { return []HeaderEdge{{b.terminal(text), next}} }
-	anyType := func(next Stage) []HeaderEdge {
-		edges := make([]HeaderEdge, len(b.context.Types))
-		for i := range edges {
-			edges[i] = HeaderEdge{(h.firstType + Lexeme(i)).Terminal(false), next}
-		}
-		return edges
+	one := func(text string, next Stage) []HeaderEdge {
+		return []HeaderEdge{{Terminal: b.terminal(text), Next: next}}
 	}
 	names := func(given []Lexeme, next Stage) (edges []HeaderEdge) {
 		for _, name := range given {
-			edges = append(edges, HeaderEdge{name.Terminal(false), next})
+			edges = append(edges, HeaderEdge{Terminal: name.Terminal(false), Next: next})
 		}
 		for _, name := range written {
 			if next != atOpen || name != h.functionName {
-				edges = append(edges, HeaderEdge{name.Terminal(true), next})
+				edges = append(edges, HeaderEdge{Terminal: name.Terminal(true), Next: next})
 			}
 		}
 		return edges
@@ -192,7 +202,7 @@ func (b *builder) addHeader() {
 		atName:        names([]Lexeme{h.functionName}, atOpen),
 		atOpen:        one(words.Open, firstParameter),
 		atReturnColon: one(words.Colon, atReturnType),
-		atReturnType:  anyType(atEquals),
+		atReturnType:  h.typeEdges(len(h.holeNames), 0),
 		atEquals:      one(words.Equals, InBody),
 		InBody:        nil,
 	}
@@ -202,12 +212,17 @@ func (b *builder) addHeader() {
 		if i+1 < len(h.holeNames) {
 			after = append(after, one(words.Comma, stage+parameterStages)...)
 		}
-		h.edges = append(h.edges, names(given, stage+atParameterColon), one(words.Colon, stage+atParameterType), anyType(stage+afterParameter), after)
+		h.edges = append(h.edges, names(given, stage+atParameterColon), one(words.Colon, stage+atParameterType), h.typeEdges(i, 0), after)
 	}
 	if len(h.holeNames) == 0 {
 		h.edges = append(h.edges, nil)
 	}
 	h.edges[firstParameter] = append(one(words.Close, atReturnColon), h.edges[firstParameter]...)
+	for slot := range len(h.holeNames) + 1 {
+		for node := 1; node < len(h.types.nodes); node++ {
+			h.edges = append(h.edges, h.typeEdges(slot, node))
+		}
+	}
 }
 
 // addNames settles the names that holes give, and returns those that only a template can write.

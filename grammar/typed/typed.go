@@ -7,11 +7,14 @@
 package typed
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/literal"
 )
 
 // Lexeme is an index into [Grammar.Lexemes].
@@ -23,15 +26,26 @@ const (
 	OpenInt                 // any Int literal that has no lexeme of its own
 	OpenFloat               // likewise for Float
 	OpenStr                 // likewise for Str
+	OpenUint
+	OpenBytes
+	OpenRegex // a string that is checked: see [Grammar.Checked]
+	OpenDuration
+	OpenTimestamp
+	// Variable is one that a hole names. A walker spells it by one of [Grammar.HoleVariables].
+	Variable
 )
 
-// IsOpen reports whether l stands for a whole class of literals.
-func (l Lexeme) IsOpen() bool { return OpenInt <= l && l <= OpenStr }
+// openTypes is in the order of the lexemes, which is also that of package literal's classes.
+var openTypes = []*types.Type{nil, types.Int, types.Float, types.Str, types.Uint, types.Bytes, types.Str, types.Str, types.Str}
 
-// OpenLexeme returns the lexeme for the open literals of Int, Float or Str.
-func OpenLexeme(t *types.Type) Lexeme {
-	return OpenInt + Lexeme(slices.Index([]*types.Type{types.Int, types.Float, types.Str}, t))
-}
+// IsOpen reports whether l stands for a whole class of literals.
+func (l Lexeme) IsOpen() bool { return OpenInt <= l && l <= OpenTimestamp }
+
+// Type is the type of an open lexeme's literals.
+func (l Lexeme) Type() *types.Type { return openTypes[l] }
+
+// OpenLexeme returns the lexeme for the open literals of a type.
+func OpenLexeme(t *types.Type) Lexeme { return Lexeme(max(slices.Index(openTypes, t), 0)) }
 
 // Symbol is a terminal, or if negative the nonterminal with the index ^s.
 // Every lexeme has two terminals: one that a hole may take, and one that only
@@ -57,6 +71,8 @@ type Rule struct {
 	Head  Symbol
 	Body  []Symbol
 	Guard Guard
+
+	Scoping Scoping
 }
 
 // Nonterminal describes the symbol ^i, where i is its index in [Grammar.Nonterminals].
@@ -65,6 +81,10 @@ type Nonterminal struct {
 	Type *types.Type // nil where the role has no one type
 	// Inline marks a macro: under a whole signature, at most one of its rules holds.
 	Inline bool
+	// Binds is set for a range, which says what a variable runs over. It is the head of the rules that read the variable.
+	Binds Symbol
+	// IsRanges marks a choice of ranges, each a rule of one symbol.
+	IsRanges bool
 }
 
 // Options says which functions a typed grammar derives.
@@ -76,6 +96,18 @@ type Options struct {
 	Literals  []string // literals beside the standard pool
 	PoolOnly  bool     // no open literals
 	Untyped   bool     // keep the syntax and the names, but erase the types
+
+	// Collections adds lists, maps and all that came with them, if the syntax has them. An extended context always has them.
+	Collections bool
+	Types       []*types.Type // collections to have, beside the context's
+	Bound       []string      // names that a template binds
+	Keys        []string      // names that it may write as a map's keys
+	Written     []string      // all its lexemes, which holes do not give to variables
+	Rebinds     bool          // a hole may bind one of Bound too
+	Depth       int           // how deep the binders nest that holes name; 0: DefaultDepth; negative: there are none
+	// FewVariables keeps counts cheap: a hole names a variable only of a primitive type, or
+	// of one that is an element or key of some collection that the context or Types names.
+	FewVariables bool
 }
 
 // Grammar is an unambiguous LR(1) grammar of the well-typed functions of a
@@ -90,10 +122,19 @@ type Grammar struct {
 	Names        []Lexeme // what a signature may declare
 	Shadows      bool     // one of Names also means something in the context
 
+	AllTypes       []*types.Type // all that an expression may have
+	HasCollections bool
+	Bound          []Lexeme // the variables that a template names
+	Depth          int      // of the binders that holes name
+	// HoleVariables are the names that a hole may give a variable. The first Depth are those that are counted, one for each depth.
+	HoleVariables []Lexeme
+	// Checked maps the name of a function such as duration to the open lexeme of a string that starts right after its parenthesis.
+	Checked map[Lexeme]Lexeme
+
 	options  Options
 	lexemeOf map[string]Lexeme
 	guards   []guard
-	roots    []Symbol // by type; each derives a body and then End
+	roots    []Symbol // by type, of those that a signature may have; each derives a body and then End
 	header   headerTable
 }
 
@@ -103,6 +144,22 @@ func (g *Grammar) Lookup(text string) (Lexeme, bool) {
 	return lexeme, ok
 }
 
+// OpenAfter returns the open lexeme of a literal that follows two lexemes, or End if it can be none.
+func (g *Grammar) OpenAfter(name, mark Lexeme, text string) Lexeme {
+	open := OpenLexeme(g.Syntax.LiteralType(text))
+	checked, ok := g.Checked[name]
+	switch {
+	case !ok || open != OpenStr || g.Lexemes[mark] != g.Syntax.Punctuation.Open:
+		return open
+	case literal.Class(checked).Check(g.Syntax.Value(text).Str()) != nil:
+		return End
+	}
+	return checked
+}
+
+// Rebinds is [Options.Rebinds].
+func (g *Grammar) Rebinds() bool { return g.options.Rebinds }
+
 // HasOpenLiterals reports whether a hole may take literals from outside the pool.
 func (g *Grammar) HasOpenLiterals() bool { return g.Syntax.Literals.Open && !g.options.PoolOnly }
 
@@ -111,24 +168,44 @@ func New(c *ast.Context, o Options) *Grammar {
 	if c.Syntax().Header == nil {
 		o.Arity, o.Declared = 0, nil
 	}
+	o.Collections = (o.Collections || c.Extended) && c.Syntax().Has(types.Collections)
 	size := len(c.Functions) + len(c.Types) + len(o.Declared) + 32
+	if o.Collections {
+		size += 64
+	}
 	b := &builder{
 		Grammar: &Grammar{
-			Lexemes:  make([]string, OpenStr+1, size),
-			Rules:    make([]Rule, 0, len(c.Functions)+(2*o.Arity+8)*len(c.Types)+16),
+			Lexemes:  make([]string, Variable+1, size),
 			Syntax:   c.Syntax(),
 			options:  o,
 			lexemeOf: make(map[string]Lexeme, size),
 			guards:   make([]guard, 1, 64),
 		},
 		context: c,
-		levels:  make(map[*types.Type][]Symbol, len(c.Types)),
 	}
+	b.addTypes()
+	perType := 2*o.Arity + 8
+	if o.Collections {
+		perType += 20
+	}
+	b.Rules, b.levels = make([]Rule, 0, len(c.Functions)+perType*len(b.AllTypes)+16), make(map[*types.Type][]Symbol, len(b.AllTypes))
 	b.addHeader()
-	b.addLevels()
+	if b.HasCollections = o.Collections; o.Collections {
+		b.Depth, b.known = max(cmp.Or(o.Depth, DefaultDepth), 0), make(map[sharedKey]Symbol, 12*len(b.AllTypes))
+		for _, name := range o.Bound {
+			b.Bound = append(b.Bound, b.lexeme(name))
+		}
+	}
+	instances := b.addLevels()
+	b.addCheckedArguments()
 	b.addLiterals()
-	b.addOperators()
+	b.addOperators(instances)
 	b.addMembers()
+	if o.Collections {
+		b.addCollections()
+		b.addBinders()
+		b.addHoleVariables()
+	}
 	b.addSignatureRules()
 	if o.Untyped {
 		b.dropRepeatedRules()
@@ -142,6 +219,38 @@ type builder struct {
 	levels   map[*types.Type][]Symbol // the nonterminal for each precedence
 	literals map[*types.Type]Symbol
 	slab     []Symbol // rule bodies are cut from it
+
+	signable         int // how many of AllTypes a signature may have
+	isElement        map[*types.Type]bool
+	known            map[sharedKey]Symbol
+	namespaces       []string // the first parts of names with dots
+	textAtom         Symbol   // see atom; 0 if there is none
+	checkedArguments []checkedArgument
+}
+
+// sharedKey names what several types or macros may ask for. It has symbols rather than types, since an untyped grammar merges those.
+type sharedKey struct {
+	role                 string
+	first, second, third Symbol
+	bodies               *types.Type
+	isWritten            bool
+}
+
+// shared returns the nonterminal of a key, and whether it has just been made.
+func (b *builder) shared(key sharedKey, t *types.Type) (_ Symbol, isNew bool) {
+	s, ok := b.known[key]
+	if !ok {
+		s = b.nonterminal(Nonterminal{Role: key.role, Type: t})
+		b.known[key] = s
+	}
+	return s, !ok
+}
+
+// once reports whether a key is new.
+func (b *builder) once(key sharedKey) bool {
+	size := len(b.known)
+	b.known[key] = 0
+	return len(b.known) > size
 }
 
 func (b *builder) lexeme(text string) Lexeme {
@@ -174,3 +283,22 @@ func (b *builder) guarded(guard Guard, head Symbol, body ...Symbol) {
 
 func (b *builder) expression(t *types.Type) Symbol { return b.levels[t][0] }
 func (b *builder) primary(t *types.Type) Symbol    { return b.levels[t][b.Syntax.Primary()] }
+
+// atom is the head of a primary that is neither a literal nor in parentheses. Only a checked argument tells the two apart.
+func (b *builder) atom(t *types.Type) Symbol {
+	if t == types.Str && b.textAtom != 0 {
+		return b.textAtom
+	}
+	return b.primary(t)
+}
+
+// dropRepeatedRules keeps the grammar unambiguous once the types are erased.
+func (b *builder) dropRepeatedRules() {
+	seen := map[string]bool{}
+	b.Rules = slices.DeleteFunc(b.Rules, func(r Rule) bool {
+		key := fmt.Sprint(r.Head, r.Body, b.guards[r.Guard], r.Scoping)
+		repeated := seen[key]
+		seen[key] = true
+		return repeated
+	})
+}

@@ -29,8 +29,18 @@ const (
 	Whole
 	Point
 	Fraction
+	exponent // CEL has the places from here on that are not exported, up to escape
+	exponentSign
+	exponentDigit
+	exponentDigits
+	unsigned
+	prefixed  // by r or b
+	twoQuotes // an empty string, or the start of a tripled one
+	closing2  // two more quotes to come
+	closing1
 	Closed
 	Text
+	opened // by one quote, which may yet be tripled
 	escape
 	hex4 // four digits of \u to come
 	hex3
@@ -53,7 +63,10 @@ const (
 // State is a place, and how many digits or characters have been begun.
 type State struct {
 	Place Place
-	Count uint8
+	Count uint16
+
+	form    form
+	content content
 }
 
 // InString reports whether the state is between a string's quotes.
@@ -61,8 +74,57 @@ func (s State) InString() bool { return s.Place >= Text }
 
 // IsWhole reports whether the bytes read are a literal.
 func (s State) IsWhole() bool {
-	return s.Place == Zero || s.Place == Whole || s.Place == Fraction || s.Place == Closed
+	switch s.Place {
+	case Zero, Whole, Fraction, exponentDigit, exponentDigits, unsigned, twoQuotes, Closed:
+		return true
+	}
+	return false
 }
+
+// MayGrow is false where no byte can follow.
+func (s State) MayGrow() bool {
+	return s.Place != None && s.Place != Closed && s.Place != unsigned && s.Place != exponentDigits
+}
+
+// Room is how many more characters a string may begin.
+func (s State) Room() int {
+	if s.form.has(inCEL) {
+		return MaxCELCharacters - int(s.Count)
+	}
+	return MaxCharacters - int(s.Count)
+}
+
+// IsChecked reports whether the state is of a string whose text is checked.
+func (s State) IsChecked() bool { return s.content.class != NoClass }
+
+var eachClass = []Class{NoClass, Int, Float, Str, Uint, Bytes, Regex, Duration, Timestamp}
+
+// Classes lists those that the literal may still end up in, its present one
+// first: `12` is an Int, but may become a Float. The list must not be changed.
+func (s State) Classes() []Class {
+	class := Str
+	switch {
+	case s.Place == None || s.Place == Start:
+		return nil
+	case s.Place <= Whole && s.form.has(inCEL):
+		return celNumbers
+	case s.Place <= Whole && s.Count < MaxDigits:
+		return eachClass[Int : Float+1]
+	case s.Place <= Whole:
+		class = Int
+	case s.Place < unsigned:
+		class = Float
+	case s.Place == unsigned:
+		class = Uint
+	case s.form.has(isBytes):
+		class = Bytes
+	case s.IsChecked():
+		class = s.content.class
+	}
+	return eachClass[class : class+1]
+}
+
+var celNumbers = []Class{Int, Float, Uint}
 
 // Starts reports whether Start.Next(b) is not None. It is asked of every lexeme of every sample, and so is written out.
 func Starts(b byte) bool { return b == '"' || '0' <= b && b <= '9' }
@@ -79,17 +141,20 @@ func (p Place) Next(b byte) Place {
 
 // Next reads a byte. It gives the zero State if no literal within the bounds goes on that way.
 func (s State) Next(b byte) State {
+	if s.form.has(inCEL) {
+		return s.nextInCEL(b)
+	}
 	switch next := s.Place.Next(b); {
 	case next == None || next == Closed || s.Place == Start && next == Text:
 		return State{Place: next}
 	case s.Place > Text: // the rest of a character
-		return State{next, s.Count}
+		return State{Place: next, Count: s.Count}
 	case s.Place == Text && s.Count == MaxCharacters, s.Place < Text && s.Count == MaxDigits:
 		return State{}
 	case next == Point:
-		return State{next, s.Count}
+		return State{Place: next, Count: s.Count}
 	default:
-		return State{next, s.Count + 1}
+		return State{Place: next, Count: s.Count + 1}
 	}
 }
 
@@ -133,11 +198,15 @@ var edges = [Places][]byteRange{
 
 // Finish returns a few bytes that make the literal whole.
 func (s State) Finish() string {
-	if s.Place == Point || s.InString() {
-		b := edges[s.Place][0].low
-		return string([]byte{b}) + s.Next(b).Finish()
+	var rest []byte
+	for ; !s.IsWhole() && s.Place > Start; s = s.Next(rest[len(rest)-1]) {
+		if s.form.has(inCEL) {
+			rest = append(rest, s.finishInCEL())
+		} else {
+			rest = append(rest, edges[s.Place][0].low)
+		}
 	}
-	return ""
+	return string(rest)
 }
 
 // The literals within the bounds as regular expressions, for exported grammars.

@@ -1,0 +1,151 @@
+package dfa
+
+// Bound variables in the LR automaton. The variables in scope belong to a state's table, so
+// the stack pops them by itself. A binder enters its scope in two steps: its range, which is
+// `xs.all(`, tells the type, and the next lexeme tells the name.
+
+import (
+	"iter"
+
+	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/typed"
+)
+
+// variable is the innermost of those in scope. Nil is the scope outside all binders.
+type variable struct {
+	name     grammar.Lexeme // one that the template writes, typed.Variable, or unnamed
+	spelling grammar.Lexeme
+	typ      symbol // the head of the rules that read it
+	holes    int32  // how many of those in scope a hole has named
+	outer    *variable
+}
+
+// unnamed is the name of a variable between its range and its name.
+const unnamed = grammar.End
+
+// open adds an unnamed variable.
+func (v *variable) open(typ symbol) *variable {
+	return &variable{name: unnamed, typ: typ, holes: v.depth(), outer: v}
+}
+
+// named names the unnamed variable v.
+func (v *variable) named(name, spelling grammar.Lexeme) *variable {
+	named := variable{name, spelling, v.typ, v.holes, v.outer}
+	if name == typed.Variable {
+		named.holes++
+	}
+	return &named
+}
+
+func (v *variable) depth() int32 {
+	if v == nil {
+		return 0
+	}
+	return v.holes
+}
+
+// typeOf is none if no variable is spelled so.
+func (v *variable) typeOf(spelling grammar.Lexeme) symbol {
+	for ; v != nil; v = v.outer {
+		if v.spelling == spelling {
+			return v.typ
+		}
+	}
+	return none
+}
+
+// anonymous yields those of a type that holes have named. No other variable ever hides one.
+func (v *variable) anonymous(typ symbol) iter.Seq[*variable] {
+	return func(yield func(*variable) bool) {
+		for ; v != nil; v = v.outer {
+			if v.name == typed.Variable && v.typ == typ && !yield(v) {
+				return
+			}
+		}
+	}
+}
+
+type innerKey struct {
+	outer          uint64
+	name, spelling grammar.Lexeme
+	typ            symbol
+}
+
+// inner is the table one step further into a binder: with a type from t, and then with a name from that table.
+func (l *Language) inner(t *table, typ symbol, name, spelling grammar.Lexeme) *table {
+	key := innerKey{t.id, name, spelling, typ}
+	inner := l.innerTables[key]
+	if inner == nil {
+		inner = &table{id: l.newID(), weights: t.weights, rules: t.rules, shared: t.shared}
+		if name == unnamed {
+			inner.variables = t.variables.open(typ)
+		} else {
+			inner.variables = t.variables.named(name, spelling)
+		}
+		l.charge(256)
+		l.innerTables[key] = inner
+	}
+	return inner
+}
+
+// spellings yields the lexemes by which a rule with a scoping may start at a position.
+func (l *Language) spellings(t *table, at position, r rule) iter.Seq[grammar.Lexeme] {
+	g, v, name := l.grammar, t.variables, l.grammar.firstLexeme(r.body)
+	only := l.pattern.states[int(at)%len(l.pattern.states)].variable
+	return func(yield func(grammar.Lexeme) bool) {
+		offer := func(spelling grammar.Lexeme) bool { return only != 0 && only != spelling || yield(spelling) }
+		switch {
+		case name != typed.Variable:
+			if typ := v.typeOf(name); r.scoping == typed.Binds || r.scoping == typed.Reads && typ == r.head || r.scoping == typed.Unbound && typ == none {
+				yield(name)
+			}
+		case r.scoping == typed.Reads:
+			for read := range v.anonymous(r.head) {
+				if !offer(read.spelling) {
+					return
+				}
+			}
+		case int(v.depth()) == g.Depth:
+		case len(g.HoleVariables) == g.Depth:
+			offer(g.HoleVariables[v.depth()])
+		default:
+			for _, spelling := range g.HoleVariables {
+				if v.typeOf(spelling) == none && !offer(spelling) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// appendRangeGoals is appendGoals for a binder's rule, where the cost of the lambda depends on the range.
+// For most pairs it does not, so those that need no type share one goal, and the work stays linear in the types.
+func (l *Language) appendRangeGoals(goals []goal, t *table, at position, ranges, lambda symbol, end position, outside int32) []goal {
+	g := l.grammar
+	for _, middle := range l.targets(t, ranges, at) {
+		if l.shortest > 0 { // there are no labels
+			for _, r := range g.byHead.of(ranges) {
+				rng := g.rules[r].body
+				if length := l.span(l.inner(t, g.binds(rng), unnamed, unnamed), lambda, middle.at, end); length < unreachable {
+					goals = append(goals, goal{rng, middle.at, length + outside})
+				}
+			}
+			continue
+		}
+		n := l.forest.find(lambda, middle.at, end)
+		if n == none {
+			continue
+		}
+		for label := range l.labelsOf(t.weights).of(n) {
+			typ, needs := label.needs.cutRange()
+			first := ranges
+			if typ != none {
+				first = g.rangeOf.get(pairKey(ranges, typ))
+			}
+			if first != none && needs.holdIn(t.variables, g.Depth) {
+				goals = append(goals, goal{first, middle.at, label.length + outside})
+			}
+		}
+	}
+	return goals
+}

@@ -1,0 +1,136 @@
+package typed
+
+// The productions of literals, lists and maps included.
+
+import (
+	"slices"
+
+	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/literal"
+)
+
+// checkedArgument derives what may be passed to a function that checks its literal, as duration does.
+type checkedArgument struct {
+	class  literal.Class
+	symbol Symbol
+}
+
+// addCheckedArguments parts the Strs that are no literal from the others: such an argument takes all of those.
+func (b *builder) addCheckedArguments() {
+	if !b.Syntax.IsCEL() || b.options.Untyped {
+		return
+	}
+	b.Checked, b.textAtom = map[Lexeme]Lexeme{}, b.nonterminal(Nonterminal{Role: "atom", Type: types.Str})
+	b.rule(b.primary(types.Str), b.textAtom)
+	for _, f := range slices.Concat(b.context.Functions, b.context.Builtins.Functions) {
+		if f.Checks == literal.NoClass {
+			continue
+		}
+		b.Checked[b.lastPart(f)] = Lexeme(f.Checks)
+		if argument, isNew := b.shared(sharedKey{role: "checked", first: Symbol(f.Checks)}, types.Str); isNew {
+			b.checkedArguments = append(b.checkedArguments, checkedArgument{f.Checks, argument})
+			b.rule(argument, b.textAtom)
+		}
+	}
+}
+
+func (b *builder) lastPart(f *ast.Function) Lexeme {
+	parts := ast.AppendName(nil, &b.Syntax.Punctuation, f.Name)
+	return b.lexeme(parts[len(parts)-1])
+}
+
+// firstArgument is the nonterminal for f's first parameter, of type t.
+func (b *builder) firstArgument(f *ast.Function, t *types.Type) Symbol {
+	if t == types.Str && b.Checked != nil {
+		if class, ok := b.Checked[b.lastPart(f)]; ok {
+			argument, _ := b.shared(sharedKey{role: "checked", first: Symbol(class)}, t)
+			return argument
+		}
+	}
+	return b.expression(t)
+}
+
+func (b *builder) addLiterals() {
+	b.literals = map[*types.Type]Symbol{}
+	add := func(t *types.Type, terminal Symbol) {
+		head, ok := b.literals[t]
+		if !ok {
+			head = b.primary(t)
+			if b.isBase(t) {
+				head = b.nonterminal(Nonterminal{Role: "literal", Type: t})
+				b.rule(b.primary(t), head)
+			}
+			b.literals[t] = head
+		}
+		b.rule(head, terminal)
+	}
+	rules := &b.Syntax.Literals
+	add(types.Bool, b.terminal(rules.True))
+	add(types.Bool, b.terminal(rules.False))
+	if b.knows(types.Null) {
+		add(types.Null, b.terminal(rules.Null))
+	}
+	for i, text := range slices.Concat(rules.Pool, b.options.Literals) {
+		t := b.Syntax.LiteralType(text)
+		if _, seen := b.lexemeOf[text]; seen || !slices.Contains(rules.Types, t) {
+			continue
+		}
+		writtenOnly := !rules.Open && i >= len(rules.Pool)
+		add(t, b.lexeme(text).Terminal(writtenOnly))
+		if !writtenOnly {
+			b.Pool = append(b.Pool, text)
+		}
+		for _, argument := range b.checkedArguments {
+			if t == types.Str && argument.class.Check(b.Syntax.Value(text).Str()) == nil {
+				b.rule(argument.symbol, b.lexeme(text).Terminal(writtenOnly))
+			}
+		}
+	}
+	if b.HasOpenLiterals() {
+		for _, t := range rules.Types {
+			add(t, OpenLexeme(t).Terminal(false))
+		}
+		for _, argument := range b.checkedArguments {
+			b.rule(argument.symbol, Lexeme(argument.class).Terminal(false))
+		}
+	}
+}
+
+// isBase reports whether some operator takes t's literals bare.
+func (b *builder) isBase(t *types.Type) bool {
+	return !b.options.Untyped && slices.ContainsFunc(b.context.Types, func(named *types.Type) bool { return named.Base == t })
+}
+
+// addCollections adds [a, b] and {k: v}. The first entry tells the type, so only a later one may be an empty literal.
+func (b *builder) addCollections() {
+	marks := &b.Syntax.Punctuation
+	comma := b.terminal(marks.Comma)
+	for _, t := range b.AllTypes {
+		open, closing := marks.ListOpen, marks.ListClose
+		switch t.Kind {
+		case types.List:
+		case types.Map:
+			open, closing = marks.MapOpen, marks.MapClose
+		default:
+			continue
+		}
+		if t.IsBottom() {
+			b.rule(b.primary(t), b.terminal(open), b.terminal(closing))
+			continue
+		}
+		entry := func(before []Symbol, elem *types.Type) []Symbol {
+			if t.Key != nil {
+				before = append(before, b.expression(t.Key), b.terminal(marks.Colon))
+			}
+			return append(before, b.expression(elem))
+		}
+		entries, _ := b.shared(sharedKey{role: "entries", first: b.primary(t), second: b.terminal(open)}, t)
+		b.rule(b.primary(t), entries, b.terminal(closing))
+		b.rule(entries, entry([]Symbol{b.terminal(open)}, t.Elem)...)
+		b.rule(entries, entry([]Symbol{entries, comma}, t.Elem)...)
+		if empty := b.emptyOf(t.Elem); empty != nil {
+			b.rule(entries, entry([]Symbol{entries, comma}, empty)...)
+		}
+	}
+}
