@@ -100,7 +100,7 @@ type Port @open @minBytes(17) {
   x__dash__y: Map<Str, Str>? @default({"a":")"}) @max(null, 253) @name("x-y"),
   if: Timestamp @format("date"),
 }
-skip Port.target: "it is dyn"
+skip Port.target: "it is dyn" @dyn
 skip Port."a b": "no rule can name it"
 
 val self: Port @resource("example.com/v1", "Service") @occurs(16) @at("spec.\"a.b\"[].ports[]") @defaultAt("spec", {}) @mapAt("spec.\"a.b\"[]") @keysAt("spec.\"a.b\"[].ports[]", "name", "port")

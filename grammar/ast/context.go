@@ -68,6 +68,7 @@ type Skip struct {
 	Owner  *types.Type // nil for a free name
 	Name   string
 	Reason string
+	Dyn    bool // CEL has the name, but with no static type
 }
 
 // Context is what a function may use. It must not be changed once it is made,

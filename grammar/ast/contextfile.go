@@ -69,7 +69,11 @@ func writeSkips(b *strings.Builder, skipped []Skip) {
 		if skip.Owner != nil {
 			name = skip.Owner.Name + "." + name
 		}
-		b.WriteString("skip " + name + ": " + literal.Quote(skip.Reason) + "\n")
+		b.WriteString("skip " + name + ": " + literal.Quote(skip.Reason))
+		if skip.Dyn {
+			b.WriteString(" @dyn")
+		}
+		b.WriteString("\n")
 	}
 }
 

@@ -233,7 +233,7 @@ func resolveSchema(d *parser.Declaration, t *types.Type) (*types.Schema, error) 
 
 func (r resolver) resolveSkips(skipped []parser.Skip) (err error) {
 	for _, written := range skipped {
-		skip := ast.Skip{Name: written.Name, Reason: written.Reason}
+		skip := ast.Skip{Name: written.Name, Reason: written.Reason, Dyn: written.Dyn}
 		if written.Owner.Kind == syntax.NameToken {
 			if skip.Owner, err = resolveType(r.Context, written.Owner); err != nil {
 				return err

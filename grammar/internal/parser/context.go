@@ -30,6 +30,7 @@ type ContextFile struct {
 type Skip struct {
 	Owner        syntax.Token // of kind NameToken for a member
 	Name, Reason string
+	Dyn          bool
 }
 
 // Annotation is one of a schema's. Args is the text between its parentheses.
@@ -149,6 +150,9 @@ func (p *parser) skip() (s Skip) {
 	}
 	p.expect(":", " and the reason")
 	s.Reason = p.text()
+	if s.Dyn = p.accept("@"); s.Dyn {
+		p.expect("dyn", ", the only annotation of a skipped name")
+	}
 	return s
 }
 
