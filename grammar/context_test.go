@@ -42,7 +42,7 @@ func TestContextErrors(t *testing.T) {
 		"use /* SYNTAX wanted \"std\" */paper",
 		"type A { x: Int/* SYNTAX found the end of the text */",
 		"val x /* SYNTAX wanted \":\" and a type */= 1",
-		"val x: Int @/* SYNTAX the only annotation */c(\"x\")",
+		"val x: Int @/* SYNTAX wanted \"go\" or \"name\" */c(\"x\")",
 		"val x: Int @go(/* SYNTAX wanted a string */x)",
 		"type A\n\n  type /* ERROR already declared on line 1 */A",
 		"fun f(): Int\nval /* ERROR already declared on line 1 */f: Int",

@@ -66,11 +66,10 @@ func TestSkippedNamesHaveReasons(t *testing.T) {
 		"awkward.Moment: it is an alias; use Time",
 		"awkward.Pair: it returns 2 values",
 		"awkward.Secret: its result: awkward.hidden is not exported",
+		"awkward.Top: its value does not fit an Int",
 		"awkward.Validate: it returns only an error",
 		"awkward.Vast: its value does not fit a Float",
-		"awkward.Leaf.Values: []int is a slice",
-		"awkward.Node.Count: *int is a pointer that has no counterpart",
-		"awkward.Node.Any: any is not a named type",
+		"awkward.Node.Any: any may hold a value of any type",
 		"awkward.Node.Clear: it returns nothing",
 	}
 	if !slices.Equal(own, want) {

@@ -17,6 +17,7 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/gobind"
 )
 
 // EmitOptions are the settings of [Emit].
@@ -35,7 +36,9 @@ func Emit(c *grammar.Context, functions []string, o EmitOptions) ([]byte, error)
 	if !token.IsIdentifier(packageName) || packageName == "_" {
 		return nil, fmt.Errorf("%q is not a Go package name", packageName)
 	}
-	e := newEmitter(c, packageName)
+	if c.Syntax().IsCEL() {
+		return nil, errors.New("a CEL rule cannot be emitted as Go: it runs in cel-go as it is written; use --emit yaml or --emit proto")
+	}
 	checked := make([]*grammar.Function, len(functions))
 	for i, source := range functions {
 		var err error
@@ -43,7 +46,22 @@ func Emit(c *grammar.Context, functions []string, o EmitOptions) ([]byte, error)
 			return nil, fmt.Errorf("function %d: %w", i+1, err)
 		}
 		checked[i].Name = cmp.Or(checked[i].Name, "f0") // a bare expression has no name
-		e.functions[checked[i]] = e.claimGlobal(checked[i].Name)
+	}
+	// The helpers for collections take their names only from a file that needs one of them.
+	e := newEmitter(c, packageName, false)
+	if e.writeAll(checked); e.lacksHelper {
+		e = newEmitter(c, packageName, true)
+		e.writeAll(checked)
+	}
+	if e.err != nil {
+		return nil, e.err
+	}
+	return e.finish()
+}
+
+func (e *emitter) writeAll(checked []*grammar.Function) {
+	for _, f := range checked {
+		e.functions[f] = e.claimGlobal(f.Name)
 	}
 	for _, f := range checked {
 		// An indented block is the one kind of comment that gofmt leaves alone.
@@ -53,10 +71,6 @@ func Emit(c *grammar.Context, functions []string, o EmitOptions) ([]byte, error)
 	for i := 0; i < len(e.pending); i++ {
 		e.pending[i]()
 	}
-	if e.err != nil {
-		return nil, e.err
-	}
-	return e.finish()
 }
 
 type emitter struct {
@@ -64,6 +78,10 @@ type emitter struct {
 	ownPath     string // the import path of the package that the file goes in, if the context came from it
 	out         bytes.Buffer
 	err         error // the first faulty annotation
+	// checksPointers says that a nil *T fails where Go gives it for a T, even if it is only handed back.
+	checksPointers bool
+	deepEquality   gobind.Equality // of a type that the file declares, where == will not do
+	lacksHelper    bool            // the code calls a helper of none of the libraries
 
 	// globals also holds every parameter's name, so that no later global is hidden by one.
 	globals    *namespace
@@ -79,24 +97,29 @@ type emitter struct {
 	pending []func()
 }
 
-func newEmitter(c *grammar.Context, packageName string) *emitter {
+func newEmitter(c *grammar.Context, packageName string, withCollections bool) *emitter {
 	e := &emitter{
-		packageName: packageName,
-		globals:     newNamespace(),
-		isGlobal:    map[string]bool{},
-		imports:     map[string]string{},
-		usedImport:  map[string]bool{},
-		copied:      map[string]bool{},
-		types:       map[*grammar.Type]*emittedType{},
-		functions:   map[*grammar.Function]string{},
-		constants:   map[*grammar.Constant]*grammar.Function{},
+		packageName:    packageName,
+		checksPointers: c.Extended,
+		deepEquality:   gobind.DeepEqual,
+		globals:        newNamespace(),
+		isGlobal:       map[string]bool{},
+		imports:        map[string]string{},
+		usedImport:     map[string]bool{},
+		copied:         map[string]bool{},
+		types:          map[*grammar.Type]*emittedType{},
+		functions:      map[*grammar.Function]string{},
+		constants:      map[*grammar.Constant]*grammar.Function{},
+	}
+	if c.Extended {
+		e.deepEquality = gobind.Alike
 	}
 	e.reserve("_", "init", "main")
 	e.reserve(types.Universe.Names()...)
 	for t := token.BREAK; t.IsKeyword(); t++ {
 		e.reserve(t.String())
 	}
-	e.reserveLibrary(slices.ContainsFunc(c.Types, isLibraryType))
+	e.reserveLibrary(slices.ContainsFunc(c.Types, isLibraryType), withCollections)
 	e.reserveOwnPackage(c)
 	return e
 }
@@ -110,22 +133,22 @@ func (e *emitter) reserve(names ...string) {
 
 // reserveOwnPackage keeps clear of the names that the file's package is known to have.
 func (e *emitter) reserveOwnPackage(c *grammar.Context) {
-	note := func(s symbol, err error) {
-		if err == nil && s.packageName == e.packageName && (e.ownPath == "" || e.ownPath == s.importPath) {
-			e.ownPath = s.importPath
-			e.reserve(s.name)
+	note := func(s gobind.Symbol, err error) {
+		if err == nil && s.ImportPath != "" && s.PackageName == e.packageName && (e.ownPath == "" || e.ownPath == s.ImportPath) {
+			e.ownPath = s.ImportPath
+			e.reserve(s.Name)
 		}
 	}
 	noteMember := func(annotation *grammar.GoBinding) {
 		if annotation != nil {
-			b, err := parseMemberBinding(annotation.Spec)
-			note(b.symbol, err)
+			b, err := gobind.ParseMember(annotation.Spec)
+			note(b.Symbol, err)
 		}
 	}
 	for _, t := range c.Types {
 		if t.Go != nil {
-			b, err := parseTypeBinding(t.Go.Spec)
-			note(b.symbol, err)
+			b, err := gobind.ParseType(t.Go.Spec)
+			note(b.Symbol, err)
 		}
 	}
 	for _, f := range c.Functions {
@@ -151,26 +174,36 @@ func (e *emitter) claimGlobal(name string) string {
 func (e *emitter) claimParams(params []grammar.Param) []string {
 	names := make([]string, len(params))
 	for i, param := range params {
-		name := goIdentifier(param.Name)
-		for e.isGlobal[name] || slices.Contains(names, name) {
-			name += "_"
-		}
-		names[i] = name
-		e.globals.reserve(name)
+		names[i] = e.claimLocal(param.Name, names)
 	}
 	return names
 }
 
+// claimLocal names a variable so that it hides no global, and none of the others.
+func (e *emitter) claimLocal(name string, others []string) string {
+	name = goIdentifier(name)
+	for e.isGlobal[name] || slices.Contains(others, name) {
+		name += "_"
+	}
+	e.globals.reserve(name)
+	return name
+}
+
+// standard spells a name of the standard library.
+func (e *emitter) standard(importPath, name string) string {
+	return e.qualified(gobind.Symbol{ImportPath: importPath, PackageName: path.Base(importPath), Name: name})
+}
+
 // qualified spells a name of another package, and imports that.
-func (e *emitter) qualified(s symbol) string {
-	if s.importPath == e.ownPath {
-		return s.name
+func (e *emitter) qualified(s gobind.Symbol) string {
+	if s.ImportPath == e.ownPath {
+		return s.Name
 	}
-	if e.imports[s.importPath] == "" {
-		e.imports[s.importPath] = e.claimGlobal(s.packageName)
+	if e.imports[s.ImportPath] == "" {
+		e.imports[s.ImportPath] = e.claimGlobal(s.PackageName)
 	}
-	e.usedImport[s.importPath] = true
-	return e.imports[s.importPath] + "." + s.name
+	e.usedImport[s.ImportPath] = true
+	return e.imports[s.ImportPath] + "." + s.Name
 }
 
 func (e *emitter) printf(format string, args ...any) {

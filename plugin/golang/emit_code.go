@@ -8,7 +8,11 @@ import (
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/gobind"
 )
+
+// primary is the precedence of an operand.
+const primary = token.HighestPrec
 
 type code struct {
 	text       string
@@ -19,11 +23,11 @@ type code struct {
 	// original is the Go value that this one was converted from, so that
 	// handing it back to Go needs no second conversion.
 	original     *code
-	originalForm form
+	originalForm gobind.Form
 }
 
 func operand(text string) code {
-	return code{text: text, precedence: token.HighestPrec}
+	return code{text: text, precedence: primary}
 }
 
 // atLeast is the text, in parentheses if it binds less tightly than precedence.
@@ -59,12 +63,21 @@ func conversion(goType string, value code) code {
 	return converted
 }
 
+// closure is a function literal of one parameter.
+func closure(param, paramType, resultType, statements string) code {
+	separator := " "
+	if statements = strings.TrimSpace(statements); strings.Contains(statements, "\n") {
+		separator = "\n"
+	}
+	return operand("func(" + param + " " + paramType + ") " + resultType + " {" + separator + statements + separator + "}")
+}
+
 func selector(value code, name string) string {
-	return value.atLeast(token.HighestPrec) + "." + name
+	return value.atLeast(primary) + "." + name
 }
 
 func unary(operator string, value code) code {
-	return code{text: operator + value.atLeast(token.HighestPrec), precedence: token.UnaryPrec, constant: value.constant}
+	return code{text: operator + value.atLeast(primary), precedence: token.UnaryPrec, constant: value.constant}
 }
 
 // operators gives each unary and binary operator its Go spelling.

@@ -10,6 +10,7 @@ import (
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/gobind"
 )
 
 // A body translates the expressions of one function.
@@ -18,6 +19,8 @@ type body struct {
 	params []string
 	// receivers is 1 in a method, whose receiver is the first of params.
 	receivers int
+	variables []code   // those that macros have bound, innermost last
+	locals    []string // their names
 }
 
 // returning translates x into statements that return result(x).
@@ -35,7 +38,7 @@ func (b *body) expression(x *grammar.Expr) code {
 	case grammar.LiteralExpr:
 		return literal(x)
 	case grammar.ParamExpr:
-		return b.fromGo(operand(b.params[x.Param+b.receivers]), x.Type, formSame)
+		return b.fromGo(operand(b.params[x.Param+b.receivers]), x.Type, gobind.Same)
 	case grammar.ConstantExpr:
 		return b.constant(x.Constant)
 	case grammar.CallExpr, grammar.MethodExpr:
@@ -43,7 +46,20 @@ func (b *body) expression(x *grammar.Expr) code {
 		for i, arg := range x.Args {
 			args[i] = b.expression(arg)
 		}
+		if x.Function.Native != nil && x.Function.TypeParams != nil {
+			return b.builtin(x, args)
+		}
 		return b.call(x.Function, args)
+	case ast.VariableExpr:
+		return b.variables[len(b.variables)-1-x.Param]
+	case ast.ListExpr, ast.MapExpr:
+		return b.collection(x)
+	case ast.BinderExpr:
+		return b.binder(x)
+	case ast.HasExpr:
+		record, field := x.Args[0].Args[0], x.Args[0].Field
+		value, _ := b.selectField(b.expression(record), record.Type, field)
+		return binary(value, types.NotEqual, operand("nil"))
 	case grammar.FieldExpr:
 		return b.field(b.expression(x.Args[0]), x.Args[0].Type, x.Field)
 	case grammar.ConversionExpr:
@@ -57,12 +73,13 @@ func (b *body) expression(x *grammar.Expr) code {
 	case grammar.BinaryExpr:
 		return b.binary(x)
 	case grammar.IfExpr:
-		unchanged := func(value code) code { return value }
 		return operand("func() " + b.heldAs(x.Type) + " {\n" + b.returning(x, unchanged) + "}()")
 	default:
 		return b.expression(x.Args[0])
 	}
 }
+
+func unchanged(value code) code { return value }
 
 func literal(x *grammar.Expr) code {
 	text := x.Text
@@ -81,7 +98,14 @@ func literal(x *grammar.Expr) code {
 
 func (b *body) binary(x *grammar.Expr) code {
 	left, right, t := b.expression(x.Args[0]), b.expression(x.Args[1]), x.Args[0].Type
-	if base := t.Underlying(); base != grammar.Int && base != grammar.Float {
+	switch base := t.Underlying(); {
+	case x.Op == types.Index:
+		return b.index(left, right, t)
+	case x.Op == types.In:
+		return b.contains(right, left, x.Args[1].Type)
+	case x.Op == types.Add && t.IsList():
+		return call(b.standard("slices", "Concat"), left, right)
+	case base != grammar.Int && base != grammar.Float:
 		return b.logical(left, x.Op, right, t)
 	}
 	if (x.Op == types.Divide || x.Op == types.Remainder) && !right.isNonzeroLiteral() {
@@ -100,11 +124,17 @@ func (b *body) binary(x *grammar.Expr) code {
 // logical translates an operator on anything but numbers.
 func (b *body) logical(left code, op types.Op, right code, t *grammar.Type) code {
 	var equal code
-	switch b.typeOf(t).equality {
-	case equalMethod:
+	switch how := b.equalityOf(t); {
+	case how == gobind.Method:
 		equal = call(selector(left, "Equal"), right)
-	case equalDeep:
-		equal = call(b.qualified(symbol{"reflect", "reflect", "DeepEqual"}), left, right)
+	case how == gobind.DeepEqual:
+		equal = call(b.standard("reflect", "DeepEqual"), left, right)
+	case t.IsList() && b.equalityOf(t.Underlying().Elem) == gobind.Operator:
+		equal = call(b.standard("slices", "Equal"), left, right)
+	case t.IsMap() && b.equalityOf(t.Underlying().Elem) == gobind.Operator:
+		equal = call(b.standard("maps", "Equal"), left, right)
+	case how == gobind.Alike:
+		equal = b.helper("areAlike", left, right)
 	default:
 		return binary(left, op, right)
 	}

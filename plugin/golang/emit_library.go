@@ -1,18 +1,22 @@
 package golang
 
 // An emitted file depends on nothing of ours. It carries a copy of each
-// declaration that it uses from the interpreter's library and from supportSource.
+// declaration that it uses from the interpreter's library, package gosupport and supportSource.
 
 import (
 	"go/ast"
 	"go/parser"
 	"go/token"
+	"maps"
 	"path"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/gosupport"
 	"github.com/guided/guided/internal/stdlib"
 )
 
@@ -60,6 +64,12 @@ type libraryDeclaration struct {
 var (
 	supportLibrary  = sync.OnceValue(func() *library { return parseLibrary(supportSource) })
 	standardLibrary = sync.OnceValue(func() *library { return parseLibrary(stdlib.Source) })
+	// collectionLibrary is package gosupport with no name exported, as the file may go inside a user's package.
+	collectionLibrary = sync.OnceValue(func() *library {
+		names := slices.Collect(maps.Keys(parseLibrary(gosupport.Source).byName))
+		exported := regexp.MustCompile(`\b(` + strings.Join(names, "|") + `)\b`)
+		return parseLibrary(exported.ReplaceAllStringFunc(gosupport.Source, lowerCamel))
+	})
 )
 
 func parseLibrary(source string) *library {
@@ -126,12 +136,15 @@ func (l *library) mentions(node ast.Node) (names []string) {
 }
 
 func isLibraryType(t *grammar.Type) bool {
-	return primitiveNames[t] == "" && grammar.Std().Type(t.Name) == t
+	return primitiveNames[t] == "" && t.Elem == nil && grammar.Std().Type(t.Name) == t
 }
 
 // reserveLibrary keeps the names that copied text cannot change.
-func (e *emitter) reserveLibrary(usesStd bool) {
+func (e *emitter) reserveLibrary(usesStd, withCollections bool) {
 	e.libraries = []*library{supportLibrary()}
+	if withCollections {
+		e.libraries = append(e.libraries, collectionLibrary())
+	}
 	if usesStd {
 		e.libraries = append(e.libraries, standardLibrary())
 	}
@@ -151,8 +164,12 @@ func (e *emitter) fromLibrary(name string) string {
 	for _, l := range e.libraries {
 		e.copyFrom(l, name)
 	}
+	e.lacksHelper = e.lacksHelper || !e.copied[name]
 	return name
 }
+
+// helper calls a function of the libraries.
+func (e *emitter) helper(name string, args ...code) code { return call(e.fromLibrary(name), args...) }
 
 func (e *emitter) copyFrom(l *library, name string) {
 	if e.copied[name] || l.byName[name] == nil {

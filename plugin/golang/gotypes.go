@@ -3,283 +3,292 @@ package golang
 // From Go's types to a context's.
 
 import (
+	"errors"
 	"fmt"
 	"go/types"
-	"slices"
-	"strings"
 
 	"github.com/guided/guided/grammar"
+	meaning "github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/gobind"
 )
 
-// A declaredType is a named Go type that the context declares.
+// A declaredType is a Go type that the context declares.
 type declaredType struct {
-	named   *types.Named
+	goType  types.Type
+	name    string // as messages give it, such as "url.URL"
+	from    *types.Package
 	typ     *grammar.Type
 	pointer bool // emitted code holds a *T
-	members *namespace
+	// listed says that its members are translated too.
+	listed bool
 }
 
 // A slot is the type of a parameter, a result, a field or a constant.
 type slot struct {
 	typ  *grammar.Type
-	form form
+	form gobind.Form
 }
 
-// expressible says why a declaration of package from cannot have this type.
-// Another package's members bring in no third package, or one field of type
-// *http.Request would bring in half the standard library.
-func (t *translator) expressible(goType types.Type, from *types.Package) error {
+// A site is where a type is mentioned.
+type site struct {
+	from *types.Package // the package of the declaration
+	// field is the name of the field and its owner, such as BatchErrors, or "" for any other declaration.
+	field     string
+	isElement bool
+}
+
+func (s site) element() site {
+	s.isElement = true
+	return s
+}
+
+// exposes reports whether a type that is mentioned here comes with its members. Another package's
+// members bring in no third package but time, or one field of type *http.Request would bring in
+// half the standard library.
+func (t *translator) exposes(at site, object *types.TypeName) bool {
+	if known := t.declared[object]; at.from == t.root || at.from == object.Pkg() || known != nil && known.listed {
+		return true
+	}
+	return !t.plainOnly && (object.Pkg().Path() == "time" || t.plainTypes[object] != nil)
+}
+
+// expressible says why a declaration cannot have this type.
+func (t *translator) expressible(goType types.Type, at site) error {
 	text := types.TypeString(goType, (*types.Package).Name)
+	if t.plainOnly && !isPlain(goType) {
+		return fmt.Errorf("%s is not plain", text)
+	}
+	if t.predeclared(goType, at) != nil {
+		return nil
+	}
 	switch goType := types.Unalias(goType).(type) {
 	case *types.Basic:
 		if basicSlot(goType).typ != nil {
 			return nil
 		}
-		return fmt.Errorf("%s has no counterpart", text)
 	case *types.Pointer:
-		if named, ok := types.Unalias(goType.Elem()).(*types.Named); ok && !types.IsInterface(named) && !isBasic(named) {
-			return t.expressible(named, from)
+		if _, isTwice := pointee(goType.Elem()); isTwice || types.IsInterface(goType.Elem()) {
+			return fmt.Errorf("%s is a pointer to a pointer or an interface", text)
 		}
-		return fmt.Errorf("%s is a pointer that has no counterpart", text)
+		return t.expressible(goType.Elem(), at)
 	case *types.Named:
-		object := goType.Obj()
-		switch {
-		case object.Pkg() == nil:
-			return fmt.Errorf("%s has no counterpart", text)
-		case goType.TypeParams().Len() > 0:
-			return fmt.Errorf("%s is generic", text)
-		case isConstraint(goType):
-			return fmt.Errorf("%s is a type constraint", text)
-		case !object.Exported():
-			return fmt.Errorf("%s is not exported", text)
-		case object.Pkg() != t.root && isInternal(object.Pkg()):
-			return fmt.Errorf("%s is in an internal package", text)
-		case from != t.root && from != object.Pkg() && t.declared[object] == nil:
-			return fmt.Errorf("%s is in a package that %s does not expose", text, t.root.Name())
-		}
-		return nil
-	case *types.Slice:
-		return fmt.Errorf("%s is a slice", text)
-	case *types.Array:
-		return fmt.Errorf("%s is an array", text)
-	case *types.Map:
-		return fmt.Errorf("%s is a map", text)
+		return t.expressibleNamed(goType, at, text)
+	case *types.Slice, *types.Array, *types.Map:
+		return t.expressibleCollection(goType, at, text)
+	case *types.Struct:
+		return t.expressibleStruct(goType, at)
 	case *types.Signature:
 		return fmt.Errorf("%s is a function", text)
 	case *types.Chan:
 		return fmt.Errorf("%s is a channel", text)
-	default:
-		return fmt.Errorf("%s is not a named type", text)
+	case *types.Interface:
+		if goType.Empty() {
+			return fmt.Errorf("%s may hold a value of any type", text)
+		}
+		return fmt.Errorf("%s is an interface without a name", text)
 	}
+	return fmt.Errorf("%s has no counterpart", text)
 }
 
-// slotOf translates an expressible type, and declares it if it is new.
-func (t *translator) slotOf(goType types.Type) slot {
-	if basic, ok := types.Unalias(goType).(*types.Basic); ok {
-		return basicSlot(basic)
-	}
+// isPlain reports whether format version 1 could have the type: a basic or a named one, or a pointer to one with members.
+func isPlain(goType types.Type) bool {
 	named, pointer := namedOf(goType)
-	declared := t.declare(named)
+	_, basic := types.Unalias(goType).(*types.Basic)
+	return basic || named != nil && !(pointer && isBasic(named))
+}
+
+// predeclared returns the name under which a type is opaque though it is no named type of a package, or nil.
+// The keys and the size of a map[string]any are of use, and so is whether a field has an error.
+func (t *translator) predeclared(goType types.Type, at site) *types.TypeName {
 	switch {
-	case pointer == declared.pointer:
-		return slot{declared.typ, formSame}
-	case pointer:
-		return slot{declared.typ, formPointer}
-	default:
-		return slot{declared.typ, formValue}
+	case t.plainOnly:
+		return nil
+	case at.isElement && isAny(goType):
+		return types.Universe.Lookup("any").(*types.TypeName)
+	case at.field != "" && isError(goType):
+		return types.Universe.Lookup("error").(*types.TypeName)
 	}
+	return instanceAlias(goType)
+}
+
+func (t *translator) expressibleNamed(named *types.Named, at site, text string) error {
+	switch object := named.Obj(); {
+	case object.Pkg() == nil:
+		return fmt.Errorf("%s has no counterpart", text)
+	case named.TypeParams().Len() > 0:
+		return fmt.Errorf("%s is generic", text)
+	case isConstraint(named):
+		return fmt.Errorf("%s is a type constraint", text)
+	case !object.Exported():
+		return fmt.Errorf("%s is not exported", text)
+	case object.Pkg() != t.root && isInternal(object.Pkg()):
+		return fmt.Errorf("%s is in an internal package", text)
+	case !t.exposes(at, object) && (t.plainOnly || at.field == ""):
+		return fmt.Errorf("%s is in a package that %s does not expose", text, t.root.Name())
+	}
+	return nil
+}
+
+func (t *translator) expressibleCollection(goType types.Type, at site, text string) error {
+	key, elem := partsOf(goType)
+	if array, ok := goType.(*types.Array); ok && array.Len() > gobind.MaxArrayLength {
+		return fmt.Errorf("%s has more than %d elements", text, gobind.MaxArrayLength)
+	}
+	if key != nil {
+		if basic, ok := key.Underlying().(*types.Basic); !ok || basic.Info()&(types.IsString|types.IsInteger|types.IsBoolean) == 0 {
+			return fmt.Errorf("the keys of %s are not strings, integers or bools", text)
+		}
+		if err := t.expressible(key, at); err != nil {
+			return err
+		}
+	}
+	return t.expressible(elem, at.element())
+}
+
+var errUnnamedStruct = errors.New("it is a struct without a name")
+
+// expressibleStruct takes a struct without a name only if emitted code can spell all of it.
+func (t *translator) expressibleStruct(structure *types.Struct, at site) error {
+	if at.field == "" {
+		return errUnnamedStruct
+	}
+	at.isElement = false
+	for field := range structure.Fields() {
+		if !field.Exported() || field.Embedded() {
+			return fmt.Errorf("%w, and its field %s is embedded or not exported", errUnnamedStruct, field.Name())
+		}
+		if err := t.expressible(field.Type(), at); err != nil {
+			return fmt.Errorf("%w, and of its field %s: %w", errUnnamedStruct, field.Name(), err)
+		}
+	}
+	return nil
+}
+
+// slotOf translates an expressible type, and declares what is new in it.
+func (t *translator) slotOf(goType types.Type, at site) slot {
+	if inner, ok := pointee(goType); ok {
+		s := t.slotOf(inner, at)
+		return slot{s.typ, gobind.PointerTo(s.form)}
+	}
+	if object := t.predeclared(goType, at); object != nil {
+		return slot{t.declareOpaque(object).typ, gobind.Same}
+	}
+	switch goType := types.Unalias(goType).(type) {
+	case *types.Basic:
+		return basicSlot(goType)
+	case *types.Struct:
+		return slot{t.declareStruct(goType, at).typ, gobind.Same}
+	case *types.Named:
+		declared := t.declareNamed(goType, at)
+		if declared.pointer {
+			return slot{declared.typ, gobind.Value}
+		}
+		return slot{declared.typ, gobind.Same}
+	}
+	keyType, elemType := partsOf(goType)
+	elem := t.slotOf(elemType, at.element())
+	if keyType != nil {
+		key := t.slotOf(keyType, at)
+		return slot{meaning.MapOf(key.typ, elem.typ), gobind.Collection{Key: key.form, Elem: elem.form, IsMap: true}.Form()}
+	}
+	form := gobind.Collection{Key: gobind.Same, Elem: elem.form}
+	if array, ok := types.Unalias(goType).(*types.Array); ok {
+		form.IsArray, form.Length = true, int(array.Len())
+	}
+	return slot{meaning.ListOf(elem.typ), form.Form()}
 }
 
 // basicSlot has no type for complex numbers and unsafe.Pointer.
 func basicSlot(basic *types.Basic) slot {
 	switch basic.Kind() {
 	case types.Bool:
-		return slot{grammar.Bool, formSame}
+		return slot{grammar.Bool, gobind.Same}
 	case types.String:
-		return slot{grammar.Str, formSame}
+		return slot{grammar.Str, gobind.Same}
 	case types.Int64:
-		return slot{grammar.Int, formSame}
+		return slot{grammar.Int, gobind.Same}
 	case types.Float64:
-		return slot{grammar.Float, formSame}
+		return slot{grammar.Float, gobind.Same}
 	case types.Float32:
-		return slot{grammar.Float, form(basic.Name())}
+		return slot{grammar.Float, gobind.NumberForm(basic.Name())}
 	}
 	if basic.Info()&types.IsInteger != 0 {
-		return slot{grammar.Int, form(basic.Name())}
+		return slot{grammar.Int, gobind.NumberForm(basic.Name())}
 	}
 	return slot{}
 }
 
-func (t *translator) declare(named *types.Named) *declaredType {
+// declare adds a type to the context, under the first of the names that is free.
+func (t *translator) declare(key any, d *declaredType, names ...string) *declaredType {
+	d.typ = &grammar.Type{Name: t.names.claim(nil, key, names...)}
+	t.declared[key] = d
+	t.context.Types = append(t.context.Types, d.typ)
+	return d
+}
+
+// list sees that a type's members are translated.
+func (t *translator) list(d *declaredType) {
+	if !d.listed {
+		d.listed, t.order = true, append(t.order, d)
+	}
+}
+
+func (t *translator) declareNamed(named *types.Named, at site) *declaredType {
 	object := named.Obj()
-	if declared := t.declared[object]; declared != nil {
-		return declared
+	d, isNew := t.declared[object], t.declared[object] == nil
+	if isNew {
+		d = &declaredType{goType: named, name: object.Pkg().Name() + "." + object.Name(), from: object.Pkg(), pointer: usedByPointer(named)}
+		t.declare(object, d, object.Name(), upperFirst(object.Pkg().Name())+object.Name())
+		t.docs[&d.typ.Doc] = declaredAt{object.Pkg().Path(), "", object.Name()}
 	}
-	typ := &grammar.Type{Name: t.names.claim(object.Name(), upperFirst(object.Pkg().Name())+object.Name())}
-	binding := typeBinding{symbol: symbolOf(object), underlying: formSame}
-	if isBasic(named) {
-		base := basicSlot(named.Underlying().(*types.Basic))
-		typ.Base, binding.underlying = base.typ, base.form
+	if isExposed := t.exposes(at, object); isExposed && !d.listed {
+		t.list(d)
+		at.from = object.Pkg()
+	} else if !isNew {
+		return d
+	}
+	binding := gobind.Type{Symbol: symbolOf(object), Pointer: d.pointer, Underlying: gobind.Same}
+	at.field = d.typ.Name + "Item"
+	equality := equalityOf(named, d.pointer)
+	_, elem := partsOf(named.Underlying())
+	// A collection with an Equal method, such as net.IP, is more than its elements.
+	isCollection := elem != nil && equality != gobind.Method && !nestsWithoutEnd(named) && t.expressible(named.Underlying(), at) == nil
+	if isBasic(named) || isCollection {
+		base := t.slotOf(named.Underlying(), at)
+		d.typ.Base, binding.Underlying = base.typ, base.form
 	} else {
-		binding.pointer = usedByPointer(named)
-		binding.equality = equalityOf(named, binding.pointer)
+		binding.Equality = equality
 	}
-	typ.Go = annotation(binding)
-	declared := &declaredType{named, typ, binding.pointer, newContextNamespace()}
-	t.declared[object] = declared
-	t.order = append(t.order, declared)
-	t.context.Types = append(t.context.Types, typ)
-	t.docs[&typ.Doc] = declaredAt{object.Pkg().Path(), "", object.Name()}
-	return declared
+	d.typ.Go = annotation(binding)
+	return d
 }
 
-// receiverForm is formPointer for a pointer method of a type that is held by value.
-func (d *declaredType) receiverForm(method *types.Func) form {
-	if d.pointer || types.NewMethodSet(d.named).Lookup(method.Pkg(), method.Name()) != nil {
-		return formSame
-	}
-	return formPointer
-}
-
-// usedByPointer reports whether a struct's own package passes *T more often than T.
-func usedByPointer(named *types.Named) bool {
-	if _, ok := named.Underlying().(*types.Struct); !ok {
-		return false
-	}
-	balance := 0
-	count := func(goType types.Type) {
-		if used, pointer := namedOf(goType); used == named && pointer {
-			balance++
-		} else if used == named {
-			balance--
+func (t *translator) declareOpaque(object *types.TypeName) *declaredType {
+	if t.declared[object] == nil {
+		d := t.declare(object, &declaredType{goType: object.Type()}, upperFirst(object.Name()), "Go"+upperFirst(object.Name()))
+		d.typ.Go = annotation(gobind.Type{Symbol: symbolOf(object), Underlying: gobind.Same, Equality: gobind.Alike})
+		if isError(object.Type()) {
+			message := &grammar.Function{Name: "error", Receiver: d.typ, Result: grammar.Str, Go: &grammar.GoBinding{Spec: "Error"}}
+			t.context.Functions = append(t.context.Functions, message)
 		}
 	}
-	for method := range named.Methods() {
-		if method.Exported() {
-			count(method.Signature().Recv().Type())
-		}
-	}
-	for _, object := range exportedObjects(named.Obj().Pkg()) {
-		count(object.Type().Underlying())
-		if function, ok := object.(*types.Func); ok {
-			for param := range function.Signature().Params().Variables() {
-				count(param.Type())
-			}
-			for result := range function.Signature().Results().Variables() {
-				count(result.Type())
-			}
-		}
-	}
-	return balance > 0
+	return t.declared[object]
 }
 
-func equalityOf(named *types.Named, pointer bool) equality {
-	var held types.Type = named
-	if pointer {
-		held = types.NewPointer(named)
+// declareStruct names a struct after the first field that has it.
+func (t *translator) declareStruct(structure *types.Struct, at site) *declaredType {
+	if t.declared[structure] == nil {
+		d := t.declare(structure, &declaredType{goType: structure, name: at.field, from: at.from}, at.field)
+		d.typ.Go = annotation(gobind.Type{Symbol: gobind.Struct, Underlying: gobind.Same, Equality: gobind.Alike})
+		t.list(d)
 	}
-	if method := types.NewMethodSet(held).Lookup(nil, "Equal"); method != nil {
-		params := types.NewTuple(types.NewParam(0, nil, "", held))
-		results := types.NewTuple(types.NewParam(0, nil, "", types.Typ[types.Bool]))
-		if types.Identical(method.Type(), types.NewSignatureType(nil, nil, nil, params, results, false)) {
-			return equalMethod
-		}
+	return t.declared[structure]
+}
+
+// receiverForm is Pointer for a pointer method of a type that is held by value.
+func (d *declaredType) receiverForm(method *types.Func) gobind.Form {
+	if d.pointer || types.NewMethodSet(d.goType).Lookup(method.Pkg(), method.Name()) != nil {
+		return gobind.Same
 	}
-	if comparesByValue(held) {
-		return equalOperator
-	}
-	return equalDeep
-}
-
-// comparesByValue reports whether Go's == compiles, cannot panic and looks at no address.
-func comparesByValue(goType types.Type) bool {
-	switch goType := goType.Underlying().(type) {
-	case *types.Basic:
-		return true
-	case *types.Array:
-		return comparesByValue(goType.Elem())
-	case *types.Struct:
-		for field := range goType.Fields() {
-			if !comparesByValue(field.Type()) {
-				return false
-			}
-		}
-		return true
-	}
-	return false
-}
-
-// An exportedField is one that a selector reaches, with the name of the type that declares it.
-type exportedField struct {
-	*types.Var
-	owner string
-}
-
-// exportedFields lists a struct's own and promoted fields.
-func exportedFields(named *types.Named) []exportedField {
-	var fields []exportedField
-	embedded := []*types.Named{named}
-	for i := 0; i < len(embedded); i++ {
-		structure, ok := embedded[i].Underlying().(*types.Struct)
-		if !ok {
-			continue
-		}
-		for field := range structure.Fields() {
-			if inner, _ := namedOf(field.Type()); field.Embedded() && inner != nil && !slices.Contains(embedded, inner) {
-				embedded = append(embedded, inner)
-			}
-			// A promoted field may be hidden or ambiguous.
-			if found, _, _ := types.LookupFieldOrMethod(named, true, nil, field.Name()); found == field && field.Exported() {
-				fields = append(fields, exportedField{field, embedded[i].Obj().Name()})
-			}
-		}
-	}
-	return fields
-}
-
-func methodSet(named *types.Named) *types.MethodSet {
-	if types.IsInterface(named) {
-		return types.NewMethodSet(named)
-	}
-	return types.NewMethodSet(types.NewPointer(named))
-}
-
-// namedOf returns T for a named T or *T, and nil for any other type.
-func namedOf(goType types.Type) (named *types.Named, pointer bool) {
-	if p, ok := types.Unalias(goType).(*types.Pointer); ok {
-		goType, pointer = p.Elem(), true
-	}
-	named, _ = types.Unalias(goType).(*types.Named)
-	return named, pointer
-}
-
-// receiverName is the name of the type that declares a method, and empty for a function.
-func receiverName(signature *types.Signature) string {
-	if signature.Recv() == nil {
-		return ""
-	}
-	if named, _ := namedOf(signature.Recv().Type()); named != nil {
-		return named.Obj().Name()
-	}
-	return ""
-}
-
-// isBasic reports whether a named type is a kind of Int, Float, Bool or Str.
-func isBasic(named *types.Named) bool {
-	basic, ok := named.Underlying().(*types.Basic)
-	return ok && basicSlot(basic).typ != nil
-}
-
-func isConstraint(named *types.Named) bool {
-	underlying, ok := named.Underlying().(*types.Interface)
-	return ok && !underlying.IsMethodSet()
-}
-
-func isError(goType types.Type) bool {
-	return types.Identical(goType, types.Universe.Lookup("error").Type())
-}
-
-func isInternal(p *types.Package) bool {
-	elements := strings.Split(p.Path(), "/")
-	return slices.Contains(elements, "internal") || elements[0] == "vendor"
+	return gobind.Pointer
 }

@@ -3,6 +3,7 @@ package golang
 import (
 	"fmt"
 	"go/token"
+	"go/types"
 	"slices"
 	"strings"
 	"unicode"
@@ -84,6 +85,40 @@ func (n *namespace) claim(choices ...string) string {
 			return name
 		}
 	}
+}
+
+// A namer names what a context declares, and gives the same name when it is asked again.
+// A scope is the type that has a member. The nil scope has types, free functions and
+// constants, since a type's name is also its conversion.
+type namer struct {
+	scopes map[types.Type]*namespace
+	given  map[[2]any]string // by scope and object
+	fields map[[2]any]bool   // by scope and name: only a field has the name
+}
+
+func newNamer() *namer {
+	global := newContextNamespace()
+	global.reserve("Int", "Float", "Bool", "Str")
+	return &namer{map[types.Type]*namespace{nil: global}, map[[2]any]string{}, map[[2]any]bool{}}
+}
+
+func (n *namer) claim(scope types.Type, object any, choices ...string) string {
+	key := [2]any{scope, object}
+	if n.scopes[scope] == nil {
+		n.scopes[scope] = newContextNamespace()
+	}
+	if n.given[key] == "" {
+		n.given[key] = n.scopes[scope].claim(choices...)
+		_, n.fields[[2]any{scope, n.given[key]}] = object.(*types.Var)
+	}
+	return n.given[key]
+}
+
+// share lets one method have the name of a field, and reports whether it may.
+func (n *namer) share(scope types.Type, name string) bool {
+	key := [2]any{scope, name}
+	defer delete(n.fields, key)
+	return n.fields[key]
 }
 
 // exportedName is a name that other packages can use, also for a script without capitals.

@@ -195,7 +195,7 @@ func (r resolver) resolveStructure(t *types.Type, d *parser.TypeDeclaration) err
 		}
 		r.AddField(t, types.Field{Name: field.Name.Text, Type: fieldType, Doc: field.Doc, Go: field.Binding, MayBeAbsent: field.MayBeAbsent, Schema: schema})
 		r.note(fieldType)
-		r.Extended = r.Extended || field.MayBeAbsent
+		r.Extended = r.Extended || field.MayBeAbsent || schema != nil
 	}
 	return nil
 }

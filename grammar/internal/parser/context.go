@@ -220,10 +220,10 @@ func (p *parser) annotations(d *Declaration) {
 			if d.Checks = literal.Checked[p.annotationText()]; d.Checks == literal.NoClass {
 				p.fail(syntax.SyntaxError.At(at, `found an unknown check, wanted "regex", "duration" or "timestamp"`))
 			}
-		case p.hasDottedNames && p.token.Text != "go":
+		case p.hasDottedNames && p.token.Text != "go", p.token.Text == "name":
 			d.Annotations = append(d.Annotations, Annotation{Name: p.name("an annotation's name"), Args: p.jsonArguments()})
 		default:
-			p.expect("go", ", the only annotation")
+			p.expect("go", ` or "name"`)
 			d.Binding = &types.GoBinding{Spec: p.annotationText()}
 		}
 	}
