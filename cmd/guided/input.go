@@ -135,19 +135,23 @@ func readFile(cmd *cobra.Command, path string) (string, error) {
 	if path != "-" {
 		return textfile.Read(path, maxFileBytes, noter(cmd))
 	}
-	// Nothing interrupts a read, so Ctrl-C leaves it behind.
-	var text string
+	return untilInterrupted(cmd, func() (string, error) { return textfile.ReadFrom(os.Stdin, maxFileBytes, noter(cmd)) })
+}
+
+// untilInterrupted waits for a read. Nothing interrupts one, so Ctrl-C leaves it behind.
+func untilInterrupted[T any](cmd *cobra.Command, read func() (T, error)) (none T, _ error) {
+	var content T
 	finished := make(chan error, 1)
 	go func() {
 		var err error
-		text, err = textfile.ReadFrom(os.Stdin, maxFileBytes, noter(cmd))
+		content, err = read()
 		finished <- err
 	}()
 	select {
 	case err := <-finished:
-		return text, err
+		return content, err
 	case <-cmd.Context().Done():
-		return "", cmd.Context().Err()
+		return none, cmd.Context().Err()
 	}
 }
 

@@ -51,9 +51,12 @@ type Node struct {
 }
 
 // Parse reads each document of a JSON, JSON Lines or YAML text. Empty ones are left out.
-func Parse(source string) ([]*Node, error) {
-	if len(source) > MaxBytes {
-		return nil, fmt.Errorf("the data is %w of %d bytes", textfile.ErrTooLarge, MaxBytes)
+func Parse(source string) ([]*Node, error) { return ParseUpTo(source, MaxBytes) }
+
+// ParseUpTo is [Parse] with another limit on the text's size.
+func ParseUpTo(source string, limit int) ([]*Node, error) {
+	if len(source) > limit {
+		return nil, fmt.Errorf("the data is %w of %d bytes", textfile.ErrTooLarge, limit)
 	}
 	if !utf8.ValidString(source) {
 		return nil, errors.New("the data is not UTF-8")
