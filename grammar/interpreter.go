@@ -109,7 +109,8 @@ func (in *Interpreter) Unrunnable() []string {
 		}
 	}
 	for _, constant := range in.context.Constants {
-		note(constant.Name, constant.Body, in.bound.Constants[constant].Type() != nil, constant.Native.Type() != nil)
+		isVariable := constant.Body == nil && in.bound.CEL != nil
+		note(constant.Name, constant.Body, isVariable || in.bound.Constants[constant].Type() != nil, constant.Native.Type() != nil)
 	}
 	engine := in.context.ast().Engine()
 	for _, f := range in.context.Functions {

@@ -3,6 +3,8 @@ package plugin
 import (
 	"cmp"
 	"time"
+
+	_ "github.com/guided/guided/plugin/cel" // the last check on CEL, and its runs
 )
 
 // DefaultMemoryBytes is the default of [Config.MemoryBytes].

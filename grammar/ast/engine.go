@@ -2,6 +2,8 @@ package ast
 
 import (
 	"fmt"
+	"slices"
+	"strconv"
 	"sync"
 
 	"github.com/guided/guided/grammar/syntax"
@@ -27,6 +29,15 @@ type Program struct {
 	Result *types.Type
 	// IsFragment says that its variables are not the context's, but _0, _1 and so on, of any types.
 	IsFragment bool
+}
+
+// Alias is the name by which a fragment calls one of c's own functions or methods, as a free function.
+// It is "" for any other.
+func (c *Context) Alias(f *Function) string {
+	if i := slices.Index(c.Functions, f); i >= 0 {
+		return "_f" + strconv.Itoa(i)
+	}
+	return ""
 }
 
 // Host is the run that an [Engine] works for.

@@ -1,9 +1,6 @@
-// Package cel joins CEL contexts to cel-go.
+// Package cel joins CEL contexts to cel-go, which is the last check on every rule and runs it.
+//
+// Importing the package is enough: [grammar.Context.Check] and [grammar.Interpreter] then use cel-go
+// for every context with the line "syntax cel". Package plugin imports it. Nothing is set up
+// until a rule is first checked or run.
 package cel
-
-import (
-	_ "buf.build/go/protovalidate/cel"
-	_ "cel.dev/cel-go/cel"
-	_ "cel.dev/cel-go/ext"
-	_ "github.com/blang/semver/v4"
-)

@@ -35,6 +35,9 @@ func isData(e *ast.Expr) bool {
 // fragment runs any other expression. Its leaves become variables, so that the engine
 // plans one program for all that differ only in those, as synthesis's candidates do.
 func (m *machine) fragment(e *ast.Expr, frame int) (types.Value, error) {
+	if m.CEL.Engine() == nil {
+		return types.Value{}, ErrNoEngine
+	}
 	var values []types.Value
 	var failure error
 	var lift func(e *ast.Expr) *ast.Expr
@@ -51,6 +54,8 @@ func (m *machine) fragment(e *ast.Expr, frame int) (types.Value, error) {
 		lifted := &ast.Expr{Kind: e.Kind, Op: e.Op, Optional: e.Optional, Text: e.Text, Syntax: m.CEL.Syntax()}
 		if e.Kind == ast.VariableExpr {
 			lifted.Text = "v" + e.Text // never the name of a leaf
+		} else if alias := m.CEL.Alias(e.Function); alias != "" && !m.CEL.Engine().Implements(e.Function) {
+			lifted.Kind, lifted.Text = ast.CallExpr, alias
 		}
 		for _, arg := range e.Args {
 			lifted.Args = append(lifted.Args, lift(arg))

@@ -88,7 +88,7 @@ func Call(f *ast.Function, args []types.Value, b Bindings, root string, limits L
 	if b.CEL == nil || !isRule(b.CEL, f) {
 		return Run(f.Body, args, b, root, limits)
 	}
-	return RunProgram(ast.Program{Source: f.Body.Parenthesized(0).String(), Result: f.Result}, args, b, limits)
+	return RunProgram(ast.Program{Source: f.Body.String(), Result: f.Result}, args, b, limits)
 }
 
 // RunProgram is [Run] for a text of CEL.
