@@ -143,7 +143,7 @@ func (o *importOptions) fromCRD(file []byte) (schema.Context, error) {
 }
 
 func (o *importOptions) fromSchema(file []byte) (schema.Context, error) {
-	text, err := textfile.Decode(file, nil)
+	text, err := textfile.DecodeData(file, nil)
 	if err != nil {
 		return schema.Context{}, err
 	}

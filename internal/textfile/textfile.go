@@ -37,12 +37,23 @@ func (note Note) tell(format string, args ...any) {
 
 // Read decodes a file of at most limit bytes. Its errors and notes start with the path.
 func Read(path string, limit int64, note Note) (string, error) {
+	return read(path, limit, note, Decode)
+}
+
+// ReadData is [Read] with [DecodeData].
+func ReadData(path string, limit int64, note Note) (string, error) {
+	return read(path, limit, note, DecodeData)
+}
+
+type decoder func([]byte, Note) (string, error)
+
+func read(path string, limit int64, note Note, decode decoder) (string, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return "", err
 	}
 	defer func() { _ = file.Close() }()
-	text, err := ReadFrom(file, limit, func(text string) { note.tell("%s: %s", path, text) })
+	text, err := readFrom(file, limit, func(text string) { note.tell("%s: %s", path, text) }, decode)
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", path, err)
 	}
@@ -51,6 +62,10 @@ func Read(path string, limit int64, note Note) (string, error) {
 
 // ReadFrom decodes a stream of at most limit bytes.
 func ReadFrom(r io.Reader, limit int64, note Note) (string, error) {
+	return readFrom(r, limit, note, Decode)
+}
+
+func readFrom(r io.Reader, limit int64, note Note, decode decoder) (string, error) {
 	data, err := io.ReadAll(io.LimitReader(r, limit+1))
 	if err != nil {
 		return "", err
@@ -58,7 +73,7 @@ func ReadFrom(r io.Reader, limit int64, note Note) (string, error) {
 	if int64(len(data)) > limit {
 		return "", fmt.Errorf("the text is %w of %d bytes", ErrTooLarge, limit)
 	}
-	return Decode(data, note)
+	return decode(data, note)
 }
 
 var lineEndings = strings.NewReplacer("\r\n", "\n", "\r", "\n")
@@ -66,6 +81,25 @@ var lineEndings = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 // Decode turns bytes into clean text. Bytes that are neither UTF-8 nor UTF-16
 // are read as Windows-1252, which takes in Latin-1.
 func Decode(data []byte, note Note) (string, error) {
+	text, err := toUTF8(data, note)
+	code := unfence(text)
+	noteUnread(text, code, note)
+	return code, err
+}
+
+// DecodeData is [Decode] for YAML and JSON. A text of several lines in YAML may have
+// fences of its own, so only one that is not indented makes the file Markdown.
+func DecodeData(data []byte, note Note) (string, error) {
+	text, err := toUTF8(data, note)
+	for line := range strings.Lines(text) {
+		if marker := fenceMarker(line); marker != "" && strings.HasPrefix(line, marker) {
+			return unfence(text), nil
+		}
+	}
+	return text, err
+}
+
+func toUTF8(data []byte, note Note) (string, error) {
 	text := string(data)
 	if from, unit := wideEncoding(data); from != nil {
 		if len(data)%unit != 0 {
@@ -87,10 +121,7 @@ func Decode(data []byte, note Note) (string, error) {
 	}
 	const endOfFile = "\x1a" // which DOS tools append
 	text = strings.TrimSuffix(strings.TrimLeft(text, "\ufeff"), endOfFile)
-	text = wording.WithoutColors(text) // as a terminal's log has
-	code := unfence(text)
-	noteUnread(text, code, note)
-	return code, nil
+	return wording.WithoutColors(text), nil // as a terminal's log has
 }
 
 // fromWindows1252 refuses a text that also has UTF-8 characters, which this reading would garble.

@@ -41,7 +41,7 @@ type Version struct {
 
 // Read finds the CRDs among the documents of a YAML or JSON file, and in the lists that kubectl prints.
 func Read(file []byte) ([]*CRD, error) {
-	text, err := textfile.Decode(file, nil)
+	text, err := textfile.DecodeData(file, nil)
 	if err != nil {
 		return nil, err
 	}
@@ -120,7 +120,7 @@ func ReadFolder(root string) (crds []*CRD, err error) {
 		if err != nil || entry.IsDir() || path != root && !slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(path))) {
 			return err
 		}
-		text, err := textfile.Read(path, schema.MaxBytes, nil)
+		text, err := textfile.ReadData(path, schema.MaxBytes, nil)
 		if err != nil || !strings.Contains(text, crdKind) {
 			faults = append(faults, err)
 			return nil

@@ -97,8 +97,8 @@ func (c *converter) field(s *Schema, name, parent string) (f types.Field, err er
 		name = declare.Singular(name)
 	}
 	f.Type = c.named(innermost, name, parent)
-	if f.Doc = tree.Describe(s, levels[0]); declare.Doc(f.Doc) == f.Type.Doc && len(outer) == 0 && parent == "" {
-		f.Doc = ""
+	if f.Doc = tree.Describe(s, levels[0]); parent == "" && len(outer) == 0 && tree.Scalar(innermost) == nil {
+		f.Doc = "" // its type has it
 	}
 	for _, level := range slices.Backward(outer) {
 		if level.Type == "array" {
@@ -127,6 +127,9 @@ func (c *converter) named(s *Schema, name, parent string) *types.Type {
 		}
 		if c.names[s] != "" || parent == "" {
 			doc = s.Description
+			if len(s.Title) > maxTitle {
+				doc = tree.Describe(s)
+			}
 		}
 		c.types[s], c.records = c.NewType(doc, types.Schema{Open: !s.Closed}, names...), append(c.records, s)
 	}

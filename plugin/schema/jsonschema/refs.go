@@ -219,7 +219,7 @@ func (r *resolver) load(path string) (*document, error) {
 	} else if !info.Mode().IsRegular() || !slices.Contains([]string{".json", ".yaml", ".yml"}, strings.ToLower(filepath.Ext(path))) {
 		return nil, errors.New("it is no .json, .yaml or .yml file")
 	}
-	text, err := textfile.Read(path, r.room, nil)
+	text, err := textfile.ReadData(path, r.room, nil)
 	if err != nil {
 		return nil, err
 	}
