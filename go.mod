@@ -28,7 +28,10 @@ require (
 	gonum.org/v1/plot v0.17.0
 )
 
-require buf.build/gen/go/bufbuild/protovalidate/protocolbuffers/go v1.36.12-20260825204119-511051f7f437.2 // indirect
+require (
+	buf.build/gen/go/bufbuild/protovalidate/protocolbuffers/go v1.36.12-20260825204119-511051f7f437.2 // indirect
+	github.com/bufbuild/protocompile v0.14.1 // indirect
+)
 
 require (
 	cel.dev/expr v0.25.3 // indirect
