@@ -5,9 +5,8 @@ package grammar
 import (
 	"fmt"
 	"reflect"
-	"strings"
+	"slices"
 
-	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/internal/wording"
 )
@@ -18,6 +17,9 @@ import (
 // with the receiver first, such as shop.Order.IsGift, which may also return an
 // error. For a constant it is the value. Arguments convert as in [Value.Decode]
 // and results as in [ValueOf]. A panic in the function becomes the run's error.
+//
+// Of a name's overloads, the one that the Go function fits is bound. If it fits
+// several, give the types too, as in "area(Circle)" or "Order.tax(Int, Bool)".
 func (in *Interpreter) Bind(name string, implementation any) error {
 	c := in.context
 	if constant := c.Constant(name); constant != nil {
@@ -25,45 +27,87 @@ func (in *Interpreter) Bind(name string, implementation any) error {
 		if err != nil {
 			return fmt.Errorf("binding %s: %w", name, err)
 		}
-		in.bound.Constants[constant] = v
+		in.ImplementConstant(constant, func() (Value, error) { return v, nil })
 		return nil
 	}
-	f := c.Function(name)
-	if typeName, method, ok := strings.Cut(name, "."); ok && c.Type(typeName) != nil {
-		f = c.Method(c.Type(typeName), method)
-	}
-	if f == nil {
-		return fmt.Errorf("binding %s: the context declares no such function or constant%s", name, wording.DidYouMean(name, c.ast().Members(nil)))
-	}
 	goFunc := reflect.ValueOf(implementation)
-	if !fitsFunction(f, goFunc) {
-		return fmt.Errorf("binding %s: found %T, wanted a Go function that fits %s", name, implementation, f)
-	}
-	in.bound.Functions[f] = func(args []Value) (Value, error) {
-		v, err := types.CallGo(goFunc, args, f.Result)
-		if err != nil {
-			return Value{}, fmt.Errorf("%s: %w", name, err)
+	var named, fitting []string
+	var f *Function
+	for _, candidate := range c.Functions {
+		if candidate.FullName() != name && overloadName(candidate) != name {
+			continue
 		}
-		return v, nil
+		if named = append(named, candidate.String()); fitsFunction(candidate, goFunc) {
+			f, fitting = candidate, append(fitting, overloadName(candidate))
+		}
 	}
+	switch {
+	case named == nil:
+		return fmt.Errorf("binding %s: the context declares no such function or constant%s", name, wording.DidYouMean(name, c.ast().Members(nil)))
+	case f == nil:
+		return fmt.Errorf("binding %s: found %T, wanted a Go function that fits %s", name, implementation, wording.Or(named))
+	case len(fitting) > 1:
+		return fmt.Errorf("binding %s: %T fits several overloads; name one: %s", name, implementation, wording.Or(fitting))
+	}
+	in.Implement(f, 0, func(args []Value) (Value, error) { return types.CallGo(goFunc, args, f.Result) })
 	return nil
+}
+
+// overloadName is a function's name with the types of its parameters.
+func overloadName(f *Function) string {
+	name := f.FullName() + "("
+	for i, param := range f.Params {
+		if i > 0 {
+			name += ", "
+		}
+		name += param.Type.Name
+	}
+	return name + ")"
+}
+
+// Implement is [Interpreter.Bind] for a function of the context and code that takes values, the receiver
+// first. A call counts as so many more steps. Numbers are rounded or refused as f's annotation says.
+func (in *Interpreter) Implement(f *Function, steps int, run func(args []Value) (Value, error)) {
+	in.bound.Steps[f] = steps
+	in.bound.Functions[f] = func(args []Value) (Value, error) { return callFitted(f.FullName(), f.Go, args, run) }
+}
+
+// ImplementConstant is [Interpreter.Implement] for a constant, which is asked for each time that it is read.
+func (in *Interpreter) ImplementConstant(c *Constant, read func() (Value, error)) {
+	in.bound.Constants[c] = func([]Value) (Value, error) {
+		return callFitted(c.Name, c.Go, nil, func([]Value) (Value, error) { return read() })
+	}
+}
+
+func callFitted(name string, annotation *GoBinding, args []Value, run func([]Value) (Value, error)) (v Value, err error) {
+	b := annotation.Member()
+	args = slices.Clone(args)
+	for i := 0; i < len(args) && err == nil; i++ {
+		args[i], err = types.FitGo(args[i], b.Param(i))
+	}
+	if err == nil {
+		v, err = run(args)
+	}
+	if err == nil {
+		v, err = types.FitGo(v, b.Result)
+	}
+	if err != nil {
+		return Value{}, fmt.Errorf("%s: %w", name, err)
+	}
+	return v, nil
 }
 
 func fitsFunction(f *Function, goFunc reflect.Value) bool {
 	if goFunc.Kind() != reflect.Func || goFunc.IsNil() {
 		return false
 	}
-	params := f.Params
-	if f.Receiver != nil {
-		params = append([]Param{{Name: ast.ReceiverName, Type: f.Receiver}}, params...)
-	}
-	signature := goFunc.Type()
+	operands, signature := f.Operands(), goFunc.Type()
 	returnsError := signature.NumOut() == 2 && signature.Out(1) == reflect.TypeFor[error]()
-	if signature.NumIn() != len(params) || signature.IsVariadic() || (signature.NumOut() != 1 && !returnsError) {
+	if signature.NumIn() != len(operands) || (signature.NumOut() != 1 && !returnsError) {
 		return false
 	}
-	for i, param := range params {
-		if !types.FitsGo(param.Type, signature.In(i)) {
+	for i, operand := range operands {
+		if !types.FitsGo(operand, signature.In(i)) {
 			return false
 		}
 	}

@@ -28,7 +28,7 @@ type Interpreter struct {
 // NewInterpreter makes an interpreter with the default limits and no bindings.
 func NewInterpreter(c *Context) *Interpreter {
 	in := &Interpreter{context: c, bound: interpreter.Bindings{
-		Functions: map[*Function]interpreter.BoundFunc{}, Constants: map[*Constant]Value{},
+		Functions: map[*Function]interpreter.BoundFunc{}, Constants: map[*Constant]interpreter.BoundFunc{}, Steps: map[*Function]int{},
 	}}
 	if c.Syntax().IsCEL() {
 		in.bound.CEL = c.ast()
@@ -110,7 +110,7 @@ func (in *Interpreter) Unrunnable() []string {
 	}
 	for _, constant := range in.context.Constants {
 		isVariable := constant.Body == nil && in.bound.CEL != nil
-		note(constant.Name, constant.Body, isVariable || in.bound.Constants[constant].Type() != nil, constant.Native.Type() != nil)
+		note(constant.Name, constant.Body, isVariable || in.bound.Constants[constant] != nil, constant.Native.Type() != nil)
 	}
 	engine := in.context.ast().Engine()
 	for _, f := range in.context.Functions {

@@ -2,6 +2,12 @@
 // their values, and the operators with their overloads.
 package types
 
+import (
+	"sync/atomic"
+
+	"github.com/guided/guided/internal/gobind"
+)
+
 // Type is a primitive, named, record or opaque type, or a collection. Types are compared by pointer.
 type Type struct {
 	Name   string
@@ -107,4 +113,7 @@ type Param struct {
 type GoBinding struct {
 	// Spec is the annotation's text, which package plugin/golang writes and reads.
 	Spec string
+
+	typ    atomic.Pointer[gobind.Type]
+	member atomic.Pointer[gobind.Member]
 }

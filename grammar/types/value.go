@@ -17,7 +17,7 @@ type Value struct {
 	typ    *Type
 	number int64  // an Int, a Float's bits, a Bool or a Date
 	text   string // a Str or a Path
-	held   any    // a stdlib.Pair, a *record, a *collection, an *opaque or a *goValue; nil for the type's zero
+	held   any    // a stdlib.Pair, a *record, a *collection, an *opaque or a Held; nil for the type's zero
 }
 
 // record is a written record. A field that was left out is the zero Value.
@@ -28,9 +28,17 @@ func NewRecord(t *Type) Value {
 	return Value{typ: t, held: &record{fields: make([]Value, len(t.Fields))}}
 }
 
-// SetField sets a field of a record that [NewRecord] has just made.
-func SetField(r Value, name string, field Value) {
+// SetField sets a field of a record that [NewRecord] has just made. It fails only if the field's Go type cannot hold the value.
+func SetField(r Value, name string, field Value) (err error) {
+	f := r.typ.Field(name)
+	if embedded, inner := r.typ.promoted(f); embedded != nil {
+		return setPromoted(r, embedded, inner, field)
+	}
+	if field, err = FitGo(field, f.Go.Member().Result); err != nil {
+		return fmt.Errorf("%s.%s: %w", r.typ, name, err)
+	}
 	r.held.(*record).fields[r.typ.fieldIndex[name]] = field
+	return nil
 }
 
 // Convert gives v the type t, which has the same underlying type.
@@ -50,7 +58,8 @@ func Same(a, b Value) (same, byParts bool) {
 	case a.typ == Pair:
 		return a.pair() == b.pair(), false
 	case a.isGo() && b.isGo():
-		return a.held.(*goValue).equal(b.held.(*goValue)), false
+		same, _, _ = EqualInGo(a, b)
+		return same, false
 	}
 	return false, len(a.typ.Fields) > 0 || a.typ.Empty() != nil
 }
@@ -97,9 +106,16 @@ func absent(t *Type, field *Field) error {
 
 // Has reports whether a field of a record is present.
 func (v Value) Has(name string) (bool, error) {
+	if v.typ != nil && v.typ.Field(name) != nil {
+		if embedded, _ := v.typ.promoted(v.typ.Field(name)); embedded != nil {
+			if _, err := v.Field(embedded.Name); err != nil {
+				return false, err
+			}
+		}
+	}
 	_, err := v.Field(name)
-	if errors.Is(err, ErrAbsent) {
-		return false, nil
+	if _, isUnfit := errors.AsType[unfit](err); isUnfit || errors.Is(err, ErrAbsent) {
+		return isUnfit, nil
 	}
 	return err == nil, err
 }
@@ -110,18 +126,31 @@ func (v Value) Field(name string) (Value, error) {
 		return Value{}, fmt.Errorf("%s has no field %s", v, name)
 	}
 	i := v.typ.fieldIndex[name]
+	f := &v.typ.Fields[i]
+	if embedded, inner := v.typ.promoted(f); embedded != nil {
+		record, err := v.Field(embedded.Name)
+		if err != nil {
+			return Value{}, err
+		}
+		return record.Field(inner)
+	}
 	switch held := v.held.(type) {
-	case *goValue:
-		return held.field(v.typ, &v.typ.Fields[i])
 	case *record:
 		if held.fields[i].typ != nil {
 			return held.fields[i], nil
 		}
+	case Held:
+		if field, err := held.Field(v.typ, f); err != nil {
+			return Value{}, err
+		} else if field.typ != nil {
+			return FitGo(field, f.Go.Member().Result)
+		}
+		return Value{}, absent(v.typ, f)
 	}
-	if v.typ.Fields[i].MayBeAbsent {
-		return Value{}, absent(v.typ, &v.typ.Fields[i])
+	if f.MayBeAbsent {
+		return Value{}, absent(v.typ, f)
 	}
-	return Value{typ: v.typ.Fields[i].Type}, nil
+	return zeroInGo(f.Type, f.Go.Member().Result)
 }
 
 // String writes the value so that an interpreter's ParseValue reads it back. A value
@@ -157,6 +186,8 @@ func (v Value) write(b *strings.Builder, inside map[*Type]bool) {
 	case t.Base != nil:
 		v.typ = t.Base
 		fmt.Fprintf(b, "%s(%s)", t, v)
+	case v.isGo() && (len(t.Fields) == 0 || v.JSON() != nil) && v.Held().Text() != "":
+		fmt.Fprintf(b, "<%s %s>", t, v.Held().Text())
 	case len(t.Fields) == 0 || (v.isGo() && inside[t]):
 		fmt.Fprintf(b, "<%s>", t)
 	default:
@@ -175,7 +206,7 @@ func (v Value) writeRecord(b *strings.Builder, inside map[*Type]bool) {
 		value, err := v.Field(field.Name)
 		written, _ := v.held.(*record)
 		isLeftOut := v.held == nil || (written != nil && written.fields[i].typ == nil)
-		if err != nil || isLeftOut {
+		if embedded, _ := v.typ.promoted(&field); err != nil || isLeftOut || embedded != nil {
 			continue
 		}
 		b.WriteString(separator + field.Name + ": ")

@@ -8,9 +8,9 @@ import (
 	"fmt"
 	"go/token"
 	"path"
-	"regexp"
 	"strings"
-	"sync"
+
+	"github.com/guided/guided/internal/lazy"
 )
 
 // A Symbol is an exported Go name. A field or a method has no package.
@@ -124,13 +124,9 @@ func (b Member) String() string {
 	return text
 }
 
-func lazily(pattern string) func() *regexp.Regexp {
-	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
-}
-
 var (
-	importPathPattern = lazily(`^[A-Za-z0-9_][A-Za-z0-9_.~+-]*(/[A-Za-z0-9_~+-][A-Za-z0-9_.~+-]*)*$`)
-	memberPattern     = lazily("^([^\\s()]+)(?:\\(([^()]*)\\))?((?:\\s+[^\\s`]+)*)(?:\\s+`((?s).*)`)?$")
+	importPathPattern = lazy.Regexp(`^[A-Za-z0-9_][A-Za-z0-9_.~+-]*(/[A-Za-z0-9_~+-][A-Za-z0-9_.~+-]*)*$`)
+	memberPattern     = lazy.Regexp("^([^\\s()]+)(?:\\(([^()]*)\\))?((?:\\s+[^\\s`]+)*)(?:\\s+`((?s).*)`)?$")
 )
 
 func checkExported(name string) error {

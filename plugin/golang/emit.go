@@ -65,7 +65,7 @@ func (e *emitter) writeAll(checked []*grammar.Function) {
 	}
 	for _, f := range checked {
 		// An indented block is the one kind of comment that gofmt leaves alone.
-		e.printf("// %s is the function\n//\n//\t%s\n", e.functions[f], commentText(f.String()+" = "+f.Body.String()))
+		e.printf("// %s is the function\n//\n//\t%s\n", e.functions[f], printable(f.String()+" = "+f.Body.String()))
 		e.writeFunction(e.functions[f], f)
 	}
 	for i := 0; i < len(e.pending); i++ {
@@ -213,8 +213,12 @@ func (e *emitter) printf(format string, args ...any) {
 // fail records a faulty annotation. Emitting goes on, and its output is dropped.
 func (e *emitter) fail(declaration string, annotation *grammar.GoBinding, err error) {
 	if err != nil && e.err == nil {
-		e.err = fmt.Errorf("the annotation @go(%q) of %s: %w", annotation.Spec, declaration, err)
+		e.err = annotationError(declaration, annotation, err)
 	}
+}
+
+func annotationError(declaration string, annotation *grammar.GoBinding, err error) error {
+	return fmt.Errorf("the annotation @go(%q) of %s: %w", annotation.Spec, declaration, err)
 }
 
 func (e *emitter) finish() ([]byte, error) {
@@ -240,8 +244,8 @@ func (e *emitter) finish() ([]byte, error) {
 	return formatted, nil
 }
 
-// commentText escapes what Go source may not hold, or an editor would not show.
-func commentText(text string) string {
+// printable escapes what Go source may not hold, or an editor would not show.
+func printable(text string) string {
 	var b strings.Builder
 	for _, r := range text {
 		if strconv.IsPrint(r) {

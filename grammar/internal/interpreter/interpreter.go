@@ -12,6 +12,7 @@ import (
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/internal/library"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/gobind"
 	"github.com/guided/guided/internal/stdlib"
 )
 
@@ -47,7 +48,9 @@ var (
 // Bindings are a caller's implementations of declarations.
 type Bindings struct {
 	Functions map[*ast.Function]BoundFunc
-	Constants map[*ast.Constant]types.Value
+	Constants map[*ast.Constant]BoundFunc // without arguments
+	// Steps is what a call of a function counts as, if that is more than one.
+	Steps map[*ast.Function]int
 	// CEL is the context, if its engine is to run the expressions.
 	CEL *ast.Context
 }
@@ -74,13 +77,16 @@ type machine struct {
 	stack  []types.Value
 
 	variables []types.Value // those that macros have bound, innermost last
+
+	// matching is set while a result is compared with an example's, which cannot write what Go keeps private.
+	matching bool
 }
 
 var machines = sync.Pool{New: func() any { return new(machine) }}
 
 // Run evaluates e on the arguments. Files may be read under root, unless that is "".
 func Run(e *ast.Expr, args []types.Value, b Bindings, root string, limits Limits) (result types.Value, steps int, err error) {
-	return run(args, b, root, limits, func(m *machine) (types.Value, error) { return m.eval(e, 0) })
+	return run(args, b, root, limits, func(m *machine) (types.Value, error) { return m.body(e, 0, len(args)) })
 }
 
 // Call is [Run] for the body of f.
@@ -197,18 +203,41 @@ func (m *machine) afterFirstOperand(e *ast.Expr, first types.Value, frame int) (
 	return first, nil
 }
 
+// body evaluates that of a function, whose operands are on the stack from base up. Emitted
+// code takes and returns them as their Go types, which may round or refuse them.
+func (m *machine) body(e *ast.Expr, base, params int) (v types.Value, err error) {
+	for i := base; i < len(m.stack); i++ {
+		if m.stack[i].Type().MeetsGo() {
+			if m.stack[i], err = types.FitGo(m.stack[i], gobind.Same); err != nil {
+				return v, err
+			}
+		}
+	}
+	if v, err = m.eval(e, len(m.stack)-params); err != nil || !v.Type().MeetsGo() {
+		return v, err
+	}
+	return types.FitGo(v, gobind.Same)
+}
+
+func unbound(name string, binding *types.GoBinding) error {
+	if binding != nil {
+		return fmt.Errorf("the %s %w: --run-go lets run, --example and eval call the Go package", name, ErrUnbound)
+	}
+	return fmt.Errorf("the %s %w", name, ErrUnbound)
+}
+
 func (m *machine) constant(constant *ast.Constant) (types.Value, error) {
-	if v, ok := m.Constants[constant]; ok {
-		return v, nil
+	if bound := m.Constants[constant]; bound != nil {
+		return bound(nil)
 	}
 	if constant.Body != nil {
-		return m.eval(constant.Body, 0)
+		return m.body(constant.Body, len(m.stack), 0)
 	}
 	if constant == library.Now {
 		return types.NewTimestamp(time.Now()), nil
 	}
 	if constant.Native.Type() == nil {
-		return types.Value{}, fmt.Errorf("the constant %s %w", constant.Name, ErrUnbound)
+		return types.Value{}, unbound("constant "+constant.Name, constant.Go)
 	}
 	return constant.Native, nil
 }
@@ -229,7 +258,7 @@ func (m *machine) call(e *ast.Expr, frame int) (types.Value, error) {
 func (m *machine) apply(f *ast.Function, base int) (v types.Value, err error) {
 	bound := m.Functions[f]
 	if bound == nil && f.Body != nil {
-		v, err = m.eval(f.Body, len(m.stack)-len(f.Params))
+		v, err = m.body(f.Body, base, len(f.Params))
 	} else {
 		v, err = m.callGo(f, bound, m.stack[base:])
 	}
@@ -241,9 +270,10 @@ func (m *machine) apply(f *ast.Function, base int) (v types.Value, err error) {
 func (m *machine) callGo(f *ast.Function, bound BoundFunc, args []types.Value) (v types.Value, err error) {
 	switch {
 	case bound != nil:
+		m.steps += m.Steps[f]
 		v, err = bound(args)
 	case f.Native == nil:
-		err = fmt.Errorf("the function %s %w", f.FullName(), ErrUnbound)
+		err = unbound("function "+f.FullName(), f.Go)
 	case f.Name == "repeat" && float64(len(args[0].Str()))*float64(args[1].Int()) > float64(m.limits.ValueBytes):
 		err = m.sizeError(f.Name) // before the text is made, as one number can ask for any amount
 	case f.Name == "size" && args[0].Elems() != nil: // it reads no element
@@ -278,7 +308,9 @@ func (m *machine) record(e *ast.Expr, frame int) (types.Value, error) {
 		if err != nil {
 			return v, err
 		}
-		types.SetField(r, init.Text, v)
+		if err := types.SetField(r, init.Text, v); err != nil {
+			return types.Value{}, err
+		}
 	}
 	return r, nil
 }

@@ -41,6 +41,8 @@ func (m *machine) binary(e *ast.Expr, frame int) (left types.Value, err error) {
 	return left, err
 }
 
+func isWritten(v types.Value) bool { return v.Held() == nil && len(v.Type().Fields) > 0 }
+
 func exactlyEqual(a, b float64) bool { return a == b }
 
 // equal compares two values of one type, or a named one with a bare literal.
@@ -50,6 +52,11 @@ func (m *machine) equal(a, b types.Value, sameFloat func(a, b float64) bool) (bo
 		return sameFloat(a.Float(), b.Float()), nil
 	}
 	m.steps += len(a.Str()) / bytesPerStep
+	if !m.matching || !isWritten(a) && !isWritten(b) {
+		if same, isDone, err := types.EqualInGo(a, b); isDone {
+			return same, err
+		}
+	}
 	if same, byParts := types.Same(a, b); !byParts {
 		return same, nil
 	}
@@ -83,7 +90,7 @@ func Matches(a, b types.Value, limits Limits) bool {
 	if a.Type() == nil || a.Type() != b.Type() && a.Type().Empty() != b.Type() {
 		return false
 	}
-	m := machine{limits: limits.orDefaults()}
+	m := machine{limits: limits.orDefaults(), matching: true}
 	same, err := m.equal(a, b, nearlyEqual)
 	return same && err == nil
 }
