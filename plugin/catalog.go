@@ -14,6 +14,7 @@ import (
 	"github.com/ollama/ollama/envconfig"
 	"github.com/ollama/ollama/types/model"
 
+	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/plugin/internal/fault"
 )
 
@@ -93,9 +94,14 @@ func (s *Service) Models(ctx context.Context) ([]string, error) {
 	return append([]string{Builtin, Uniform}, installed.Names()...), err
 }
 
+// readsPrompt also holds for the builtin model where synthesis goes by the words.
+func (r Request) readsPrompt() bool {
+	return r.usesServer() || r.context != nil && decoder.ReadsDescription(r.context, r.examples)
+}
+
 // promptWarning is empty unless r has words that would go unread.
 func (r Request) promptWarning() string {
-	if r.Prompt == "" || r.usesServer() {
+	if r.Prompt == "" || r.readsPrompt() {
 		return ""
 	}
 	return fmt.Sprintf("the prompt was IGNORED, so the result may do something else: the %s model reads no prompt", r.model())

@@ -16,8 +16,8 @@ import (
 
 var errNoFunction = errors.New("no function was given")
 
-// Check type-checks r.Function, which may be several functions if each starts a
-// line. It yields each in r's style, up to the first fault: a [grammar.Error].
+// Check type-checks r.Function, which may be several functions if each starts a line, or several CEL
+// rules of one line each. It yields each in r's style, up to the first fault: a [grammar.Error].
 // Its position is in the whole text, but the offset of its fix counts from that function's start.
 func (s *Service) Check(ctx context.Context, r Request) iter.Seq2[Result, error] {
 	return sequence(func(emit func(Result) bool) error {
@@ -25,13 +25,15 @@ func (s *Service) Check(ctx context.Context, r Request) iter.Seq2[Result, error]
 		if err != nil {
 			return err
 		}
-		for linesBefore, source := range splitFunctions(declared.Syntax().Header, text) {
-			lexemes, err := checkOne(declared, source, linesBefore)
+		if r.Hole != "" && declared.Result != types.Unknown {
+			return errors.New("check takes only --hole type, and only in a CEL context, where it prints the type")
+		}
+		for linesBefore, source := range splitFunctions(declared, text) {
+			result, err := r.checkOne(declared, source, linesBefore)
 			if err != nil {
 				return err
 			}
-			r.noteFloorDivision(declared, source, linesBefore)
-			if !emit(Result{Text: declared.Syntax().Format(lexemes, r.style()), Lexemes: lexemes}) || ctx.Err() != nil {
+			if !emit(result) || ctx.Err() != nil {
 				return ctx.Err()
 			}
 		}
@@ -54,21 +56,66 @@ func (s *Service) readFunction(r Request, operation string) (*grammar.Context, s
 	return declared, text, err
 }
 
-func checkOne(declared *grammar.Context, source string, linesBefore int) ([]string, error) {
-	if _, err := declared.Check(source); err != nil {
+func (r Request) checkOne(declared *grammar.Context, source string, linesBefore int) (result Result, err error) {
+	function, err := declared.Check(source)
+	if err != nil {
 		if fault, ok := errors.AsType[*grammar.Error](err); ok {
 			fault.Line += linesBefore
 		}
-		return nil, err
+		return result, err
 	}
-	return declared.Syntax().Lexemes(source)
+	r.noteFloorDivision(declared, source, linesBefore)
+	result.Lexemes, err = declared.Syntax().Lexemes(source)
+	result.Text, result.Type = declared.Syntax().Format(result.Lexemes, r.style()), openType(declared, function)
+	result.Warnings = warningsOf(declared, function, linesBefore)
+	for _, warning := range result.Warnings {
+		r.note("warning: " + warning.String())
+	}
+	return result, err
+}
+
+// openType names the type of a function whose context leaves that open.
+func openType(declared *grammar.Context, function *grammar.Function) string {
+	if declared.Result != types.Unknown {
+		return ""
+	}
+	return function.Result.Name
+}
+
+func warningsOf(declared *grammar.Context, function *grammar.Function, linesBefore int) (warnings []Warning) {
+	for _, w := range declared.Warnings(function) {
+		warnings = append(warnings, Warning{max(w.Line, 1) + linesBefore, max(w.Column, 1), string(w.Kind), w.Message})
+	}
+	return warnings
+}
+
+// reviewing wraps emit, to give each CEL result its type and warnings.
+func (r Request) reviewing(emit func(Result) bool) func(Result) bool {
+	if !r.context.Syntax().IsCEL() || r.Model == Uniform {
+		return emit
+	}
+	count := 0
+	return func(result Result) bool {
+		if function, err := r.context.CheckTypes(result.Text); err == nil {
+			result.Type, result.Warnings = openType(r.context, function), warningsOf(r.context, function, 0)
+		}
+		count++
+		for _, warning := range result.Warnings {
+			if r.wanted() == 1 {
+				r.note("warning: " + warning.String())
+			} else if count <= notedResults {
+				r.note(fmt.Sprintf("warning: result %d: %s", count, warning))
+			}
+		}
+		return emit(result)
+	}
 }
 
 // noteFloorDivision tells of Python's a // b in a well-typed function, where it is a and a comment.
 func (r Request) noteFloorDivision(declared *grammar.Context, source string, linesBefore int) {
 	const mostTried = 8
 	s := declared.Syntax()
-	if !strings.Contains(source, syntax.Comment) || s.Form(types.Divide) == nil {
+	if !strings.Contains(source, syntax.Comment) || s.Form(types.Divide) == nil || s.IsCEL() {
 		return
 	}
 	written, _ := s.Lexemes(source)
@@ -88,12 +135,18 @@ func (r Request) noteFloorDivision(declared *grammar.Context, source string, lin
 }
 
 // splitFunctions cuts text before each line but the first that starts with the
-// header's keyword. It yields each piece after the number of lines before it.
-func splitFunctions(h *syntax.Header, text string) iter.Seq2[int, string] {
+// header's keyword, or with a rule of a list. It yields each piece after the number of lines before it.
+func splitFunctions(declared *grammar.Context, text string) iter.Seq2[int, string] {
+	starts := func(string) bool { return false }
+	if h := declared.Syntax().Header; h != nil {
+		starts = func(line string) bool { return startsWithWord(line, h.Keyword) }
+	} else if isListOfRules(declared, text) {
+		starts = hasCode
+	}
 	return func(yield func(int, string) bool) {
 		start, end, linesBefore, lines, seenOne := 0, 0, 0, 0, false
 		for line := range strings.Lines(text) {
-			if h != nil && startsWithWord(line, h.Keyword) {
+			if starts(line) {
 				if seenOne {
 					if !yield(linesBefore, text[start:end]) {
 						return
@@ -107,6 +160,28 @@ func splitFunctions(h *syntax.Header, text string) iter.Seq2[int, string] {
 		}
 		yield(linesBefore, text[start:])
 	}
+}
+
+// isListOfRules tells a rule on each line from one rule on several.
+func isListOfRules(declared *grammar.Context, text string) bool {
+	whole := 0
+	for line := range strings.Lines(text) {
+		if !hasCode(line) {
+			continue
+		} else if declared.CheckSyntax(line) != nil {
+			return false
+		}
+		if whole++; whole == 2 {
+			_, err := declared.CheckTypes(text)
+			return err != nil
+		}
+	}
+	return false
+}
+
+func hasCode(line string) bool {
+	line = strings.TrimSpace(line)
+	return line != "" && !strings.HasPrefix(line, syntax.Comment)
 }
 
 func startsWithWord(line, word string) bool {

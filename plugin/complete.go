@@ -17,8 +17,12 @@ func (s *Service) Complete(ctx context.Context, r Request) iter.Seq2[Result, err
 		if err := r.Validate("complete"); err != nil {
 			return err
 		}
-		r := s.respellExamples(r)
-		if !r.All && r.Model != Uniform {
+		r, err := s.withExamples(ctx, r)
+		if err != nil {
+			return err
+		}
+		emit = r.reviewing(emit)
+		if r.onlyLists = r.All || r.Model == Uniform; !r.onlyLists {
 			r.extraLength = decoder.ExtraLength
 		}
 		c, done, err := s.compile(ctx, r)
@@ -43,8 +47,8 @@ func (s *Service) decode(ctx context.Context, c compiled, r Request, options dec
 	options.Temperature, options.Particles, options.Seed = r.Temperature, r.Particles, *r.Seed
 	options.N, options.All = int(min(r.N, math.MaxInt)), r.All
 	options.Budget, options.MaxTokens, options.Note = r.Budget, r.MaxTokens, r.note
-	if len(r.Examples) > 0 {
-		options.Interpreter = s.interpreter(c.language.Options().Context)
+	if len(r.examples) > 0 {
+		options.Examples, options.Interpreter = r.examples, r.interpreter
 		if bound := s.config.MemoryBytes; bound > 0 && bound < DefaultMemoryBytes {
 			options.SynthesisMemory = smallSynthesisBytes
 		}

@@ -23,5 +23,5 @@ func (s *Service) Export(w io.Writer, r Request, format string) error {
 	if err != nil {
 		return err
 	}
-	return options.Context.Export(w, format, grammar.TypedOptions{Arity: options.Arity, Recursion: options.Recursion})
+	return options.Context.Export(w, format, grammar.TypedOptions{Arity: options.Arity, Recursion: options.Recursion, Depth: options.Depth})
 }

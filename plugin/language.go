@@ -6,7 +6,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"strings"
+	"slices"
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/dfa"
@@ -16,18 +16,8 @@ import (
 	"github.com/guided/guided/internal/textfile"
 )
 
-// contextBytesPerByte is about what a parsed context holds for each byte of its text.
-const contextBytesPerByte = 20
-
 // automatonBytesPerByte is about what it takes to read a template or an automaton.
 const automatonBytesPerByte = 12
-
-type parsedContext struct {
-	*grammar.Context
-	textBytes int
-}
-
-func (c parsedContext) size() int64 { return int64(c.textBytes) * contextBytesPerByte }
 
 type compiled struct {
 	language *dfa.Language
@@ -35,33 +25,6 @@ type compiled struct {
 }
 
 func (c compiled) size() int64 { return int64(c.language.Size() + c.decoder.Size()) }
-
-// Context returns the context that r.Context stands for.
-func (s *Service) Context(r Request) (*grammar.Context, error) {
-	nameOrText := r.Context
-	switch {
-	case nameOrText == "" || nameOrText == "std":
-		return grammar.Std(), nil
-	case nameOrText == "paper":
-		return grammar.Paper(), nil
-	case !strings.ContainsAny(nameOrText, " \t\r\n"): // no declaration is one word
-		return nil, fmt.Errorf("context is %.60q: want paper, std, or the text of a context file (not its name)", nameOrText)
-	}
-	name := cmp.Or(r.ContextName, "context")
-	parsed, done, err := cached(context.Background(), s.cache, keyOf(name, nameOrText), func() (parsedContext, error) {
-		text, err := clean(nameOrText)
-		if err != nil {
-			return parsedContext{}, err
-		}
-		declared, err := grammar.ParseContext(name, text)
-		return parsedContext{declared, len(text)}, err
-	})
-	if err != nil {
-		return nil, notTheFunction(err)
-	}
-	done()
-	return parsed.Context, nil
-}
 
 // clean reads text as it was pasted, just as it would be read from a file.
 func clean(text string) (string, error) { return textfile.Decode([]byte(text), nil) }
@@ -74,6 +37,10 @@ func (s *Service) Language(r Request) (*dfa.Language, error) {
 // LanguageContext is [Service.Language], but stops compiling when ctx ends.
 func (s *Service) LanguageContext(ctx context.Context, r Request) (*dfa.Language, error) {
 	if err := r.Validate("complete"); err != nil {
+		return nil, err
+	}
+	r, err := s.withExamples(ctx, r)
+	if err != nil {
 		return nil, err
 	}
 	c, done, err := s.compile(ctx, r)
@@ -90,8 +57,8 @@ func (s *Service) compile(ctx context.Context, r Request) (c compiled, done func
 		return c, nil, err
 	}
 	settings := options
-	settings.Context = nil // its text stands for it
-	return cached(ctx, s.cache, keyOf(r.Context, r.Template, r.Hole, r.Automaton, settings), func() (compiled, error) {
+	settings.Context, settings.Types = nil, nil // they are pointers
+	return cached(ctx, s.cache, keyOf(identity(options.Context), fmt.Sprint(options.Types), r.Template, r.Hole, r.Automaton, settings), func() (compiled, error) {
 		if err := admission.Reserve(ctx, automatonBytesPerByte*int64(len(r.Template)+len(r.Automaton))); err != nil {
 			return c, err
 		}
@@ -114,6 +81,11 @@ func (s *Service) languageOptions(r Request) (dfa.Options, error) {
 	}
 	options := dfa.DefaultOptions(declared)
 	options.MaxLength, options.Length, options.ExtraLength = r.MaxLength, r.Length, r.extraLength
+	options.PoolOnly = r.onlyLists
+	if r.Depth != nil {
+		options.Depth = cmp.Or(*r.Depth, -1)
+	}
+	options.Types = grammar.CollectionTypes(r.examples)
 	if r.Arity != nil {
 		options.Arity = *r.Arity
 	}
@@ -121,8 +93,13 @@ func (s *Service) languageOptions(r Request) (dfa.Options, error) {
 		options.Recursion = *r.Recursion
 	}
 	if declared.Syntax().Literals.Open {
-		task := decoder.Task{Examples: r.Examples}
-		if r.usesServer() {
+		task := decoder.Task{Examples: slices.Clip(r.Examples)}
+		for _, example := range r.examples {
+			for _, example.Args = range example.Or {
+				task.Examples = append(task.Examples, example.String())
+			}
+		}
+		if r.readsPrompt() {
 			task.Description = r.Prompt
 		}
 		options.Literals = task.LiteralsIn(declared)

@@ -33,11 +33,16 @@ const (
 // Each result has its Changes, and r.Note is told of them too.
 func (s *Service) Repair(ctx context.Context, r Request) iter.Seq2[Result, error] {
 	return sequence(func(emit func(Result) bool) error {
-		r := s.respellExamples(r)
 		declared, text, err := s.readFunction(r, "repair")
 		if err != nil {
 			return err
 		}
+		r := r
+		r.context = declared
+		if r, err = s.withExamples(ctx, r); err != nil {
+			return err
+		}
+		emit = r.reviewing(emit)
 		job := repairJob{service: s, request: r.seeded(), syntax: declared.Syntax(), yield: emit, left: r.wanted(), whyNone: dfa.ErrEmpty}
 		if job.broken, err = job.syntax.BrokenLexemes(text); err != nil {
 			return err
@@ -106,15 +111,7 @@ func (j *repairJob) modelChooses() bool {
 
 // passing keeps the candidates that pass the request's examples.
 func (j *repairJob) passing(ctx context.Context, candidates []repair.Candidate) ([]repair.Candidate, error) {
-	interpreter := j.service.interpreter(j.options.Context)
-	var examples []grammar.Example
-	for i, text := range j.request.Examples {
-		example, err := interpreter.ParseExample(text)
-		if err != nil {
-			return nil, notTheFunction(fmt.Errorf("example %d: %w", i+1, err))
-		}
-		examples = append(examples, example)
-	}
+	interpreter, examples := j.request.interpreter, j.request.examples
 	if len(examples) == 0 {
 		return candidates, ctx.Err()
 	}

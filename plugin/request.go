@@ -17,12 +17,14 @@ import (
 // A Request says which functions are wanted and how to choose among them. Zero
 // values are defaults. An operation refuses a field that it would not use.
 type Request struct {
-	Template  string `json:"template"`  // a function with holes; empty: any function
-	Function  string `json:"function"`  // what Check and Repair read
-	Hole      string `json:"hole"`      // "type", "params" or "body": a part of Template to open
-	Automaton string `json:"automaton"` // OpenFst text, in place of Template
-	Context   string `json:"context"`   // "std" (the default), "paper", or the text of a context file
-	Arity     *int   `json:"arity"`     // the most parameters of an open signature
+	Template  string `json:"template"`         // a function with holes; empty: any function
+	Function  string `json:"function"`         // what Check and Repair read
+	Hole      string `json:"hole"`             // "type", "params" or "body": a part of Template to open
+	Automaton string `json:"automaton"`        // OpenFst text, in place of Template
+	Context   string `json:"context"`          // "std" (the default), "paper", or the text of a context file
+	Arity     *int   `json:"arity"`            // the most parameters of an open signature
+	Depth     *int   `json:"depth,omitempty"`  // how deep the binders of a hole nest; nil: 3
+	Result    string `json:"result,omitempty"` // the type of a CEL expression; empty: Bool
 	MaxLength int    `json:"max_length"`
 	Length    int    `json:"length"`
 	Recursion *bool  `json:"recursion"` // whether a hole may call the function itself
@@ -36,6 +38,15 @@ type Request struct {
 	Budget      int      `json:"budget"` // the most model calls of a search
 	MaxTokens   int      `json:"max_tokens"`
 	Edits       *int     `json:"edits"` // nil: the fewest that repair Function
+
+	// Accept and Reject hold JSON or YAML for which a rule must be true at every place, or false at some.
+	// Each is the value itself, a whole resource, or an object with the variables by name.
+	Accept []string `json:"accept,omitempty"`
+	Reject []string `json:"reject,omitempty"`
+	Input  []string `json:"input,omitempty"` // the same, for [Service.RunInputs]
+	Old    string   `json:"old,omitempty"`   // the same before an update, which gives oldSelf
+	// Files holds the texts that examples, arguments and data name as @NAME. No file is ever opened.
+	Files map[string]string `json:"files,omitempty"`
 
 	N     int64   `json:"n"` // how many distinct results; 0 means 1
 	All   bool    `json:"all"`
@@ -57,14 +68,19 @@ type Request struct {
 	// Progress, if set, is told how far a stage has come. A total of -1 is unknown.
 	Progress func(stage string, done, total int64) `json:"-"`
 
-	extraLength int `json:"-"` // added to the default MaxLength, where a model chooses the length
+	// What an operation has worked out so far. Types belong to one reading of a context, so it is read once.
+	context     *grammar.Context
+	examples    []grammar.Example
+	interpreter *grammar.Interpreter
+	extraLength int  // added to the default MaxLength, where a model chooses the length
+	onlyLists   bool // the language is counted, sampled or listed, and never walked freely
 }
 
 const (
-	languageFields = "context arity max_length recursion "
+	languageFields = "context result arity depth max_length recursion "
 	templateFields = "template hole automaton length "
 	resultFields   = "n all seed style "
-	modelFields    = "model engine prompt example temperature budget "
+	modelFields    = "model engine prompt example accept reject old files temperature budget "
 )
 
 // fieldsOf lists, by JSON name, the fields that each operation uses.
@@ -72,11 +88,11 @@ var fieldsOf = map[string][]string{
 	"complete": strings.Fields(languageFields + templateFields + resultFields + modelFields + "particles max_tokens steps"),
 	"sample":   strings.Fields(languageFields + templateFields + resultFields + "shard"),
 	"count":    strings.Fields(languageFields + templateFields),
-	"check":    strings.Fields("function template context style"),
+	"check":    strings.Fields("function template context result hole style"),
 	"repair":   strings.Fields(languageFields + resultFields + modelFields + "function template edits"),
-	"run":      strings.Fields("function context"),
+	"run":      strings.Fields("function context result input old files"),
 
-	"exporting a grammar": strings.Fields("context arity recursion"),
+	"exporting a grammar": strings.Fields("context result arity depth recursion"),
 }
 
 // conflicts lists the pairs of fields of which one would have to be ignored.
@@ -90,9 +106,9 @@ func (r Request) given() []string {
 	var names []string
 	value := reflect.ValueOf(r)
 	for i := range value.NumField() {
-		field, name := value.Field(i), value.Type().Field(i).Tag.Get("json")
-		isEmpty := field.IsZero() || field.Kind() == reflect.Slice && field.Len() == 0
-		if name != "-" && !isEmpty {
+		field, name := value.Field(i), strings.TrimSuffix(value.Type().Field(i).Tag.Get("json"), ",omitempty")
+		isEmpty := field.IsZero() || (field.Kind() == reflect.Slice || field.Kind() == reflect.Map) && field.Len() == 0
+		if name != "-" && name != "" && !isEmpty {
 			names = append(names, name)
 		}
 	}
@@ -114,7 +130,7 @@ func (r Request) Validate(operation string) error {
 		}
 	}
 	if r.Model == Uniform {
-		for _, name := range []string{"example", "temperature", "particles", "budget", "max_tokens", "steps"} {
+		for _, name := range []string{"example", "accept", "reject", "temperature", "particles", "budget", "max_tokens", "steps"} {
 			if slices.Contains(given, name) {
 				return fmt.Errorf("the uniform model does not take %s: it draws whole functions, each as likely as any other", flagName(name))
 			}
@@ -140,7 +156,7 @@ func (r Request) validateNumbers() error {
 	}{
 		{"n", r.N}, {"max_length", int64(r.MaxLength)}, {"length", int64(r.Length)},
 		{"particles", int64(r.Particles)}, {"budget", int64(r.Budget)}, {"max_tokens", int64(r.MaxTokens)},
-		{"arity", int64(valueOf(r.Arity))}, {"edits", int64(valueOf(r.Edits))},
+		{"arity", int64(valueOf(r.Arity))}, {"depth", int64(valueOf(r.Depth))}, {"edits", int64(valueOf(r.Edits))},
 	}
 	for _, count := range counts {
 		if count.value < 0 {
@@ -153,10 +169,14 @@ func (r Request) validateNumbers() error {
 		return fmt.Errorf("--temperature is %v: want a number from 0 up", temperature)
 	case r.MaxLength > 0 && r.Length > r.MaxLength:
 		return fmt.Errorf("--length %d is more than --max-length %d", r.Length, r.MaxLength)
-	case r.Budget > 0 && len(r.Examples) == 0 && (r.Temperature != nil || r.Particles > 0):
+	case r.Budget > 0 && !r.hasExamples() && (r.Temperature != nil || r.Particles > 0):
 		return errors.New("--budget bounds a search, and with --temperature or --particles there is none")
-	case r.Hole != "" && r.Template == "":
+	case r.Hole != "" && r.source() == "":
 		return errors.New("--hole needs a template to open")
+	case r.Hole == "type" && r.Result != "":
+		return errors.New("--result and --hole type cannot be used together")
+	case r.Old != "" && !r.hasExamples() && len(r.Input) == 0:
+		return errors.New("--old gives the data before an update, and there is none after it: add --accept, --reject or --input")
 	}
 	return nil
 }

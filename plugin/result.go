@@ -1,6 +1,7 @@
 package plugin
 
 import (
+	"fmt"
 	"iter"
 	"math"
 
@@ -15,7 +16,22 @@ type Result struct {
 	*Decoding
 	// Changes, from Repair, make the input into Text. They are in the order of the input.
 	Changes []Change `json:"changes,omitempty"`
+	// Type is that of a CEL expression, if the request's Hole asked for it.
+	Type string `json:"type,omitempty"`
+	// Warnings say how a CEL rule may fail though it is well typed. Uniform draws have none.
+	Warnings []Warning `json:"warnings,omitempty"`
 }
+
+// A Warning is about a place in the input of Check, or else in a result's text.
+type Warning struct {
+	Line    int    `json:"line"`
+	Column  int    `json:"column"`
+	Kind    string `json:"kind"` // "unguarded" or "cost"
+	Message string `json:"message"`
+}
+
+// String gives "line:column: message".
+func (w Warning) String() string { return fmt.Sprintf("%d:%d: %s", w.Line, w.Column, w.Message) }
 
 // A Change replaces a piece of a function's text. Lines and columns start at 1, and columns count characters.
 type Change struct {

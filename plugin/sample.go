@@ -1,6 +1,8 @@
 package plugin
 
 import (
+	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +16,7 @@ import (
 	"github.com/guided/guided/decoder/sampler"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/wording"
 )
 
 // Count returns the exact number of functions that r matches, over the pool of
@@ -23,6 +26,7 @@ func (s *Service) Count(ctx context.Context, r Request) (*big.Int, error) {
 		return nil, err
 	}
 	r.progress("counting", 0, -1)
+	r.onlyLists = true
 	c, done, err := s.compile(ctx, r)
 	if err != nil {
 		class := Classify(err)
@@ -54,6 +58,9 @@ func (s *Service) Sample(ctx context.Context, r Request) iter.Seq2[Result, error
 func (s *Service) WriteSamples(ctx context.Context, w io.Writer, r Request, appendLine func(dst []byte, r Result) []byte) error {
 	return s.withSampled(ctx, r, func(l *dfa.Language) error {
 		r := r.seeded()
+		if l.Syntax().IsCEL() {
+			return s.writeChecked(ctx, w, l, r, appendLine)
+		}
 		uniform, shard, err := uniformOf(ctx, l, r)
 		if err != nil {
 			return err
@@ -73,6 +80,20 @@ func (s *Service) WriteSamples(ctx context.Context, w io.Writer, r Request, appe
 	})
 }
 
+// writeChecked writes rules one by one, since cel-go may turn any down.
+func (s *Service) writeChecked(ctx context.Context, w io.Writer, l *dfa.Language, r Request, appendLine func([]byte, Result) []byte) error {
+	out := bufio.NewWriter(w)
+	var line []byte
+	err := s.drawUniform(ctx, l, r, func(result Result) bool {
+		if line = append(append(line[:0], result.Text...), '\n'); appendLine != nil {
+			line = appendLine(line[:0], result)
+		}
+		_, err := out.Write(line)
+		return err == nil
+	})
+	return cmp.Or(out.Flush(), err)
+}
+
 func (s *Service) withSampled(ctx context.Context, r Request, use func(*dfa.Language) error) error {
 	if err := r.Validate("sample"); err != nil {
 		return err
@@ -83,6 +104,7 @@ func (s *Service) withSampled(ctx context.Context, r Request, use func(*dfa.Lang
 		return errors.New("--shard needs --seed: shards are disjoint only if they split the same seed's stream")
 	}
 	r.progress("counting", 0, -1)
+	r.onlyLists = true
 	c, done, err := s.compile(ctx, r)
 	if err != nil {
 		return err
@@ -96,15 +118,31 @@ func (s *Service) drawUniform(ctx context.Context, l *dfa.Language, r Request, e
 	if err != nil {
 		return err
 	}
-	left := r.wanted()
+	left, declared := r.wanted(), l.Options().Context
+	var refusal error
 	for lexemes := range uniform.All(shard) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
+		result := uniformResult(l, lexemes, r)
+		if l.Syntax().IsCEL() {
+			function, err := declared.Check(result.Text)
+			if err != nil {
+				if refusal == nil {
+					refusal = NoMatch.Errorf("cel-go refuses %s: %v", wording.Abbreviate(result.Text), err)
+					r.note("passing over rules that are well typed but cannot be installed; " + refusal.Error())
+				}
+				continue
+			}
+			result.Type = openType(declared, function)
+		}
 		left--
-		if !emit(uniformResult(l, lexemes, r)) || left == 0 {
+		if !emit(result) || left == 0 {
 			return nil
 		}
+	}
+	if left == r.wanted() {
+		return cmp.Or(ctx.Err(), refusal)
 	}
 	return ctx.Err()
 }

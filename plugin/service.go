@@ -20,6 +20,7 @@ type Config struct {
 	Concurrency int    // for the openai engine: the most requests at once
 
 	Root        string // the folder whose files `read` may read when a function is run; empty: none
+	RunGo       bool   // runs and examples call the Go package that a context was made from; a server must not set it
 	MemoryBytes int64  // the bound on contexts, languages and masks kept warm
 
 	// KeepAlive is how long an idle model stays loaded. Nil or negative: until another needs its place.

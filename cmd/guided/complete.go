@@ -16,11 +16,13 @@ func newCompleteCommand() *cobra.Command {
 		Long: `Fill a template's holes so that the function is well typed.
 
 Holes: _ is one lexeme, _{2,9} two to nine, ... any run, [Int|Bool] one of those.
-Without --temperature, this searches for what the model finds likeliest as a whole.`,
+Without --temperature, this searches for what the model finds likeliest as a whole.
+In a CEL context the template is an expression, and '...' if none is given.`,
 		Example: `  guided complete --hole type 'fun size(s: Str) = len(s)'
   guided complete -n 3 'fun f(a: Int, b: Int): Bool = a _ b'
   guided complete --example '"ab", 2 => 4' --example '"abc", 5 => 15' 'fun f(s: Str, n: Int): Int = ...'
-  guided complete --model smollm2:135m --prompt 'the square of n' 'fun square(n: Int): Int = ...'`,
+  guided complete --model smollm2:135m --prompt 'the square of n' 'fun square(n: Int): Int = ...'
+  guided complete --context path.guided --prompt 'value must not contain //' --accept ok.yaml --reject bad.yaml --emit yaml`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := o.chooseModel(cmd); err != nil {
 				return err

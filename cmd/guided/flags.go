@@ -18,10 +18,10 @@ import (
 )
 
 var (
-	languageFlags = []string{"context", "arity", "max-length", "recursion"}
+	languageFlags = []string{"context", "result", "arity", "depth", "max-length", "recursion"}
 	templateFlags = []string{"file", "hole", "automaton", "length"}
 	engineFlags   = []string{"model", "engine", "base-url", "tokenizer", "concurrency"}
-	steeringFlags = []string{"prompt", "example", "root", "temperature", "budget"}
+	steeringFlags = []string{"prompt", "example", "accept", "reject", "old", "root", "run-go", "temperature", "budget"}
 	drawFlags     = []string{"n", "all", "seed"}
 	outputFlags   = []string{"style", "json", "emit", "go-package"}
 )
@@ -31,7 +31,7 @@ var flagChoices = map[string][]string{
 	"hole":   {"type", "params", "body"},
 	"style":  {"natural", "paper"},
 	"engine": {"auto", "exact", "topk", "openai"},
-	"emit":   {"go"},
+	"emit":   plugin.EmitLanguages,
 	"format": {"cfg", "cnf", "gbnf", "lark", "dot"},
 }
 
@@ -41,7 +41,7 @@ type options struct {
 	engine plugin.Config
 
 	file, context, automaton string
-	arity, edits             int
+	arity, depth, edits      int
 	recursion                bool
 	temperature              float64
 	seed                     uint64
@@ -56,7 +56,9 @@ func (o *options) allFlags() *pflag.FlagSet {
 	f := pflag.NewFlagSet("", pflag.ContinueOnError)
 	f.StringVar(&o.context, "context", "std", "the types and functions to use: std, paper or a context `FILE`")
 	f.IntVar(&o.arity, "arity", 3, "an open signature has at most `K` parameters")
-	f.IntVar(&o.fields.MaxLength, "max-length", 0, "at most `N` lexemes (default: those written, plus 32)")
+	f.IntVar(&o.depth, "depth", 3, "binders such as xs.all(x, ...) nest at most `D` deep in a hole")
+	f.StringVar(&o.fields.Result, "result", "", "the `TYPE` of a CEL expression (default Bool)")
+	f.IntVar(&o.fields.MaxLength, "max-length", 0, "at most `N` lexemes (default: those written, plus 32, or 128 where a model chooses)")
 	f.BoolVar(&o.recursion, "recursion", false, "let holes call the function itself (default: only in the paper context)")
 
 	f.StringVar(&o.file, "file", "", "read the input from `PATH`; - is standard input")
@@ -72,7 +74,12 @@ func (o *options) allFlags() *pflag.FlagSet {
 	f.IntVar(&o.engine.Concurrency, "concurrency", 0, "for --engine openai, at most `N` requests at once (default 8)")
 
 	f.StringVar(&o.fields.Prompt, "prompt", "", "`TEXT` that says what the function should do")
-	f.StringArrayVar(&o.fields.Examples, "example", nil, "`'ARGS => RESULT'` that every result must pass; repeatable")
+	f.StringArrayVar(&o.fields.Examples, "example", nil, "`'ARGS => RESULT'` that every result must pass, where a part may be JSON, YAML or @FILE; repeatable")
+	f.StringArrayVar(&o.fields.Accept, "accept", nil, "`DATA` for which the rule must be true: JSON, YAML or a file of it; repeatable")
+	f.StringArrayVar(&o.fields.Reject, "reject", nil, "`DATA` for which the rule must be false at some place; repeatable")
+	f.StringArrayVar(&o.fields.Input, "input", nil, "`DATA` to run on, in place of arguments: JSON, YAML or a file of it; repeatable")
+	f.StringVar(&o.fields.Old, "old", "", "the `DATA` before an update, which gives oldSelf")
+	f.BoolVar(&o.engine.RunGo, "run-go", false, "build and call the Go package that the context was made from")
 	f.StringVar(&o.engine.Root, "root", "", "let read() read the files under `DIR` (default: none)")
 	f.Float64Var(&o.temperature, "temperature", 0, "draw token by token at temperature `T`, 0 being greedy (default: search)")
 	f.IntVar(&o.fields.Particles, "particles", 0, "draw with `N` particles, nearer to the model's own distribution")
@@ -86,7 +93,7 @@ func (o *options) allFlags() *pflag.FlagSet {
 
 	f.StringVar(&o.fields.Style, "style", "", "the `STYLE` of spacing: natural (default), or paper for a space between all lexemes")
 	f.BoolVar(&o.json, "json", false, "print JSON Lines")
-	f.StringVar(&o.emit, "emit", "", "print the results as one file in `LANGUAGE`: go")
+	f.StringVar(&o.emit, "emit", "", "print the results as one file in `LANGUAGE`: go, or for CEL yaml or proto")
 	f.StringVar(&o.goPackage, "go-package", "", "for --emit go, the package's `NAME` (default generated)")
 	return f
 }
@@ -139,10 +146,15 @@ func (o *options) checkFlags(cmd *cobra.Command) (err error) {
 		return errors.New("--emit and --json cannot be used together")
 	case o.emit != "" && given("style"):
 		return errors.New("--emit and --style cannot be used together")
-	case o.emit == "" && given("go-package"):
+	case o.emit != "go" && given("go-package"):
 		return errors.New("--go-package needs --emit go")
-	case given("root") && cmd.Flags().Lookup("example") != nil && !given("example"):
-		return errors.New("--root is for running examples, and there is no --example")
+	case given("prompt") && cmd.Flags().Lookup("model") == nil && !o.emitsRules():
+		return errors.New("--prompt is the message of --emit yaml or --emit proto, and there is neither")
+	}
+	for _, name := range []string{"root", "run-go"} {
+		if given(name) && cmd.Flags().Lookup("example") != nil && !slices.ContainsFunc([]string{"example", "accept", "reject"}, given) {
+			return fmt.Errorf("--%s is for running examples, and there is no --example", name)
+		}
 	}
 	for _, name := range []string{"base-url", "concurrency"} {
 		if given(name) && o.engine.Engine != "openai" {
@@ -151,6 +163,8 @@ func (o *options) checkFlags(cmd *cobra.Command) (err error) {
 	}
 	return nil
 }
+
+func (o *options) emitsRules() bool { return o.emit != "" && o.emit != "go" }
 
 func checkFlagValue(flag *pflag.Flag) error {
 	name, value := spellFlag(flag.Name), flag.Value.String()

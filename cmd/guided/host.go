@@ -12,8 +12,8 @@ import (
 	"github.com/guided/guided/plugin/server/client"
 )
 
-// ownerFlags name a file or an address, or else set up an engine. No request to a server can do that.
-var ownerFlags = []string{"root", "tokenizer", "base-url", "concurrency"}
+// ownerFlags name a file or an address, run code, or set up an engine. No request to a server can do that.
+var ownerFlags = []string{"root", "run-go", "tokenizer", "base-url", "concurrency"}
 
 // chooseOperations returns a client if GUIDED_HOST is set, and else local.
 func chooseOperations(cmd *cobra.Command, local *plugin.Service) (plugin.Operations, error) {

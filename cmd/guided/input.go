@@ -3,18 +3,22 @@
 package main
 
 import (
+	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"strings"
+	"time"
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/lazy"
 	"github.com/guided/guided/internal/textfile"
 	"github.com/guided/guided/internal/wording"
 	"github.com/guided/guided/plugin"
@@ -34,6 +38,7 @@ const (
 	noInput          inputKind = iota
 	templateOptional           // read only if an argument or --file gives it
 	templateRequired           // else standard input, unless --length or --automaton stands in
+	ruleTemplate               // else standard input if that has one, and else "..."
 	functionRequired           // else standard input
 )
 
@@ -49,6 +54,7 @@ func (o *options) request(cmd *cobra.Command, args []string, kind inputKind) (r 
 	}
 	r = o.fields
 	r.Arity = ifGiven(cmd, "arity", o.arity)
+	r.Depth = ifGiven(cmd, "depth", o.depth)
 	r.Edits = ifGiven(cmd, "edits", o.edits)
 	r.Recursion = ifGiven(cmd, "recursion", o.recursion)
 	r.Temperature = ifGiven(cmd, "temperature", o.temperature)
@@ -66,6 +72,15 @@ func (o *options) request(cmd *cobra.Command, args []string, kind inputKind) (r 
 			return r, err
 		}
 		r.Automaton += "\n" // an empty file is still an automaton
+	}
+	if cmd.Flags().Lookup("model") == nil {
+		r.Prompt = "" // it is only the message of --emit
+	}
+	if err := readData(cmd, &r); err != nil {
+		return r, err
+	}
+	if kind == templateRequired && isCEL().MatchString(r.Context) {
+		kind = ruleTemplate
 	}
 	if o.source, err = o.readSource(cmd, args, kind); err != nil {
 		return r, err
@@ -109,6 +124,10 @@ func (o *options) readSource(cmd *cobra.Command, args []string, kind inputKind) 
 		s.text, err = readFile(cmd, o.file)
 	case len(args) == 0 && o.file == "" && hasStandIn:
 		return s, nil
+	case len(args) == 0 && o.file == "" && kind == ruleTemplate:
+		if s.text, err = readIfPiped(cmd); strings.TrimSpace(s.text) == "" {
+			s.text = "..."
+		}
 	default:
 		if term.IsTerminal(int(os.Stdin.Fd())) {
 			notef(cmd, "reading the %s from standard input; end it with Ctrl-D", noun)
@@ -131,11 +150,42 @@ func isFileName(arg string) bool {
 	return err == nil && info.Mode().IsRegular() && !strings.Contains(arg, "(") && strings.Trim(arg, "-_. ") != ""
 }
 
+var isCEL = lazy.Regexp(`(?m)^\s*syntax\s+cel\b`)
+
+// pipeWait is how long a pipe may take to show that it brings a template.
+const pipeWait = 500 * time.Millisecond
+
+// readIfPiped reads standard input, unless it is a terminal, or a pipe that a caller has only left open.
+func readIfPiped(cmd *cobra.Command) (string, error) {
+	if term.IsTerminal(int(os.Stdin.Fd())) {
+		return "", nil
+	}
+	input, ready := bufio.NewReader(os.Stdin), make(chan error, 1)
+	go func() {
+		_, err := input.Peek(1)
+		ready <- err
+	}()
+	select {
+	case err := <-ready:
+		if err != nil {
+			return "", nil //nolint:nilerr // an input that is empty or closed has no template
+		}
+		return readStream(cmd, input)
+	case <-time.After(pipeWait):
+		notef(cmd, "standard input has no template yet, so it is '...'; to wait for one, write --file -")
+		return "", nil
+	}
+}
+
 func readFile(cmd *cobra.Command, path string) (string, error) {
 	if path != "-" {
 		return textfile.Read(path, maxFileBytes, noter(cmd))
 	}
-	return untilInterrupted(cmd, func() (string, error) { return textfile.ReadFrom(os.Stdin, maxFileBytes, noter(cmd)) })
+	return readStream(cmd, os.Stdin)
+}
+
+func readStream(cmd *cobra.Command, input io.Reader) (string, error) {
+	return untilInterrupted(cmd, func() (string, error) { return textfile.ReadFrom(input, maxFileBytes, noter(cmd)) })
 }
 
 // untilInterrupted waits for a read. Nothing interrupts one, so Ctrl-C leaves it behind.

@@ -1,4 +1,4 @@
-// Results on standard output: as text, as JSON Lines, or as one Go file.
+// Results on standard output: as text, as JSON Lines, or as one file for --emit.
 
 package main
 
@@ -12,6 +12,7 @@ import (
 	"io"
 	"iter"
 	"runtime"
+	"strings"
 	"syscall"
 	"time"
 
@@ -94,7 +95,7 @@ func (o *options) printResults(cmd *cobra.Command, args []string, kind inputKind
 			}
 		}()
 		if o.emit != "" {
-			return o.printGo(cmd, r, results)
+			return o.printFile(cmd, r, results)
 		}
 		return o.printLines(cmd, results)
 	})
@@ -108,9 +109,7 @@ func (o *options) printLines(cmd *cobra.Command, results iter.Seq2[plugin.Result
 		if err != nil {
 			return cmp.Or(out.Flush(), err)
 		}
-		if line = append(append(line[:0], result.Text...), '\n'); o.json {
-			line = appendJSON(line[:0], result)
-		}
+		line = o.appendLine(line[:0], result)
 		if _, err := out.Write(line); err != nil {
 			return err
 		}
@@ -124,7 +123,28 @@ func (o *options) printLines(cmd *cobra.Command, results iter.Seq2[plugin.Result
 	return out.Flush()
 }
 
-func (o *options) printGo(cmd *cobra.Command, r plugin.Request, results iter.Seq2[plugin.Result, error]) error {
+// appendLine adds a result's line. The type of a CEL expression follows it as a comment, or stands alone if the input has the expression.
+func (o *options) appendLine(dst []byte, result plugin.Result) []byte {
+	switch {
+	case o.json:
+		return appendJSON(dst, result)
+	case result.Type == "":
+		dst = append(dst, result.Text...)
+	case withoutSpaces(result.Text) == withoutSpaces(o.source.text):
+		dst = append(dst, result.Type...)
+	default:
+		dst = append(dst, result.Text+" // "+result.Type...)
+	}
+	return append(dst, '\n')
+}
+
+func withoutSpaces(text string) string { return strings.Join(strings.Fields(text), "") }
+
+func (o *options) printFile(cmd *cobra.Command, r plugin.Request, results iter.Seq2[plugin.Result, error]) error {
+	service := plugin.NewService(plugin.Config{})
+	if err := service.CheckEmit(r, o.emit); err != nil {
+		return err
+	}
 	var all []plugin.Result
 	for result, err := range results {
 		if err != nil {
@@ -135,7 +155,13 @@ func (o *options) printGo(cmd *cobra.Command, r plugin.Request, results iter.Seq
 		}
 		all = append(all, plugin.Result{Text: result.Text})
 	}
-	file, err := plugin.NewService(plugin.Config{}).EmitGo(r, all, o.goPackage)
+	var file []byte
+	var err error
+	if r.Prompt = o.fields.Prompt; o.emitsRules() {
+		file, err = service.Emit(r, all, o.emit)
+	} else {
+		file, err = service.EmitGo(r, all, o.goPackage)
+	}
 	if err != nil {
 		return err
 	}

@@ -23,8 +23,8 @@ none twice. The shards of one seed are disjoint and together are the whole; -n c
 				return o.printResults(cmd, args, templateRequired, plugin.Operations.Sample)
 			}
 			var appendLine func([]byte, plugin.Result) []byte
-			if o.json {
-				appendLine = appendJSON
+			if o.json || o.fields.Hole == "type" {
+				appendLine = o.appendLine
 			}
 			return o.withOperations(cmd, args, templateRequired, func(operations plugin.Operations, r plugin.Request) error {
 				return operations.WriteSamples(cmd.Context(), clearingProgress(cmd.OutOrStdout()), r, appendLine)

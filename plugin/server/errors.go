@@ -36,12 +36,13 @@ var refusalCodes = map[int]string{
 }
 
 type failure struct {
-	Message string   `json:"message"`
-	Code    string   `json:"code"`
-	Line    int      `json:"line,omitempty"`
-	Column  int      `json:"column,omitempty"`
-	Notes   []string `json:"notes,omitempty"`
-	status  int
+	Message       string   `json:"message"`
+	Code          string   `json:"code"`
+	Line          int      `json:"line,omitempty"`
+	Column        int      `json:"column,omitempty"`
+	Notes         []string `json:"notes,omitempty"`
+	OutsideSubset bool     `json:"outside_subset,omitempty"`
+	status        int
 }
 
 // A notedError keeps the notes that were made on the way to a failure.
@@ -84,7 +85,7 @@ func writeError(w http.ResponseWriter, shape errorShape, err error) {
 		f.status, f.Code = refused.status, refusalCodes[refused.status]
 	}
 	if fault, ok := errors.AsType[*grammar.Error](err); ok {
-		f.Line, f.Column = fault.Line, fault.Column
+		f.Line, f.Column, f.OutsideSubset = fault.Line, fault.Column, fault.OutsideSubset()
 	}
 	if noted, ok := errors.AsType[*notedError](err); ok {
 		f.Notes = noted.notes

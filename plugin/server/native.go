@@ -7,7 +7,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"net/http"
 	"slices"
 	"sync"
@@ -25,6 +24,8 @@ type nativeReply struct {
 	Results []plugin.Result `json:"results"`
 	Count   string          `json:"count,omitempty"`
 	Go      string          `json:"go,omitempty"`
+	YAML    string          `json:"yaml,omitempty"`
+	Proto   string          `json:"proto,omitempty"`
 	Notes   []string        `json:"notes,omitempty"`
 }
 
@@ -40,15 +41,21 @@ func (s *server) native(run nativeOperation) func(http.ResponseWriter, *http.Req
 		if err := decodeFields(fields, &request); err != nil {
 			return err
 		}
-		if request.Emit != "" && request.Emit != "go" {
-			return fmt.Errorf("emit is %q: want go", request.Emit)
+		emitted := s.withLanguage(request.Request)
+		if request.Emit != "" {
+			if err := s.service.CheckEmit(emitted, request.Emit); err != nil {
+				return err
+			}
+			if request.Emit != "go" && r.URL.Path == "/v1/check" {
+				request.Prompt = "" // it is only the message
+			}
 		}
 
 		var notes notebook
 		request.Note = notes.add
 		reply, err := run(r.Context(), request.Request)
 		if err == nil && request.Emit != "" {
-			reply.Go, err = s.emitGo(r.Context(), request.Request, reply)
+			err = s.emit(r.Context(), emitted, request.Emit, &reply)
 		}
 		if err != nil {
 			return &notedError{err, notes.all()}
@@ -80,7 +87,7 @@ func (s *server) count(ctx context.Context, r plugin.Request) (nativeReply, erro
 }
 
 func (s *server) check(ctx context.Context, r plugin.Request) (nativeReply, error) {
-	r.Context = cmp.Or(r.Context, s.options.Defaults.Context)
+	r = s.withContext(r)
 	r.Style = cmp.Or(r.Style, s.options.Defaults.Style)
 	results, err := collect(ctx, s.service.Check, r)
 	return nativeReply{Results: results}, err
@@ -95,15 +102,16 @@ func (s *server) repair(ctx context.Context, r plugin.Request) (nativeReply, err
 	return nativeReply{Results: results}, err
 }
 
-func (s *server) emitGo(ctx context.Context, r plugin.Request, reply nativeReply) (string, error) {
+func (s *server) emit(ctx context.Context, r plugin.Request, language string, reply *nativeReply) error {
 	if reply.Count != "" {
-		return "", errors.New("count does not take emit")
+		return errors.New("count does not take emit")
 	}
-	if err := admission.Reserve(ctx, bytesToEmit*textBytes(reply.Results)); err != nil {
-		return "", err
+	if err := admission.Reserve(ctx, bytesToEmit*textBytes(reply.Results)+bytesToReply*int64(len(r.Prompt)*len(reply.Results))); err != nil {
+		return err
 	}
-	source, err := s.service.EmitGo(s.withLanguage(r), reply.Results, "")
-	return string(source), err
+	file, err := s.service.Emit(r, reply.Results, language)
+	*map[string]*string{"go": &reply.Go, "yaml": &reply.YAML, "proto": &reply.Proto}[language] = string(file)
+	return err
 }
 
 // A notebook gathers a request's notes, which may come from several goroutines.

@@ -135,8 +135,8 @@ func TestDescribedFieldsAreThoseTaken(t *testing.T) {
 		schema := description.Paths.Find(path).Post.RequestBody.Value.Content.Get("application/json").Schema.Value
 		described := slices.Collect(maps.Keys(schema.Properties))
 		for field := range reflect.TypeFor[plugin.Request]().Fields() {
-			name := field.Tag.Get("json")
-			if name == "-" {
+			name := strings.TrimSuffix(field.Tag.Get("json"), ",omitempty")
+			if name == "-" || !field.IsExported() || path == "/v1/check" && name == "prompt" { // which only emit takes
 				continue
 			}
 			// The bad context stops a request that gets past the check of its fields.
@@ -156,8 +156,12 @@ func someValue(of reflect.Type) any {
 	switch of.Kind() {
 	case reflect.Pointer:
 		return someValue(of.Elem())
-	case reflect.String, reflect.Slice:
+	case reflect.String:
 		return "x"
+	case reflect.Slice:
+		return []string{"x"}
+	case reflect.Map:
+		return object{"x": "x"}
 	case reflect.Bool:
 		return true
 	}

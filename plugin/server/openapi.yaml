@@ -4,7 +4,7 @@ info:
   version: "1"
   description: >-
     Whole, well-typed functions from a template and a model. Fields are named as the command's flags are,
-    with `_` or `-` between words. A request carries text only: it can name no file, package or URL.
+    with `_` or `-` between words. A request carries text only: no file, package or URL that it names is opened.
   license: {name: MIT}
 security: [{}, {apiKey: []}]
 
@@ -38,11 +38,13 @@ paths:
               additionalProperties: false
               properties:
                 template: &template {type: string, description: "A function with holes. Left out: any function.", example: "fun f(x: Int): Int = ..."}
-                hole: &hole {type: string, enum: ["", type, params, body], description: Opens that part of the template as well.}
+                hole: &hole {type: string, enum: ["", type, params, body], description: "Opens that part of the template as well. In CEL, `type` gives each result its `type`."}
                 automaton: &automaton {type: string, description: "The text of an OpenFst automaton, in place of a template."}
                 context: &context {type: string, description: "`paper`, `std`, or the text of a context file. Default: the server's."}
                 arity: &arity {type: integer, minimum: 0, description: "The most parameters of an open signature. Default: 3."}
-                max_length: &maxLength {type: integer, minimum: 0, description: "The most lexemes. Default: those written, plus 32."}
+                depth: &depth {type: integer, minimum: 0, description: "How deep binders such as `xs.all(x, ...)` nest in a hole. Default: 3."}
+                result: &result {type: string, description: "The type of a CEL expression. Default: `Bool`.", example: List<Str>}
+                max_length: &maxLength {type: integer, minimum: 0, description: "The most lexemes. Default: those written, plus 32, or 128 where a model chooses."}
                 length: &length {type: integer, minimum: 0, description: The exact number of lexemes.}
                 recursion: &recursion {type: boolean, description: "Whether a hole may call the function itself. Default: only in `paper`."}
                 "n": &n {type: integer, minimum: 0, maximum: 10000, description: "How many distinct results. Default: 1."}
@@ -50,7 +52,7 @@ paths:
                 shard: {type: string, example: 0/4, description: "`I/N`: one of N disjoint parts of the seed's stream. Needs `seed`."}
                 seed: &seed {type: integer, minimum: 0, description: "Default: one is picked and reported."}
                 style: &style {type: string, enum: [natural, paper]}
-                emit: &emit {type: string, enum: [go], description: Also return the results as one Go file.}
+                emit: &emit {type: string, enum: [go, yaml, proto], description: "Also return the results as a Go file, or for CEL as a CRD's validations or protovalidate's options."}
       responses: *native
   /v1/count:
     post:
@@ -69,6 +71,8 @@ paths:
                 automaton: *automaton
                 context: *context
                 arity: *arity
+                depth: *depth
+                result: *result
                 max_length: *maxLength
                 length: *length
                 recursion: *recursion
@@ -88,6 +92,9 @@ paths:
                 function: &function {type: string, example: "fun f(x: Int): Int = x + 1"}
                 template: &asFunction {type: string, description: Taken as `function`.}
                 context: *context
+                result: *result
+                hole: {type: string, enum: ["", type], description: "In CEL, asks for the expression's type."}
+                prompt: {type: string, description: "Only with `emit` as `yaml` or `proto`: the rule's message."}
                 style: *style
                 emit: *emit
       responses: *native
@@ -108,14 +115,22 @@ paths:
                 edits: {type: integer, minimum: 0, description: "The most lexeme edits. Default: any number, with the likeliest meaning first."}
                 context: *context
                 arity: *arity
+                depth: *depth
+                result: *result
                 max_length: *maxLength
                 recursion: *recursion
                 model: &model {type: string, description: "One of `/v1/models`. Default: the server's."}
                 engine: &engine {type: string, enum: [auto, exact, topk, openai], description: "How the mask reaches the model. Default: the server's."}
                 prompt: &prompt {type: string, description: What the function should do.}
                 example: &example
-                  description: "`ARGS => RESULT`, which every result must pass."
-                  oneOf: [{type: string}, {type: array, items: {type: string}}]
+                  description: "`ARGS => RESULT`, or an object with `args` and `result`, which every result must pass. A part may be JSON or YAML."
+                  oneOf: &texts [{type: string}, {type: object}, {type: array, items: {oneOf: [{type: string}, {type: object}, {type: array, items: {}}]}}]
+                accept: &accept
+                  description: "Data for which a rule must be true at every place: the value itself or a whole resource, as an object or as JSON or YAML text. A list holds several."
+                  oneOf: *texts
+                reject: &reject {description: Data for which a rule must be false at some place., oneOf: *texts}
+                old: &old {description: "The data before an update, which gives `oldSelf`.", oneOf: [{type: string}, {type: object}, {type: array, items: {}}]}
+                files: &files {type: object, additionalProperties: {type: string}, description: "The text of each `@NAME` in examples and data. The server opens no file."}
                 temperature: &temperature {type: number, minimum: 0, description: "Draw token by token (0: greedy). Left out: search."}
                 budget: &budget {type: integer, minimum: 0, maximum: 100000, description: The most model calls of a search.}
                 "n": *n
@@ -138,7 +153,7 @@ paths:
               required: [operation]
               properties:
                 operation: {type: string, enum: [complete, repair, check, sample, count]}
-                request: {type: object, description: "The fields of that operation's own route, spelled with `_`, but for `emit`. `example` is a list."}
+                request: {type: object, description: "The fields of that operation's own route, spelled with `_`, but for `emit`. `example`, `accept` and `reject` are lists of texts."}
                 context_name: {type: string, description: What errors call the context. No file is read.}
                 automaton_name: {type: string, description: What errors call the automaton.}
                 as_text: {type: boolean, description: "For `sample`: send `text` in place of `result`s."}
@@ -370,6 +385,8 @@ components:
         automaton: *automaton
         context: *context
         arity: *arity
+        depth: *depth
+        result: *result
         max_length: *maxLength
         length: *length
         recursion: *recursion
@@ -377,6 +394,10 @@ components:
         engine: *engine
         prompt: *prompt
         example: *example
+        accept: *accept
+        reject: *reject
+        old: *old
+        files: *files
         temperature: *temperature
         particles: {type: integer, minimum: 0, maximum: 1000, description: Sample by sequential Monte Carlo with this many particles.}
         budget: *budget
@@ -398,6 +419,8 @@ components:
         results: {type: array, items: {$ref: "#/components/schemas/Result"}}
         count: {type: string, pattern: "^[0-9]+$", description: "From `/v1/count`, in decimal, as it may pass 64 bits. Also the one result's text."}
         go: {type: string, description: "With `emit`: the results as one Go file."}
+        yaml: {type: string, description: "With `emit`: the results as `x-kubernetes-validations`."}
+        proto: {type: string, description: "With `emit`: the results as protovalidate's options."}
         notes: &notes {type: array, items: {type: string}, description: What the command would print on standard error.}
     Result:
       type: object
@@ -413,6 +436,21 @@ components:
         fallback_steps: {type: integer, description: Steps at which the engine showed no legal token and the builtin model chose.}
         tokens: {type: integer}
         warning: {type: string, description: "Present if the request had a `prompt` and its model reads none, so that the function may do something else."}
+        met_length_bound: {type: boolean, description: The bound on the length narrowed what the model could write.}
+        guarded: {type: boolean, description: "`has()` tests were added, so that the rule reads no field that may be absent."}
+        type: {type: string, description: "A CEL expression's type, if `hole` is `type`."}
+        warnings:
+          type: array
+          description: How a CEL rule may fail though it is well typed. Uniform draws have none.
+          items:
+            type: object
+            additionalProperties: false
+            required: [line, column, kind, message]
+            properties:
+              line: {type: integer, minimum: 1}
+              column: {type: integer, minimum: 1}
+              kind: {type: string, enum: [unguarded, cost]}
+              message: {type: string}
         edits: {type: integer, description: "From `/v1/repair`: the distance from the input, in lexemes."}
         changes:
           type: array
@@ -462,4 +500,5 @@ components:
                      invalid_api_key, forbidden, not_found, method_not_allowed, queue_full]
             line: {type: integer, description: In the template or function.}
             column: {type: integer}
+            outside_subset: {type: boolean, description: "The text is valid CEL, but outside the supported subset."}
             notes: *notes

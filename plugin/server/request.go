@@ -12,7 +12,6 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"slices"
 	"strings"
 
 	"github.com/guided/guided/internal/admission"
@@ -34,8 +33,13 @@ func decodeFields(fields map[string]json.RawMessage, into any) error {
 	for name, value := range fields {
 		renamed[strings.ReplaceAll(name, "-", "_")] = value
 	}
-	if example := renamed["example"]; bytes.HasPrefix(example, []byte(`"`)) {
-		renamed["example"] = slices.Concat([]byte("["), example, []byte("]"))
+	for _, name := range []string{"example", "accept", "reject"} {
+		if value, ok := renamed[name]; ok {
+			renamed[name] = asTexts(value)
+		}
+	}
+	if old, ok := renamed["old"]; ok {
+		renamed["old"] = asText(old)
 	}
 	data, err := json.Marshal(renamed)
 	if err != nil {
@@ -44,6 +48,30 @@ func decodeFields(fields map[string]json.RawMessage, into any) error {
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.DisallowUnknownFields()
 	return explainJSON(decoder.Decode(into))
+}
+
+// asText lets data stand in a request as it is, in place of its text.
+func asText(value json.RawMessage) json.RawMessage {
+	if !bytes.HasPrefix(value, []byte("{")) && !bytes.HasPrefix(value, []byte("[")) {
+		return value
+	}
+	quoted, _ := json.Marshal(string(value)) // any string can be written
+	return quoted
+}
+
+// asTexts takes one text or object, or a list of them.
+func asTexts(value json.RawMessage) json.RawMessage {
+	var items []json.RawMessage
+	if bytes.HasPrefix(value, []byte(`"`)) || bytes.HasPrefix(value, []byte("{")) {
+		items = append(items, value)
+	} else if json.Unmarshal(value, &items) != nil {
+		return value
+	}
+	for i, item := range items {
+		items[i] = asText(item)
+	}
+	list, _ := json.Marshal(items) // each is valid JSON
+	return list
 }
 
 // embeddedTypes drops the Go names that encoding/json puts in a field's path.
@@ -61,10 +89,21 @@ func explainJSON(err error) error {
 	return fmt.Errorf("bad JSON request: %s", strings.TrimPrefix(err.Error(), "json: "))
 }
 
+// withContext fills in the server's context, and the result type that goes with it.
+func (s *server) withContext(r plugin.Request) plugin.Request {
+	if r.Context == "" {
+		if r.Context = s.options.Defaults.Context; r.Hole != "type" {
+			r.Result = cmp.Or(r.Result, s.options.Defaults.Result)
+		}
+	}
+	return r
+}
+
 // withLanguage fills in the server's defaults for what makes a language.
 func (s *server) withLanguage(r plugin.Request) plugin.Request {
 	defaults := s.options.Defaults
-	r.Context = cmp.Or(r.Context, defaults.Context)
+	r = s.withContext(r)
+	r.Depth = cmp.Or(r.Depth, defaults.Depth)
 	r.Arity = cmp.Or(r.Arity, defaults.Arity)
 	r.Recursion = cmp.Or(r.Recursion, defaults.Recursion)
 	if r.Length == 0 {

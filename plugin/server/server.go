@@ -30,7 +30,7 @@ var files embed.FS
 
 // Options configure a server. The zero value is a local server for the builtin model.
 type Options struct {
-	// Defaults gives the Context, Arity, MaxLength, Recursion, Style and Model of
+	// Defaults gives the Context, Result, Arity, Depth, MaxLength, Recursion, Style and Model of
 	// requests that leave them out, and the Template, Hole and Automaton of
 	// completions that bring none.
 	Defaults plugin.Request

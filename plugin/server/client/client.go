@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"maps"
 	"math/big"
 	"net/http"
 	"slices"
@@ -165,7 +166,8 @@ func encode(command wire.Command) ([]byte, error) {
 	if err := r.Validate(command.Operation); err != nil {
 		return nil, err
 	}
-	for _, text := range slices.Concat(r.Examples, []string{r.Prompt, r.Model, r.Shard, r.Template, r.Function, r.Context, r.Automaton}) {
+	texts := []string{r.Prompt, r.Model, r.Shard, r.Template, r.Function, r.Context, r.Automaton, r.Result, r.Old}
+	for _, text := range slices.Concat(r.Examples, r.Accept, r.Reject, slices.Collect(maps.Values(r.Files)), texts) {
 		if !utf8.ValidString(text) {
 			return nil, fmt.Errorf("%.60q is not UTF-8, so it cannot be sent to a server", text)
 		}

@@ -1,4 +1,4 @@
-// The page talks to /v1/count and /v1/complete as any client does.
+// The page talks to /v1/count, /v1/check and /v1/complete as any client does.
 // Text from the user or the model reaches the document only through textContent.
 "use strict";
 
@@ -10,6 +10,7 @@ let counting = new AbortController();
 let completing = new AbortController();
 let typingTimer;
 let steps = [];
+const otherTemplate = { text: "self.total > 100 && ...", isForCEL: true };
 let currentStep = 0;
 
 function element(tag, text = "", className = "") {
@@ -51,7 +52,8 @@ function languageFields() {
   const context = byId("context").value;
   return {
     template: byId("template").value,
-    context: context === "custom" ? byId("custom").value + "\n" : context,
+    context: ["custom", "cel"].includes(context) ? byId(context).value + "\n" : context,
+    result: byId("result").value.trim(),
     hole: byId("hole").value,
     max_length: optionalNumber("max-length"),
   };
@@ -71,23 +73,61 @@ function pointAt(error) {
 async function count() {
   counting.abort();
   counting = new AbortController();
+  const { signal } = counting;
+  showWarnings([]);
   try {
-    const reply = await call("v1/count", languageFields(), counting.signal);
+    const reply = await call("v1/count", languageFields(), signal);
     const empty = reply.count === "0";
     const reason = empty ? `\n${(reply.notes ?? []).join("\n")}` : "";
     say("verdict", describeCount(reply.count) + reason, empty ? "bad" : "good");
     byId("verdict").title = reply.count;
     pointAt(null);
+    if (reply.count === "1" || empty) await check(signal);
   } catch (error) {
     if (error.name === "AbortError") return;
-    say("verdict", error.message, "bad");
+    // Counting costs more than completing, so a template that is too large for it may still be fine.
+    const uncounted = error.code === "over_limit" && !error.line;
+    say("verdict", uncounted ? `Not counted: ${error.message}` : error.message, uncounted ? "hint" : "bad");
     byId("verdict").title = "";
     pointAt(error);
   }
 }
 
+// check adds what only a whole rule has: its type and its warnings, or that it is valid CEL outside the subset.
+async function check(signal) {
+  const { max_length, ...fields } = languageFields();
+  const reply = await call("v1/check", fields, signal).catch((error) => { // a template with holes is no rule
+    if (error.outside_subset) say("verdict", error.message, "bad");
+  });
+  const result = reply?.results[0];
+  if (result?.type) byId("verdict").textContent += ` of type ${result.type}`;
+  if (result) showWarnings(result.warnings ?? []);
+}
+
+function showWarnings(warnings) {
+  byId("warnings").replaceChildren(...warnings.map((warning) => element("li", describeWarning(warning), "warning")));
+}
+
+function describeWarning(warning) {
+  return `Warning: ${warning.line}:${warning.column}: ${warning.message}`;
+}
+
+// chooseContext shows the context's text. A function is no rule, so each syntax keeps a template of its own.
+function chooseContext() {
+  const context = byId("context").value;
+  for (const id of ["custom", "cel"]) byId(`${id}-row`).hidden = context !== id;
+  if ((context === "cel") === otherTemplate.isForCEL) {
+    [byId("template").value, otherTemplate.text] = [otherTemplate.text, byId("template").value];
+    otherTemplate.isForCEL = !otherTemplate.isForCEL;
+    byId("data").open = context === "cel";
+  }
+}
+
+function dataField(id) {
+  return byId(id).value.trim() ? byId(id).value : undefined;
+}
+
 function countSoon() {
-  byId("custom-row").hidden = byId("context").value !== "custom";
   clearTimeout(typingTimer);
   typingTimer = setTimeout(count, typingPauseMs);
 }
@@ -97,20 +137,27 @@ async function complete(event) {
   completing = new AbortController();
   setBusy(true);
   showResults([]);
+  byId("emitted").hidden = true;
   say("message", "Working…", "hint");
   const request = {
     ...languageFields(),
     model: byId("model").value,
     prompt: byId("prompt").value,
     example: byId("examples").value.split("\n").filter((line) => line.trim()),
+    accept: dataField("accept"),
+    reject: dataField("reject"),
+    old: dataField("old"),
+    emit: byId("emit").value,
     temperature: optionalNumber("temperature"),
     n: optionalNumber("n"),
     steps: byId("model").value !== "uniform",
   };
   try {
     const reply = await call("v1/complete", request, completing.signal);
-    say("message", (reply.notes ?? []).join("\n"), "hint");
+    say("message", (reply.notes ?? []).filter((note) => !note.startsWith("warning: ")).join("\n"), "hint");
     showResults(reply.results);
+    byId("emitted").textContent = reply[request.emit] ?? "";
+    byId("emitted").hidden = !request.emit;
   } catch (error) {
     if (error.name === "AbortError") say("message", "Stopped.", "hint");
     else say("message", error.message, "bad");
@@ -125,6 +172,9 @@ function setBusy(busy) {
 
 function describeResult(result) {
   const facts = [result.engine, plural(result.model_calls, "model call")];
+  if (result.type) facts.unshift(result.type);
+  if (result.guarded) facts.push("guards added");
+  if (result.met_length_bound) facts.push("met the bound on its length");
   if (result.logprob !== undefined) facts.push(`log-probability ${result.logprob.toFixed(2)}`);
   return facts.join(" · ");
 }
@@ -133,6 +183,7 @@ function showResults(results) {
   const buttons = results.map((result, index) => {
     const button = element("button");
     button.append(element("code", result.text), element("small", describeResult(result)));
+    button.append(...(result.warnings ?? []).map((warning) => element("small", describeWarning(warning), "warning")));
     button.addEventListener("click", () => {
       markCurrent(buttons, index);
       showTokens(result.steps ?? []);
@@ -200,7 +251,8 @@ async function listModels() {
   }
 }
 
-for (const id of ["template", "context", "custom", "hole", "max-length", "key"]) {
+byId("context").addEventListener("input", chooseContext);
+for (const id of ["template", "context", "custom", "cel", "result", "hole", "max-length", "key"]) {
   byId(id).addEventListener("input", countSoon);
 }
 byId("key").addEventListener("change", listModels);

@@ -61,11 +61,12 @@ type Progress struct {
 
 // A Failure is as much of an error as callers can tell from it.
 type Failure struct {
-	Message string         `json:"message"`
-	Code    plugin.Class   `json:"code"`
-	Fault   *grammar.Error `json:"fault,omitempty"`
-	Advice  syntax.Advice  `json:"advice,omitzero"` // of Fault
-	Bare    bool           `json:"bare,omitempty"`  // the error is Fault itself, and does not just wrap it
+	Message       string         `json:"message"`
+	Code          plugin.Class   `json:"code"`
+	Fault         *grammar.Error `json:"fault,omitempty"`
+	Advice        syntax.Advice  `json:"advice,omitzero"`          // of Fault
+	OutsideSubset bool           `json:"outside_subset,omitempty"` // of Fault
+	Bare          bool           `json:"bare,omitempty"`           // the error is Fault itself, and does not just wrap it
 }
 
 // FailureOf describes err for sending.
@@ -73,7 +74,7 @@ func FailureOf(err error) *Failure {
 	fault, _ := errors.AsType[*grammar.Error](err)
 	f := &Failure{Message: err.Error(), Code: plugin.Classify(err), Fault: fault, Bare: err == error(fault)}
 	if fault != nil {
-		f.Advice = fault.Advice()
+		f.Advice, f.OutsideSubset = fault.Advice(), fault.OutsideSubset()
 	}
 	return f
 }
@@ -82,6 +83,7 @@ func FailureOf(err error) *Failure {
 func (f *Failure) Restore() error {
 	if f.Fault != nil {
 		f.Fault.SetAdvice(func() syntax.Advice { return f.Advice })
+		f.Fault.SetOutsideSubset(func() bool { return f.OutsideSubset })
 	}
 	switch {
 	case f.Code.ExitStatus() == 0: // a class of a later release must not pass for success
