@@ -12,6 +12,7 @@ import (
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/internal/lazy"
+	_ "github.com/guided/guided/plugin/cel" // checks and runs the rules of a CEL context
 )
 
 // contextBytesPerByte is about what a parsed context holds for each byte of its text.

@@ -33,7 +33,7 @@ func (s *Service) interpreter(ctx context.Context, r Request) (*grammar.Interpre
 	interpreter.Root, interpreter.Data = s.config.Root, r.reader(declared)
 	if s.config.RunGo {
 		r.progress("building the Go package", 0, -1)
-		_ = ctx //RUNGO
+		err = s.runners.bind(ctx, interpreter)
 	}
 	return interpreter, err
 }

@@ -2,6 +2,7 @@ package plugin
 
 import (
 	"cmp"
+	"errors"
 	"time"
 
 	_ "github.com/guided/guided/plugin/cel" // the last check on CEL, and its runs
@@ -33,9 +34,10 @@ type Config struct {
 // A Service answers requests, keeping models and compiled languages warm between
 // them. It is safe for concurrent use.
 type Service struct {
-	config Config
-	cache  *cache
-	models *modelPool
+	config  Config
+	cache   *cache
+	models  *modelPool
+	runners runners
 }
 
 // NewService returns a Service. It does no work until it is asked for some.
@@ -49,5 +51,5 @@ func NewService(c Config) *Service {
 // DropCaches forgets the contexts, languages and masks that are kept warm, and returns their estimated bytes.
 func (s *Service) DropCaches() int64 { return s.cache.clear() }
 
-// Close stops the model servers that s started.
-func (s *Service) Close() error { return s.models.close() }
+// Close stops the model servers and Go programs that s started.
+func (s *Service) Close() error { return errors.Join(s.models.close(), s.runners.close()) }

@@ -4,6 +4,7 @@ package main
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/guided/guided/internal/lazy"
+	"github.com/guided/guided/internal/textfile"
 	"github.com/guided/guided/plugin"
 	"github.com/guided/guided/plugin/data"
 )
@@ -60,9 +62,22 @@ func readNamedFiles(cmd *cobra.Command, r *plugin.Request, parts []string) error
 		if r.Files == nil {
 			r.Files = map[string]string{}
 		}
-		if r.Files[name], err = readFile(cmd, name); err != nil {
+		if r.Files[name], err = readDataFile(cmd, name); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func readDataFile(cmd *cobra.Command, name string) (string, error) {
+	return untilInterrupted(cmd, func() (string, error) {
+		if name != "-" {
+			return textfile.ReadData(name, data.MaxBytes, noter(cmd))
+		}
+		content, err := io.ReadAll(io.LimitReader(os.Stdin, data.MaxBytes+1))
+		if err != nil {
+			return "", err
+		}
+		return textfile.DecodeData(content, noter(cmd))
+	})
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/textfile"
 	"github.com/guided/guided/internal/wording"
 )
 
@@ -54,6 +55,9 @@ func (r Reader) Documents(source string, wanted *types.Type) (documents []*Node,
 			return nil, name, fmt.Errorf("there is no file %q (a request to a server names only those that it brings under `files`)", wording.AbbreviateMiddle(name))
 		}
 		source = text
+	}
+	if source, err = textfile.DecodeData([]byte(source), r.Note); err != nil {
+		return nil, name, InFile(name, err)
 	}
 	if documents, err = Parse(source); err == nil && len(documents) == 0 {
 		err = errNoDocument

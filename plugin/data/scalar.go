@@ -158,7 +158,20 @@ func (d *decoder) enumValue(n *Node, enum string) (types.Value, error) {
 
 // goValue reads what only Go's own decoding knows: an opaque type, or a shape other than the type's.
 func (d *decoder) goValue(n *Node, t *types.Type, field *types.Field) (v types.Value, ok bool, err error) {
-	return v, false, nil //GOJSON
+	u := t.Underlying()
+	isOpaque := t.Go != nil && t.Base == nil && len(t.Fields) == 0
+	hasOtherShape := u.IsList() && n.kind != list || (u.IsMap() || len(t.Fields) > 0) && n.kind != mapping
+	if !isOpaque && (!d.inGo || !hasOtherShape || n.kind == null) {
+		return v, false, nil
+	}
+	written, err := n.MarshalJSON()
+	if err != nil {
+		return v, false, err
+	}
+	if v, ok, err = types.FromGoJSON(t, field, written); err != nil {
+		return v, false, n.errorf("%v", err)
+	}
+	return v, ok, nil
 }
 
 // MarshalJSON writes the document as JSON, with its keys in their order.

@@ -189,7 +189,9 @@ func (d *decoder) setField(r types.Value, field *types.Field, n *Node) error {
 	if err != nil {
 		return err
 	}
-	types.SetField(r, field.Name, v)
+	if err := types.SetField(r, field.Name, v); err != nil {
+		return n.errorf("%v", err)
+	}
 	return nil
 }
 
