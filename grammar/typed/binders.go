@@ -166,7 +166,7 @@ func (b *builder) addHoleVariables() {
 			add(name + strconv.Itoa(i/3+1))
 		}
 	}
-	if b.options.PoolOnly || b.Depth == 0 {
+	if b.options.PoolOnly || b.options.FewVariables || b.Depth == 0 {
 		return
 	}
 	for _, name := range usualVariables {
