@@ -263,7 +263,7 @@ func splitArguments(c *ast.Context, tokens []foreign.Token, f *ast.Function) [][
 		if inside, ok := enclosed(tokens[1:]); ok && tokens[1].Text == "(" {
 			tokens = inside
 		}
-	} else if inside, ok := enclosed(tokens); ok && !takesOne && tokens[0].Text != "{" {
+	} else if inside, ok := enclosed(tokens); ok && !takesOne && tokens[0].Text != "{" && (tokens[0].Text != "[" || !c.Syntax().IsCEL()) {
 		tokens = inside
 	}
 	if len(tokens) == 0 {
