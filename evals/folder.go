@@ -28,10 +28,11 @@ const (
 	attemptsFile = "samples.jsonl"
 	drawsFile    = "draws.jsonl"
 	solvedFile   = "solved.jsonl"
+	tasksFile    = "crd-tasks.jsonl"
 	resultsFile  = "results.json"
 )
 
-var outputFiles = []string{attemptsFile, drawsFile, solvedFile, resultsFile, report.CSVFile, report.HTMLFile, report.PlotsFolder}
+var outputFiles = []string{attemptsFile, drawsFile, solvedFile, tasksFile, resultsFile, report.CSVFile, report.HTMLFile, report.PlotsFolder}
 
 // A manifest is the content of run.json.
 type manifest struct {
@@ -189,6 +190,17 @@ func (f *folder) writeJSON(name string, value any) error {
 		return fmt.Errorf("writing %s: %w", name, err)
 	}
 	return f.write(name, content.Bytes())
+}
+
+// writeTasks keeps tasks that were made for the run, as a task file.
+func (f *folder) writeTasks(made []tasks.Task) error {
+	var content bytes.Buffer
+	for _, task := range made {
+		if err := journal.NewEncoder(&content).Encode(task); err != nil {
+			return err
+		}
+	}
+	return f.write(tasksFile, content.Bytes())
 }
 
 func (f *folder) close() error {

@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/guided/guided/evals/internal/distribution"
 	"github.com/guided/guided/evals/internal/report"
+	"github.com/guided/guided/evals/internal/tasks"
 	"github.com/guided/guided/plugin"
 )
 
@@ -32,6 +34,9 @@ const (
 	maxSamples = 1000
 )
 
+// distributionName stands in [Options.Only] beside the names of rows.
+const distributionName = "distribution"
+
 // Options describe a run. Only Models is required.
 type Options struct {
 	Models []string // Ollama names, "builtin" or "uniform"
@@ -43,10 +48,16 @@ type Options struct {
 	Draws   int // from each model's distribution
 
 	Tasks       []Task   // for example [TestTasks]; with none, only distributions are measured
+	CRDs        string   // a folder or file of CRDs, whose rules give more tasks
+	MaxRules    int      // if positive, only so many of those rules do
 	Samples     int      // attempts at each task, for the methods that sample
 	K           int      // of pass@k
 	Temperature *float64 // of those attempts
 	MaxTokens   int      // of a body that is written token by token
+
+	// Only, if not empty, names all that is to be measured: rows as the files name
+	// them, "topk" for the type mask on that engine too, and "distribution".
+	Only []string
 
 	// Progress is told how much of the work that was left at the start is done.
 	Progress func(done, total int64)
@@ -64,6 +75,7 @@ func (o Options) withDefaults() Options {
 		r.Arity = cmp.Or(r.Arity, new(defaultArity))
 		r.MaxLength = cmp.Or(r.MaxLength, r.Length, defaultMaxLength)
 	}
+	o.Only = slices.Compact(slices.Sorted(slices.Values(o.Only)))
 	if o.Progress == nil {
 		o.Progress = func(int64, int64) {}
 	}
@@ -83,6 +95,12 @@ func (o Options) validate() error {
 		return fmt.Errorf("samples must be from 1 to the limit of %d, not %d", maxSamples, o.Samples)
 	case o.K < 1 || o.K > o.Samples:
 		return fmt.Errorf("k must be from 1 to the number of samples, %d, not %d", o.Samples, o.K)
+	case o.MaxRules < 0:
+		return fmt.Errorf("--rules is %d: want 1 or more", o.MaxRules)
+	case o.MaxRules > 0 && o.CRDs == "":
+		return errors.New("--rules needs --tasks with a folder of CRDs")
+	case !o.measuresDistribution() && len(o.Tasks) == 0 && o.CRDs == "":
+		return errors.New("there is nothing to measure: there are no tasks, and --only leaves out the distribution")
 	case o.MaxTokens < 1:
 		return fmt.Errorf("max tokens must be 1 or more, not %d", o.MaxTokens)
 	case !(*o.Temperature >= 0) || math.IsInf(*o.Temperature, 0):
@@ -93,12 +111,16 @@ func (o Options) validate() error {
 			return fmt.Errorf("the model %q is named twice", name)
 		}
 	}
-	return nil
+	return tasks.CheckOnly(o.Only, distributionName)
+}
+
+func (o Options) measuresDistribution() bool {
+	return len(o.Only) == 0 || slices.Contains(o.Only, distributionName)
 }
 
 func (e *evaluation) settings() (report.Settings, error) {
 	tasksJSON, err := json.Marshal(e.Tasks)
-	resolved := e.study.Language.Options()
+	resolved := e.language.Options()
 	return report.Settings{
 		Template:    e.Request.Template,
 		Hole:        e.Request.Hole,
@@ -116,5 +138,6 @@ func (e *evaluation) settings() (report.Settings, error) {
 		K:           e.K,
 		Temperature: *e.Temperature,
 		MaxTokens:   e.MaxTokens,
+		Only:        strings.Join(e.Only, ","),
 	}, err
 }

@@ -73,7 +73,7 @@ func (e *evaluation) taskJobs(b tasks.Batch) (jobs []job) {
 }
 
 func (e *evaluation) distributionJobs(identity report.Identity) (jobs []job) {
-	if !isExact(identity) {
+	if !e.hasDistribution(identity) {
 		return nil
 	}
 	name := identity.Name
@@ -137,7 +137,7 @@ func (e *evaluation) runStage(ctx context.Context, s stage, finished func(job)) 
 	if len(s.jobs) > 0 && !tasks.IsBaseline(s.model) {
 		config := e.Config
 		config.Engine = s.engine
-		if model, err = e.openModel(ctx, s.model, e.study.Language, config); err != nil {
+		if model, err = e.openModel(ctx, s.model, e.language, config); err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, model.Close()) }()

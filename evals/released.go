@@ -7,6 +7,7 @@ import (
 
 	"github.com/guided/guided/evals/internal/distribution"
 	"github.com/guided/guided/evals/internal/report"
+	"github.com/guided/guided/evals/internal/rules"
 	"github.com/guided/guided/evals/internal/stats"
 	"github.com/guided/guided/evals/internal/tasks"
 	"github.com/guided/guided/grammar"
@@ -30,6 +31,8 @@ type (
 	Solved           = distribution.Solved
 	SolvedFunction   = distribution.SolvedFunction
 	ParticleDistance = distribution.ParticleDistance
+	RuleSurvey       = rules.Survey
+	LeftOutRule      = rules.LeftOut
 	Estimate         = stats.Estimate
 )
 

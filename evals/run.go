@@ -16,7 +16,9 @@ import (
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/evals/internal/distribution"
 	"github.com/guided/guided/evals/internal/report"
+	"github.com/guided/guided/evals/internal/rules"
 	"github.com/guided/guided/evals/internal/tasks"
+	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/plugin"
 )
 
@@ -26,9 +28,11 @@ type evaluation struct {
 	openModel      func(context.Context, string, *dfa.Language, plugin.Config) (plugin.Model, error)
 	smallTemplates []string
 
-	study  *distribution.Study
-	suite  *tasks.Suite
-	folder folder
+	language *dfa.Language       // the request's
+	study    *distribution.Study // nil if no distribution is measured
+	survey   *rules.Survey       // nil without CRDs
+	suite    *tasks.Suite
+	folder   folder
 }
 
 // Run evaluates the models and writes results.json, results.csv, report.html
@@ -61,6 +65,11 @@ func (e *evaluation) run(ctx context.Context, dir string) (results *Results, err
 	if done := e.folder.draws.Len() + e.folder.attempts.Len(); done > 0 {
 		e.Config.Note(fmt.Sprintf("going on with the run in %s, which has %d samples", dir, done))
 	}
+	if e.survey != nil {
+		if err := e.folder.writeTasks(e.Tasks); err != nil {
+			return nil, err
+		}
+	}
 	if err := e.work(ctx, e.plan()); err != nil {
 		return nil, err
 	}
@@ -72,10 +81,17 @@ func (e *evaluation) run(ctx context.Context, dir string) (results *Results, err
 
 // prepare finds every fault of the input before the long work starts.
 func (e *evaluation) prepare(ctx context.Context, service *plugin.Service) (err error) {
-	if e.study, err = distribution.New(service, e.Request, e.smallTemplates, e.random); err != nil {
+	request := e.Request
+	request.Prompt, request.Seed, request.Note = "", nil, nil
+	if e.language, err = service.LanguageContext(ctx, request); err != nil {
 		return err
 	}
-	if err := e.loadTasks(); err != nil {
+	if e.measuresDistribution() {
+		if e.study, err = distribution.New(service, e.Request, e.smallTemplates, e.random); err != nil {
+			return err
+		}
+	}
+	if err := e.loadTasks(ctx); err != nil {
 		return err
 	}
 	e.folder.Version = report.Version
@@ -87,7 +103,7 @@ func (e *evaluation) prepare(ctx context.Context, service *plugin.Service) (err 
 		if err != nil {
 			return err
 		}
-		if !isExact(identity) {
+		if e.study != nil && !e.hasDistribution(identity) {
 			e.Config.Note(fmt.Sprintf("%s takes only the tasks: its distribution needs the exact engine, and it runs on %s", name, identity.Engine))
 		}
 		e.folder.Models = append(e.folder.Models, identity)
@@ -95,16 +111,20 @@ func (e *evaluation) prepare(ctx context.Context, service *plugin.Service) (err 
 	return nil
 }
 
-func (e *evaluation) loadTasks() error {
-	interpreter, err := tasks.NewInterpreter(e.study.Language.Options().Context)
-	if err != nil {
-		return err
+func (e *evaluation) loadTasks(ctx context.Context) error {
+	if e.CRDs != "" {
+		made, survey, err := rules.Tasks(ctx, e.CRDs, e.MaxRules)
+		if err != nil {
+			return err
+		}
+		e.Tasks, e.survey = slices.Concat(e.Tasks, made), survey
 	}
+	interpreter := grammar.NewInterpreter(e.language.Options().Context)
 	e.suite = &tasks.Suite{
 		Samples: e.Samples, K: e.K, MaxTokens: e.MaxTokens, Temperature: *e.Temperature,
-		Random: e.random, Attempts: &e.folder.attempts,
+		Only: e.Only, Random: e.random, Attempts: &e.folder.attempts,
 	}
-	if err := e.suite.Load(e.Tasks, interpreter); err != nil {
+	if err := e.suite.Load(ctx, e.Tasks, interpreter); err != nil {
 		return err
 	}
 	usesRunsContext := slices.ContainsFunc(e.Tasks, func(t tasks.Task) bool { return t.Context == "" })
@@ -114,16 +134,16 @@ func (e *evaluation) loadTasks() error {
 	return nil
 }
 
-// isExact reports whether the model gives the probability of every allowed token.
-func isExact(model report.Identity) bool {
-	return tasks.IsBaseline(model.Name) || model.Engine == tasks.ExactEngine
+// hasDistribution reports whether the model's is measured. That needs the probability of every allowed token.
+func (e *evaluation) hasDistribution(model report.Identity) bool {
+	return e.study != nil && (tasks.IsBaseline(model.Name) || model.Engine == tasks.ExactEngine)
 }
 
 func (e *evaluation) identify(ctx context.Context, name string) (report.Identity, error) {
 	if tasks.IsBaseline(name) {
 		return report.Identity{Name: name, Engine: name}, nil
 	}
-	model, err := e.openModel(ctx, name, e.study.Language, e.Config)
+	model, err := e.openModel(ctx, name, e.language, e.Config)
 	if err != nil {
 		return report.Identity{}, err
 	}
@@ -138,24 +158,24 @@ func (e *evaluation) random(purpose string, number int) *rand.Rand {
 	return rand.New(rand.NewPCG(e.folder.Seed, stream.Sum64()))
 }
 
-func (e *evaluation) results(ctx context.Context) (*report.Results, error) {
-	uniform, err := e.study.UniformShape(ctx, e.Draws)
-	if err != nil {
-		return nil, err
-	}
-	count, bits := e.study.Count()
+func (e *evaluation) results(ctx context.Context) (_ *report.Results, err error) {
 	results := &report.Results{
 		Version:   report.Version,
 		Seed:      e.folder.Seed,
 		Settings:  e.folder.Settings,
-		Count:     count.String(),
-		Bits:      bits,
-		Uniform:   uniform,
 		Baselines: e.suite.Rows(tasks.Baselines),
+		Rules:     e.survey,
+	}
+	if e.study != nil {
+		count, bits := e.study.Count()
+		results.Count, results.Bits = count.String(), bits
+		if results.Uniform, err = e.study.UniformShape(ctx, e.Draws); err != nil {
+			return nil, err
+		}
 	}
 	for _, identity := range e.folder.Models {
 		model := report.ModelResults{Identity: identity, Rows: e.suite.Rows(tasks.Batches(identity.Name, identity.Engine))}
-		if isExact(identity) {
+		if e.hasDistribution(identity) {
 			for number := range e.study.Small {
 				model.Solved = append(model.Solved, e.folder.solved.Get(itemKey{model.Name, number}).Solved)
 			}

@@ -36,7 +36,7 @@ func smoothed(chance func(text, next string) float64) func(text, next string) fl
 
 // doubler wants to write a function that parses but is ill typed. Masked, it is right.
 func doubler() *evaltest.Toy {
-	return evaltest.NewToy(smoothed(evaltest.Reciting(map[string]float64{doubleOpening + "n * two": 0.999, doubleOpening + "n * 2": 0.001})))
+	return evaltest.NewToy(smoothed(evaltest.Reciting(map[string]float64{doubleOpening + "n * !n": 0.999, doubleOpening + "n * 2": 0.001})))
 }
 
 func toyOptions(name string) Options {
@@ -99,7 +99,7 @@ func TestARun(t *testing.T) {
 		if !slices.Equal(got, want) {
 			t.Errorf("got %q", got)
 		}
-		if calls["unconstrained"] != float64(len(" n * two")+1) || calls["retries"] != calls["search"] {
+		if calls["unconstrained"] != float64(len(" n * !n")+1) || calls["retries"] != calls["search"] {
 			t.Errorf("model calls: %v", calls)
 		}
 	})
@@ -203,5 +203,44 @@ func TestWithoutTheExactEngineOnlyTasksAreRun(t *testing.T) {
 	got := evaltest.Must(runToy(t.Context(), t.TempDir(), model, toyOptions("remote"))).Models[0]
 	if got.Distribution != nil || len(got.Rows) != 8 || got.Rows[0].Engine != tasks.TopKEngine {
 		t.Errorf("got %+v", got)
+	}
+}
+
+func TestARunOnCRDs(t *testing.T) {
+	// For every task, the model wants to write a rule that does not compile.
+	model := evaltest.NewToy(smoothed(evaltest.Reciting(map[string]float64{"self.valid()": 1})))
+	o := Options{Models: []string{"toy"}, CRDs: "testdata/crds", MaxRules: 2, Samples: 1, MaxTokens: 20, Only: []string{"unconstrained", "types", "repair"}}
+	o.Request.Seed = new(uint64(1))
+	dir := t.TempDir()
+	model.Fault = func(calls int64) error {
+		if calls == 40 {
+			return decoder.ErrModel
+		}
+		return nil
+	}
+	if _, err := runToy(t.Context(), dir, model, o); !errors.Is(err, decoder.ErrModel) {
+		t.Fatalf("got %v", err)
+	}
+	results := evaltest.Must(runToy(t.Context(), dir, model, o))
+
+	var got []string
+	for _, row := range slices.Concat(results.Models[0].Rows, results.Baselines) {
+		got = append(got, fmt.Sprint(tasks.Label(row), " ", row.WellTyped.Value))
+	}
+	want := []string{
+		"message: no mask 0", "message: type mask, exact 1", "hole: no mask 0", "hole: type mask, exact 1", "slip: no mask 0", "slip: type mask, exact 1",
+		"message: builtin 1", "hole: builtin 1", "slip: builtin 1", "slip: builtin, repair 1",
+	}
+	if !slices.Equal(got, want) || results.Rules.Chosen != 2 || results.Count != "" {
+		t.Errorf("got %q, %+v", got, results.Rules)
+	}
+	files := contents(t, dir)
+	if page := files[report.HTMLFile]; !strings.Contains(page, "no value is rejected") || strings.Contains(page, "from uniform") {
+		t.Error("the report lacks the rules left out, or has a distribution")
+	}
+	for _, task := range evaltest.Must(ReadTasks(strings.NewReader(files[tasksFile]))) {
+		if !evaltest.Must(NewJudge(task, nil)).Judge(task.Reference).Passes {
+			t.Errorf("the real rule fails %s", task.ID)
+		}
 	}
 }

@@ -36,17 +36,23 @@ func newEvalCommand() *cobra.Command {
 uniform one, and how many tasks it gets right with and without masks. With no
 template, the language is every function of up to 2 parameters and 24 lexemes.
 
+From a folder of CRDs, each rule gives three tasks: write it from its message, fill a
+hole in it, and repair a slip in it. Generated values judge them against the real rule.
+
 DIR gets report.html, results.json, results.csv and the raw samples, and the main
 tables are printed. After a kill, the same command goes on where it stopped.`,
 		Example: `  guided eval --model smollm2:135m --model gemma3:270m --out runs/small
   guided eval --model smollm2:135m --context rules.guided --tasks rules.jsonl --out runs/rules
+  guided eval --model smollm2:135m --tasks config/crd --only unconstrained,types,search --out runs/crds
   guided eval --model builtin --tasks none --out runs/tiny 'fun f(x: Int): Bool = x _ _'`,
 		RunE: e.execute,
 	}
 	f := cmd.Flags()
 	f.StringArrayVar(&e.run.Models, "model", nil, "an Ollama model's `NAME`, builtin or uniform; repeatable (default: $GUIDED_MODEL, else builtin)")
 	f.StringVar(&e.out, "out", "", "write into `DIR`, which must hold no other run")
-	f.StringVar(&e.tasks, "tasks", "test", "the built-in tasks (test, development or all), none, or a JSON Lines `FILE`")
+	f.StringVar(&e.tasks, "tasks", "test", "the built-in tasks (test, development or all), none, a JSON Lines `FILE`, or a folder or YAML file of CRDs")
+	f.IntVar(&e.run.MaxRules, "rules", 0, "make tasks from only `N` of the CRDs' rules, the same in every run (default: all)")
+	f.StringSliceVar(&e.run.Only, "only", nil, "measure only these `NAMES`: rows such as unconstrained,types,search, and distribution")
 	f.IntVar(&e.run.Draws, "draws", 0, "draw `N` functions from each model's distribution (default 100)")
 	f.IntVar(&e.run.Samples, "samples", 0, "make `N` attempts at each task in the rows that sample (default 3)")
 	f.IntVar(&e.run.K, "k", 0, "report pass@`K` beside pass@1 (default 2)")
@@ -88,7 +94,7 @@ func (e *evalCommand) readOptions(cmd *cobra.Command, args []string) (err error)
 	if e.out == "" {
 		return errors.New("eval needs --out DIR, a folder for its results")
 	}
-	for _, name := range []string{"draws", "samples", "k"} {
+	for _, name := range []string{"draws", "samples", "k", "rules"} {
 		if value, _ := cmd.Flags().GetInt(name); cmd.Flags().Changed(name) && value < 1 {
 			return fmt.Errorf("--%s is %d: want 1 or more", name, value)
 		}
@@ -103,8 +109,19 @@ func (e *evalCommand) readOptions(cmd *cobra.Command, args []string) (err error)
 	e.run.Request.Temperature = nil // here the flag is for the tasks
 	e.run.Temperature = ifGiven(cmd, "temperature", e.temperature)
 	e.run.Config = e.config(cmd)
+	if isCRDs(e.tasks) {
+		e.run.CRDs = e.tasks
+		return nil
+	}
 	e.run.Tasks, err = readTasks(cmd, e.tasks)
 	return err
+}
+
+// isCRDs reports whether --tasks is a folder or a YAML file. The built-in names win over a folder's.
+func isCRDs(nameOrPath string) bool {
+	info, err := os.Stat(nameOrPath)
+	return err == nil && !slices.Contains([]string{"test", "development", "all", "none"}, nameOrPath) &&
+		(info.IsDir() || slices.Contains([]string{".yaml", ".yml"}, strings.ToLower(filepath.Ext(nameOrPath))))
 }
 
 func readTasks(cmd *cobra.Command, nameOrPath string) ([]evals.Task, error) {
@@ -120,7 +137,7 @@ func readTasks(cmd *cobra.Command, nameOrPath string) ([]evals.Task, error) {
 	}
 	text, err := textfile.Read(nameOrPath, maxFileBytes, noter(cmd))
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("--tasks %s is not test, development, all or none, and there is no such file", nameOrPath)
+		return nil, fmt.Errorf("--tasks %s is not test, development, all or none, and there is no such file or folder", nameOrPath)
 	} else if err != nil {
 		return nil, err
 	}

@@ -66,7 +66,7 @@ type SmallLanguage struct {
 func New(service *plugin.Service, r plugin.Request, smallTemplates []string, random func(string, int) *rand.Rand) (_ *Study, err error) {
 	s := &Study{service: service, request: r, prompt: r.Prompt, random: random}
 	s.request.Prompt, s.request.Seed, s.request.Note = "", nil, nil
-	if s.Language, err = service.Language(s.request); err != nil {
+	if s.Language, err = counted(service, s.request); err != nil {
 		return nil, err
 	}
 	if s.index, err = s.Language.Index(); err != nil {
@@ -76,13 +76,22 @@ func New(service *plugin.Service, r plugin.Request, smallTemplates []string, ran
 		s.Small = append(s.Small, SmallLanguage{prompt: s.prompt, language: s.Language})
 	}
 	for _, template := range smallTemplates {
-		language, err := service.Language(plugin.Request{Template: template, Context: "std"})
+		language, err := counted(service, plugin.Request{Template: template, Context: "std"})
 		if err != nil {
 			return nil, err
 		}
 		s.Small = append(s.Small, SmallLanguage{template: template, language: language})
 	}
 	return s, nil
+}
+
+// counted leaves out what a model may write but no count has, so that both distributions are over the same functions.
+func counted(service *plugin.Service, r plugin.Request) (*dfa.Language, error) {
+	language, err := service.Language(r)
+	if err != nil {
+		return nil, err
+	}
+	return language.Counted()
 }
 
 func (s *Study) isSmall() bool { return s.index.Count().Cmp(big.NewInt(maxSolvedFunctions)) <= 0 }

@@ -18,7 +18,7 @@ import (
 
 func compile(t *testing.T, r plugin.Request) (*dfa.Language, []string) {
 	t.Helper()
-	language := evaltest.Must(plugin.NewService(plugin.Config{}).Language(r))
+	language := evaltest.Must(counted(plugin.NewService(plugin.Config{}), r))
 	texts := evaltest.Must(listAll(evaltest.Must(language.Index())))
 	slices.Sort(texts)
 	return language, texts
@@ -116,11 +116,35 @@ func TestUniformAgainstItself(t *testing.T) {
 	evaltest.Near(t, "uniform to conditioned", solved.TVUniformConditioned, 0, 1e-9)
 }
 
+const celContext = "version 2\nsyntax cel\nuse core\ntype Pod {\n  flags: List<Bool>,\n  on: Bool?,\n}\nval self: Pod\n"
+
+// A walk offers lists anywhere, and several names for a variable. A study must draw only what it counts.
+func TestAStudyDrawsFromTheLanguageThatItCounts(t *testing.T) {
+	for _, r := range []plugin.Request{
+		{Template: "fun f(n: Int): Int = _{1,9}"},
+		{Template: "fun f(xs: List<Int>): Bool = xs.all(...)", MaxLength: 24},
+		{Template: AnyFunction, Context: celContext, MaxLength: 10},
+	} {
+		s := evaltest.Must(New(plugin.NewService(plugin.Config{}), r, nil, func(_ string, n int) *rand.Rand { return rand.New(rand.NewPCG(1, uint64(n))) }))
+		model := evaltest.NewToy(func(string, string) float64 { return 1.0 / 257 })
+		sample := s.Sampler("toy")
+		for number := range 20 {
+			drawn := evaltest.Must(sample(t.Context(), model, number))
+			if _, err := s.index.Rank(evaltest.Must(s.Language.Syntax().Lexemes(drawn.Text))); err != nil {
+				t.Errorf("%s is not counted: %v", drawn.Text, err)
+			}
+		}
+	}
+}
+
 func TestEachFunctionHasOnePath(t *testing.T) {
 	for _, r := range []plugin.Request{
 		{Template: "fun f(t: Bool): Bool = [!|(] [!|(] [!|(|t] _{0,4}"},
 		{Template: "fun f(l: Str): [Int|Float] = _{1,4}"},
 		{Context: "paper", MaxLength: 14, Arity: new(1)},
+		{Template: "fun f(xs: List<Bool>): Bool = xs.[all|exists](...)", MaxLength: 23},
+		{Context: celContext, Template: "self.flags.all(...)", MaxLength: 12},
+		{Context: celContext, MaxLength: 3},
 	} {
 		language, want := compile(t, r)
 		model := decoder.New(language).Builtin()

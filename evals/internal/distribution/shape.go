@@ -10,6 +10,7 @@ import (
 
 	"github.com/guided/guided/evals/internal/stats"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/ast"
 )
 
 // A Shape describes what the functions of a distribution look like.
@@ -41,6 +42,11 @@ var constructNames = map[grammar.ExprKind]string{
 	grammar.BinaryExpr:     "binary operator",
 	grammar.IfExpr:         "if",
 	grammar.ParenExpr:      "parentheses",
+	ast.ListExpr:           "list",
+	ast.MapExpr:            "map",
+	ast.HasExpr:            "has",
+	ast.BinderExpr:         "macro",
+	ast.VariableExpr:       "bound variable",
 }
 
 // The features of one function.
@@ -60,7 +66,7 @@ func featuresOf(context *grammar.Context, text string) (features, error) {
 	if err != nil {
 		return features{}, err
 	}
-	function, err := context.Check(text)
+	function, err := context.CheckTypes(text) // cel-go also refuses constants that fail, as uint(-1) does, and those are counted
 	if err != nil {
 		return features{}, err
 	}

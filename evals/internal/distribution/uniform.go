@@ -76,20 +76,23 @@ func (s *Study) countLengths(ctx context.Context, shape *Shape) error {
 		return nil
 	}
 	lengths := map[string]stats.Estimate{}
-	mean := 0.0
+	mean, total := 0.0, new(big.Int)
 	request := s.request
 	for request.Length = shortest; request.Length <= longest; request.Length++ {
 		count, err := s.service.Count(ctx, request)
 		if err != nil {
 			return err
 		}
-		if count.Sign() > 0 {
+		if total.Add(total, count); count.Sign() > 0 {
 			share := ratio(count, s.index.Count())
 			lengths[strconv.Itoa(request.Length)] = stats.Exactly(share)
 			mean += share * float64(request.Length)
 		}
 	}
-	shape.Lengths, shape.MeanLength = lengths, stats.Exactly(mean)
+	// At a length that nothing else has, a count takes in collections. The shares then stay sampled.
+	if total.Cmp(s.index.Count()) == 0 {
+		shape.Lengths, shape.MeanLength = lengths, stats.Exactly(mean)
+	}
 	return nil
 }
 

@@ -43,13 +43,27 @@ func (r *Results) writeCSV(w io.Writer) error {
 			csvSection{&lines, m.Name, m.Engine, "solved", cmp.Or(solved.Template, "the run's language")}.addSolved(solved)
 		}
 	}
-	reference := csvSection{&lines, plugin.Uniform, plugin.Uniform, "language", ""}
-	reference.add("count_bits", stats.Exactly(r.Bits))
-	reference.addShape(r.Uniform)
+	if r.Count != "" {
+		reference := csvSection{&lines, plugin.Uniform, plugin.Uniform, "language", ""}
+		reference.add("count_bits", stats.Exactly(r.Bits))
+		reference.addShape(r.Uniform)
+	}
+	if s := r.Rules; s != nil {
+		section := csvSection{lines: &lines, section: "rules"}
+		section.addCount("distinct", s.Distinct)
+		section.addCount("judged", s.Judged)
+		section.addCount("chosen", s.Chosen)
+		section.addCount("values", s.Values)
+		section.addCount("mutants", s.Mutants)
+		section.addCount("told_apart", s.ToldApart)
+	}
 	return csv.NewWriter(w).WriteAll(lines)
 }
 
 func (s csvSection) addRow(row tasks.Row, k int) {
+	if row.Kind != "" {
+		s.subject = row.Kind + ": " + s.subject
+	}
 	s.add("parses", row.Parses)
 	s.add("well_typed", row.WellTyped)
 	s.add("finished", row.Finished)
@@ -94,6 +108,10 @@ func (s csvSection) addSolved(solved distribution.Solved) {
 
 func (s csvSection) add(figure string, e stats.Estimate) {
 	s.addLine(figure, csvNumber(e.Value), csvNumber(e.Low), csvNumber(e.High))
+}
+
+func (s csvSection) addCount(figure string, count int) {
+	s.addLine(figure, strconv.Itoa(count), "", "")
 }
 
 func (s csvSection) addLine(figure, value, low, high string) {

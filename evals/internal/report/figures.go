@@ -68,6 +68,9 @@ var allFigures = []figure{
 
 func drawFigures(r *Results) (drawn []figure, err error) {
 	for _, f := range allFigures {
+		if f.Part != tasksPart && r.Count == "" {
+			continue
+		}
 		if c := f.chart(r); c != nil {
 			if f.svg, err = c.render(); err != nil {
 				return nil, fmt.Errorf("drawing %s: %w", f.Name, err)

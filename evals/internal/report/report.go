@@ -56,7 +56,7 @@ func (r *Results) writeHTML(w io.Writer, figures []figure) error {
 	}
 	parts := map[string]*section{
 		tasksPart:        {Tables: r.taskTables()},
-		distributionPart: {Tables: []table{r.distributionTable()}},
+		distributionPart: {Tables: r.distributionTables()},
 		solvedPart:       {Tables: r.solvedTables()},
 	}
 	for _, f := range figures {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 
 	"github.com/guided/guided/evals/internal/distribution"
+	"github.com/guided/guided/evals/internal/rules"
 	"github.com/guided/guided/evals/internal/tasks"
 )
 
@@ -19,12 +20,14 @@ type Results struct {
 	Version  int                `json:"version"`
 	Seed     uint64             `json:"seed"`
 	Settings Settings           `json:"settings"`
-	Count    string             `json:"count"` // functions in the language, in decimal
+	Count    string             `json:"count"` // functions in the language, in decimal; empty if no distribution was measured
 	Bits     float64            `json:"count_bits"`
 	Uniform  distribution.Shape `json:"uniform"`
 	Models   []ModelResults     `json:"models"`
 	// Baselines are the rows that need no model: builtin and uniform.
 	Baselines []tasks.Row `json:"baselines,omitempty"`
+	// Rules is set where tasks were made from CRDs.
+	Rules *rules.Survey `json:"rules,omitempty"`
 }
 
 // ModelResults are the figures of one model.
@@ -62,6 +65,7 @@ type Settings struct {
 	K           int     `json:"k"`
 	Temperature float64 `json:"temperature"`
 	MaxTokens   int     `json:"max_tokens"`
+	Only        string  `json:"only,omitempty"` // names, with commas between them
 }
 
 // ParseResults reads the contents of a results.json.

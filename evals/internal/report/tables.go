@@ -5,7 +5,9 @@ package report
 import (
 	"fmt"
 	"io"
+	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/guided/guided/evals/internal/distribution"
@@ -67,7 +69,7 @@ func (r *Results) distributions() []ModelResults {
 }
 
 func (r *Results) taskTables() []table {
-	var tables []table
+	tables := r.ruleTables()
 	for _, m := range r.Models {
 		if len(m.Rows) > 0 {
 			tables = append(tables, r.taskTable("Tasks: "+m.Name, m.Rows))
@@ -79,10 +81,40 @@ func (r *Results) taskTables() []table {
 	return tables
 }
 
+// ruleTables says what became of the CRDs' rules.
+func (r *Results) ruleTables() []table {
+	s := r.Rules
+	if s == nil {
+		return nil
+	}
+	t := table{Title: "Rules", Header: []string{"", "number", "share"}}
+	add := func(name string, number, of int) {
+		share := absent
+		if of > 0 {
+			share = percent.plain(float64(number) / float64(of))
+		}
+		t.Rows = append(t.Rows, []cell{{Text: name}, {Text: strconv.Itoa(number)}, share})
+	}
+	add("distinct rules", s.Distinct, 0)
+	add("judged: values give both verdicts", s.Judged, s.Distinct)
+	reasons := map[string]int{}
+	for _, rule := range s.LeftOut {
+		reasons[rule.Reason]++
+	}
+	for _, reason := range slices.Sorted(maps.Keys(reasons)) {
+		add("left out: "+reason, reasons[reason], s.Distinct)
+	}
+	add("made into tasks", s.Chosen, s.Distinct)
+	add("values that judge", s.Values, 0)
+	add("mutants of the judged rules", s.Mutants, 0)
+	add("mutants that the values tell apart", s.ToldApart, s.Mutants)
+	return []table{t}
+}
+
 func (r *Results) taskTable(title string, rows []tasks.Row) table {
-	const passAtKColumn = 5
+	const tasksColumn, passAtKColumn = 1, 6
 	t := table{Title: title, Header: []string{
-		"row", "parses", "well typed", "finished", "pass@1", fmt.Sprintf("pass@%d", r.Settings.K), "model calls", "seconds",
+		"row", "tasks", "parses", "well typed", "finished", "pass@1", fmt.Sprintf("pass@%d", r.Settings.K), "model calls", "seconds",
 	}}
 	for _, row := range rows {
 		passAtK := absent
@@ -90,21 +122,31 @@ func (r *Results) taskTable(title string, rows []tasks.Row) table {
 			passAtK = percent.estimate(*row.PassAtK)
 		}
 		t.Rows = append(t.Rows, []cell{
-			{Text: tasks.Label(row)},
+			{Text: tasks.Label(row)}, {Text: strconv.Itoa(row.Tasks)},
 			percent.estimate(row.Parses), percent.estimate(row.WellTyped), percent.estimate(row.Finished),
 			percent.estimate(row.PassAt1), passAtK, tenths.estimate(row.ModelCalls), seconds.estimate(row.Seconds),
 		})
 	}
 	if r.Settings.K == 1 { // the column would repeat pass@1
-		t.Header = slices.Delete(t.Header, passAtKColumn, passAtKColumn+1)
-		for i, row := range t.Rows {
-			t.Rows[i] = slices.Delete(row, passAtKColumn, passAtKColumn+1)
-		}
+		t.deleteColumn(passAtKColumn)
+	}
+	if !slices.ContainsFunc(rows, func(row tasks.Row) bool { return row.Kind != "" }) { // every row has the same tasks
+		t.deleteColumn(tasksColumn)
 	}
 	return t
 }
 
-func (r *Results) distributionTable() table {
+func (t *table) deleteColumn(column int) {
+	t.Header = slices.Delete(t.Header, column, column+1)
+	for i, row := range t.Rows {
+		t.Rows[i] = slices.Delete(row, column, column+1)
+	}
+}
+
+func (r *Results) distributionTables() []table {
+	if r.Count == "" {
+		return nil
+	}
 	t := table{Title: "Distribution", Header: []string{""}}
 	for _, name := range []string{
 		"KL from uniform, bits", "entropy, bits", "effective support", "mean length", "mean depth",
@@ -126,7 +168,7 @@ func (r *Results) distributionTable() table {
 		addColumn(m.Name, m.Distribution)
 	}
 	addColumn(plugin.Uniform, distribution.FromEntropy(stats.Exactly(r.Bits), r.Bits, r.Uniform))
-	return t
+	return []table{t}
 }
 
 // solvedTables has one table for each solved language, with a row for each model.
@@ -174,7 +216,7 @@ func particleCells(s distribution.Solved) []cell {
 // WriteSummary writes the main tables as Markdown, with 95% intervals in parentheses.
 func (r *Results) WriteSummary(w io.Writer) error {
 	var parts []string
-	for _, t := range slices.Concat(r.taskTables(), []table{r.distributionTable()}, r.solvedTables()) {
+	for _, t := range slices.Concat(r.taskTables(), r.distributionTables(), r.solvedTables()) {
 		parts = append(parts, t.markdown())
 	}
 	_, err := io.WriteString(w, strings.Join(parts, "\n"))

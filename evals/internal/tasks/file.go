@@ -3,6 +3,7 @@
 package tasks
 
 import (
+	"bytes"
 	_ "embed"
 	"encoding/json"
 	"errors"
@@ -13,6 +14,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/guided/guided/evals/internal/journal"
 	"github.com/guided/guided/internal/textfile"
 )
 
@@ -24,16 +26,79 @@ const (
 // A Task asks for one function. It is one line of a task file.
 type Task struct {
 	ID string `json:"id"` // in a file, the task's number if left out
-	// Context is "paper", "std" or "shop", the example package. If empty, it is the run's.
+	// Kind is any name. Tasks of one kind are scored together.
+	Kind string `json:"kind,omitempty"`
+	// Context is "paper", "std", "shop", which is the example package, or the
+	// text of a context file. If empty, it is the run's.
 	Context     string `json:"context,omitempty"`
 	Description string `json:"description"`
-	Signature   string `json:"signature"` // such as "fun double(n: Int): Int"
+	Signature   string `json:"signature"` // such as "fun double(n: Int): Int"; CEL has none
+	// Template is the body, with holes. If empty, it is "...".
+	Template string `json:"template,omitempty"`
+	// Broken is a body to repair, in place of Template.
+	Broken string `json:"broken,omitempty"`
 	// Examples, each `ARGS => RESULT`, are shown only to the rows named for them.
 	Examples []string `json:"examples,omitempty"`
 	// Tests have the same form, and are never shown.
 	Tests []string `json:"tests"`
 	// Reference is an optional solution, a body or a whole function. It must pass.
 	Reference string `json:"reference,omitempty"`
+}
+
+// A writtenTask is a task as a file has it.
+type writtenTask struct {
+	Task
+	Examples []writtenCase `json:"examples"`
+	Tests    []writtenCase `json:"tests"`
+}
+
+// A writtenCase is `ARGS => RESULT`. A file may also have {"args": [...], "result": ...}, where JSON needs no escapes.
+type writtenCase string
+
+func (c *writtenCase) UnmarshalJSON(data []byte) error {
+	if json.Unmarshal(data, (*string)(c)) == nil {
+		return nil
+	}
+	var parts struct {
+		Args   []json.RawMessage
+		Result json.RawMessage
+	}
+	input := json.NewDecoder(bytes.NewReader(data))
+	input.DisallowUnknownFields()
+	if input.Decode(&parts) != nil || parts.Result == nil {
+		return errBadCase
+	}
+	text, err := Case(parts.Args, parts.Result)
+	*c = writtenCase(text)
+	return err
+}
+
+var errBadCase = errors.New(`a test or an example must be a string such as "3 => 6", or an object such as {"args": [3], "result": 6}`)
+
+// Case writes a test or an example whose arguments and result are JSON.
+func Case[T any](args []T, result any) (string, error) {
+	var text strings.Builder
+	for i, arg := range args {
+		if i > 0 {
+			text.WriteString(", ")
+		}
+		if err := journal.NewEncoder(&text).Encode(arg); err != nil {
+			return "", err
+		}
+	}
+	text.WriteString(" => ")
+	err := journal.NewEncoder(&text).Encode(result)
+	return strings.TrimSpace(strings.ReplaceAll(text.String(), "\n", "")), err
+}
+
+func (w writtenTask) task() Task {
+	for _, c := range w.Examples {
+		w.Task.Examples = append(w.Task.Examples, string(c))
+	}
+	for _, c := range w.Tests {
+		w.Task.Tests = append(w.Task.Tests, string(c))
+	}
+	return w.Task
 }
 
 var (
@@ -87,10 +152,11 @@ func parse(text string) ([]Task, error) {
 			return nil, fmt.Errorf("there are more tasks than the limit of %d", maxTasks)
 		}
 		rest := strings.TrimLeft(text[input.InputOffset():], ", \t\n")
-		var task Task
-		if err := input.Decode(&task); err != nil {
+		var written writtenTask
+		if err := input.Decode(&written); err != nil {
 			return nil, atLine(text, rest, explainJSON(err))
 		}
+		task := written.task()
 		if err := task.validate(); err != nil {
 			return nil, atLine(text, rest, err)
 		}
@@ -111,8 +177,8 @@ func parse(text string) ([]Task, error) {
 
 func (t Task) validate() error {
 	switch {
-	case strings.TrimSpace(t.Signature) == "":
-		return errors.New(`the task needs a "signature", such as "fun double(n: Int): Int"`)
+	case t.Template != "" && t.Broken != "":
+		return errors.New(`the task has both "template" and "broken": it can fill holes or repair, not both`)
 	case len(t.Tests) == 0:
 		return errors.New(`the task needs "tests", such as ["3 => 6"]`)
 	}
@@ -130,10 +196,12 @@ var curlyQuote = regexp.MustCompile(`invalid character '[â“”„‘’]'`)
 func explainJSON(err error) error {
 	wrongType, isWrongType := errors.AsType[*json.UnmarshalTypeError](err)
 	switch {
+	case errors.Is(err, errBadCase):
+		return err
 	case isWrongType && (wrongType.Field == "tests" || wrongType.Field == "examples"):
 		return fmt.Errorf(`%q must be a list of strings, such as ["3 => 6"]`, wrongType.Field)
 	case isWrongType && wrongType.Field != "":
-		return fmt.Errorf("%q must be a string", wrongType.Field)
+		return fmt.Errorf("%q must be a string", strings.TrimPrefix(wrongType.Field, "Task."))
 	case isWrongType:
 		return errors.New("a task must be a JSON object")
 	case errors.Is(err, io.ErrUnexpectedEOF):
@@ -141,7 +209,7 @@ func explainJSON(err error) error {
 	case curlyQuote.MatchString(err.Error()):
 		return errors.New(`this is not JSON: if it has curly quotes, replace them with straight ones (")`)
 	case strings.Contains(err.Error(), "unknown field"):
-		return fmt.Errorf("%w; a task has id, context, description, signature, examples, tests and reference", err)
+		return fmt.Errorf("%w; a task has id, kind, context, description, signature, template, broken, examples, tests and reference", err)
 	}
 	return fmt.Errorf("this is not JSON: %w", err)
 }

@@ -1,17 +1,17 @@
 package tasks
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/dfa"
-	"github.com/guided/guided/docs/examples"
-	"github.com/guided/guided/docs/examples/shop"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/wording"
+	"github.com/guided/guided/plugin/data"
 )
 
 // A Grader says whether a function solves one task.
@@ -19,49 +19,48 @@ type Grader struct {
 	task        Task
 	interpreter *grammar.Interpreter
 	header      string            // the signature and "="
-	template    *grammar.Template // the header and any body
-	cases       []grammar.Example
+	template    *grammar.Template // the header and the body
+	cases       []grammar.Example // the examples and the tests
+	shown       []grammar.Example // the examples
 }
 
 // A Grade says which checks a text passes.
 type Grade struct {
 	Parses    bool `json:"parses"`
-	WellTyped bool `json:"well_typed"`
-	Passes    bool `json:"passes"` // every test and every example
+	WellTyped bool `json:"well_typed"` // in CEL: cel-go compiles it, in the subset or not
+	Passes    bool `json:"passes"`     // every test and every example
 }
 
 // NewGrader checks a task, and runs its reference solution if it has one. The
 // interpreter, with its context and bindings, serves a task that names no
 // context; nil means std.
 func NewGrader(task Task, interpreter *grammar.Interpreter) (*Grader, error) {
+	return newGrader(task, contexts{"": interpreter})
+}
+
+func newGrader(task Task, known contexts) (_ *Grader, err error) {
 	if err := task.validate(); err != nil {
 		return nil, err
 	}
-	interpreter, err := interpreterFor(task.Context, interpreter)
-	if err != nil {
+	g := &Grader{task: task}
+	if g.interpreter, err = known.interpreter(task.Context); err != nil {
 		return nil, err
 	}
-	g := &Grader{task: task, interpreter: interpreter}
-	if g.header, err = headerOf(interpreter.Context(), task.Signature); err != nil {
-		return nil, fmt.Errorf("signature: %w", err)
-	}
-	if g.template, err = interpreter.Context().Syntax().ParseTemplate(g.header+" ...", grammar.NoHole); err == nil {
-		err = interpreter.Context().Diagnose(g.template)
+	if g.header, err = headerOf(g.context(), task.Signature); err == nil {
+		err = g.setTemplate("...")
 	}
 	if err != nil {
 		return nil, fmt.Errorf("signature: %w", err)
 	}
-	g.task.Examples = interpreter.RespellExamples(task.Examples, g.header, grammar.NoHole)
-	for _, text := range slices.Concat(g.task.Examples, interpreter.RespellExamples(task.Tests, g.header, grammar.NoHole)) {
-		example, err := interpreter.ParseExample(text)
-		if err == nil {
-			err = interpreter.Context().CheckExamples(g.template, []grammar.Example{example})
+	if task.Template != "" {
+		if err := g.setTemplate(task.Template); err != nil {
+			return nil, fmt.Errorf("template: %w", err)
 		}
-		if err != nil {
-			return nil, fmt.Errorf("`%s`: %w", text, err)
-		}
-		g.cases = append(g.cases, example)
 	}
+	if err := g.readCases(slices.Concat(task.Examples, task.Tests)); err != nil {
+		return nil, err
+	}
+	g.shown = g.cases[:len(task.Examples)]
 	if task.Reference != "" {
 		if err := g.checkReference(task.Reference); err != nil {
 			return nil, fmt.Errorf("reference: %w", err)
@@ -70,14 +69,48 @@ func NewGrader(task Task, interpreter *grammar.Interpreter) (*Grader, error) {
 	return g, nil
 }
 
+func (g *Grader) setTemplate(body string) (err error) {
+	if g.template, err = g.context().ParseTemplate(g.whole(body), grammar.NoHole); err != nil {
+		return err
+	}
+	return g.context().Diagnose(g.template)
+}
+
+func (g *Grader) readCases(texts []string) (err error) {
+	reader := *g.interpreter
+	if reader.Data == nil {
+		reader.Data = data.Reader{Context: g.context()}
+	}
+	g.cases, err = reader.ParseExamples(texts, g.header, grammar.NoHole)
+	if fault, ok := errors.AsType[*grammar.ExampleError](err); ok {
+		return fmt.Errorf("`%s`: %s", wording.Abbreviate(texts[fault.Index]), fault.Cause)
+	}
+	for i := range g.cases {
+		if err := g.context().CheckExamples(g.template, g.cases[i:i+1]); err != nil {
+			return fmt.Errorf("`%s`: %w", wording.Abbreviate(texts[i]), err)
+		}
+	}
+	return err
+}
+
+// whole puts the header before a body.
+func (g *Grader) whole(body string) string { return strings.TrimSpace(g.header + " " + body) }
+
+func (g *Grader) context() *grammar.Context { return g.interpreter.Context() }
+
 // Interpreter runs functions of the task's context, with its bindings.
 func (g *Grader) Interpreter() *grammar.Interpreter { return g.interpreter }
 
 // Grade takes the text of a whole function.
 func (g *Grader) Grade(text string) Grade {
-	function, err := g.interpreter.Context().Check(text)
-	if err != nil {
-		return Grade{Parses: g.interpreter.Context().CheckSyntax(text) == nil}
+	function, err := g.context().Check(text)
+	if fault, ok := errors.AsType[*grammar.Error](err); ok && fault.OutsideSubset() {
+		return Grade{Parses: true, WellTyped: true, Passes: !slices.ContainsFunc(g.cases, func(e grammar.Example) bool {
+			got, err := g.interpreter.RunSource(text, e.Args...)
+			return err != nil || !g.interpreter.Matches(got, e.Result)
+		})}
+	} else if err != nil {
+		return Grade{Parses: g.context().CheckSyntax(text) == nil}
 	}
 	return Grade{Parses: true, WellTyped: true, Passes: g.firstFailure(function) == nil}
 }
@@ -96,33 +129,54 @@ func (g *Grader) firstFailure(function *grammar.Function) error {
 }
 
 func (g *Grader) checkReference(text string) error {
-	s := g.interpreter.Context().Syntax()
+	s := g.context().Syntax()
 	if lexemes, _ := s.Lexemes(text); s.Header != nil && (len(lexemes) == 0 || lexemes[0] != s.Header.Keyword) {
-		text = g.header + " " + text
+		text = g.whole(text)
 	}
-	function, err := g.interpreter.Context().Check(text)
+	function, err := g.context().Check(text)
 	if err != nil {
 		return err
 	}
 	return g.firstFailure(function)
 }
 
-// language compiles the task's language anew, as a command would, so that no
-// attempt is faster for what another has cached.
-func (g *Grader) language(shown decoder.Task, syntaxOnly bool) (*dfa.Language, error) {
-	o := dfa.DefaultOptions(g.interpreter.Context())
-	o.SyntaxOnly = syntaxOnly
-	if o.Context.Syntax().Literals.Open {
-		o.Literals = shown.Literals()
+// options are those of a command that is shown so much of the task.
+func (g *Grader) options(shown decoder.Task) dfa.Options {
+	o := dfa.DefaultOptions(g.context())
+	o.ExtraLength = decoder.ExtraLength
+	if len(shown.Examples) > 0 {
+		o.Types = grammar.CollectionTypes(g.shown)
 	}
-	return dfa.Compile(dfa.FromTemplate(g.template), o)
+	if o.Context.Syntax().Literals.Open {
+		o.Literals = shown.LiteralsIn(o.Context)
+	}
+	return o
+}
+
+// language compiles the task's language anew, as a command would, so that no attempt is
+// faster for what another has cached. That of a repair holds the functions at the fewest edits.
+func (g *Grader) language(ctx context.Context, o dfa.Options) (*dfa.Language, error) {
+	if g.task.Broken == "" {
+		return dfa.CompileContext(ctx, dfa.FromTemplate(g.template), o)
+	}
+	broken, err := o.Context.Syntax().BrokenLexemes(g.whole(g.task.Broken))
+	if err != nil {
+		return nil, err
+	}
+	language, _, err := dfa.NearestContext(ctx, broken, o)
+	return language, err
 }
 
 // headerOf takes a signature with or without its "fun", and with or without "= ..." after it.
 func headerOf(c *grammar.Context, signature string) (string, error) {
 	s := c.Syntax()
-	if s.Header == nil {
+	switch given := strings.TrimSpace(signature) != ""; {
+	case s.Header == nil && given:
+		return "", fmt.Errorf("the syntax %s has none, so leave it out", s.Name)
+	case s.Header == nil:
 		return "", nil
+	case !given:
+		return "", errors.New(`the task needs one, such as "fun double(n: Int): Int"`)
 	}
 	signature, _, _ = strings.Cut(signature, s.Header.Equals)
 	lexemes, err := s.Lexemes(signature)
@@ -135,49 +189,3 @@ func headerOf(c *grammar.Context, signature string) (string, error) {
 	header := s.Format(append(lexemes, s.Header.Equals), grammar.Natural)
 	return header, c.CheckSyntax(header + " " + s.Literals.True) // there must be no hole in it
 }
-
-func interpreterFor(context string, fallback *grammar.Interpreter) (*grammar.Interpreter, error) {
-	switch {
-	case context == "" && fallback != nil:
-		return fallback, nil
-	case context == "" || context == "std":
-		return grammar.NewInterpreter(grammar.Std()), nil
-	case context == "paper":
-		return grammar.NewInterpreter(grammar.Paper()), nil
-	case context == "shop":
-		return shopInterpreter()
-	}
-	return nil, fmt.Errorf(`the context must be "paper", "std" or "shop", not %q; leave it out to use the run's own`, context)
-}
-
-// NewInterpreter serves a run's own context. If that is the example package's, its functions are bound.
-func NewInterpreter(context *grammar.Context) (*grammar.Interpreter, error) {
-	shop, err := shopInterpreter()
-	if err != nil || shop.Context().String() == context.String() {
-		return shop, err
-	}
-	return grammar.NewInterpreter(context), nil
-}
-
-var shopInterpreter = sync.OnceValues(func() (*grammar.Interpreter, error) {
-	context, err := grammar.ParseContext("shop", examples.ShopContext)
-	if err != nil {
-		return nil, err
-	}
-	in := grammar.NewInterpreter(context)
-	return in, errors.Join(
-		in.Bind("vatPercent", shop.VATPercent),
-		in.Bind("freeShippingFrom", shop.FreeShippingFrom),
-		in.Bind("homeCountry", shop.HomeCountry),
-		in.Bind("Customer.isNew", shop.Customer.IsNew),
-		in.Bind("Customer.domain", shop.Customer.Domain),
-		in.Bind("Order.isGift", shop.Order.IsGift),
-		in.Bind("Order.hasCoupon", shop.Order.HasCoupon),
-		in.Bind("Money.euros", shop.Money.Euros),
-		in.Bind("discount", shop.Discount),
-		in.Bind("percentOf", shop.PercentOf),
-		in.Bind("cheaper", shop.Cheaper),
-		in.Bind("inEU", shop.InEU),
-		in.Bind("shippingCost", shop.ShippingCost),
-	)
-})

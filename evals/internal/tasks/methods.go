@@ -3,10 +3,13 @@
 package tasks
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/evals/internal/stats"
@@ -31,17 +34,42 @@ var (
 	bareMethod          = &method{"greedy-bare", "greedy, bare prompt", false, (*trial).greedyBare}
 	searchMethod        = &method{"search", "search", false, (*trial).search}
 	examplesMethod      = &method{"examples", "search, examples", false, (*trial).examples}
+	repairMethod        = &method{"repair", "repair", false, (*trial).repair}
 	uniformMethod       = &method{"uniform", "uniform", true, (*trial).uniform}
 
 	// allMethods is in the order of the tables.
 	allMethods = []*method{
 		unconstrainedMethod, retriesMethod, syntaxMethod, typesMethod,
-		greedyMethod, bareMethod, searchMethod, examplesMethod, uniformMethod,
+		greedyMethod, bareMethod, searchMethod, examplesMethod, repairMethod, uniformMethod,
 	}
 )
 
+// CheckOnly refuses a choice of rows that cannot be run. The other names are those that the caller takes.
+func CheckOnly(only []string, others ...string) error {
+	var names []string
+	for _, m := range allMethods {
+		names = append(names, m.name)
+	}
+	names = slices.Concat(names, []string{TopKEngine}, others)
+	for _, name := range only {
+		if !slices.Contains(names, name) {
+			return fmt.Errorf("--only has %q: want some of %s", name, strings.Join(names, ", "))
+		}
+	}
+	for _, needs := range [][2]string{{retriesMethod.name, searchMethod.name}, {TopKEngine, typesMethod.name}} {
+		if slices.Contains(only, needs[0]) && !slices.Contains(only, needs[1]) {
+			return fmt.Errorf("--only has %s, which needs %s too", needs[0], needs[1])
+		}
+	}
+	return nil
+}
+
 // Label names a row in tables and plots.
 func Label(r Row) string {
+	if kind := r.Kind; kind != "" {
+		r.Kind = ""
+		return kind + ": " + Label(r)
+	}
 	switch {
 	case r.Engine == plugin.Builtin && r.Method == typesMethod.name:
 		return plugin.Builtin
@@ -89,7 +117,9 @@ func (t *trial) greedy(ctx context.Context) (output, error) {
 
 // greedyBare leaves out the prompt's worked examples, without which some models do better.
 func (t *trial) greedyBare(ctx context.Context) (output, error) {
-	return t.decode(ctx, false, decoder.Options{Task: decoder.Task{Description: t.task.Description, Bare: true}, Temperature: new(0.0)})
+	shown := t.described()
+	shown.Bare = true
+	return t.decode(ctx, false, decoder.Options{Task: shown, Temperature: new(0.0)})
 }
 
 func (t *trial) search(ctx context.Context) (output, error) {
@@ -97,22 +127,38 @@ func (t *trial) search(ctx context.Context) (output, error) {
 }
 
 func (t *trial) examples(ctx context.Context) (output, error) {
-	out, err := t.decode(ctx, false, decoder.Options{
-		Task:        decoder.Task{Description: t.task.Description, Examples: t.task.Examples},
-		Interpreter: t.interpreter,
-	})
-	if _, none := errors.AsType[*decoder.ExamplesError](err); none {
-		return output{}, nil
+	shown := t.described()
+	for _, example := range t.shown {
+		shown.Examples = append(shown.Examples, cmp.Or(example.Source, example.String()))
 	}
-	return out, err
+	return t.decode(ctx, false, decoder.Options{Task: shown, Examples: t.shown, Interpreter: t.interpreter})
 }
 
-func (t *trial) uniform(context.Context) (output, error) {
-	language, err := t.language(t.described(), false)
+// repair is the command of that name, with no model.
+func (t *trial) repair(ctx context.Context) (_ output, err error) {
+	service := plugin.NewService(plugin.Config{})
+	defer func() { err = errors.Join(err, service.Close()) }()
+	request := plugin.Request{Function: t.described().Broken, Context: t.context().String(), Seed: new(t.random(t.attempt).Uint64())}
+	if t.context().IsLibrary {
+		request.Context = t.context().Name
+	}
+	for result, err := range service.Repair(ctx, request) {
+		if class := plugin.Classify(err); err != nil && (class == plugin.BadInput || class == plugin.IllTyped) {
+			err = plugin.NoMatch.Errorf("%w", err) // the fault is the task's slip
+		}
+		return output{text: result.Text, finished: true}, err
+	}
+	return output{}, nil
+}
+
+func (t *trial) uniform(ctx context.Context) (output, error) {
+	o := t.options(t.described())
+	o.PoolOnly, o.ExtraLength = true, 0
+	language, err := t.language(ctx, o)
 	if err != nil {
 		return output{}, err
 	}
-	index, err := language.Index()
+	index, err := language.WithContext(ctx).Index()
 	if err != nil {
 		return output{}, err
 	}
@@ -122,11 +168,17 @@ func (t *trial) uniform(context.Context) (output, error) {
 
 // described is the task as the methods without examples see it.
 func (t *trial) described() decoder.Task {
-	return decoder.Task{Description: t.task.Description}
+	shown := decoder.Task{Description: t.task.Description}
+	if t.task.Broken != "" {
+		shown.Broken = t.whole(t.task.Broken)
+	}
+	return shown
 }
 
 func (t *trial) decode(ctx context.Context, syntaxOnly bool, o decoder.Options) (output, error) {
-	language, err := t.language(o.Task, syntaxOnly)
+	options := t.options(o.Task)
+	options.SyntaxOnly = syntaxOnly
+	language, err := t.language(ctx, options)
 	if err != nil {
 		return output{}, err
 	}
@@ -152,9 +204,17 @@ func (t *trial) useModel(ctx context.Context, d *decoder.Decoder, o *decoder.Opt
 	}
 	o.Model = func(context.Context) (decoder.Model, error) { return t.model, nil }
 	if o.Temperature != nil {
-		header, err := session.Tokenize(ctx, t.header)
-		o.MaxTokens = len(header) + t.suite.MaxTokens
+		given, err := tokenize(ctx, session, t.whole(t.task.Template+t.task.Broken))
+		o.MaxTokens = len(given) + t.suite.MaxTokens
 		return err
 	}
 	return nil
+}
+
+// tokenize takes an empty text too, which not every server does.
+func tokenize(ctx context.Context, session decoder.Session, text string) ([]decoder.Token, error) {
+	if text == "" {
+		return nil, nil
+	}
+	return session.Tokenize(ctx, text)
 }

@@ -7,9 +7,10 @@ import (
 	"github.com/guided/guided/evals/internal/stats"
 )
 
-// A Row scores one way of decoding on all the tasks. Its figures are means over
+// A Row scores one way of decoding on all the tasks of a kind. Its figures are means over
 // tasks of the mean over attempts.
 type Row struct {
+	Kind      string         `json:"kind,omitempty"`
 	Method    string         `json:"method"`
 	Engine    string         `json:"engine"`
 	Tasks     int            `json:"tasks"`

@@ -25,6 +25,8 @@ type Attempt struct {
 	Finished   bool    `json:"finished"`
 	ModelCalls int     `json:"model_calls"`
 	Seconds    float64 `json:"seconds"`
+	// Refusal says why there is no text: a limit was passed, or nothing fits.
+	Refusal string `json:"refusal,omitempty"`
 }
 
 type AttemptKey struct {
@@ -47,12 +49,13 @@ const (
 type Batch struct {
 	Model, Engine string
 	methods       []*method
+	isExtra       bool // on another engine than the model's own
 }
 
 // Baselines are the batches that need no model.
 var Baselines = []Batch{
-	{plugin.Builtin, plugin.Builtin, []*method{typesMethod, examplesMethod}},
-	{plugin.Uniform, plugin.Uniform, []*method{uniformMethod}},
+	{Model: plugin.Builtin, Engine: plugin.Builtin, methods: []*method{typesMethod, examplesMethod, repairMethod}},
+	{Model: plugin.Uniform, Engine: plugin.Uniform, methods: []*method{uniformMethod}},
 }
 
 // IsBaseline reports whether a model is builtin or uniform.
@@ -68,12 +71,12 @@ func Batches(model, engine string) []Batch {
 	batches := []Batch{
 		// Sampling comes first, as its cached answers also serve greedy. Retries
 		// follow search, because they get as many model calls as it took.
-		{model, engine, []*method{typesMethod, syntaxMethod, unconstrainedMethod, searchMethod, retriesMethod, greedyMethod, examplesMethod}},
+		{Model: model, Engine: engine, methods: []*method{typesMethod, syntaxMethod, unconstrainedMethod, searchMethod, retriesMethod, greedyMethod, examplesMethod}},
 		// Among those, the bare prompt would push the worked examples out of the server's cache.
-		{model, engine, []*method{bareMethod}},
+		{Model: model, Engine: engine, methods: []*method{bareMethod}},
 	}
 	if engine == ExactEngine {
-		batches = append(batches, Batch{model, TopKEngine, []*method{typesMethod}})
+		batches = append(batches, Batch{Model: model, Engine: TopKEngine, methods: []*method{typesMethod}, isExtra: true})
 	}
 	return batches
 }
@@ -82,6 +85,7 @@ func Batches(model, engine string) []Batch {
 type Suite struct {
 	Samples, K, MaxTokens int
 	Temperature           float64
+	Only                  []string // if not empty, the methods to run, and perhaps TopKEngine
 	Random                func(purpose string, number int) *rand.Rand
 	Attempts              *journal.Journal[AttemptKey, Attempt]
 
@@ -89,16 +93,19 @@ type Suite struct {
 }
 
 // Load checks the tasks. The interpreter serves those that name no context.
-func (s *Suite) Load(tasks []Task, interpreter *grammar.Interpreter) error {
-	seen := map[string]bool{}
+func (s *Suite) Load(ctx context.Context, tasks []Task, interpreter *grammar.Interpreter) error {
+	seen, contexts := map[string]bool{}, contexts{"": interpreter}
 	for _, task := range tasks {
 		if seen[task.ID] {
 			return fmt.Errorf("two tasks have the id %q", task.ID)
 		}
 		seen[task.ID] = true
-		grader, err := NewGrader(task, interpreter)
-		if err == nil {
-			_, err = grader.language(decoder.Task{}, false)
+		grader, err := newGrader(task, contexts)
+		if err == nil && task.Broken == "" {
+			_, err = grader.language(ctx, grader.options(decoder.Task{}))
+		}
+		if ctx.Err() != nil {
+			return ctx.Err()
 		}
 		if err != nil {
 			return plugin.BadInput.Errorf("task %s: %v", task.ID, err)
@@ -108,11 +115,14 @@ func (s *Suite) Load(tasks []Task, interpreter *grammar.Interpreter) error {
 	return nil
 }
 
+func (s *Suite) wants(name string) bool { return len(s.Only) == 0 || slices.Contains(s.Only, name) }
+
 // keys lists the attempts that a method makes at a task.
 func (s *Suite) keys(b Batch, m *method, task Task) []AttemptKey {
 	count := 1
 	switch {
-	case m == examplesMethod && len(task.Examples) == 0:
+	case m == examplesMethod && len(task.Examples) == 0, m == repairMethod && task.Broken == "", !s.wants(m.name),
+		b.isExtra && !s.wants(b.Engine):
 		count = 0
 	case m.sampled:
 		count = s.Samples
@@ -149,7 +159,7 @@ func (s *Suite) Run(ctx context.Context, b Batch, g *Grader, model decoder.Model
 		t.model = metered
 	}
 	for _, m := range b.methods {
-		t.searchCalls = s.Attempts.Get(s.keys(b, searchMethod, g.task)[0]).ModelCalls
+		t.searchCalls = s.Attempts.Get(AttemptKey{Model: b.Model, Engine: b.Engine, Method: searchMethod.name, Task: g.task.ID}).ModelCalls
 		for _, key := range slices.DeleteFunc(s.keys(b, m, g.task), s.Attempts.Has) {
 			t.attempt = key.Attempt
 			var out output
@@ -157,11 +167,18 @@ func (s *Suite) Run(ctx context.Context, b Batch, g *Grader, model decoder.Model
 				out, err = m.run(t, ctx)
 				return err
 			})
+			refusal := ""
+			if class := plugin.Classify(err); class == plugin.NoMatch || class == plugin.OverLimit {
+				out, refusal, err = output{}, err.Error(), nil
+			}
 			// An attempt that an interrupt cut short must not count as a miss.
 			if err = cmp.Or(err, ctx.Err()); err != nil {
 				return fmt.Errorf("task %s, row %s: %w", g.task.ID, m.name, err)
 			}
-			made := Attempt{AttemptKey: key, Text: out.text, Grade: g.Grade(out.text), Finished: out.finished, ModelCalls: calls, Seconds: took.Seconds()}
+			made := Attempt{
+				AttemptKey: key, Text: out.text, Grade: g.Grade(out.text), Finished: out.finished,
+				ModelCalls: calls, Seconds: took.Seconds(), Refusal: refusal,
+			}
 			if err := s.Attempts.Add(made); err != nil {
 				return err
 			}
@@ -172,23 +189,33 @@ func (s *Suite) Run(ctx context.Context, b Batch, g *Grader, model decoder.Model
 
 // Rows scores finished batches, in the order of the tables.
 func (s *Suite) Rows(batches []Batch) []Row {
+	var kinds []string
+	for _, g := range s.graders {
+		if !slices.Contains(kinds, g.task.Kind) {
+			kinds = append(kinds, g.task.Kind)
+		}
+	}
 	var rows []Row
-	for _, m := range allMethods {
-		for _, b := range batches {
-			if !slices.Contains(b.methods, m) {
-				continue
-			}
-			if byTask := s.attemptsByTask(b, m); len(byTask) > 0 {
-				rows = append(rows, score(byTask, s.K, m.sampled))
+	for _, kind := range kinds {
+		for _, m := range allMethods {
+			for _, b := range batches {
+				if byTask := s.attemptsByTask(b, m, kind); len(byTask) > 0 {
+					row := score(byTask, s.K, m.sampled)
+					row.Kind = kind
+					rows = append(rows, row)
+				}
 			}
 		}
 	}
 	return rows
 }
 
-func (s *Suite) attemptsByTask(b Batch, m *method) [][]Attempt {
+func (s *Suite) attemptsByTask(b Batch, m *method, kind string) [][]Attempt {
 	var byTask [][]Attempt
 	for _, g := range s.graders {
+		if g.task.Kind != kind || !slices.Contains(b.methods, m) {
+			continue
+		}
 		var attempts []Attempt
 		for _, key := range s.keys(b, m, g.task) {
 			attempts = append(attempts, s.Attempts.Get(key))

@@ -3,8 +3,10 @@ package tasks
 import (
 	"bytes"
 	"encoding/json"
+	"math/rand/v2"
 	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -12,6 +14,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/guided/guided/evals/internal/evaltest"
 	"github.com/guided/guided/grammar"
 )
 
@@ -93,6 +96,39 @@ func TestGrades(t *testing.T) {
 	}
 }
 
+const celContext = "version 2\nsyntax cel\ntype Pod {\n  tags: List<Str>?,\n}\nval self: Pod\n"
+
+func TestTasksOverCollectionsJSONAndCEL(t *testing.T) {
+	file := `{"signature": "f(xs: List<Int>): List<Int>", "tests": ["[] => []", {"args": [[1, -2]], "result": [1]}], "reference": "xs.filter(x, x > 0)"}
+{"context": "shop", "signature": "f(o: Order): Bool", "tests": [{"args": [{"country": "DE"}], "result": true}], "reference": "o.country == \"DE\""}
+{"context": ` + strconv.Quote(celContext) + `, "tests": ["{} => false", {"args": [{"tags": ["a"]}], "result": true}], "reference": "has(self.tags)"}`
+	read, err := Read(strings.NewReader(file))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, wrong := range []string{"xs", "o.country == \"FR\"", "self.tags.size() > 0"} {
+		grader := mustGrader(t, read[i])
+		if got := grader.Grade(grader.whole(wrong)); !got.WellTyped || got.Passes {
+			t.Errorf("%s: got %+v", wrong, got)
+		}
+	}
+}
+
+func TestAnUnmaskedModelIsGivenBothEndsOfATemplate(t *testing.T) {
+	const opening = "fun f(n: Int): Int = abs(n +"
+	for written, want := range map[string]string{
+		" min(n, 2)) / 7": opening + " min(n, 2) ) * 2",
+		" len(\")\")\n":   opening + " len(\")\") ) * 2",
+	} {
+		grader := mustGrader(t, Task{Signature: "f(n: Int): Int", Template: "abs(n + ...) * 2", Tests: []string{"1 => 4"}})
+		model := evaltest.NewToy(evaltest.Reciting(map[string]float64{opening + written: 1}))
+		attempt := &trial{Grader: grader, model: model, suite: &Suite{MaxTokens: 20, Random: func(string, int) *rand.Rand { return rand.New(rand.NewPCG(1, 2)) }}}
+		if out := evaltest.Must(attempt.unconstrained(t.Context())); out.text != want || !out.finished || !grader.Grade(out.text).Passes {
+			t.Errorf("got %+v, want %s", out, want)
+		}
+	}
+}
+
 const cleanTasks = `{"id": "größe", "description": "Café", "signature": "fun größe(s: Str): Int", "tests": ["\"é\" => 1"]}
 {"signature": "fun one(): Int", "tests": ["=> 1"], "reference": "1"}
 `
@@ -140,7 +176,9 @@ func TestBadTaskFilesNameTheCause(t *testing.T) {
 		{good + "\n{“id”: “a”}", "line 3: this is not JSON: if it has curly quotes"},
 		{good + `{"test": []}`, `line 2: json: unknown field "test"`},
 		{good + `{"tests": "1 => 1"}`, `line 2: "tests" must be a list`},
-		{good + `{"tests": ["=> 1"]}`, `line 2: the task needs a "signature"`},
+		{good + `{"tests": [{"args": [1]}]}`, `line 2: a test or an example must be`},
+		{good + `{"id": 7}`, `line 2: "id" must be a string`},
+		{good + `{"template": "...", "broken": "x"}`, `line 2: the task has both`},
 		{good + `{"signature": "f(): Int"}`, `line 2: the task needs "tests"`},
 		{good + `{"id": "a`, "line 2: the file ends inside"},
 		{good + "}\n" + good, "line 2: the brackets do not match"},
@@ -165,6 +203,9 @@ func TestBadTasksNameTheCause(t *testing.T) {
 		"`1 => true`":           {Signature: signature, Tests: []string{"1 => true"}},
 		"`1 to 2`":              {Signature: signature, Tests: []string{"1 to 2"}},
 		"reference: it gives 1": {Signature: signature, Tests: tests, Reference: "fun f(n: Int): Int = n"},
+		"the task needs one":    {Tests: tests},
+		"template: ":            {Signature: signature, Template: "m + ...", Tests: tests},
+		"cel has none":          {Signature: signature, Tests: tests, Context: celContext},
 		`not "store"`:           {Signature: signature, Tests: tests, Context: "store"},
 	} {
 		if _, err := NewGrader(task, nil); err == nil || !strings.Contains(err.Error(), want) {

@@ -1,0 +1,66 @@
+// The contexts that a task may name.
+
+package tasks
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"sync"
+
+	"github.com/guided/guided/docs/examples"
+	"github.com/guided/guided/docs/examples/shop"
+	"github.com/guided/guided/grammar"
+)
+
+// contexts holds an interpreter for each [Task.Context] met so far, as many tasks share one.
+type contexts map[string]*grammar.Interpreter
+
+func (known contexts) interpreter(nameOrText string) (in *grammar.Interpreter, err error) {
+	if known[nameOrText] == nil {
+		known[nameOrText], err = newInterpreter(nameOrText)
+	}
+	return known[nameOrText], err
+}
+
+func newInterpreter(nameOrText string) (*grammar.Interpreter, error) {
+	switch {
+	case nameOrText == "" || nameOrText == "std":
+		return grammar.NewInterpreter(grammar.Std()), nil
+	case nameOrText == "paper":
+		return grammar.NewInterpreter(grammar.Paper()), nil
+	case nameOrText == "shop":
+		return shopInterpreter()
+	case !strings.ContainsAny(nameOrText, " \t\r\n"): // no declaration is one word
+		return nil, fmt.Errorf(`the context must be "paper", "std", "shop" or the text of a context file, not %q; leave it out to use the run's own`, nameOrText)
+	}
+	context, err := grammar.ParseContext("context", nameOrText)
+	if err != nil {
+		return nil, err
+	}
+	return grammar.NewInterpreter(context), nil
+}
+
+// The example package is compiled in, so that the built-in tasks need no go command.
+var shopInterpreter = sync.OnceValues(func() (*grammar.Interpreter, error) {
+	context, err := grammar.ParseContext("shop", examples.ShopContext)
+	if err != nil {
+		return nil, err
+	}
+	in := grammar.NewInterpreter(context)
+	return in, errors.Join(
+		in.Bind("vatPercent", shop.VATPercent),
+		in.Bind("freeShippingFrom", shop.FreeShippingFrom),
+		in.Bind("homeCountry", shop.HomeCountry),
+		in.Bind("Customer.isNew", shop.Customer.IsNew),
+		in.Bind("Customer.domain", shop.Customer.Domain),
+		in.Bind("Order.isGift", shop.Order.IsGift),
+		in.Bind("Order.hasCoupon", shop.Order.HasCoupon),
+		in.Bind("Money.euros", shop.Money.Euros),
+		in.Bind("discount", shop.Discount),
+		in.Bind("percentOf", shop.PercentOf),
+		in.Bind("cheaper", shop.Cheaper),
+		in.Bind("inEU", shop.InEU),
+		in.Bind("shippingCost", shop.ShippingCost),
+	)
+})
