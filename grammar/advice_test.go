@@ -62,7 +62,7 @@ var paperHabits = []habit{
 	{'B', "!$I", means1(func(a int) bool { return a == 0 })},
 	{'I', "$B ? $I : $I", choice},
 	{'I', "if $B then $I else $I", choice},
-	{'I', "if $B { $I } else if false { 7 } else { $I }", choice},
+	{'I', "if $B { $I } elif false { 7 } else { $I }", choice},
 	{'I', "$I if $B else $I", func(v ...any) any { return choice(v[1], v[0], v[2]) }},
 	{'I', "if $I { 1 } else { 2 }", means1(func(a int) any { return choice(a != 0, 1, 2) })},
 	{'I', "$I + $I ** 2 * 3", means2(func(a, b int) int { return a + b*b*3 })},
@@ -106,6 +106,19 @@ var stdHabits = append([]habit{
 	{'S', "$S.substr(1, 2)", means1(func(s string) string { return s[min(1, len(s)):min(3, len(s))] })},
 	{'S', `'it\'s "a"'`, means0(`it's "a"`)},
 	{'S', "“b”", means0("b")},
+	{'S', "$S[1:3]", means1(func(s string) string { return s[min(1, len(s)):min(3, len(s))] })},
+	{'S', "$S[0]", means1(func(s string) string { return s[:min(1, len(s))] })},
+	{'I', "[$I, $I].length + len([$S])", means3(func(int, int, string) int { return 3 })},
+	{'I', "[$I, $I].last()", means2(func(_, b int) int { return b })},
+	{'I', "sum(e * 2 for e in [$I, $I] if e > 1)", means2(func(a, b int) int { return 2*a*min(max(a-1, 0), 1) + 2*b*min(max(b-1, 0), 1) })},
+	{'I', "[$I, 2].count(e => e == 2)", means1(func(a int) any { return choice(a == 2, 2, 1) })},
+	{'I', "{'a': $I}.get($S, 7)", means2(func(a int, s string) any { return choice(s == "a", a, 7) })},
+	{'B', "[$I, $I].includes($I)", means3(func(a, b, c int) bool { return c == a || c == b })},
+	{'B', "$F not in (1, 2.5)", means1(func(x float64) bool { return x != 1 && x != 2.5 })},
+	{'B', "[$I, $I].some(e => e > $F)", means3(func(a, b int, x float64) bool { return float64(max(a, b)) > x })},
+	{'B', "[$I, $I].none { it < 0 }", means2(func(a, b int) bool { return min(a, b) >= 0 })},
+	{'B', "all(w > 0 for k, w in {1: $I, 2: $I}.items())", means2(func(a, b int) bool { return min(a, b) > 0 })},
+	{'B', "{1: 0.5}.containsValue($F)", means1(func(x float64) bool { return x == 0.5 })},
 }, paperHabits...)
 
 // frames put a body in a function, with the signature of some language.
@@ -241,7 +254,7 @@ func TestFixesAndTheirNotes(t *testing.T) {
 		{"Bool = m > m * 1e3", "Bool = m > m * 1000", ""},
 		{"Int = m", "Int = Int(m)", ""},
 		{"Bool = isGift(o) && o.total() > 1", "Bool = o.isGift() && o.total > 1", ""},
-		{"Bool = d + 1 > '2024-01-01'", `Bool = dateToInt(addDays(d, 1)) > dateToInt(parseDate("2024-01-01"))`, ""},
+		{"Bool = d + 1 > '2024-01-01'", `Bool = addDays(d, 1) > parseDate("2024-01-01")`, ""},
 		{"Int = n * 1e3", "Int = n * 1000", ""},
 		{"Float = Math.PI", "Float = pi", ""},
 		{"Int = n * 1.0 / 2 * 2", "Float = i2f(n) * 1.0 / 2.0 * 2.0", "round"},
@@ -268,8 +281,8 @@ func TestFixesAndTheirNotes(t *testing.T) {
 
 func TestNoFixWhereNoneKeepsTheValue(t *testing.T) {
 	for body, note := range map[string]string{
-		"Str = repeat(s, x)": "changes its value", "Float = x % 2": "no remainder", "Bool = s < s": "no order",
-		"Int = n & n": "no bit operators", "Int = n or 1": "_ || _", "Str = s[0]": "substring", "Float = sin(x)": "lists the functions",
+		"Str = repeat(s, x)": "changes its value", "Float = x % 2": "no remainder",
+		"Int = n & n": "no bit operators", "Int = n or 1": "_ || _", "Int = while n > 0 { n }": "no loops", "Float = sin(x)": "lists the functions",
 		"Int = let b = 1": "no variables", "Bool = s == null": "no null", "Str = `${s}`": "double quote",
 		"Bool = if n > 0 { n = 1 } return n > 1":                               "_ == _",
 		"Int = if n > 0: if n > 1: return 1 else: return 2 return 3":           "{",
@@ -282,12 +295,64 @@ func TestNoFixWhereNoneKeepsTheValue(t *testing.T) {
 	}
 }
 
+// The paper's language lacks what std has gained, so its hints still go without.
+func TestFixesInPaperUseNothingNew(t *testing.T) {
+	const header = "fun f(c: Bool, s: Str, d: Date): "
+	for written, want := range map[string]string{
+		"Str = (s + s)":  "Str = concat(s, s)",
+		"Bool = (d < d)": "Bool = (dateToInt(d) < dateToInt(d))",
+		"Int = if c { 1 } else if c { 2 } else { 3 }": "Int = if c { 1 } else { if c { 2 } else { 3 } }",
+	} {
+		_, err := grammar.Paper().Check(header + written)
+		if fixed, _ := follow(t, header+written, err); fixed != header+want {
+			t.Errorf("%s became %s", written, fixed)
+		}
+	}
+}
+
+func TestFixesOfCollectionsAndRules(t *testing.T) {
+	const records = "type Item { price: Float, port: Int? }\ntype Order { items: List<Item>, labels: Map<Str, Str>, note: Str?, count: Int }\n"
+	const header = "fun f(o: Order): Bool = "
+	std := mustParseContext(t, "use std\n"+records)
+	cel := mustParseContext(t, "syntax cel\n"+records+"val self: Order\nval size: Uint\nval limit: Duration\nval since: Timestamp")
+	for _, test := range [][3]string{ // as written, as fixed, and a part of the note
+		{header + `o.note != null && o.labels["a"] == nil`, header + `has(o.note) && !("a" in o.labels)`, ""},
+		{header + `(o.note ?? "") == o.labels.app`, header + `(if has(o.note) { o.note } else { "" }) == o.labels["app"]`, ""},
+		{header + "o.items.every(i => price > 1 and i.port)", header + "o.items.all(i, i.price > 1.0 && (has(i.port) && i.port != 0))", ""},
+		{header + "!o.items || o.items.find(i => i.price > 1).price < 2", header + "size(o.items) == 0 || o.items.filter(i, i.price > 1.0)[0].price < 2.0", "fails if there is none"},
+		{"func f(xs []int, m map[string][]int) []int { return xs + m['a'] }", `fun f(xs: List<Int>, m: Map<Str, List<Int>>): List<Int> = xs + m["a"]`, ""},
+		{"fun f(xs: Int[], ys: list[list[int]]): [Int] = []", "fun f(xs: List<Int>, ys: List<List<Int>>): List<Int> = []", ""},
+		{"self.ntoe.startswith('/')", "self.note.startsWith('/')", "takes ntoe to mean note"},
+		{`note === "a" or not len(items) > 1`, `self.note == "a" || !(size(self.items) > 1)`, ""},
+		{"self.note.toLowerCase() = r'a'", "self.note.lowerAscii() == r'a'", "only ASCII"},
+		{"self.items.any(i => i.price * self.count > 2)", "self.items.exists(i, i.price * double(self.count) > 2.0)", ""},
+		{"size > 1 && size < self.count", "size > 1u && int(size) < self.count", ""},
+		{"has(self.labels['a']) && self.count != null", "'a' in self.labels && has(self.count)", ""},
+		{`self.note.matches('^\d+$')`, `self.note.matches(r'^\d+$')`, "keeps the backslash"},
+		{"limit < duration('1d') && limit > '5m' && limit != 1h", "limit < duration('24h') && limit > duration('5m') && limit != duration('1h')", ""},
+		{"since > '2024-01-01'", "since > timestamp('2024-01-01T00:00:00Z')", "UTC"},
+		{"if (has(self.note)) { self.note == ‘a’ } else { true }", "has(self.note) ? self.note == 'a' : true", ""},
+		{"self.labels.length > 0 and sets.contains([1], [2])", "size(self.labels) > 0 && sets.contains([1], [2])", ""},
+	} {
+		c := cel
+		if strings.HasPrefix(test[1], "fun ") {
+			c = std
+		}
+		_, err := c.Check(test[0])
+		if fixed, note := follow(t, test[0], err); fixed != test[1] || !strings.Contains(note, test[2]) || test[2] == "" && note != "" {
+			t.Errorf("%s: got %q with the note %q", test[0], fixed, note)
+		}
+		mustCheck(t, c, test[1])
+	}
+}
+
 func TestAdviceOnTemplates(t *testing.T) {
 	for source, want := range map[string]string{
-		"fun f(x: Float): Bool = 2 * x > _":     "fun f(x: Float): Bool = 2.0 * x > _",
-		"fun f(c: Bool): _ = c ? _{1,3} : ...":  "fun f(c: Bool): _ = if c { _{1,3} } else { ... }",
-		"fun f(c: Bool): Bool = [c|true] and _": "fun f(c: Bool): Bool = [c|true] && _",
-		"def f(n: int) -> int: ...":             "fun f(n: Int): Int = ...",
+		"fun f(x: Float): Bool = 2 * x > _":         "fun f(x: Float): Bool = 2.0 * x > _",
+		"fun f(c: Bool): _ = c ? _{1,3} : ...":      "fun f(c: Bool): _ = if c { _{1,3} } else { ... }",
+		"fun f(c: Bool): Bool = [c|true] and _":     "fun f(c: Bool): Bool = [c|true] && _",
+		"fun f(xs: []int): Bool = xs.any(x => ...)": "fun f(xs: List<Int>): Bool = xs.exists(x, ...)",
+		"def f(n: int) -> int: ...":                 "fun f(n: Int): Int = ...",
 	} {
 		template, err := grammar.Std().ParseTemplate(source, grammar.NoHole)
 		if err == nil {
@@ -314,7 +379,7 @@ func TestAdviceOnContextFiles(t *testing.T) {
 
 func TestAdviceToUseStd(t *testing.T) {
 	const declarations, advice = "type Order { country: Str }\n", `add the line "use std"`
-	for _, body := range []string{"len(o.country) > 1", "pi > 3.0", "o.country.length() > 1", `o.country + "a" == "b"`} {
+	for _, body := range []string{"len(o.country) > 1", "pi > 3.0", `o.country.toUpperCase() == "A"`, `"a" in o.country`} {
 		source := "fun f(o: Order): Bool = " + body
 		_, err := mustParseContext(t, declarations).Check(source)
 		_, inFile := grammar.ParseContext("c", declarations+source)

@@ -7,6 +7,7 @@ package plugin
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -56,10 +57,36 @@ func (s *Service) Repair(ctx context.Context, r Request) iter.Seq2[Result, error
 		if err := dfa.CheckEdits(job.broken, valueOf(r.Edits), job.options); err != nil {
 			return err
 		}
+		if err := outsideSubset(declared, text); err != nil {
+			return err
+		}
 		s.noteUnreadPrompt(ctx, r)
 		job.source = repair.NewSource(job.syntax, text)
 		return job.run(ctx, text)
 	})
+}
+
+// outsideSubset refuses a rule that cel-go takes and we do not, as it is or with the checker's fix. A repair would throw away a part that is right.
+func outsideSubset(declared *grammar.Context, text string) error {
+	if !declared.Syntax().IsCEL() {
+		return nil
+	}
+	faultOf := func(text string) *grammar.Error {
+		_, err := declared.Check(text)
+		fault, _ := errors.AsType[*grammar.Error](err)
+		return fault
+	}
+	switch fault := faultOf(text); {
+	case fault == nil:
+	case fault.OutsideSubset():
+		return fault
+	case fault.Advice().Fix != nil:
+		fix := fault.Advice().Fix
+		if left := faultOf(fix.Apply(text)); left != nil && left.OutsideSubset() {
+			return NoMatch.Errorf("write %s in place of %s, and then: %w", shown(fix.New), shown(fix.Old), left)
+		}
+	}
+	return nil
 }
 
 type repairJob struct {
@@ -90,7 +117,10 @@ func (j *repairJob) run(ctx context.Context, text string) error {
 		o.Wanted = manyCandidates
 	}
 	candidates, err := repair.Candidates(ctx, j.options.Context, text, o)
-	if err != nil {
+	switch isAskedForOthers := r.Edits != nil || r.All || r.usesServer() || len(r.Examples) > 0; {
+	case errors.Is(err, repair.ErrLacking) && !isAskedForOthers:
+		return NoMatch.Errorf("%w", err)
+	case err != nil && !errors.Is(err, repair.ErrLacking):
 		return err
 	}
 	if j.likely, err = j.passing(ctx, candidates); err != nil {

@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/guided/guided/grammar/types"
 )
@@ -19,6 +20,11 @@ const (
 // Format spells lexemes. The text of a prefix of the lexemes is a prefix of the text.
 func (s *Syntax) Format(lexemes []string, style Style) string {
 	return string(s.AppendFormat(nil, lexemes, style))
+}
+
+// FormatPart spells lexemes[from:to] in natural style, as they are spelled among the others.
+func (s *Syntax) FormatPart(lexemes []string, from, to int) string {
+	return strings.TrimPrefix(s.Format(lexemes[:to], Natural)[len(s.Format(lexemes[:from], Natural)):], " ")
 }
 
 // AppendFormat is like [Syntax.Format], but appends to dst.

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
-
-	"github.com/agnivade/levenshtein"
 )
 
 // Lookalikes maps what word processors and input methods put in to what was meant.
@@ -17,35 +15,35 @@ var Lookalikes = map[rune]string{
 	'（': "(", '）': ")", '｛': "{", '｝': "}", '，': ",", '：': ":", '＝': "=",
 }
 
-// foreignTypes maps what other languages call a type, in lower case, to our name.
+// foreignTypes has what other languages call our types, folded.
 var foreignTypes = map[string]string{
-	"string": "Str", "text": "Str", "boolean": "Bool",
-	"integer": "Int", "long": "Int", "int32": "Int", "int64": "Int", "i32": "Int", "i64": "Int",
-	"double": "Float", "float32": "Float", "float64": "Float", "f32": "Float", "f64": "Float", "number": "Float", "real": "Float",
+	"Str": "string text char", "Bool": "boolean", "Date": "localdate datetime",
+	"Int":   "integer long short int32 int64 i32 i64 u32 u64 uint usize nat bigint",
+	"Float": "double real decimal number float32 float64 f32 f64",
 }
 
 // IsForeignType reports whether name is another language's for one of our types.
 func IsForeignType(name, ours string) bool {
-	return strings.EqualFold(name, ours) || foreignTypes[strings.ToLower(name)] == ours
+	return strings.EqualFold(name, ours) || foreignTypes[ours] != "" && slices.Contains(strings.Fields(foreignTypes[ours]), Fold(name))
 }
 
 // Nearest is the candidate that name is most likely a slip for, or "".
 func Nearest(name string, candidates []string) string {
 	const longestCompared = 100
 	lower := strings.ToLower(name)
-	if meant := foreignTypes[lower]; meant != "" && slices.Contains(candidates, meant) {
-		return meant
-	}
 	length := utf8.RuneCountInString(lower)
 	if length > longestCompared {
 		return ""
 	}
 	nearest, least := "", min(3, max(1, (length+1)/3))+1
 	for _, candidate := range candidates {
+		if least > 0 && foreignTypes[candidate] != "" && IsForeignType(name, candidate) {
+			nearest, least = candidate, 1
+		}
 		if gap := utf8.RuneCountInString(candidate) - length; gap >= least || -gap >= least {
 			continue
 		}
-		if distance := slipDistance(lower, strings.ToLower(candidate)); distance < least {
+		if distance := Typos([]rune(lower), []rune(strings.ToLower(candidate))); distance < least {
 			nearest, least = candidate, distance
 		}
 	}
@@ -55,13 +53,26 @@ func Nearest(name string, candidates []string) string {
 // Fold drops what differs between naming conventions: case and underscores.
 func Fold(name string) string { return strings.ToLower(strings.ReplaceAll(name, "_", "")) }
 
-// slipDistance is the edit distance, with two swapped letters as one edit.
-func slipDistance(a, b string) int {
-	distance := levenshtein.ComputeDistance(a, b)
-	if distance == 2 && slices.Equal(slices.Sorted(slices.Values([]rune(a))), slices.Sorted(slices.Values([]rune(b)))) {
-		return 1
+// Typos counts the letters that must be added, dropped, changed or swapped with
+// a neighbour to turn a into b: the optimal string alignment distance.
+func Typos(a, b []rune) int {
+	twoAbove, above, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
 	}
-	return distance
+	for i := range a {
+		twoAbove, above, row = above, row, twoAbove
+		row[0] = i + 1
+		for j := range b {
+			row[j+1] = min(above[j], above[j+1], row[j]) + 1
+			if a[i] == b[j] {
+				row[j+1] = above[j]
+			} else if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], twoAbove[j-1]+1)
+			}
+		}
+	}
+	return row[len(b)]
 }
 
 // DidYouMean ends a message with the candidate nearest to name, if one is near.

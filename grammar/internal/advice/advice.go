@@ -12,11 +12,12 @@ import (
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/internal/checker"
-	"github.com/guided/guided/grammar/internal/foreign"
+	"github.com/guided/guided/grammar/internal/lenient"
 	"github.com/guided/guided/grammar/internal/library"
 	"github.com/guided/guided/grammar/internal/parser"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/foreign"
 	"github.com/guided/guided/internal/wording"
 )
 
@@ -93,10 +94,13 @@ func (t faulty) adviseFunction(c *ast.Context, ifNoHeader string) syntax.Advice 
 
 func (t faulty) advise(c *ast.Context) syntax.Advice {
 	advice, isWhole := t.fix(c)
-	if lacksStd := t.namesStd(c.HasGlobal); !c.UsesStd && (lacksStd || !isWhole) {
+	if lacksStd := t.namesStd(c.HasGlobal); !c.UsesStd && !c.Syntax().IsCEL() && (lacksStd || !isWhole) {
 		wider, howToWiden := withStd(c)
 		isLegalThere := t.check(wider, t.source) == nil
 		if widened, isWhole := t.fix(wider); isWhole && !isLegalThere {
+			if advice.Fix != nil && *advice.Fix == *widened.Fix {
+				return advice
+			}
 			return syntax.Advice{Fix: widened.Fix, Note: joinNotes(widened.Note, howToWiden)}
 		}
 		if isLegalThere || lacksStd {
@@ -157,6 +161,7 @@ func withStd(c *ast.Context) (wider *ast.Context, how string) {
 		return std, "that needs the context std, as " + c.Name + " lacks it"
 	}
 	wider = ast.NewContext(c.Name, c.Types, len(c.Functions)).WithSyntax(c.Syntax(), c.Result)
+	wider.Builtins, wider.Extended = c.Builtins, c.Extended
 	for _, t := range std.Types {
 		if !c.HasGlobal(t.Name) {
 			wider.AddType(t)
@@ -195,14 +200,14 @@ func offsetOf(source string, at syntax.Position) int {
 // Signature reads the signature that a function or a template starts with, even a
 // faulty one. A type that is open or undeclared is Unknown. It gives nil if there is none.
 func Signature(c *ast.Context, source string, hole syntax.Hole) *ast.Function {
-	h, _, ok := foreign.ReadHeader(source[:min(len(source), maxBytes)])
+	h, _, ok := lenient.ReadHeader(c.Syntax(), source[:min(len(source), maxBytes)])
 	if !ok || c.Syntax().Header == nil || slices.ContainsFunc(h.Params, func(p syntax.Param) bool { return p.Name == "..." }) {
 		return nil
 	}
 	return signatureOf(c, h, hole)
 }
 
-func signatureOf(c *ast.Context, h foreign.Header, hole syntax.Hole) *ast.Function {
+func signatureOf(c *ast.Context, h lenient.Header, hole syntax.Hole) *ast.Function {
 	typeOf := func(name string, part syntax.Hole) *types.Type {
 		if part == hole {
 			return types.Unknown
@@ -217,38 +222,46 @@ func signatureOf(c *ast.Context, h foreign.Header, hole syntax.Hole) *ast.Functi
 }
 
 // read reads a function by its own syntax if it can, and else as another language's.
-func read(s *syntax.Syntax, source string) (h foreign.Header, body *ast.Expr) {
-	if d, err := parser.Function(s.Widest(), source); err == nil && !foreign.HasKeywordAsName(d.Body) {
-		h = foreign.Header{Name: d.Name.Text, Result: d.Result.Text}
+func read(c *ast.Context, source string) (h lenient.Header, body *ast.Expr) {
+	s := c.Syntax()
+	if d, err := parser.Function(s.Widest(), source); err == nil && !lenient.IsMisread(d.Body) {
+		h = lenient.Header{Name: d.Name.Text, Result: d.Result.Text}
 		for _, param := range d.Params {
 			h.Params = append(h.Params, syntax.Param{Name: param.Name.Text, Type: param.Type.Text})
 		}
 		return h, d.Body
 	}
 	if s.Header == nil {
-		return h, foreign.ReadBody(source, nil)
+		return h, lenient.ReadBody(c, source, nil)
 	}
-	h, rest, ok := foreign.ReadHeader(source)
+	h, rest, ok := lenient.ReadHeader(s, source)
 	if !ok {
 		return h, nil
 	}
-	return h, foreign.ReadBody(rest, h.Params)
+	return h, lenient.ReadBody(c, rest, h.Params)
 }
 
 // rewriteFunction rewrites a function, or a template if it is given a hole.
 func rewriteFunction(c *ast.Context, source string, hole *syntax.Hole) *rewriting {
-	h, body := read(c.Syntax(), source)
+	h, body := read(c, source)
 	if body == nil {
 		return nil
 	}
 	var caveats []string
 	respell := func(name *string) {
-		if meant := wording.Nearest(*name, checker.TypeNames(c)); c.Type(*name) == nil && c.Syntax().IsName(*name) && meant != "" {
-			if !wording.IsForeignType(*name, meant) {
-				caveats = append(caveats, guessNote(*name, meant))
+		lexemes := syntax.AppendType(nil, *name)
+		for i, written := range lexemes {
+			if constructor := foreign.Constructor(written); constructor != "" && i+1 < len(lexemes) && lexemes[i+1] == syntax.TypeOpen {
+				if lexemes[i] = constructor; strings.EqualFold(written, "set") {
+					caveats = append(caveats, "there are no sets, and a list may hold a value twice")
+				}
+			} else if meant := wording.Nearest(written, checker.TypeNames(c)); c.Type(written) == nil && c.Syntax().IsName(written) && meant != "" {
+				if lexemes[i] = meant; !wording.IsForeignType(written, meant) {
+					caveats = append(caveats, guessNote(written, meant))
+				}
 			}
-			*name = meant
 		}
+		*name, _ = syntax.CutType(lexemes)
 	}
 	for i := range h.Params {
 		respell(&h.Params[i].Type)
@@ -257,7 +270,7 @@ func rewriteFunction(c *ast.Context, source string, hole *syntax.Hole) *rewritin
 
 	f := signatureOf(c, h, *cmp.Or(hole, new(syntax.NoHole)))
 	if c.Syntax().Header == nil {
-		f.Result = c.Result
+		f.Params, f.Result = c.Params, c.Result
 	}
 	r := rewriteBody(c, f, body)
 	if r == nil {
@@ -267,7 +280,7 @@ func rewriteFunction(c *ast.Context, source string, hole *syntax.Hole) *rewritin
 	case hole != nil || c.Syntax().Header == nil:
 	case h.Result == "":
 		h.Result = found.Name
-	case !types.Fits(found, f.Result):
+	case !types.Fits(found, f.Result) && !found.IsBottom():
 		h.Result, caveats = found.Name, append(caveats, "that takes the body to be right", r.obstacle)
 	}
 	header := c.Syntax().Header.Append(nil, h.Name, h.Params, h.Result)

@@ -11,10 +11,10 @@ import (
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/internal/checker"
-	"github.com/guided/guided/grammar/internal/foreign"
 	"github.com/guided/guided/grammar/internal/parser"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/foreign"
 	"github.com/guided/guided/internal/lazy"
 	"github.com/guided/guided/internal/literal"
 )

@@ -9,9 +9,10 @@ import (
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/internal/checker"
-	"github.com/guided/guided/grammar/internal/foreign"
+	"github.com/guided/guided/grammar/internal/lenient"
 	"github.com/guided/guided/grammar/internal/parser"
 	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/internal/foreign"
 )
 
 // OnContext adds advice to the error of reading a context file.
@@ -56,7 +57,7 @@ func (t faulty) adviseDeclaration() syntax.Advice {
 		for _, param := range f.Params {
 			params = append(params, syntax.Param{Name: param.Name})
 		}
-		r := rewriteBody(c, f, foreign.ReadBody(body, params))
+		r := rewriteBody(c, f, lenient.ReadBody(c, body, params))
 		if r != nil {
 			r.tokens = foreign.Tokens(body)
 		}

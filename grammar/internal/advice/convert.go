@@ -5,6 +5,7 @@ package advice
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/guided/guided/grammar/ast"
@@ -37,7 +38,11 @@ func (m *mender) convert(e *ast.Expr, to *types.Type) *ast.Expr {
 		return converted
 	case e.Type == types.Float && to.Underlying() == types.Int:
 		return m.widen(m.narrow(e), to)
-	case to == types.Str:
+	case e.Type == types.Uint && to == types.Int:
+		return m.library("int", e)
+	case e.Type == types.Int && to == types.Uint:
+		return m.caveat(m.library("uint", e), "that fails for a negative number")
+	case to == types.Str && e.Type != types.Null:
 		return m.first(toText, e)
 	}
 	return nil
@@ -48,10 +53,28 @@ func (m *mender) widen(e *ast.Expr, to *types.Type) *ast.Expr {
 	switch {
 	case e == nil || types.Fits(e.Type, to):
 		return e
+	case e.Type == to.Empty():
+		empty := m.keep(e, e.Args...)
+		empty.Type = to
+		return empty
+	case e.Kind == ast.ListExpr && to.Kind == types.List, e.Kind == ast.MapExpr && to.Kind == types.Map:
+		return m.entries(e, e.Args, to)
+	case to.Kind == types.Optional:
+		return m.library("optional.of", m.widen(e, to.Elem))
 	case to.Base != nil:
 		return m.call(to.Name, m.widen(e, to.Base))
 	case e.Type == types.Int && to == types.Float:
 		return m.toFloat(e)
+	case e.Type == types.Uint && to == types.Float:
+		return m.library("double", e)
+	case e.Type == types.Int && to == types.Uint && e.Kind == ast.LiteralExpr:
+		return m.literal(e.Text + "u")
+	case e.Type == types.Uint && to == types.Int && e.Kind == ast.LiteralExpr:
+		return m.literal(e.Text[:len(e.Text)-1])
+	case to == types.Duration && (e.Type == types.Str || e.Kind == ast.LiteralExpr):
+		return m.library("duration", e)
+	case to == types.Timestamp && e.Type == types.Str:
+		return m.library("timestamp", e)
 	case to == types.Date:
 		return m.library("parseDate", e)
 	case to == types.Path:
@@ -63,7 +86,7 @@ func (m *mender) widen(e *ast.Expr, to *types.Type) *ast.Expr {
 func (m *mender) toFloat(e *ast.Expr) *ast.Expr {
 	switch {
 	case e.Kind == ast.LiteralExpr:
-		return m.caveat(m.literal(e.Text+".0"), m.caveats[e])
+		return m.caveat(m.literal(strconv.FormatInt(m.syntax.Value(e.Text).Int(), 10)+".0"), m.caveats[e])
 	case e.Kind == ast.IfExpr:
 		return m.op(e.Op, e.Args[0], m.widen(e.Args[1], types.Float), m.widen(e.Args[2], types.Float))
 	case e.Op == types.Negate || m.divides(e):
@@ -77,7 +100,7 @@ func (m *mender) toFloat(e *ast.Expr) *ast.Expr {
 		}
 		return converted
 	}
-	return m.library("i2f", e)
+	return m.first([]string{"i2f", "double"}, e)
 }
 
 // divides reports whether e is arithmetic with a division in it, and so has another value on Floats.
@@ -100,7 +123,7 @@ func (m *mender) narrow(e *ast.Expr) *ast.Expr {
 		return e
 	case e.Op == types.Negate || e.Op == types.Group:
 		return m.op(e.Op, m.narrow(e.Args[0]))
-	case e.Kind == ast.LiteralExpr && strings.Trim(fraction, "0") == "":
+	case e.Kind == ast.LiteralExpr && strings.Trim(fraction, "0") == "" && m.syntax.LiteralType(whole) == types.Int:
 		return m.literal(whole)
 	}
 	return nil

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar/ast"
-	"github.com/guided/guided/grammar/internal/foreign"
 	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/internal/foreign"
 )
 
 // longestPhrase is the most lexemes of an expression that is shown whole for a change inside it.
@@ -48,7 +48,7 @@ func (r *rewriting) fix(source, guess string) *syntax.Fix {
 			return &syntax.Fix{} // an insertion, which has no old text to be found by
 		}
 		start, end := old[s.from].Offset, old[s.to+surplus-1].End()
-		return &syntax.Fix{Offset: start, Old: source[start:end], New: r.body.Syntax.Format(meant[s.from:s.to], syntax.Natural)}
+		return &syntax.Fix{Offset: start, Old: source[start:end], New: r.body.Syntax.FormatPart(meant, s.from, s.to)}
 	}
 	if fix := fixOf(changed); guess != "" && fix.New == guess && fix.Old != "" {
 		return fix
@@ -66,6 +66,9 @@ func (r *rewriting) fix(source, guess string) *syntax.Fix {
 	})
 	if len(meant) <= longestPhrase {
 		candidates = append(candidates, span{0, len(meant)})
+	}
+	if changed.to <= len(r.header) {
+		candidates = append(candidates, span{0, len(r.header)})
 	}
 	for margin := 1; margin < 2*len(meant); margin *= 2 {
 		candidates = append(candidates, span{max(changed.from-margin, 0), min(changed.to+margin, len(meant))})

@@ -14,9 +14,9 @@ import (
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/internal/checker"
-	"github.com/guided/guided/grammar/internal/foreign"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/foreign"
 	"github.com/guided/guided/internal/wording"
 )
 
@@ -36,6 +36,7 @@ type mender struct {
 	function *ast.Function
 	syntax   *syntax.Syntax
 
+	variables int // how many of the function's Params, from the last, macros have bound
 	visits    int
 	guesses   int
 	sizes     map[*ast.Expr]int
@@ -84,6 +85,8 @@ func (m *mender) expr(e *ast.Expr, want *types.Type) *ast.Expr {
 	case e.Kind == ast.ParenExpr:
 		inner := m.expr(e.Args[0], want)
 		return cmp.Or(m.op(types.Group, inner), inner)
+	case e.Kind == ast.ListExpr || e.Kind == ast.MapExpr:
+		return m.collection(e, want)
 	case e.Kind == ast.IfExpr:
 		return m.conditional(e, want)
 	case e.Op == types.Negate && e.Args[0].Kind == ast.LiteralExpr && isLeastInt(e.Args[0].Text):
@@ -92,6 +95,12 @@ func (m *mender) expr(e *ast.Expr, want *types.Type) *ast.Expr {
 		operand := m.expr(e.Args[0], want)
 		if isZero := m.op(types.Equal, operand, m.integer(0)); e.Op == types.Not && operand.Type == types.Int && isZero != nil {
 			return isZero
+		}
+		if e.Op == types.Not && operand.Type.Underlying() != types.Bool && m.syntax.Has(types.Collections) {
+			if operand.Field == nil || !operand.Field.MayBeAbsent {
+				return m.orKeep(m.idiom("isEmpty", operand), e, operand)
+			}
+			return m.orKeep(m.op(e.Op, m.truth(operand)), e, operand)
 		}
 		return m.orKeep(m.op(e.Op, operand), e, operand)
 	case e.Kind == ast.BinaryExpr:
@@ -120,7 +129,7 @@ func (m *mender) require(e *ast.Expr) *ast.Expr {
 
 // keep copies e with other operands, and no type.
 func (m *mender) keep(e *ast.Expr, args ...*ast.Expr) *ast.Expr {
-	kept, size := &ast.Expr{Kind: e.Kind, Op: e.Op, Syntax: m.syntax, Text: e.Text, Args: args, Type: types.Unknown}, 1
+	kept, size := &ast.Expr{Kind: e.Kind, Op: e.Op, Optional: e.Optional, Syntax: m.syntax, Text: e.Text, Args: args, Type: types.Unknown}, 1
 	for _, arg := range args {
 		size += m.sizes[arg]
 	}
@@ -141,24 +150,34 @@ func (m *mender) orKeep(mended, e *ast.Expr, args ...*ast.Expr) *ast.Expr {
 	return m.keep(e, args...)
 }
 
-// build has the checker type one node, over stand-ins for its operands.
+// build makes a node, if it is well typed.
 func (m *mender) build(kind ast.ExprKind, op types.Op, text string, args ...*ast.Expr) *ast.Expr {
-	if slices.Contains(args, nil) || (kind == ast.FieldExpr || kind == ast.MethodExpr) && m.syntax.Punctuation.Dot == "" {
+	return m.node(&ast.Expr{Kind: kind, Op: op, Text: text}, args...)
+}
+
+// node has the checker type a node like another, over stand-ins for its operands.
+func (m *mender) node(like *ast.Expr, args ...*ast.Expr) *ast.Expr {
+	if slices.Contains(args, nil) || (like.Kind == ast.FieldExpr || like.Kind == ast.MethodExpr) && m.syntax.Punctuation.Dot == "" {
 		return nil
 	}
-	e := m.keep(&ast.Expr{Kind: kind, Op: op, Text: text}, args...)
+	standIn := func(e *ast.Expr) *ast.Expr { return &ast.Expr{Kind: ast.OpenExpr, Type: e.Type} }
+	e := m.keep(like, args...)
 	trial := *e
 	trial.Args = make([]*ast.Expr, len(args))
 	for i, arg := range args {
-		trial.Args[i] = &ast.Expr{Kind: ast.OpenExpr, Type: arg.Type}
-		if arg.Kind == ast.LiteralExpr && arg.Type != types.Unknown {
+		switch {
+		case arg.Kind == ast.LiteralExpr && arg.Type != types.Unknown, arg.Kind == ast.VariableExpr:
 			trial.Args[i] = m.keep(arg)
+		case arg.Kind == ast.FieldExpr && e.Kind == ast.CallExpr && e.Text == m.syntax.MacroName(types.Has):
+			trial.Args[i] = m.keep(arg, standIn(arg.Args[0]))
+		default:
+			trial.Args[i] = standIn(arg)
 		}
 	}
 	if m.gaveUp || checker.Expr(m.context, m.function, &trial) != nil {
 		return nil
 	}
-	e.Type = trial.Type
+	e.Type, e.Field = trial.Type, trial.Field
 	return e
 }
 
@@ -191,7 +210,7 @@ func (m *mender) op(op types.Op, args ...*ast.Expr) *ast.Expr {
 }
 
 func (m *mender) literal(lexeme string) *ast.Expr {
-	if !m.syntax.IsBool(lexeme) && m.syntax.LiteralType(lexeme) == nil {
+	if !m.syntax.IsBool(lexeme) && m.syntax.LiteralType(lexeme) == nil && (lexeme == "" || lexeme != m.syntax.Literals.Null) {
 		return nil
 	}
 	return m.build(ast.LiteralExpr, types.NoOp, lexeme)
@@ -201,7 +220,7 @@ func (m *mender) integer(n int64) *ast.Expr { return m.literal(strconv.FormatInt
 
 // caveat notes what the writer must know if e is in the fix.
 func (m *mender) caveat(e *ast.Expr, text string) *ast.Expr {
-	if e != nil {
+	if e != nil && text != "" && !strings.Contains(m.caveats[e], text) {
 		m.caveats[e] = joinNotes(m.caveats[e], text)
 	}
 	return e
@@ -212,15 +231,21 @@ func (m *mender) written(text string, want *types.Type) *ast.Expr {
 	if e := m.literal(text); e != nil {
 		return e
 	}
-	lexeme, isCertain := foreign.Tokens(text)[0].Literal()
+	token := foreign.Tokens(text)[0]
+	lexeme, isCertain := token.LiteralIn(m.syntax.Literals.Dialect)
 	e := m.literal(lexeme)
 	if e == nil && want == types.Float { // too large for an Int
 		e = m.literal(lexeme + ".0")
 	}
-	if !isCertain {
+	switch {
+	case isCertain || e == nil:
+		return e
+	case token.Kind == foreign.Number:
 		return m.caveat(e, "that reads "+text+" as decimal, not octal")
+	case strings.Contains(m.syntax.Value(lexeme).Str(), `\`) && text[0] != '`':
+		return m.caveat(e, "that keeps the backslash, as a regular expression needs it")
 	}
-	return e
+	return nil
 }
 
 func guessNote(written, meant string) string {
@@ -243,11 +268,40 @@ func (m *mender) guess(name string, names func() []string, build func(name strin
 }
 
 func (m *mender) name(name string) *ast.Expr {
-	value := func(name string) *ast.Expr { return cmp.Or(m.literal(name), m.build(ast.ParamExpr, types.NoOp, name)) }
-	if e := cmp.Or(value(name), m.call(name)); e != nil {
+	value := func(name string) *ast.Expr {
+		return cmp.Or(m.literal(name), m.build(ast.ParamExpr, types.NoOp, name), m.field(name))
+	}
+	if e := cmp.Or(value(name), m.call(name)); e != nil || m.isNull(&ast.Expr{Kind: ast.ParamExpr, Text: name}) {
 		return e
 	}
-	return m.guess(name, func() []string { return checker.ValueNames(m.context, m.function) }, value)
+	if params := m.context.Params; len(params) > 0 && foreign.Selves.Has(name) && name != "it" {
+		return m.caveat(value(params[0].Name), guessNote(name, params[0].Name))
+	}
+	return m.guess(name, func() []string {
+		names := checker.ValueNames(m.context, m.function)
+		for _, param := range m.function.Params {
+			for _, field := range param.Type.Fields {
+				names = append(names, field.Name)
+			}
+		}
+		return names
+	}, value)
+}
+
+// field reads a name as a field whose owner is left out: a macro's variable, innermost first, or else a parameter.
+func (m *mender) field(name string) *ast.Expr {
+	params := m.function.Params
+	owners := slices.Concat(params[len(params)-m.variables:], params[:len(params)-m.variables])
+	slices.Reverse(owners[:m.variables])
+	owners = slices.DeleteFunc(owners, func(p types.Param) bool { return p.Type.Field(name) == nil })
+	if len(owners) == 0 {
+		return nil
+	}
+	e := m.build(ast.FieldExpr, types.NoOp, name, m.build(ast.ParamExpr, types.NoOp, owners[0].Name))
+	if len(owners) > 1 && owners[1].Name != "oldSelf" {
+		return m.caveat(e, guessNote(name, owners[0].Name+"."+name))
+	}
+	return e
 }
 
 func (m *mender) conditional(e *ast.Expr, want *types.Type) *ast.Expr {
@@ -256,95 +310,33 @@ func (m *mender) conditional(e *ast.Expr, want *types.Type) *ast.Expr {
 		condition = ast.Unparen(condition)
 	}
 	condition = cmp.Or(m.truth(condition), condition)
-	if mended := m.op(e.Op, condition, then, otherwise); mended != nil {
-		return mended
+	mended := m.op(e.Op, condition, then, otherwise)
+	if mended == nil {
+		mended = m.orKeep(cmp.Or(
+			m.op(e.Op, condition, m.widen(then, otherwise.Type), otherwise),
+			m.op(e.Op, condition, then, m.widen(otherwise, then.Type)),
+			m.op(e.Op, condition, m.convert(then, want), m.convert(otherwise, want)),
+		), e, condition, then, otherwise)
 	}
-	return m.orKeep(cmp.Or(
-		m.op(e.Op, condition, m.widen(then, otherwise.Type), otherwise),
-		m.op(e.Op, condition, then, m.widen(otherwise, then.Type)),
-		m.op(e.Op, condition, m.convert(then, want), m.convert(otherwise, want)),
-	), e, condition, then, otherwise)
+	mended.Chained = e.Chained && !m.gaveUp && mended.Args[2].Kind == ast.IfExpr
+	return mended
 }
 
-// truth reads a number or a text as a condition, as C and Python do.
+// truth reads a number, a text, a collection or what may be absent as a condition, as C and Python do.
 func (m *mender) truth(e *ast.Expr) *ast.Expr {
-	zero := map[*types.Type]string{types.Int: "0", types.Float: "0.0", types.Str: `""`}[e.Type.Underlying()]
-	if zero == "" {
+	var truth *ast.Expr
+	switch zero := map[*types.Type]string{types.Int: "0", types.Float: "0.0", types.Str: `""`}[e.Type.Underlying()]; {
+	case zero != "":
+		truth = m.op(types.NotEqual, e, m.literal(zero))
+	case e.Type.Underlying() == types.Bool || isUnknown(e):
 		return m.convert(e, types.Bool)
+	case e.Type.Underlying().Elem == nil:
+		return m.has(e)
+	default:
+		truth = m.idiom(foreign.Truth, e)
 	}
-	return m.op(types.NotEqual, e, m.literal(zero))
-}
-
-func compares(op types.Op) bool { return op != types.NoOp && op.Gives(types.Bool) }
-
-func (m *mender) binary(e *ast.Expr, want *types.Type) *ast.Expr {
-	lean := want
-	if compares(e.Op) || e.Op == types.Divide && want.Underlying() == types.Int {
-		lean = types.Unknown // n * 1.0 / 2 must not become n * 1 / 2
+	if e.Field != nil && e.Field.MayBeAbsent && !e.Optional {
+		return m.op(types.And, m.has(e), truth)
 	}
-	left, right := m.expr(e.Args[0], lean), m.expr(e.Args[1], lean)
-	mended := m.combine(e.Op, left, right, want)
-	if first := e.Args[0]; mended == nil && compares(e.Op) && compares(first.Op) { // as in a < b < c
-		mended = m.op(types.And, left, m.combine(e.Op, m.expr(first.Args[1], lean), right, want))
-	}
-	switch {
-	case mended != nil:
-	case e.Op == types.Remainder && (left.Type == types.Float || right.Type == types.Float):
-		m.block("Floats have no remainder; " + rounding)
-	case left.Type.Base == types.Int && right.Type == types.Float, left.Type == types.Float && right.Type.Base == types.Int:
-		m.block("a type that is based on Int has no fractions: multiply and divide by Ints, as in a * 3 / 2")
-	case compares(e.Op) && left.Type == types.Str && right.Type == types.Str:
-		m.block("text has no order")
-	}
-	return m.orKeep(mended, e, left, right)
-}
-
-// block notes what to know about a fault that has no fix.
-func (m *mender) block(note string) { m.obstacle = cmp.Or(m.obstacle, note) }
-
-// combine applies a binary operator, to operands of other types than it takes too.
-func (m *mender) combine(op types.Op, left, right *ast.Expr, want *types.Type) *ast.Expr {
-	if e := m.op(op, left, right); e != nil {
-		return e
-	}
-	switch l, r := left.Type, right.Type; {
-	case op == types.And || op == types.Or:
-		if want != types.Bool { // Python's n or 1 is a number
-			return nil
-		}
-		return m.op(op, m.truth(left), m.truth(right))
-	case op == types.Add && (l == types.Str || r == types.Str):
-		return m.library("concat", m.convert(left, types.Str), m.convert(right, types.Str))
-	case op == types.Multiply && (l == types.Str || r == types.Str):
-		return cmp.Or(m.library("repeat", left, right), m.library("repeat", right, left))
-	case l == types.Date || r == types.Date:
-		return m.onDates(op, left, right)
-	case left.Kind == ast.LiteralExpr && r.Base != nil && op.Mirror() != types.NoOp: // a literal is legal on the right
-		return m.combine(op.Mirror(), right, left, want)
-	}
-	if want.Underlying() == types.Int || op == types.Remainder || left.Type.Base == types.Int || compares(op) && !m.divides(left) && !m.divides(right) {
-		if e := m.op(op, m.narrow(left), m.narrow(right)); e != nil && op == types.Divide {
-			return m.caveat(e, "that drops the remainder, as the result is an Int")
-		} else if e != nil {
-			return e
-		}
-	}
-	return cmp.Or(
-		m.op(op, left, m.widen(right, left.Type.Underlying())),
-		m.op(op, left, m.widen(right, left.Type)),
-		m.op(op, m.widen(left, right.Type), right),
-	)
-}
-
-func (m *mender) onDates(op types.Op, left, right *ast.Expr) *ast.Expr {
-	days := func(e *ast.Expr) *ast.Expr { return m.library("dateToInt", m.widen(e, types.Date)) }
-	switch {
-	case op == types.Add:
-		return cmp.Or(m.library("addDays", left, right), m.library("addDays", right, left))
-	case op == types.Subtract:
-		return cmp.Or(m.library("daysBetween", right, left), m.library("addDays", left, m.op(types.Negate, right)))
-	case compares(op):
-		return cmp.Or(m.op(op, m.widen(left, types.Date), m.widen(right, types.Date)), m.op(op, days(left), days(right)))
-	}
-	return nil
+	return truth
 }

@@ -9,28 +9,38 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar/ast"
-	"github.com/guided/guided/grammar/internal/foreign"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/foreign"
 	"github.com/guided/guided/internal/literal"
 	"github.com/guided/guided/internal/wording"
 )
 
-var habits = []struct{ words, note string }{
-	{"return", "a body is one expression, whose value is the result: leave out return"},
-	{";", "a body is one expression, with no statements and no semicolon"},
-	{"let var val const := += -= *= /= ++", "there are no variables: write a value out wherever it is used"},
-	{"for while loop", "there are no loops, but a function may call itself"},
-	{"null nil none undefined", "there is no null: every expression has a value of its type"},
-	{"& | ^ ~ << >> xor", "there are no bit operators: use arithmetic"},
-	{"** ^", "std's pow gives a power of Floats"},
-	{"[", "there are no lists and no indexing: std's substring gives a part of a text"},
-	{"in", "compare with each value in turn, or for a part of a text use std's contains"},
-	{"lambda ->", "a function is no value, and cannot be written inside another"},
-	{"try throw raise", "there are no exceptions"},
-	{"import include", `a context file takes in no other, and only "use std" adds to it`},
-	{"struct class record interface", "a context file declares a record as in: type Order { total: Int }"},
+// habits have a note for a syntax with no collections, for std and for CEL. A note that is left out is the one before it.
+var habits = []struct {
+	words foreign.Set
+	notes []string
+}{
+	{"return", []string{"a body is one expression, whose value is the result: leave out return"}},
+	{";", []string{"a body is one expression, with no statements and no semicolon"}},
+	{foreign.Declarers + " := += -= *= /= ++", []string{"there are no variables: write a value out wherever it is used"}},
+	{"for while loop", []string{"there are no loops, but a function may call itself", "there are no loops: " + macros}},
+	{foreign.Nulls, []string{
+		"there is no null: every expression has a value of its type",
+		"there is no null: has(a.b) asks for a field that is declared with a ?",
+		"has(a.b) asks whether a field is there",
+	}},
+	{"& | ^ ~ << >> xor", []string{"there are no bit operators: use arithmetic"}},
+	{"** ^", []string{"std's pow gives a power of Floats", "std's pow gives a power of Floats", "there is no power: multiply"}},
+	{"[", []string{"there are no lists and no indexing: std's substring gives a part of a text", ""}},
+	{"in", []string{"compare with each value in turn, or for a part of a text use std's contains", ""}},
+	{"lambda ->", []string{"a function is no value, and cannot be written inside another", "a function is no value: " + macros}},
+	{"try throw raise", []string{"there are no exceptions"}},
+	{"import include", []string{`a context file takes in no other, and only "use std" adds to it`}},
+	{"struct class record interface", []string{"a context file declares a record as in: type Order { total: Int }"}},
 }
+
+const macros = "all, exists, exists_one, filter and map go through a list, as in xs.all(x, x > 0)"
 
 // tokenAt is the token that holds an offset.
 func tokenAt(source string, at int) foreign.Token {
@@ -100,7 +110,11 @@ func (t faulty) note(s *syntax.Syntax) string {
 	case before.Kind == foreign.Number && (token.Text == "," || token.Kind == foreign.Number):
 		return howNumbersLook
 	case before.Raw == "f" && token.Kind == foreign.String:
-		return "a string holds no expressions: std's concat joins texts, and i2s makes one of an Int"
+		return [...]string{
+			"a string holds no expressions: std's concat joins texts, and i2s makes one of an Int",
+			"a string holds no expressions: + joins texts, and std's i2s makes one of an Int",
+			"a string holds no expressions: + joins texts, and string makes one of a number",
+		}[reach(s)]
 	case before.Kind == foreign.Word: // it was read as a name, as the not of `not a` is
 		return cmp.Or(noteOn(s, before), noteOn(s, token))
 	}
@@ -109,16 +123,19 @@ func (t faulty) note(s *syntax.Syntax) string {
 
 func noteOn(s *syntax.Syntax, token foreign.Token) string {
 	word := strings.ToLower(token.Text)
-	op := foreign.Operator(word)
-	if slices.Contains(strings.Fields("? then elif switch match when case"), word) {
+	op := types.NoOp
+	if ours, isCertain := foreign.Operator(word); isCertain {
+		op = cmp.Or(syntax.Std().Infix(ours), syntax.Std().Prefix(ours)).Op
+	}
+	if foreign.Set("? if else then elif switch match when case").Has(word) && (word != "else" || s.IsCEL()) {
 		op = types.Conditional
 	}
-	switch lexeme, isCertain := token.Literal(); {
-	case s.Widest().Infix(token.Text) != nil || s.Widest().Prefix(token.Text) != nil:
+	switch lexeme, isCertain := token.LiteralIn(s.Literals.Dialect); {
+	case s.Widest().Infix(token.Text) != nil && (s.Has(types.Collections) || s.Widest().Infix(token.Text).Op < types.Index) || s.Widest().Prefix(token.Text) != nil:
 		return ""
 	case token.Kind == foreign.Comment:
 		return "a comment starts with //"
-	case isCertain && lexeme != token.Raw && slices.Contains(s.Literals.Types, s.LiteralType(lexeme)):
+	case isCertain && s.LiteralType(token.Raw) == nil && slices.Contains(s.Literals.Types, s.LiteralType(lexeme)):
 		return fmt.Sprintf("the literal %s is written %s", token.Raw, lexeme)
 	case op != types.NoOp && s.Form(op) != nil:
 		return fmt.Sprintf("for %q, the form is %s", token.Raw, s.Form(op).Pattern)
@@ -127,8 +144,8 @@ func noteOn(s *syntax.Syntax, token foreign.Token) string {
 	}
 	var notes []string
 	for _, habit := range habits {
-		if slices.Contains(strings.Fields(habit.words), word) {
-			notes = append(notes, habit.note)
+		if habit.words.Has(word) {
+			notes = append(notes, habit.notes[min(int(reach(s)), len(habit.notes)-1)])
 		}
 	}
 	return joinNotes(notes...)

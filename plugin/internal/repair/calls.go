@@ -3,10 +3,13 @@
 package repair
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/foreign"
+	"github.com/guided/guided/internal/literal"
 	"github.com/guided/guided/internal/wording"
 )
 
@@ -16,7 +19,7 @@ const calleeMargin = 45
 // invocation reads a name with its operands, of which a receiver is the first. style says how it was written.
 func (s *scope) invocation(into *phrase, name string, style ast.ExprKind, operands []*phrase) {
 	if style != ast.CallExpr {
-		if receiver := operands[0].name; namespaces[wording.Fold(receiver)] && !s.isValue(receiver) {
+		if receiver := operands[0].name; foreign.Namespaces.Has(wording.Fold(receiver)) && !s.isValue(receiver) {
 			if style == ast.FieldExpr {
 				s.offerAll(into, s.value(name), costNotation)
 			} else {
@@ -26,18 +29,22 @@ func (s *scope) invocation(into *phrase, name string, style ast.ExprKind, operan
 			}
 		}
 	}
-	s.idioms(into, name, operands)
+	s.otherCalls(into, name, style, operands)
 	least := costOf(operands)
-	for _, c := range s.calleesFor(name) {
+	for _, c := range s.calleesOn(name, operands) {
 		margin := when(into.cost() > least, calleeMargin) + costSynonym + 4
 		if least+c.cost > into.cost()+margin {
 			break
 		}
 		isWrittenSo := c.kind == style || c.kind == ast.ConversionExpr && style == ast.CallExpr
-		s.arguments(into, c, operands, c.cost+when(!isWrittenSo, costCallStyle))
+		if c.isKey() && !isWrittenSo {
+			continue
+		}
+		staysBehind := style == ast.FieldExpr && c.kind == ast.MethodExpr && c.isBuiltin // xs.size(), not size(xs)
+		s.arguments(into, c, operands, c.cost+when(!isWrittenSo, costCallStyle)-when(staysBehind, 1))
 		// A conversion of what already has the type does nothing, as in str(s).
 		_, converts := conversions[c.name]
-		if (converts && c.name != lengthFunction || c.kind == ast.ConversionExpr) && len(operands) == 1 && c.cost < costTypo {
+		if (converts && !slices.Contains(lengthFunctions, c.name) || c.kind == ast.ConversionExpr) && len(operands) == 1 && c.cost < costTypo {
 			for _, r := range operands[0].readings {
 				if r.Type == c.result {
 					s.offer(into, r.Expr, r.cost+costConversion-1)
@@ -50,32 +57,44 @@ func (s *scope) invocation(into *phrase, name string, style ast.ExprKind, operan
 	}
 }
 
-// idioms reads the names that stand for no one function.
-func (s *scope) idioms(into *phrase, name string, operands []*phrase) {
-	if len(operands) == 0 && s.isValue(name) {
-		s.offerAll(into, s.value(name), costCallStyle)
+// otherCalls reads the names that stand for no one function.
+func (s *scope) otherCalls(into *phrase, name string, style ast.ExprKind, operands []*phrase) {
+	if len(operands) == 0 {
+		if s.isValue(name) {
+			s.offerAll(into, s.value(name), costCallStyle)
+		}
+		return
 	}
-	folded, extra := wording.Fold(name), costRewrite+when(s.declares(name), costDeclared)
-	switch op := operatorFunctions[folded]; {
-	case op != types.NoOp && op.Arity() == len(operands):
-		s.offerAll(into, s.derived(op, operands...), extra)
-	case emptyTests[folded] && len(operands) == 1:
-		s.offerAll(into, s.derived(types.Equal, s.derivedCall(lengthFunction, operands[0]), s.literal("0")), extra)
-	case indexers[folded] && len(operands) == 2:
-		s.index(into, operands[0], operands[1])
-	case folded == powerFunction && len(operands) == 2:
+	// A name that the context has may be a library's, for other types than these.
+	isOwn := s.context.Declares(name) && !slices.ContainsFunc(s.named(name), func(c callee) bool { return c.isLibrary })
+	s.idioms(into, name, operands, costRewrite+when(isOwn, costDeclared))
+	if wording.Fold(name) == powerFunction && len(operands) == 2 {
 		s.power(into, operands, costRewrite)
-	case folded == sliceFunction && len(operands) == 2 && operands[1].readings[0].Type == types.Int:
-		s.slice(into, operands[0], operands[1], nil)
+	}
+	if has := s.syntax.MacroName(types.Has); has != "" && len(operands) == 1 {
+		s.has(into, operands[0], misspelling(name, has)+when(style != ast.CallExpr, costCallStyle))
+	}
+	if r := operands[0].readings[0]; style != ast.CallExpr && r.cost < costShortened && r.Type.Field(name) == nil {
+		if reason := (*ast.Context)(s.context).SkipReason(r.Type, name); reason != "" {
+			s.obstacle = fmt.Sprintf("%s.%s was skipped, as %s", r.Type, name, reason)
+		}
+	}
+	if style != ast.FieldExpr || !s.syntax.Has(types.Collections) {
+		return
+	}
+	if !s.syntax.IsCEL() { // m.key for m["key"]
+		s.overloads(into, types.Index, []*phrase{operands[0].only((*types.Type).IsMap), s.exactly(s.quoted(name))}, costConversion+costNotation)
+	} else if r := operands[0].readings[0]; r.Kind == ast.ParamExpr && len(r.Type.Fields) > 0 { // self.spec.a, where self is the spec
+		s.offer(into, r.Expr, r.cost+costDelete)
 	}
 }
 
 // callNamed offers a call of the library's function of this name, if the context has it.
 func (s *scope) callNamed(into *phrase, name string, operands []*phrase, extra cost) {
 	for _, c := range s.named(name) {
-		if c.kind == ast.CallExpr && len(c.params) == len(operands) {
+		if (c.isLibrary || c.kind == ast.CallExpr) && len(c.params) == len(operands) {
 			s.inOrder(into, c, operands, extra)
-			if len(operands) == 2 && c.params[0] != c.params[1] { // 3 * "ab"
+			if len(operands) == 2 && c.params[0] != c.params[1] && !c.isGeneric() { // 3 * "ab"
 				s.inOrder(into, c, []*phrase{operands[1], operands[0]}, extra+costNotation)
 			}
 		}
@@ -119,12 +138,18 @@ func (s *scope) arguments(into *phrase, c callee, operands []*phrase, extra cost
 		}
 	case surplus == -1 && n <= maxRearranged:
 		for i := n; i >= 0; i-- {
-			s.inOrder(into, c, slices.Insert(slices.Clone(operands), i, s.hole), extra)
+			s.inOrder(into, c, slices.Insert(slices.Clone(operands), i, s.hole()), extra)
 		}
 	}
 }
 
 func (s *scope) inOrder(into *phrase, c callee, operands []*phrase, extra cost) {
+	if costOf(operands) < never && c.isGeneric() {
+		for _, instance := range instances(c, operands) {
+			s.inOrder(into, instance, operands, extra)
+		}
+		return
+	}
 	if least := costOf(operands); least >= never || !s.admits(into, c.result, least+extra) {
 		return
 	}
@@ -136,5 +161,27 @@ func (s *scope) inOrder(into *phrase, c callee, operands []*phrase, extra cost) 
 		}
 		choices[i] = s.as(p, c.params[i])
 	}
+	if at := int(when(c.kind == ast.MethodExpr, 1)); at < len(choices) {
+		choices[at] = s.checkedArguments(c, choices[at])
+	}
 	s.combine(into, c.result, extra, choices, func(args []*ast.Expr) *ast.Expr { return s.call(c, args...) })
+}
+
+// checkedArguments respells the literals that c could not read, such as the duration 1d, or else drops them.
+func (s *scope) checkedArguments(c callee, readings []reading) []reading {
+	if c.checks == literal.NoClass {
+		return readings
+	}
+	checked := &phrase{}
+	for _, r := range readings {
+		e := ast.Unparen(r.Expr)
+		if e.Kind != ast.LiteralExpr || c.checks.Check(s.syntax.Value(e.Text).Str()) == nil {
+			s.offer(checked, e, r.cost)
+		} else if text, _ := foreign.Respell(c.checks, s.syntax.Value(e.Text).Str()); text != "" {
+			s.offerLiteral(checked, s.quoted(text), r.cost+costNotation)
+		} else if c.checks == literal.Regex && c.cost == 0 && r.cost == 0 {
+			s.obstacle = "RE2 has no lookarounds and no backreferences, as in " + wording.Abbreviate(e.Text)
+		}
+	}
+	return checked.readings
 }

@@ -28,7 +28,7 @@ type Source struct {
 
 // NewSource reads a text, which need not parse.
 func NewSource(s *syntax.Syntax, text string) *Source {
-	source := &Source{syntax: s, text: text, tokens: lex(s, text)}
+	source := &Source{syntax: s, text: text, tokens: newLexer(s, text).lex()}
 	for _, t := range source.tokens[:len(source.tokens)-1] {
 		word := text[t.start:t.end]
 		if t.kind == nameToken {
@@ -45,18 +45,26 @@ func (s *Source) Changes(lexemes []string) (changes []Change) {
 	for _, match := range append(commonSubsequence(s.words, lexemes), [2]int{len(s.words), len(lexemes)}) {
 		if match[0]-i == match[1]-j { // each token has its own counterpart
 			for ; i < match[0]; i, j = i+1, j+1 {
-				changes = append(changes, s.change(i, i+1, lexemes[j:j+1]))
+				changes = append(changes, s.change(i, i+1, s.syntax.Format(lexemes[j:j+1], syntax.Natural)))
 			}
 		} else {
-			changes = append(changes, s.change(i, match[0], lexemes[j:match[1]]))
+			changes = append(changes, s.change(i, match[0], s.spelled(lexemes, j, match[1])))
 		}
 		i, j = match[0]+1, match[1]+1
 	}
 	return slices.DeleteFunc(changes, func(c Change) bool { return c.From == c.To })
 }
 
+// spelled gives lexemes[from:to]. A type's brackets are spaced by what comes before them.
+func (s *Source) spelled(lexemes []string, from, to int) string {
+	if h := s.syntax.Header; h != nil && from < slices.Index(lexemes, h.Equals) {
+		return s.syntax.FormatPart(lexemes, from, to)
+	}
+	return s.syntax.Format(lexemes[from:to], syntax.Natural)
+}
+
 // change replaces tokens[from:to].
-func (s *Source) change(from, to int, lexemes []string) Change {
+func (s *Source) change(from, to int, replacement string) Change {
 	start, end := s.tokens[from].start, s.tokens[from].start
 	if to > from {
 		end = s.tokens[to-1].end
@@ -65,7 +73,7 @@ func (s *Source) change(from, to int, lexemes []string) Change {
 	line := before[strings.LastIndexByte(before, '\n')+1:]
 	return Change{
 		Line: strings.Count(before, "\n") + 1, Column: utf8.RuneCountInString(line) + 1,
-		From: s.text[start:end], To: s.syntax.Format(lexemes, syntax.Natural),
+		From: s.text[start:end], To: replacement,
 	}
 }
 

@@ -21,7 +21,7 @@ const (
 	costUnused     cost = 45 // any name for a parameter that the body leaves out
 	costRepeated   cost = 28 // the same, for a parameter that the body has elsewhere too
 	costOtherName  cost = 90
-	costNoReceiver cost = 30 // total for o.total
+	costNoReceiver cost = 30 // total for o.total, and for each field that is left out on the way
 )
 
 // Types.

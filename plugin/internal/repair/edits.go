@@ -3,10 +3,13 @@
 package repair
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
+	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/foreign"
 )
 
 // sensesOf lists the words that a token may be.
@@ -24,8 +27,11 @@ func (p *parser) sensesOf(t token) (senses []sense) {
 	if p.prefix[lower] != nil || p.infix[lower] != nil {
 		add(lower, costCase+extra)
 	}
-	if op := foreignOperators[lower]; op != types.NoOp && lower != "not" {
-		add(p.syntax.Operator(op), costNotation+extra)
+	if ours, _ := foreign.Operator(lower); ours != "" && lower != "not" && (ours != lower || !slices.Contains(p.words, lower)) {
+		add(p.syntax.Operator(cmp.Or(syntax.Std().Infix(ours), syntax.Std().Prefix(ours)).Op), costNotation+extra)
+	}
+	if foreign.Set("<< >> .. ??").Has(t.text) {
+		add(t.text[:1], costDoubled)
 	}
 	for _, word := range p.words {
 		switch {
@@ -49,7 +55,7 @@ func (p *parser) deletion(t token) cost {
 	switch {
 	case p.at > 0 && p.tokens[p.at-1].text == t.text:
 		return costDoubled
-	case fillers[t.text], branchEnders[t.text] && !p.scope.isValue(t.text):
+	case fillers.Has(t.text), branchEnders.Has(t.text) && !p.scope.isValue(t.text):
 		return costNotation
 	case t.isOperand():
 		return costDelete
@@ -70,6 +76,10 @@ func (p *parser) step(s state, inserted int) {
 	taken := p.take(s, t, p.senses, p.keep)
 	again := func(next state) { p.step(next, inserted+1) }
 	switch awaited := s.awaited(); {
+	case awaited == variableWord:
+		if name := p.unboundName(); name != "" && (!taken || p.tokens[p.at+1].text != p.syntax.Punctuation.Comma) {
+			p.step(p.bind(s.plus(costInsert-when(t.text != p.syntax.Punctuation.Comma, costInsert/2)), name), inserted)
+		}
 	case awaited != "":
 		if !taken {
 			p.supply(s, awaited, t, func(next state) { p.step(next, inserted) })
@@ -80,8 +90,8 @@ func (p *parser) step(s state, inserted int) {
 			p.join(s, t, again)
 		}
 	case !taken && !p.startsOperand(t):
-		if inserted < maxInsertions || t.kind == endToken {
-			again(state{s.top, p.scope.hole, s.cost + p.scope.hole.cost()})
+		if p.scope.bound = s.bound(); inserted < maxInsertions || t.kind == endToken {
+			again(state{s.top, p.scope.hole(), s.cost + p.scope.hole().cost()})
 		}
 	case inserted < maxInsertions && (s.top == nil || s.top.form != p.dot):
 		for _, f := range p.lacking[p.at] {
@@ -92,7 +102,10 @@ func (p *parser) step(s state, inserted int) {
 	}
 }
 
-func (p *parser) startsOperand(t token) bool { return t.isOperand() || p.prefix[t.text] != nil }
+// startsOperand is false for a brace, which more often starts a branch than a map.
+func (p *parser) startsOperand(t token) bool {
+	return t.isOperand() || p.prefix[t.text] != nil && t.text != p.syntax.Punctuation.MapOpen
+}
 
 // supply inserts the word that the top frame waits for.
 func (p *parser) supply(s state, word string, t token, then func(state)) {
@@ -103,9 +116,12 @@ func (p *parser) supply(s state, word string, t token, then func(state)) {
 		// Other languages write `else if`, `if (c) a else b` and `if c then a else b`.
 		f.unpaired = true
 		if previous := p.tokens[max(p.at-1, 0)].text; previous == p.elseWord && (s.top.unpaired || t.text == f.form.parts[0]) {
-			c = costNotation
+			own := p.syntax.Form(types.Conditional)
+			c = when(own == nil || own.ChainsAfter == "" || t.text != own.Word, costNotation)
+		} else if f.form.cost > 0 {
+			c = costNamed // the form is foreign as it is
 		}
-		if branchOpeners[t.text] {
+		if branchOpeners.Has(t.text) {
 			if next, ok := p.push(f, s.cost+costNotation); ok {
 				p.keep(next)
 			}
@@ -133,7 +149,7 @@ func (p *parser) close(s state, t token, taken bool, then func(state)) {
 	}
 	// A closing bracket may be missing anywhere, but any other word only where the parse is stuck.
 	word, isBranch := f.closing(), f.form.op == types.Conditional
-	mayStart := isOpener(word) && p.prefix[t.text] != nil // as the sign does in `if n < 0 -1 }`
+	mayStart := isOpener(word) && !t.isOperand() && p.startsOperand(t) // as the sign does in `if n < 0 -1 }`
 	if taken && !mayStart && !p.endsChain(s) && (!isCloser(word) || f.unpaired || isBranch && t.text == word) {
 		return
 	}
@@ -146,7 +162,7 @@ func (p *parser) close(s state, t token, taken bool, then func(state)) {
 // endsChain reports whether s has just read the last conditional of an `else if`.
 // An operator after that applies to the whole chain.
 func (p *parser) endsChain(s state) bool {
-	return s.top != nil && s.top.unpaired && s.top.at == len(s.top.form.parts)-2 && s.operand.form == p.conditional
+	return s.top != nil && s.top.unpaired && s.top.at == len(s.top.form.parts)-2 && (s.operand.form == p.conditional || s.operand.form == p.chained)
 }
 
 // join inserts what may be missing between two operands.
@@ -156,6 +172,9 @@ func (p *parser) join(s state, t token, then func(state)) {
 	if t.kind == nameToken {
 		p.word(s.plus(costInsert), marks.Dot, then)
 	}
+	if p.syntax.Infix("?") != nil {
+		p.word(s.plus(costInsert+costNotation), "?", then)
+	}
 	previous := p.tokens[max(p.at-1, 0)]
 	for _, f := range p.binary {
 		c := costMissing + 3
@@ -164,6 +183,10 @@ func (p *parser) join(s state, t token, then func(state)) {
 			c = costMissing + 1 - when(previous.end == t.start && p.syntax.IsLiteral(previous.text) || t.text == marks.Open, costDoubled)
 		case types.Add, types.And, types.Equal:
 			c = costMissing
+		case types.Index:
+			c = costInsert
+		case types.OptionalIndex:
+			continue
 		}
 		if p.rank(s, p.at)+c <= p.best+beamMargin {
 			p.begin(s.plus(c), f, then)

@@ -14,6 +14,9 @@ import (
 // notIn is the one word that tidy makes of two.
 const notIn = "not in"
 
+// variableWord stands in a form for the name that a macro binds.
+const variableWord = "a name"
+
 // A form is a sequence of words and operands.
 type form struct {
 	parts []string // "" for an operand
@@ -32,6 +35,18 @@ type form struct {
 
 func (f *form) isInfix() bool { return f.parts[0] == "" }
 
+// mostOperands bounds a form whose operands repeat.
+func (f *form) mostOperands() int {
+	const maxElements = 2048
+	switch f.style {
+	case ast.BinderExpr:
+		return 3 // with the receiver and the variable, and before the last
+	case ast.ListExpr, ast.MapExpr:
+		return maxElements
+	}
+	return maxParams
+}
+
 // word is the first word.
 func (f *form) word() string { return f.parts[when(f.isInfix(), 1)] }
 
@@ -42,7 +57,9 @@ type forms struct {
 	count         uint64
 
 	group, implied, call, method, field, dot *form
-	conditional                              *form // nil unless it starts with a word, as if does
+	list, entries, macro                     *form // nil if the syntax has no collections
+	conditional                              *form // one that starts with a word, as if does
+	chained                                  *form // the same, where the last branch has no brackets
 	elseWord                                 string
 }
 
@@ -75,8 +92,12 @@ func newForms(s *scope) *forms {
 	tightest := 10 * wide.Primary()
 	t.words = []string{marks.Open, marks.Comma, marks.Close}
 	for _, own := range wide.Forms {
+		if own.Op >= types.Index && !s.syntax.Has(types.Collections) {
+			continue
+		}
 		associativity := wide.Levels[own.Precedence].Associativity
 		f := form{op: own.Op, level: 10 * own.Precedence, toRight: associativity == syntax.Right, isComparison: associativity == syntax.NonAssociative}
+		f.isComparison = f.isComparison || own.Op.Arity() == 2 && own.Op.Gives(types.Bool)
 		for _, part := range own.Parts {
 			if f.parts = append(f.parts, part.Word); part.Word != "" && !slices.Contains(t.words, part.Word) {
 				t.words = append(t.words, part.Word)
@@ -99,12 +120,20 @@ func newForms(s *scope) *forms {
 	t.method = t.number(form{parts: list, style: ast.MethodExpr})
 	t.field = t.number(form{style: ast.FieldExpr})
 	t.dot = t.number(form{parts: []string{"", marks.Dot, ""}})
+	if s.syntax.Has(types.Collections) {
+		t.list = t.add(form{parts: []string{marks.ListOpen, "", marks.ListClose}, style: ast.ListExpr})
+		t.entries = t.add(form{parts: []string{marks.MapOpen, "", marks.Colon, "", marks.MapClose}, style: ast.MapExpr})
+		t.macro = t.number(form{parts: []string{marks.Open, variableWord, marks.Comma, "", marks.Close}, style: ast.BinderExpr})
+		// A tuple or a set stands for a list.
+		t.add(form{parts: []string{marks.Open, "", marks.Comma, "", marks.Close}, style: ast.ListExpr, cost: costNamed})
+		t.add(form{parts: []string{marks.MapOpen, "", marks.Comma, "", marks.MapClose}, style: ast.ListExpr, cost: costNamed})
+	}
 	t.addForeign(s, tightest)
 	return t
 }
 
 func (t *forms) addConditional(f form) {
-	t.conditional = t.add(f)
+	t.conditional, t.chained = t.add(f), t.number(f)
 	for _, part := range f.parts[1:] {
 		if part != "" && !isOpener(part) && !isCloser(part) {
 			t.elseWord = part
@@ -135,6 +164,13 @@ func (t *forms) addForeign(s *scope, tightest int) {
 	add(form{parts: pattern("+ _"), level: tightest - 5, read: func(into *phrase, o []*phrase) { s.offerAll(into, o[0], costDoubled) }})
 	if s.syntax.Widest().Infix("?") == nil {
 		add(form{parts: pattern("_ ? _ : _"), op: types.Conditional, level: loosest, toRight: true})
+	} else if t.conditional == nil {
+		t.addConditional(form{parts: pattern("if _ { _ } else { _ }"), op: types.Conditional, level: tightest, cost: costNotation})
+		for _, text := range []string{"if _ then _", "if _ : _", "if _ { _ }", "_ ? _"} { // a rule with no else holds where it does not apply
+			add(form{parts: pattern(text), level: loosest, toRight: true, cost: costInsert + costNeedless, read: func(into *phrase, o []*phrase) {
+				s.conditional(into, []*phrase{o[0], o[1], s.exactly(s.syntax.Literals.True)}, false, text[0] != '_')
+			}})
+		}
 	}
 	add(form{parts: pattern("_ if _ else _"), level: loosest, toRight: true, read: func(into *phrase, o []*phrase) {
 		s.operation(into, types.Conditional, []*phrase{o[1], o[0], o[2]})
@@ -142,19 +178,31 @@ func (t *forms) addForeign(s *scope, tightest int) {
 	for _, word := range []string{"**", "^"} {
 		add(form{parts: []string{"", word, ""}, level: tightest - 2, toRight: true, read: func(into *phrase, o []*phrase) { s.power(into, o, 0) }})
 	}
-	contains := func(o []*phrase) *phrase { return s.derivedCall(containsFunction, o[1], o[0]) }
-	add(form{parts: pattern("_ in _"), level: comparison, read: func(into *phrase, o []*phrase) { s.offerAll(into, contains(o), 0) }})
-	add(form{parts: []string{"", notIn, ""}, level: comparison, read: func(into *phrase, o []*phrase) {
-		s.offerAll(into, s.derived(types.Not, contains(o)), 0)
-	}})
-	for _, name := range []string{containsFunction, "startsWith", "endsWith"} {
-		add(form{parts: []string{"", name, ""}, level: comparison + 5, read: func(into *phrase, o []*phrase) { s.callNamed(into, name, o, costRewrite) }})
+	idiom := func(word, name string, level int, c cost) {
+		add(form{parts: []string{"", word, ""}, level: level, cost: c, read: func(into *phrase, o []*phrase) { s.otherOperator(into, name, o) }})
 	}
+	for _, word := range []string{"contains", "startsWith", "endsWith", "matches", "=~", "!~", "??"} {
+		idiom(word, word, comparison+5, costNotation+costRewrite)
+	}
+	for _, word := range []string{"&", "<<", ">>"} {
+		idiom(word, word, comparison+7, costDoubled)
+	}
+	for _, word := range []string{"implies", "=>", "->", "==>"} {
+		idiom(word, "implies", loosest, costNotation-1)
+	}
+	if t.infix["in"] == nil {
+		idiom("in", "in", comparison, costNotation)
+	}
+	add(form{parts: []string{"", notIn, ""}, level: comparison, read: func(into *phrase, o []*phrase) {
+		s.offerAll(into, s.derived(types.Not, s.derived(types.In, o...)), 0)
+	}})
 	index := func(text string, read func(*phrase, []*phrase)) {
 		add(form{parts: pattern(text), level: tightest, read: read})
 	}
 	index("_ [ _ : _ ]", func(into *phrase, o []*phrase) { s.slice(into, o[0], o[1], o[2]) })
 	index("_ [ : _ ]", func(into *phrase, o []*phrase) { s.slice(into, o[0], nil, o[1]) })
 	index("_ [ _ : ]", func(into *phrase, o []*phrase) { s.slice(into, o[0], o[1], nil) })
-	index("_ [ _ ]", func(into *phrase, o []*phrase) { s.index(into, o[0], o[1]) })
+	if t.list == nil {
+		index("_ [ _ ]", func(into *phrase, o []*phrase) { s.index(into, o[0], o[1]) })
+	}
 }

@@ -10,8 +10,10 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/foreign"
 	"github.com/guided/guided/internal/wording"
 )
 
@@ -24,6 +26,8 @@ type signature struct {
 	result *types.Type
 	// resultCost is that of another result type. It is never where the syntax has no header.
 	resultCost cost
+	// bare has the parameters whose type is List or Map, with nothing about the elements.
+	bare map[string]types.Kind
 }
 
 type headerReader struct {
@@ -31,16 +35,21 @@ type headerReader struct {
 	header   *syntax.Header
 	tokens   []token
 	declared []types.Param
+	bare     map[string]types.Kind
 }
 
 // readHeader returns the signature and the tokens of the body, or false if it sees no signature.
 func readHeader(c *grammar.Context, tokens []token) (signature, []token, bool) {
 	h := c.Syntax().Header
 	if h == nil {
-		return signature{result: c.Result, resultCost: never}, tokens, true
+		s := signature{params: slices.Clip(c.Params), result: c.Result, resultCost: never}
+		if s.result == types.Unknown {
+			s.result = nil
+		}
+		return s, tokens, true
 	}
-	r := &headerReader{context: c, header: h, tokens: tokens}
-	s := signature{resultCost: costResult}
+	r := &headerReader{context: c, header: h, tokens: tokens, bare: map[string]types.Kind{}}
+	s := signature{resultCost: costResult, bare: r.bare}
 	if t := r.typeOf(r.at(0).text, costSynonym); t != nil && r.at(1).kind == nameToken { // as in C
 		s.result = t
 		r.advance()
@@ -60,9 +69,9 @@ func readHeader(c *grammar.Context, tokens []token) (signature, []token, bool) {
 	}
 	r.declared = s.params
 	s.result = cmp.Or(r.result(), s.result)
-	r.skip(func(text string) bool { return text == h.Equals || text == h.Colon || arrows[text] })
-	if r.at(0).text == "=!" { // the lexer took these for one operator
-		r.tokens[0].text, r.tokens[0].start = "!", r.tokens[0].start+1
+	r.skip(func(text string) bool { return text == h.Equals || text == h.Colon || arrows.Has(text) })
+	if s.result != nil && s.result.IsMap() && (textAt(r.tokens, 1) == "}" || textAt(r.tokens, 2) == ":") {
+		return s, r.tokens, true
 	}
 	return s, withoutBlock(r.tokens), true
 }
@@ -87,10 +96,11 @@ func (r *headerReader) name() string {
 	var words []string
 	hadKeyword := false
 	for t := r.at(0); t.kind == nameToken || t.text == r.header.Keyword; t = r.at(0) {
+		isForeign := t.text != r.header.Keyword && (foreign.FunctionWords.Has(t.text) || foreign.Modifiers.Has(t.text))
 		isKeyword := t.text == r.header.Keyword || r.at(1).kind == nameToken && !hadKeyword &&
-			(functionWords[t.text] || len(t.text) > 1 && misspelling(t.text, r.header.Keyword) < costShortened)
+			(isForeign || len(t.text) > 1 && misspelling(t.text, r.header.Keyword) < costShortened)
 		if isKeyword {
-			hadKeyword = hadKeyword || !functionWords[t.text]
+			hadKeyword = hadKeyword || !isForeign
 		} else if len(words) > 0 && r.at(1).text == r.header.Colon {
 			break // a parameter, with no bracket before it
 		} else if len(words) == 0 || words[len(words)-1] != t.text {
@@ -164,6 +174,9 @@ func (r *headerReader) params() (params []types.Param) {
 			if first := r.typeOf(p.Name, costSynonym); !hasColon && first != nil && r.typeOf(next.text, costSynonym) == nil {
 				p = types.Param{Name: next.text, Type: first} // as in C
 			}
+			if kind := r.bareKind(next.text); kind != types.Plain {
+				r.bare[p.Name] = kind
+			}
 			r.advance()
 			r.skip(func(text string) bool { return text == next.text || text == "?" })
 			for ; sharesType > 0 && !hasColon; sharesType-- {
@@ -186,11 +199,11 @@ func (r *headerReader) params() (params []types.Param) {
 func (r *headerReader) result() (found *types.Type) {
 	const reach = 6 // tokens
 	h := r.header
-	isEnd := func(t token) bool { return t.text == h.Equals || t.text == "{" || t.text == "=!" }
+	isEnd := func(t token) bool { return t.text == h.Equals || t.text == "{" }
 	if r.at(0).text == h.Equals && r.at(2).text == h.Equals && r.typeOf(r.at(1).text, costCase) != nil {
 		r.advance()
 	}
-	isMarked := r.skip(func(text string) bool { return text == h.Colon || text == ";" || arrows[text] })
+	isMarked := r.skip(func(text string) bool { return text == h.Colon || text == ";" || arrows.Has(text) })
 	// Where the header's end is in sight, all before it is the type and stray keys.
 	end := slices.IndexFunc(r.tokens[:min(reach, len(r.tokens))], isEnd)
 	if end >= 0 && !slices.ContainsFunc(r.tokens[:end], r.isOfBody) {
@@ -203,7 +216,7 @@ func (r *headerReader) result() (found *types.Type) {
 		return found
 	}
 	name := r.at(0)
-	if next := r.at(1).text; next == h.Colon || arrows[next] && next != "==" || isMarked && isCapitalized(name.text) {
+	if next := r.at(1).text; next == h.Colon || arrows.Has(next) && next != "==" || isMarked && isCapitalized(name.text) {
 		found = r.typeOf(name.text, never-1)
 	} else {
 		found = r.typeOf(name.text, costSynonym)
@@ -224,9 +237,16 @@ func (r *headerReader) typeOf(written string, most cost) (found *types.Type) {
 	if t := r.context.Type(written); t != nil {
 		return t
 	}
+	if strings.Index(written, syntax.TypeOpen) > 0 && strings.HasSuffix(written, syntax.TypeClose) {
+		found, _ = ast.ResolveType(r.context.Syntax(), written, func(name string) *types.Type { return r.typeOf(name, never-1) })
+		return found
+	}
+	if r.bareKind(written) != types.Plain {
+		return nil
+	}
 	for _, t := range r.context.Types {
 		c := misspelling(written, t.Name)
-		if foreignTypes[wording.Fold(written)] == t {
+		if wording.IsForeignType(written, t.Name) {
 			c = min(c, costSynonym)
 		}
 		if c <= most {
@@ -234,6 +254,15 @@ func (r *headerReader) typeOf(written string, most cost) (found *types.Type) {
 		}
 	}
 	return found
+}
+
+// bareKind is that of a collection's type which is written without its elements, and else Plain.
+func (r *headerReader) bareKind(written string) types.Kind {
+	isNear := func(t *types.Type) bool { return misspelling(written, t.Name) < costTwoTypos-4 }
+	if !r.context.Syntax().Has(types.Collections) || slices.ContainsFunc(r.context.Types, isNear) {
+		return types.Plain
+	}
+	return types.KindNamed(foreign.Constructor(written))
 }
 
 // withoutBlock drops braces around a whole body.

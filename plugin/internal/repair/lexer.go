@@ -1,18 +1,12 @@
-// A lexer that takes anything. It reads the strings, numbers, symbols and comments
-// of other languages itself, and leaves the rest to the syntax's scanner.
+// The tokens of a broken text: those of package foreign, with each literal as the syntax spells it.
 
 package repair
 
 import (
-	"cmp"
-	"math"
-	"strconv"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/guided/guided/grammar/syntax"
-	"github.com/guided/guided/internal/lazy"
-	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/internal/foreign"
 )
 
 type tokenKind uint8
@@ -34,17 +28,10 @@ type token struct {
 
 func (t token) isOperand() bool { return t.kind == nameToken || t.kind == literalToken }
 
-var (
-	blank          = lazy.Regexp(`^(?:[\s\pZ\x{85}\x{200b}\x{2060}\x{feff}\v]|//[^\r\n]*)+`)
-	foreignComment = lazy.Regexp(`^(?:/\*(?s:.*?)\*/|# [^\r\n]*)`)
-	foreignNumber  = lazy.Regexp(`^(?:0[xX][0-9a-fA-F_]+|0[bB][01_]+|0[oO][0-7_]+|(?:\d+(?:_\d+)*(?:\.\d+(?:_\d+)*|\.\B)?|\.\d+)(?:[eE][-+]?\d+)?(?:[fFdDlL]\b)?)`)
-)
-
 const (
 	maxTokens  = 8192
-	maxMends   = 64   // of missing quotes
-	quoteReach = 80   // bytes, within which a missing quote is looked for
-	maxComment = 4096 // bytes of a foreign one
+	maxMends   = 64 // of missing quotes
+	quoteReach = 80 // bytes, within which a missing quote is looked for
 )
 
 // leastIntDigits is too large for an Int literal, though with a minus sign it is an Int.
@@ -53,11 +40,18 @@ const leastIntDigits = "9223372036854775808"
 type lexer struct {
 	syntax *syntax.Syntax
 	source string
+	quote  string // for a new string: the kind that the source has first
+}
+
+func newLexer(s *syntax.Syntax, source string) lexer {
+	if first := strings.IndexAny(source, `"'`); s.IsCEL() && (first < 0 || source[first] == '\'') {
+		return lexer{s, source, "'"}
+	}
+	return lexer{s, source, `"`}
 }
 
 // lex ends with an endToken. Past maxTokens, all the rest is one token.
-func lex(s *syntax.Syntax, source string) []token {
-	l := lexer{s, source}
+func (l lexer) lex() []token {
 	var tokens []token
 	for at, mends := 0, 0; ; {
 		t := l.next(at)
@@ -65,7 +59,9 @@ func lex(s *syntax.Syntax, source string) []token {
 		case t.kind == endToken:
 			return append(tokens, token{kind: endToken, start: at, end: at})
 		case len(tokens) == maxTokens:
-			t.end = len(source)
+			t.end = len(l.source)
+		case foreign.EndsType(t.text, func(back int) string { return textAt(tokens, len(tokens)-back) }):
+			t.text, t.end = t.text[:1], t.start+1
 		case l.isString(t) && mends < maxMends && l.lacksQuote(tokens, t):
 			tokens, t = l.mendQuotes(tokens, t)
 			mends++
@@ -74,112 +70,81 @@ func lex(s *syntax.Syntax, source string) []token {
 	}
 }
 
+func textAt(tokens []token, i int) string {
+	if 0 <= i && i < len(tokens) {
+		return tokens[i].text
+	}
+	return ""
+}
+
 func (l lexer) next(at int) token {
-	at += len(blank().FindString(l.source[at:]))
-	rest := l.source[at:]
-	if rest == "" {
-		return token{kind: endToken, start: at, end: at}
+	read := foreign.Lexer{Comments: true}.Next(l.source, at)
+	if read.Kind == foreign.Symbol && strings.Contains(foreign.Quotes, read.Raw) { // a string that does not end
+		end := foreign.LineEnd(l.source, read.End())
+		return l.text(read.Offset, read.End(), end, end)
 	}
-	if comment := foreignComment().FindString(rest[:min(maxComment, len(rest))]); comment != "" {
-		return token{kind: commentToken, start: at, end: at + len(comment)}
-	}
-	first, size := utf8.DecodeRuneInString(rest)
-	if strings.ContainsRune(quotes, first) {
-		return l.quoted(at, first, size)
-	}
-	if number := foreignNumber().FindString(rest); number != "" {
-		return l.number(at, number)
-	}
-	for _, symbol := range foreignSymbols {
-		if strings.HasPrefix(rest, symbol) {
-			return token{text: symbol, start: at, end: at + len(symbol)}
+	if isLiteral := read.Kind == foreign.Number || read.Kind == foreign.String; isLiteral && l.syntax.LiteralType(read.Raw) == nil && read.Raw != leastIntDigits {
+		read.Text, _ = read.LiteralIn(l.syntax.Literals.Dialect)
+		if read.Kind == foreign.Number && l.syntax.LiteralType(read.Text) == nil {
+			read.Text += ".0" // too large for an Int
+		}
+		if read.Text == "" {
+			return l.text(read.Offset, read.Offset+1, read.End()-1, read.End())
+		} else if l.syntax.LiteralType(read.Text) == nil {
+			read.Kind, read.Text = foreign.Symbol, read.Raw
 		}
 	}
-	scanner, _ := l.syntax.NewScanner(rest, len(rest))
-	scanned, _ := scanner.Scan() // a stray character is a token too
-	t := token{text: cmp.Or(lookalikes[scanned.Text], scanned.Text), start: at, end: len(l.source) - len(scanner.Rest())}
-	if l.syntax.IsBool(t.text) {
+	return l.own(read)
+}
+
+func (l lexer) own(read foreign.Token) token {
+	t := token{text: read.Text, start: read.Offset, end: read.End(), implied: read.Implied}
+	switch {
+	case read.Kind == 0:
+		t.kind = endToken
+	case read.Kind == foreign.Comment:
+		t.kind = commentToken
+	case read.Kind == foreign.Number || read.Kind == foreign.String || l.syntax.IsBool(t.text) || t.text == l.syntax.Literals.Null:
 		t.kind = literalToken
-	} else if l.syntax.IsName(t.text) {
+	case l.syntax.IsName(t.text):
 		t.kind = nameToken
 	}
 	return t
 }
 
-func (l lexer) number(at int, written string) token {
-	t := token{kind: literalToken, text: written, start: at, end: at + len(written)}
-	if l.syntax.LiteralType(written) != nil || written == leastIntDigits {
-		return t
-	}
-	digits, base := strings.ReplaceAll(written, "_", ""), 0
-	if !strings.ContainsAny(digits, "xXbBoO") {
-		digits, base = strings.TrimRight(digits, "lL"), 10
-	}
-	if n, err := strconv.ParseInt(digits, base, 64); err == nil {
-		t.text = strconv.FormatInt(n, 10)
-	} else if x, err := strconv.ParseFloat(strings.TrimRight(digits, "fFdD"), 64); err == nil {
-		t.text = floatLiteral(x)
-	} else {
-		t.kind = symbolToken
-	}
-	return t
-}
-
-func floatLiteral(x float64) string {
-	if x == math.Trunc(x) {
-		return strconv.FormatFloat(x, 'f', 1, 64)
-	}
-	return strconv.FormatFloat(x, 'f', -1, 64)
-}
-
-// quoted reads up to the matching quote, or else to the end of the line.
-func (l lexer) quoted(at int, opening rune, size int) token {
-	matching := string(opening)
-	if opening >= utf8.RuneSelf {
-		matching = "\"“”»"
-		if strings.ContainsRune("‘’", opening) {
-			matching = "'‘’"
+// rewritten passes tokens, but for the endToken, through a rewriting of package foreign.
+func (l lexer) rewritten(tokens []token, rewrite func([]foreign.Token) []foreign.Token) (out []token) {
+	read := make([]foreign.Token, len(tokens)-1)
+	for i, t := range tokens[:len(read)] {
+		read[i] = foreign.Token{Kind: foreign.Symbol, Raw: l.source[t.start:t.end], Text: t.text, Offset: t.start, Implied: t.implied}
+		if t.kind == literalToken {
+			read[i].Kind = foreign.String
+		} else if t.kind == nameToken || l.syntax.Header != nil && t.text == l.syntax.Header.Keyword {
+			read[i].Kind = foreign.Word
 		}
 	}
-	end, escaped := len(l.source), false
-	for i, r := range l.source[at+size:] {
-		if i += at + size; r == '\n' || r == '\r' {
-			end = i
-			break
-		} else if !escaped && strings.ContainsRune(matching, r) {
-			return l.text(at, at+size, i, i+utf8.RuneLen(r))
+	for _, t := range rewrite(read) {
+		out = append(out, l.own(t))
+		if t.Kind == foreign.Word && strings.HasSuffix(t.Text, syntax.TypeClose) {
+			out[len(out)-1].kind = nameToken
 		}
-		escaped = !escaped && r == '\\'
 	}
-	return l.text(at, at+size, end, end)
+	return append(out, tokens[len(read)])
 }
 
 // text makes a string of source[from:to], which was written as source[start:end].
 func (l lexer) text(start, from, to, end int) token {
-	t := token{kind: literalToken, text: l.source[start:end], start: start, end: end}
-	if l.syntax.IsLiteral(t.text) && l.syntax.LiteralType(t.text) != nil && from > start {
-		return t
-	}
-	var value strings.Builder
-	for rest := l.source[from:to]; rest != ""; {
-		r, _, tail, err := strconv.UnquoteChar(rest, 0)
-		if err != nil { // an escaped quote, or a backslash that was meant as one
-			if len(rest) > 1 && (rest[1] == '"' || rest[1] == '\'') {
-				rest = rest[1:]
-			}
-			r, tail = rune(rest[0]), rest[1:]
-		}
-		value.WriteRune(r)
-		rest = tail
-	}
-	t.text = literal.Quote(value.String())
-	return t
+	value, _ := foreign.Unescape(l.source[from:to])
+	return token{kind: literalToken, text: foreign.Quote(value, l.quote), start: start, end: end}
 }
 
-func (l lexer) isString(t token) bool { return t.kind == literalToken && t.text[0] == '"' }
+func (l lexer) isString(t token) bool {
+	return t.kind == literalToken && strings.ContainsAny(t.text[len(t.text)-1:], `"'`)
+}
 
 // isValue is isOperand, less the words of other languages.
 func (t token) isValue() bool {
 	word := strings.ToLower(t.text)
-	return t.isOperand() && foreignOperators[word] == 0 && !fillers[word] && !branchOpeners[word] && word != "in"
+	operator, _ := foreign.Operator(word)
+	return t.isOperand() && operator == "" && !fillers.Has(word) && !branchOpeners.Has(word) && !foreign.Set("in if else for").Has(word)
 }

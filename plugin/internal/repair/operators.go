@@ -4,7 +4,6 @@ package repair
 
 import (
 	"slices"
-	"strconv"
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/types"
@@ -13,8 +12,19 @@ import (
 // operation reads an operator of the syntax. If its operands do not fit, it tries what else may be meant.
 func (s *scope) operation(into *phrase, op types.Op, operands []*phrase) {
 	s.overloads(into, op, operands, 0)
+	if op == types.Index {
+		s.key(into, operands[0], operands[1], 0)
+	}
 	if into.cost() <= costOf(operands) || op == types.Conditional {
 		return
+	}
+	switch op {
+	case types.Index:
+		s.index(into, operands[0], operands[1])
+	case types.Equal, types.NotEqual:
+		s.nullTest(into, op, operands)
+	case types.In, types.Add:
+		s.idioms(into, s.syntax.Operator(op), operands, costRewrite+when(op == types.Add, costRewrite))
 	}
 	if op == types.Or || op == types.And {
 		s.distribute(into, op, operands[0], operands[1])
@@ -26,13 +36,15 @@ func (s *scope) operation(into *phrase, op types.Op, operands []*phrase) {
 		}
 	}
 	for _, name := range standIns[op] {
-		s.callNamed(into, name, operands, costRewrite)
+		if op != types.Add || name != "concat" || !s.syntax.Has(types.Collections) { // there, + joins texts itself
+			s.callNamed(into, name, operands, costRewrite)
+		}
 	}
 	if into.cost() < costOf(operands)+costOperator {
 		return
 	}
 	for _, f := range s.syntax.Forms {
-		if f.Op != op && f.Op != types.Group && f.Op.Arity() == len(operands) {
+		if f.Op != op && f.Op != types.Group && f.Op < types.Index && f.Op.Arity() == len(operands) {
 			s.overloads(into, f.Op, operands, costOperator-when(likeOperators[op] == f.Op, costOperator-costReplace))
 		}
 	}
@@ -59,33 +71,69 @@ func (s *scope) overloads(into *phrase, op types.Op, operands []*phrase, extra c
 	}
 	var candidates []*types.Type
 	for i, p := range operands {
-		if op != types.Conditional || i > 0 {
+		if (op != types.Conditional && op != types.In || i > 0) && (op != types.Index && op != types.OptionalIndex || i == 0) {
 			candidates = append(candidates, p.types()...)
 		}
 	}
 	candidates = append(candidates, types.Int, types.Float, types.Bool)
 	for i, t := range candidates {
-		overload := f.Overload(t)
 		isOwn := i < len(candidates)-3
-		if overload == nil || slices.Index(candidates, t) < i || !isOwn && overload.On == nil {
+		if slices.Index(candidates, t) < i || f.Only != nil && f.Only != t || t == types.Null {
 			continue
 		}
-		result := overload.Instantiate(overload.Result, t)
-		if !s.admits(into, result, extra+costOf(operands)) {
-			continue
+		for _, o := range op.Overloads() {
+			if o.Takes(t) && s.syntax.Has(o.Feature) && (isOwn || o.On != nil && o.Operands[0] == types.T && o.Feature != types.MixedOrder) {
+				s.overload(into, op, &o, t, operands, extra)
+			}
 		}
-		choices := make([][]reading, len(operands))
-		for i, p := range operands {
-			choices[i] = s.as(p, overload.Instantiate(overload.Operands[i], t))
+	}
+	if op == types.In { // anything may be looked for in [] and {}
+		for _, r := range operands[1].readings {
+			if r.Type.IsBottom() && r.Type != types.Null {
+				s.offer(into, s.apply(op, types.Bool, operands[0].readings[0].Expr, r.Expr), extra+operands[0].cost()+r.cost)
+			}
 		}
-		if len(operands) == 2 && t.Base != nil {
+	}
+}
+
+func (s *scope) overload(into *phrase, op types.Op, o *types.Overload, t *types.Type, operands []*phrase, extra cost) {
+	result := o.Instantiate(o.Result, t)
+	if result == types.Nothing || !s.admits(into, result, extra+costOf(operands)) {
+		return
+	}
+	choices := make([][]reading, len(operands))
+	for i, p := range operands {
+		wanted := o.Instantiate(o.Operands[i], t)
+		if wanted == types.Null && (s.syntax.Literals.Null == "" || p.readings[0].Type != wanted) {
+			return
+		}
+		choices[i] = s.as(p, wanted)
+		if i == 1 && len(operands) == 2 && wanted.Base != nil {
 			// The right operand may be a bare literal of the base type.
-			if bare := s.as(operands[1], t.Base); len(bare) > 0 && bare[0].Kind == ast.LiteralExpr && (len(choices[1]) == 0 || bare[0].cost <= choices[1][0].cost) {
+			if bare := s.as(p, wanted.Base); len(bare) > 0 && bare[0].Kind == ast.LiteralExpr && (len(choices[1]) == 0 || bare[0].cost <= choices[1][0].cost) {
 				choices[1] = bare[:1]
 			}
 		}
-		hadFraction := op == types.Divide && t.Underlying() == types.Int && slices.ContainsFunc(operands, func(p *phrase) bool { return p.readings[0].Type == types.Float })
-		s.combine(into, result, extra+when(hadFraction, costTruncation), choices, func(args []*ast.Expr) *ast.Expr { return s.apply(op, result, args...) })
+	}
+	hadFraction := op == types.Divide && t.Underlying() == types.Int && slices.ContainsFunc(operands, func(p *phrase) bool { return p.readings[0].Type == types.Float })
+	// Few compare two literals, so a name beside one is seldom a text without its quotes.
+	if len(choices) == 2 && len(choices[0]) > 0 && len(choices[1]) > 0 && choices[0][0].Kind == ast.LiteralExpr && choices[1][0].Kind == ast.LiteralExpr {
+		extra += when(operands[0].name != "" || operands[1].name != "", costOdd)
+	}
+	s.combine(into, result, extra+when(hadFraction, costTruncation), choices, func(args []*ast.Expr) *ast.Expr { return s.apply(op, result, args...) })
+}
+
+// conditional writes else if where the syntax has that, unless the last branch is in brackets.
+// Where the form is another language's, the parentheses around its condition go with it.
+func (s *scope) conditional(into *phrase, operands []*phrase, mayChain, isForeign bool) {
+	if isForeign && operands[0].isGroup() {
+		bare := &phrase{}
+		s.offerAll(bare, operands[0].operands[0], operands[0].cost()-operands[0].operands[0].cost()-costNeedless)
+		operands = []*phrase{bare, operands[1], operands[2]}
+	}
+	s.overloads(into, types.Conditional, operands, 0)
+	for _, r := range into.readings {
+		r.Chained = mayChain && r.Args[2].Kind == ast.IfExpr && r.Form().ChainsAfter != ""
 	}
 }
 
@@ -154,7 +202,8 @@ func (s *scope) power(into *phrase, operands []*phrase, extra cost) {
 	base, exponent := operands[0], operands[1]
 	float := s.derivedCall(powerFunction, operands...)
 	s.offerAll(into, float, extra)
-	if base.readings[0].Type.Underlying() != types.Int || exponent.readings[0].Type != types.Int {
+	isFloat := base.readings[0].Type == types.Float && float.cost() >= never // and there is no function for it
+	if base.readings[0].Type.Underlying() != types.Int && !isFloat || exponent.readings[0].Type != types.Int {
 		return
 	}
 	if e := exponent.readings[0]; e.Kind == ast.LiteralExpr && base.size <= maxFactorSize {
@@ -169,33 +218,4 @@ func (s *scope) power(into *phrase, operands []*phrase, extra cost) {
 		}
 	}
 	s.offerAll(into, s.derivedCall(roundFunction, float), extra+costRewrite+costOf(operands)-float.cost())
-}
-
-// slice reads s[a:b], either end of which may be nil.
-func (s *scope) slice(into, text, from, to *phrase) {
-	if from == nil {
-		from = s.literal("0")
-	}
-	if to == nil {
-		to = s.derivedCall(lengthFunction, text)
-	}
-	s.callNamed(into, sliceFunction, []*phrase{text, s.fromEnd(text, from), s.fromEnd(text, to)}, costRewrite)
-}
-
-// fromEnd reads a negative position as Python does.
-func (s *scope) fromEnd(text, position *phrase) *phrase {
-	if position.form == nil || position.form.op != types.Negate {
-		return position
-	}
-	return s.derived(types.Subtract, s.derivedCall(lengthFunction, text), position.operands[0])
-}
-
-// index reads s[i].
-func (s *scope) index(into, text, position *phrase) {
-	at := s.fromEnd(text, position)
-	next := s.derived(types.Add, at, s.literal("1"))
-	if n, err := strconv.ParseInt(position.readings[0].Text, 10, 32); err == nil {
-		next = s.literal(strconv.FormatInt(n+1, 10))
-	}
-	s.slice(into, text, at, next)
 }

@@ -106,6 +106,10 @@ func (p *parser) survey() {
 		}
 	}
 	mark(p.group, p.group.parts[0], p.group.parts[2])
+	if p.list != nil {
+		mark(p.list, p.list.parts[0], p.list.parts[2])
+		mark(p.entries, p.entries.parts[0], p.entries.parts[4])
+	}
 	if p.conditional != nil {
 		mark(p.conditional, p.conditional.parts[0], p.elseWord)
 	}

@@ -10,10 +10,11 @@ import (
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/foreign"
 )
 
 const (
-	maxTypes      = 12  // of one phrase's readings
+	maxTypes      = 16  // of one phrase's readings
 	readingMargin = 100 // the most by which a reading may cost more than the cheapest
 )
 
@@ -92,6 +93,13 @@ func (p *phrase) types() (list []*types.Type) {
 	return list
 }
 
+// only keeps the readings of some types.
+func (p *phrase) only(keeps func(*types.Type) bool) *phrase {
+	kept := *p
+	kept.readings = slices.DeleteFunc(slices.Clone(p.readings), func(r reading) bool { return !keeps(r.Type) })
+	return &kept
+}
+
 // as gives the cheapest readings of p in one type, converted if need be.
 func (s *scope) as(p *phrase, wanted *types.Type) []reading {
 	if len(p.readings) == 0 {
@@ -104,6 +112,10 @@ func (s *scope) as(p *phrase, wanted *types.Type) []reading {
 	for _, r := range p.readings {
 		if r.Type == wanted {
 			s.offer(found, r.Expr, r.cost)
+		} else if r.Type == wanted.Empty() {
+			empty := *r.Expr
+			empty.Type = wanted
+			s.offer(found, &empty, r.cost)
 		}
 	}
 	// An expression that fits as it stands is not worth converting.
@@ -115,7 +127,7 @@ func (s *scope) as(p *phrase, wanted *types.Type) []reading {
 		}
 	}
 	if len(found.readings) == 0 {
-		for _, r := range s.hole.readings {
+		for _, r := range s.hole().readings {
 			if r.Type == wanted {
 				s.offer(found, r.Expr, p.cost()+r.cost-costHole+costDiscard+costDelete*cost(p.size))
 			}
@@ -126,7 +138,7 @@ func (s *scope) as(p *phrase, wanted *types.Type) []reading {
 
 func (s *scope) convert(into *phrase, r reading, wanted *types.Type) {
 	inner := ast.Unparen(r.Expr)
-	if inner.Kind == ast.LiteralExpr && r.Type == types.Str && wanted.IsPrimitive() {
+	if inner.Kind == ast.LiteralExpr && r.Type == types.Str && (wanted.IsPrimitive() || wanted == types.Uint) || r.Type.IsBottom() {
 		return // one that spells a number has that reading already
 	}
 	for _, c := range s.convertersOf(r.Type) {
@@ -148,19 +160,24 @@ func (s *scope) convert(into *phrase, r reading, wanted *types.Type) {
 			total += costTruncation
 		}
 		if s.admits(into, wanted, total) {
-			s.offer(into, s.call(c, inner), total)
+			for _, argument := range s.checkedArguments(c, []reading{{inner, total}}) {
+				s.offer(into, s.call(c, argument.Expr), argument.cost)
+			}
 		}
 	}
 	if r.Type == types.Bool && wanted == types.Int && s.syntax.Form(types.Conditional) != nil {
 		s.offer(into, s.apply(types.Conditional, wanted, inner, s.leaf(ast.LiteralExpr, "1", wanted), s.leaf(ast.LiteralExpr, "0", wanted)), r.cost+costTruth)
 	}
-	if zero := zeros[r.Type.Underlying()]; wanted == types.Bool && inner.Kind != ast.LiteralExpr && s.syntax.Form(types.NotEqual) != nil && slices.Contains(s.syntax.Literals.Pool, zero) {
+	if wanted != types.Bool || inner.Kind == ast.LiteralExpr {
+		return
+	}
+	if zero := map[*types.Type]string{types.Int: "0", types.Str: s.quoted("")}[r.Type.Underlying()]; zero != "" && s.syntax.Form(types.NotEqual) != nil {
 		s.offer(into, s.apply(types.NotEqual, types.Bool, r.Expr, s.leaf(ast.LiteralExpr, zero, r.Type.Underlying())), r.cost+costTruth)
 	}
+	if r.Type.Elem != nil || inner.Field != nil && inner.Field.MayBeAbsent {
+		s.idioms(into, foreign.Truth, []*phrase{{readings: []reading{r}}}, costTruth-costRewrite-when(r.Type.Elem != nil, 1))
+	}
 }
-
-// zeros are the values that other languages take for false.
-var zeros = map[*types.Type]string{types.Int: "0", types.Str: `""`}
 
 // combine offers what build makes of one reading of each operand: the cheapest of
 // all, and each that differs from that in one operand.
@@ -200,7 +217,10 @@ func (s *scope) leaf(kind ast.ExprKind, text string, t *types.Type) *ast.Expr {
 }
 
 func (s *scope) call(c callee, args ...*ast.Expr) *ast.Expr {
-	return &ast.Expr{Kind: c.kind, Syntax: s.syntax, Text: c.name, Type: c.result, Args: args}
+	for _, field := range c.via {
+		args = []*ast.Expr{{Kind: ast.FieldExpr, Syntax: s.syntax, Text: field.Name, Type: field.Type, Field: field, Args: args}}
+	}
+	return &ast.Expr{Kind: c.kind, Syntax: s.syntax, Text: c.name, Type: c.result, Field: c.field, Optional: c.isOptional, Args: args}
 }
 
 func (s *scope) apply(op types.Op, result *types.Type, args ...*ast.Expr) *ast.Expr {

@@ -7,13 +7,13 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/guided/guided/internal/foreign"
 )
 
 // isClosed reports whether a string that next gave has both its quotes.
 func (l lexer) isClosed(t token) bool {
-	first, size := utf8.DecodeRuneInString(l.source[t.start:])
-	last, _ := utf8.DecodeLastRuneInString(l.source[t.start+size : t.end])
-	return last == first || first >= utf8.RuneSelf && strings.ContainsRune(quotes, last)
+	return foreign.Lexer{}.Next(l.source[:t.end], t.start).Kind == foreign.String
 }
 
 // lacksQuote reports whether a string is unclosed or out of place, and its line has no partner for some quote.
@@ -22,11 +22,11 @@ func (l lexer) lacksQuote(before []token, t token) bool {
 		return true
 	}
 	next, _ := utf8.DecodeRuneInString(l.source[t.end:])
-	if next != utf8.RuneError && !unicode.IsSpace(next) && !strings.ContainsRune(closers+",;:=!&|+.", next) {
+	if next != utf8.RuneError && !unicode.IsSpace(next) && !strings.ContainsRune(closers+",;:=!&|+.?[", next) {
 		return true
 	}
 	line, _, _ := strings.Cut(l.source[t.end:], "\n")
-	return l.faults(before, t, 0) > 0 && (strings.Count(line, `"`)-strings.Count(line, `\"`))%2 == 1
+	return l.faults(before, t, 0) > 0 && (strings.Count(line, l.quote)-strings.Count(line, `\`+l.quote))%2 == 1
 }
 
 // mendQuotes looks for a missing quote, which turns all later strings inside out.
@@ -38,32 +38,38 @@ func (l lexer) mendQuotes(before []token, t token) ([]token, token) {
 			best, kept, least = candidate, keep, faults
 		}
 	}
-	_, size := utf8.DecodeRuneInString(l.source[t.start:])
-	from := t.start + size
+	opening := t.start + strings.IndexAny(l.source[t.start:], foreign.Quotes) // after any prefix, as of r'...'
+	_, size := utf8.DecodeRuneInString(l.source[opening:])
+	from := opening + size
 	if next := l.next(from); next.kind != endToken { // the quote may be a stray one, as any is in a header
 		next.start = t.start
 		h := l.syntax.Header
-		if h != nil && len(before) < maxParams && !slices.ContainsFunc(before, func(t token) bool { return t.text == h.Equals || t.text == "{" || fillers[t.text] || arrows[t.text] }) {
+		if h != nil && len(before) < maxParams && !slices.ContainsFunc(before, func(t token) bool {
+			return t.text == h.Equals || t.text == "{" || fillers.Has(t.text) || arrows.Has(t.text)
+		}) {
 			return before, next
 		}
 		try(len(before), next, 2)
 	}
-	if l.isClosed(t) && strings.HasPrefix(l.source[t.end:], `"`) {
+	if l.isClosed(t) && strings.HasPrefix(l.source[t.end:], l.quote) {
 		try(len(before), token{kind: literalToken, text: t.text, start: t.start, end: t.end + 1}, 0)
 	}
 	for i, r := range l.source[from:min(t.end, from+quoteReach)] + " " {
 		switch at := from + i; {
 		case at > t.end:
-		case strings.ContainsRune(quotes, r): // "text' has two kinds
+		case strings.ContainsRune(foreign.Quotes, r): // "text' has two kinds
 			try(len(before), l.text(t.start, from, at, at+utf8.RuneLen(r)), 0)
 		case strings.HasPrefix(l.source[at:], " ,"), strings.HasPrefix(l.source[at:], " )"): // that space is the text's
 		case unicode.IsSpace(r) || strings.ContainsRune(closers+",", r):
 			try(len(before), l.text(t.start, from, at, at), 1)
 		}
 	}
+	if opening > t.start {
+		try(len(before), l.text(t.start, t.start, opening, from), 1)
+	}
 	for keep := len(before) - 1; keep >= 0 && t.start-before[keep].start < quoteReach && !l.isString(before[keep]); keep-- {
 		if start := before[keep].start; keep > 0 && (before[keep-1].end < start || isOpener(before[keep-1].text) || before[keep-1].text == ",") {
-			try(keep, l.text(start, start, t.start, from), 1)
+			try(keep, l.text(start, start, opening, from), 1)
 		}
 	}
 	return before[:kept], best

@@ -10,12 +10,14 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/foreign"
 )
 
 // Options bound a search.
@@ -36,26 +38,37 @@ type Candidate struct {
 // Ties reports whether the input says too little to choose between c and a later candidate.
 func (c Candidate) Ties(later Candidate) bool { return later.cost-c.cost < costNotation }
 
+// ErrLacking says that the text needs what the context lacks, so that any repair would mean something else.
+var ErrLacking = errors.New("no repair keeps the meaning")
+
 // Candidates returns distinct functions that the type checker has passed, likeliest
-// first. There are none if the text is too far from any. The only error is ctx's.
+// first. There are none if the text is too far from any. An error is ctx's, or wraps [ErrLacking].
 func Candidates(ctx context.Context, c *grammar.Context, source string, o Options) ([]Candidate, error) {
 	const beamWidth = 24
 	s := c.Syntax()
-	_, fault := c.Check(source)
-	if fault == nil {
+	if _, fault := c.Check(source); fault == nil {
 		lexemes, _ := s.Lexemes(source) // it has been parsed
 		return slices.DeleteFunc([]Candidate{{Lexemes: lexemes}}, func(c Candidate) bool { return len(c.Lexemes) > o.MaxLength }), nil
 	}
-	tokens := lex(s, source)
+	l := newLexer(s, source)
+	tokens := l.lex()
 	if len(tokens) > maxTokens {
 		return nil, nil
 	}
-	header, body, ok := readHeader(c, slices.DeleteFunc(tokens, func(t token) bool { return t.kind == commentToken }))
+	tokens = slices.DeleteFunc(tokens, func(t token) bool { return t.kind == commentToken })
+	if s.Has(types.Collections) && s.Header != nil {
+		tokens = l.rewritten(tokens, func(read []foreign.Token) []foreign.Token { return foreign.JoinTypes(source, read) })
+	}
+	header, body, ok := readHeader(c, tokens)
 	if !ok {
 		return nil, nil
 	}
+	if s.Has(types.Collections) {
+		isDeclared := func(name string) bool { return header.isParam(name) || (*ast.Context)(c).HasGlobal(name) }
+		body = l.rewritten(body, func(read []foreign.Token) []foreign.Token { return foreign.Macros(read, isDeclared) })
+	}
 	search := func() (*scope, []reading, error) {
-		sc := newScope(c, header, body, o)
+		sc := newScope(c, header, body, l.quote, o)
 		p := &parser{forms: newForms(sc), scope: sc, syntax: s, width: beamWidth + 2*o.keep()}
 		inlined, ok := p.inline(body, source)
 		if !ok {
@@ -67,37 +80,18 @@ func Candidates(ctx context.Context, c *grammar.Context, source string, o Option
 	}
 	sc, bodies, err := search()
 	if len(bodies) > 0 && slices.ContainsFunc(header.params, func(p types.Param) bool { return p.Type == nil }) {
-		inferParams(header.params, bodies[0].Expr)
+		inferParams(header, bodies[0].Expr)
 		sc, bodies, err = search()
 	}
 	if err != nil {
 		return nil, err
 	}
+	if sc.obstacle != "" {
+		return nil, fmt.Errorf("%w: %s", ErrLacking, sc.obstacle)
+	}
 	// Past this, the search has thrown the input away rather than mended it.
 	most := 3*costHole + costTypo*cost(len(tokens))
-	candidates, err := sc.checked(ctx, bodies, most, o.MaxLength)
-	// A & that is meant as && and a doubled < are cheap to mend. If they are not, they work on bits.
-	if (len(candidates) == 0 || candidates[0].cost >= costDoubled+costResult) && bitOperation().MatchString(source) {
-		if lexemes := advised(c, source, fault); lexemes != nil && len(lexemes) <= o.MaxLength {
-			others := slices.DeleteFunc(candidates, func(c Candidate) bool { return slices.Equal(c.Lexemes, lexemes) })
-			return slices.Insert(others, 0, Candidate{Lexemes: lexemes}), err
-		}
-	}
-	return candidates, err
-}
-
-// advised applies the checker's fix, which spells shifts and masks as arithmetic. It gives nil if a fault is left.
-func advised(c *grammar.Context, source string, fault error) []string {
-	found, ok := errors.AsType[*syntax.Error](fault)
-	if !ok || found.Advice().Fix == nil {
-		return nil
-	}
-	fixed := found.Advice().Fix.Apply(source)
-	if _, err := c.Check(fixed); err != nil {
-		return nil
-	}
-	lexemes, _ := c.Syntax().Lexemes(fixed) // it has been parsed
-	return lexemes
+	return sc.checked(ctx, bodies, most, o.MaxLength)
 }
 
 // bodies gives the readings of whole bodies, cheapest first. One whose type is not the signature's changes that.
@@ -119,7 +113,7 @@ func (s *scope) bodies(finished []state) (all []reading) {
 				return c.result == s.result && c.cost < costAnyCall
 			})
 			truncates := inner.Op == types.Divide && s.result == types.Float
-			if r.Type != s.result {
+			if r.Type != s.result && !r.Type.IsBottom() {
 				add(r, when(s.result != nil, s.resultCost)+when(isIdle || truncates, costTruncation))
 			}
 		}
@@ -129,12 +123,13 @@ func (s *scope) bodies(finished []state) (all []reading) {
 }
 
 // inferParams gives each parameter that has no type the one that the body most often reads it in.
-func inferParams(params []types.Param, body *ast.Expr) {
+func inferParams(s signature, body *ast.Expr) {
+	params := s.params
 	for i, param := range params {
 		if param.Type != nil {
 			continue
 		}
-		params[i].Type = types.Int
+		params[i].Type = guessedTypes(s.bare[param.Name])[0]
 		uses := map[*types.Type]int{}
 		ast.Walk(body, func(e *ast.Expr) {
 			if e.Kind == ast.ParamExpr && e.Text == param.Name {

@@ -13,6 +13,7 @@ import (
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/foreign"
 	"github.com/guided/guided/internal/judge/oracle"
 )
 
@@ -28,13 +29,22 @@ func readSlips(t testing.TB) (slips []slip) {
 		t.Fatal(err)
 	}
 	contexts := map[string]*grammar.Context{"[std]": grammar.Std(), "[paper]": grammar.Paper(), "[shop]": shop}
+	for _, name := range []string{"orders", "route"} {
+		declarations, err := os.ReadFile("testdata/" + name + ".guided")
+		if err == nil {
+			contexts["["+name+"]"], err = grammar.ParseContext(name, string(declarations))
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
 	var s slip
 	for line := range strings.Lines(string(text)) {
 		switch trimmed := strings.TrimSpace(line); {
 		case contexts[trimmed] != nil:
 			s.context = contexts[trimmed]
 		case line[0] == '\t':
-			if s.meant = trimmed; !strings.HasPrefix(trimmed, "fun ") {
+			if s.meant = trimmed; !strings.HasPrefix(trimmed, "fun ") && !s.context.Syntax().IsCEL() {
 				header, _, _ := strings.Cut(s.broken, " = ")
 				s.meant = header + " = " + trimmed
 			}
@@ -63,6 +73,14 @@ func TestTheLikeliestIsWhatWasMeant(t *testing.T) {
 			if got := likeliest(t, s.context, s.broken, wanted); got != s.meant {
 				t.Errorf("of %d: %s\n got %s\nwant %s", wanted, s.broken, got, s.meant)
 			}
+		}
+	}
+}
+
+func TestEveryIdiomParses(t *testing.T) {
+	for _, idiom := range foreign.AllIdioms() {
+		if _, err := grammar.Parse(idiomHeader + idiom.Text); err != nil {
+			t.Errorf("%s: %v", idiom.Text, err)
 		}
 	}
 }
@@ -170,7 +188,7 @@ func checkAnyText(t *testing.T, c *grammar.Context, broken string) {
 
 func TestMangledTexts(t *testing.T) {
 	slips, random := readSlips(t), rand.New(rand.NewPCG(1, 2))
-	for range 600 {
+	for range 1000 {
 		s, other := slips[random.IntN(len(slips))], []rune(slips[random.IntN(len(slips))].broken)
 		text := []rune(s.broken)
 		for range 1 + random.IntN(3) {
@@ -182,8 +200,11 @@ func TestMangledTexts(t *testing.T) {
 }
 
 func FuzzCandidates(f *testing.F) {
-	for _, s := range readSlips(f) {
-		f.Add(s.broken)
+	slips := readSlips(f)
+	for i, s := range slips {
+		f.Add(s.broken, uint(i))
 	}
-	f.Fuzz(func(t *testing.T, broken string) { checkAnyText(t, grammar.Std(), strings.ToValidUTF8(broken, "?")) })
+	f.Fuzz(func(t *testing.T, broken string, i uint) {
+		checkAnyText(t, slips[i%uint(len(slips))].context, strings.ToValidUTF8(broken, "?"))
+	})
 }

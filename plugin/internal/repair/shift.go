@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/grammar/types"
 )
 
 // take reads a token in each way that needs no insertion. It reports whether one of them takes it as it stands.
@@ -20,6 +20,12 @@ func (p *parser) take(s state, t token, senses []sense, then func(state)) (taken
 			then(s)
 		}
 		return ok && s.top == nil
+	}
+	if s.awaited() == variableWord {
+		if taken = t.kind == nameToken && p.syntax.CanBind(t.text); taken {
+			then(p.bind(s, t.text))
+		}
+		return taken
 	}
 	for _, sense := range senses {
 		if t.implied && s.operand == nil && isOpener(t.text) {
@@ -49,7 +55,7 @@ func (p *parser) take(s state, t token, senses []sense, then func(state)) (taken
 
 func (p *parser) unquoted(text string) *phrase {
 	made := &phrase{size: 1, name: text}
-	p.scope.offerLiteral(made, literal.Quote(text), costUnquoted+costSpace*cost(strings.Count(text, " ")))
+	p.scope.offerLiteral(made, p.scope.quoted(text), costUnquoted+costSpace*cost(strings.Count(text, " ")))
 	return made
 }
 
@@ -57,8 +63,9 @@ func (p *parser) unquoted(text string) *phrase {
 func (p *parser) operand(s state, t token, then func(state)) bool {
 	open, following := p.syntax.Punctuation.Open, p.tokens[p.at+1]
 	isCalled := following.text == open
+	p.scope.bound = s.bound()
 	begin := func(f frame) {
-		if callees := p.scope.calleesFor(f.name); len(callees) > 0 {
+		if callees := p.scope.calleesOn(f.name, f.operands); len(callees) > 0 && f.name != p.syntax.MacroName(types.Has) {
 			f.advance = min(callees[0].cost, costTypo)
 		}
 		next, _ := p.push(f, s.cost+f.advance)
@@ -75,9 +82,10 @@ func (p *parser) operand(s state, t token, then func(state)) bool {
 		if member.form = p.method; isCalled || p.startsOperand(following) || isOpener(following.text) || isCloser(following.text) {
 			begin(member)
 		}
+		p.beginMacro(s, t.text, then)
 		return true
 	}
-	key := phraseKey{name: t.text}
+	key := phraseKey{name: t.text, bound: s.bound()}
 	leaf := p.phrases[key]
 	switch {
 	case leaf != nil:
@@ -85,7 +93,7 @@ func (p *parser) operand(s state, t token, then func(state)) bool {
 		leaf = p.scope.value(t.text)
 	case t.kind == literalToken:
 		leaf = p.scope.literal(t.text)
-	case slices.Contains(p.words, t.text):
+	case slices.Contains(p.words, t.text) || p.list != nil && (isOpener(t.text) || isCloser(t.text)):
 		return false
 	default:
 		leaf = p.unquoted(t.text)
@@ -125,9 +133,13 @@ func (p *parser) split(s state, t token, then func(state)) {
 		case p.prefix[first] != nil:
 			p.word(s.plus(costSpace), first, rest)
 		case p.scope.isValue(first):
+			p.scope.bound = s.bound()
 			value := p.scope.value(first)
 			p.word(state{s.top, value, s.cost + costInsert}, p.syntax.Punctuation.Dot, rest)
-		case p.scope.declares(first):
+			if p.list != nil && p.tokens[p.at+1].text == p.list.parts[2] {
+				p.word(state{s.top, value, s.cost + costInsert}, p.list.word(), rest)
+			}
+		case p.scope.declares(first) || p.syntax.IsOwnWord(first) || p.scope.context.Builtins.Has(first):
 			next, _ := p.push(frame{below: s.top, form: p.call, name: first, at: 1}, s.cost+costInsert)
 			rest(next)
 		}
@@ -157,10 +169,12 @@ func (p *parser) word(s state, word string, then func(state)) {
 			return
 		}
 		for _, f := range p.prefix[word] {
-			advance(frame{below: s.top, form: f}, 1, s.cost+f.cost)
+			if f.style == 0 || p.startsCollection(f) {
+				advance(frame{below: s.top, form: f}, 1, s.cost+f.cost)
+			}
 		}
-		if f := s.top; f != nil && word == marks.Close && (f.form == p.call && len(f.operands) == 0 || f.form == p.method && len(f.operands) == 1) {
-			advance(*f, 2, s.cost)
+		if f := s.top; f != nil && f.form.style != 0 && f.form.cost == 0 && word == f.form.parts[len(f.form.parts)-1] && len(f.operands) == int(when(f.form == p.method, 1)) {
+			advance(*f, len(f.form.parts)-f.at, s.cost)
 		}
 	case word == marks.Dot:
 		advance(frame{below: s.top, form: p.dot, operands: []*phrase{s.operand}}, 2, s.cost)
@@ -172,7 +186,7 @@ func (p *parser) word(s state, word string, then func(state)) {
 		for f != nil && f.isAtLastOperand() {
 			f = f.below
 		}
-		isList := f != nil && word == marks.Comma && (f.form.style != 0 || f.form == p.group) && len(f.operands) < maxParams
+		isList := f != nil && word == marks.Comma && (f.form.style != 0 || f.form == p.group) && f.at == len(f.form.parts)-2 && len(f.operands) < f.form.mostOperands()
 		if !isList && (f == nil || f.closing() != word) {
 			return
 		}
@@ -184,9 +198,28 @@ func (p *parser) word(s state, word string, then func(state)) {
 				list.form, list.advance = p.call, costHole
 				s.cost += costHole
 			}
-			advance(list, -1, s.cost)
+			advance(list, -1-int(when(list.form == p.entries, 2)), s.cost)
 		}
 	}
+}
+
+// startsCollection reports whether the token may start a list or a map. A brace that
+// is followed by no colon or comma is left to be a branch's, and a parenthesis a group's.
+func (p *parser) startsCollection(f *form) bool {
+	const reach = 32 // tokens
+	if f == p.list {
+		return p.tokens[p.at].text == f.word() || slices.Contains(p.lacking[min(p.at+1, len(p.lacking)-1)], f)
+	}
+	depth := 0
+	for i, t := range p.tokens[p.at+1 : min(p.at+reach, len(p.tokens))] {
+		if depth == 0 && t.text == f.parts[2] || i == 0 && f == p.entries && t.text == f.parts[4] {
+			return p.tokens[p.at].text == f.word()
+		}
+		if depth += int(when(isOpener(t.text), 1) - when(isCloser(t.text), 1)); depth < 0 {
+			break
+		}
+	}
+	return false
 }
 
 // begin starts an infix form, whose first operand has been read.

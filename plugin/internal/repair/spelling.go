@@ -25,7 +25,7 @@ func misspelling(written, meant string) cost {
 	}
 	distance := len(long) - len(short)
 	if distance <= 2 {
-		distance = typos(short, long)
+		distance = wording.Typos(short, long)
 	}
 	switch {
 	case distance == 1 && len(long) > 1:
@@ -46,25 +46,6 @@ func when(condition bool, c cost) cost {
 		return c
 	}
 	return 0
-}
-
-// typos is the optimal string alignment distance: two letters that change places count once.
-func typos(a, b []rune) int {
-	twoAbove, above, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range a {
-		twoAbove, above, row = above, row, twoAbove
-		row[0] = i + 1
-		for j := range b {
-			row[j+1] = min(above[j]+int(when(a[i] != b[j], 1)), above[j+1]+1, row[j]+1)
-			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
-				row[j+1] = min(row[j+1], twoAbove[j-1]+1)
-			}
-		}
-	}
-	return row[len(b)]
 }
 
 func isSubsequence(short, long []rune) bool {

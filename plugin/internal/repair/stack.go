@@ -17,9 +17,10 @@ type frame struct {
 	form     *form
 	at       int
 	operands []*phrase
-	name     string // of a call
-	advance  cost   // paid for that name before the call is whole
-	unpaired bool   // a branch's opening bracket was not written, so the closing one may not be either
+	name     string   // of a call
+	advance  cost     // paid for that name before the call is whole
+	bound    *binding // the variables in scope, its own too once that has been read
+	unpaired bool     // a branch's opening bracket was not written, so the closing one may not be either
 
 	paired, loose int    // how many brackets are open down to the bottom: written ones, and others
 	shape         uint64 // a hash of all that matters to the rest of the parse
@@ -37,6 +38,13 @@ func (s state) awaited() string {
 		return ""
 	}
 	return s.top.form.parts[s.top.at]
+}
+
+func (s state) bound() *binding {
+	if s.top == nil {
+		return nil
+	}
+	return s.top.bound
 }
 
 func (s state) plus(c cost) state {
@@ -85,12 +93,19 @@ func (s state) shape() uint64 {
 // push puts f on the stack, or if it is whole makes it the operand.
 func (p *parser) push(f frame, c cost) (state, bool) {
 	if f.at == len(f.form.parts) {
+		if f.form == p.conditional && f.unpaired {
+			f.form = p.chained
+		}
+		p.scope.bound = state{top: f.below}.bound()
 		made := p.build(f.form, f.name, f.operands)
 		return state{f.below, made, c + made.cost() - costOf(f.operands) - f.advance}, made.cost() < never
 	}
 	f.paired, f.loose, f.shape = 0, 0, 0
 	if f.below != nil {
 		f.paired, f.loose, f.shape = f.below.paired, f.below.loose, f.below.shape
+	}
+	if f.bound == nil {
+		f.bound = state{top: f.below}.bound()
 	}
 	open := 0
 	for _, part := range f.form.parts[:f.at] {
@@ -133,12 +148,13 @@ func (p *parser) reduce(s state, next *form) (state, bool) {
 type phraseKey struct {
 	form     *form
 	name     string
+	bound    *binding
 	operands [4]*phrase
 }
 
 // build makes a phrase once for all the stacks that need it.
 func (p *parser) build(f *form, name string, operands []*phrase) *phrase {
-	key := phraseKey{form: f, name: name}
+	key := phraseKey{form: f, name: name, bound: p.scope.bound}
 	isKept := copy(key.operands[:], operands) == len(operands)
 	if made := p.phrases[key]; made != nil && isKept {
 		return made
@@ -150,10 +166,16 @@ func (p *parser) build(f *form, name string, operands []*phrase) *phrase {
 	switch s := p.scope; {
 	case f.read != nil:
 		f.read(made, operands)
+	case f.style == ast.ListExpr || f.style == ast.MapExpr:
+		s.collection(made, f.style, operands)
+	case f.style == ast.BinderExpr:
+		s.macroNamed(made, name, operands)
 	case f.style != 0:
 		s.invocation(made, name, f.style, operands)
 	case f.op == types.Group:
 		s.group(made, operands[0], f == p.implied)
+	case f.op == types.Conditional:
+		s.conditional(made, operands, f != p.conditional, f.cost > 0 && !f.isInfix())
 	case f.isComparison && operands[0].form != nil && operands[0].form.isComparison:
 		s.chain(made, f.op, operands[0], operands[1])
 		fallthrough
@@ -182,9 +204,11 @@ func (p *parser) style(f *form, operands []*phrase) (c cost) {
 		inner := operand.operands[0].form
 		switch {
 		case !operand.operands[0].isOperation():
-		case f.style == ast.FieldExpr || f.style == ast.MethodExpr:
+		case f.style == ast.FieldExpr || f.style == ast.MethodExpr || f.style == ast.BinderExpr:
 			c -= when(i == 0, costNeedless)
-		case f.style == 0 && f.op != types.Group && f.op != types.Conditional:
+		case f.op == types.Conditional:
+			c -= when(f.isInfix() && f.cost == 0 && inner.op == types.Conditional && i < last, costNeedless)
+		case f.style == 0 && f.op != types.Group:
 			// a * (b * c) and a + (b - c) say nothing that a * b * c and a + b - c do not.
 			regroups := inner.level == f.level && i == last && (f.op.Mirror() != f.op || f.op == types.Multiply && inner.op != f.op)
 			c -= when(inner.level < f.level || regroups || inner.isComparison && f.isComparison, costNeedless)

@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar/types"
-	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/internal/foreign"
 	"github.com/guided/guided/internal/wording"
 )
 
@@ -21,26 +21,34 @@ func (p *parser) tidy(body []token) (tokens []token) {
 		word, isFree := strings.ToLower(t.text), t.kind != literalToken && !p.scope.declares(t.text)
 		joined := t.text + next.text
 		switch length := p.unquotedLength(body, i); {
+		case p.scope.dottedLength(body[i:]) > 0 && textAt(body, i-1) != ".":
+			parts := body[i : i+p.scope.dottedLength(body[i:])]
+			t.text, i = joinedText(parts), i+len(parts)-1
 		case length > 0:
-			text := ""
-			for _, part := range body[i : i+length] {
-				text += part.text
+			t, i = token{kind: literalToken, text: p.scope.quoted(joinedText(body[i : i+length]))}, i+length-1
+		case p.syntax.IsCEL() && t.end == next.start && p.syntax.LiteralType(t.text) == types.Int && next.kind == nameToken && foreign.IsDuration(joined):
+			t, i = token{kind: literalToken, text: p.scope.quoted(joined)}, i+1
+		case t.text == "." && next.text == p.syntax.Punctuation.Optional && next.text != "" && body[i+2].kind == nameToken:
+			body[i+2].text, i = optionalMark+body[i+2].text, i+1
+		case t.text == "?" && next.text == "." && t.end == next.start && body[i+2].kind == nameToken: // JavaScript's a?.b asks about a
+			if n := len(tokens); n > 1 && tokens[n-2].text == "." && p.syntax.Has(types.Optionals) {
+				tokens[n-1].text = optionalMark + strings.TrimPrefix(tokens[n-1].text, optionalMark)
 			}
-			t, i = token{kind: literalToken, text: literal.Quote(text)}, i+length-1
-		case isFree && fillers[word] && (t.kind == nameToken || isCloser(next.text) || next.kind == endToken):
+			continue
+		case isFree && fillers.Has(word) && (t.kind == nameToken || isCloser(next.text) || next.kind == endToken):
 			continue
 		case t.text == "-" && next.text == leastIntDigits && (i == 0 || !body[i-1].isValue() && !isCloser(body[i-1].text)):
 			marks, most := p.syntax.Punctuation, token{kind: literalToken, text: strconv.FormatInt(math.MaxInt64, 10)}
 			tokens = append(tokens, token{text: marks.Open, implied: true}, t, most, t, token{kind: literalToken, text: "1"})
 			t, i = token{text: marks.Close, implied: true}, i+1
-		case isFree && elseIfs[word] && p.conditional != nil:
+		case isFree && foreign.ElseIfs.Has(word) && p.conditional != nil:
 			tokens = append(tokens, token{text: p.elseWord})
 			t = token{text: p.conditional.parts[0]}
-		case isFree && foreignOperators[word+"_"+strings.ToLower(next.text)] != 0:
+		case isFree && isOperator(word+"_"+next.text):
 			t, i = token{text: word + "_" + strings.ToLower(next.text)}, i+1
-		case isFree && word == "not" && next.text == "in":
+		case (isFree && word == "not" || word == "!") && strings.EqualFold(next.text, "in") && !p.scope.isValue(next.text):
 			t, i = token{text: notIn}, i+1
-		case t.kind == symbolToken && next.kind == symbolToken && p.syntax.Widest().Infix(joined) != nil:
+		case t.kind == symbolToken && next.kind == symbolToken && (p.syntax.Widest().Infix(joined) != nil || t.end == next.start && isOperator(joined)):
 			t, i = token{text: joined}, i+1
 		case t.kind == nameToken && next.kind == nameToken && p.scope.declares(joined) && (isFree || !p.scope.declares(next.text)):
 			t.text, i = joined, i+1
@@ -48,6 +56,18 @@ func (p *parser) tidy(body []token) (tokens []token) {
 		tokens = append(tokens, t)
 	}
 	return tokens
+}
+
+func joinedText(tokens []token) (text string) {
+	for _, t := range tokens {
+		text += t.text
+	}
+	return text
+}
+
+func isOperator(word string) bool {
+	ours, _ := foreign.Operator(word)
+	return ours != ""
 }
 
 // unquotedLength counts the tokens from body[i] on that spell a text such as new-york
@@ -64,7 +84,7 @@ func (p *parser) unquotedLength(body []token, i int) int {
 			if len(t.text) != 1 || !strings.Contains(".-@/", t.text) || n == 0 && t.text == "-" {
 				break
 			}
-		} else if p.scope.declares(t.text) || namespaces[wording.Fold(t.text)] ||
+		} else if p.scope.declares(t.text) || foreign.Selves.Has(t.text) || foreign.Namespaces.Has(wording.Fold(t.text)) ||
 			slices.ContainsFunc(p.scope.params, func(param types.Param) bool { return misspelling(t.text, param.Name) < never }) {
 			return 0
 		}
@@ -81,7 +101,7 @@ func (p *parser) joinNumbers(body []token) (tokens []token) {
 	inCall := []bool{false}
 	for i, t := range body {
 		if isOpener(t.text) {
-			inCall = append(inCall, i > 0 && body[i-1].kind == nameToken)
+			inCall = append(inCall, i > 0 && body[i-1].kind == nameToken || t.text != "(" && p.syntax.Has(types.Collections) && (t.text == "[" || textAt(body, i+2) == ":"))
 		} else if isCloser(t.text) {
 			inCall = inCall[:max(len(inCall)-1, 1)]
 		}
@@ -110,7 +130,7 @@ func (p *parser) joinNumbers(body []token) (tokens []token) {
 func (p *parser) inline(body []token, source string) ([]token, bool) {
 	for {
 		skipped := 0
-		if binders[body[0].text] && len(body) > 2 && body[1].kind == nameToken {
+		if foreign.Declarers.Has(body[0].text) && len(body) > 2 && body[1].kind == nameToken {
 			skipped = 1
 		}
 		name, start := body[skipped], skipped+2
@@ -118,7 +138,7 @@ func (p *parser) inline(body []token, source string) ([]token, bool) {
 			start += 2 // its type
 		}
 		isBinding := name.kind == nameToken && start < len(body) && (body[start-1].text == "=" || body[start-1].text == ":=")
-		if !isBinding || skipped == 0 && p.scope.isParam(name.text) {
+		if !isBinding || skipped == 0 && (p.scope.isParam(name.text) || p.syntax.Header == nil && p.scope.declares(name.text)) {
 			return body, true
 		}
 		end := start + p.statementLength(body[start:], source)
@@ -133,7 +153,7 @@ func (p *parser) inline(body []token, source string) ([]token, bool) {
 		value := slices.Concat([]token{{text: marks.Open, implied: true}}, body[start:end], []token{{text: marks.Close, implied: true}})
 		body = nil
 		for i, t := range rest {
-			if t.text == name.text && (i == 0 || rest[i-1].text != marks.Dot && !binders[rest[i-1].text]) && rest[i+1].text != marks.Open {
+			if t.text == name.text && (i == 0 || rest[i-1].text != marks.Dot && !foreign.Declarers.Has(rest[i-1].text)) && rest[i+1].text != marks.Open {
 				body = append(body, value...)
 			} else {
 				body = append(body, t)
@@ -151,8 +171,8 @@ func (p *parser) statementLength(tokens []token, source string) int {
 	for i, t := range tokens {
 		if i > 0 && depth == 0 {
 			previous := tokens[i-1]
-			startsLine := previous.end < t.start && strings.ContainsAny(source[previous.end:t.start], "\r\n") && p.syntax.Infix(t.text) == nil && t.text != p.elseWord
-			starts := t.isValue() || fillers[t.text] || t.text == "in" || startsLine || p.conditional != nil && t.text == p.conditional.parts[0]
+			startsLine := 0 <= previous.end && previous.end < t.start && strings.ContainsAny(source[previous.end:t.start], "\r\n") && p.syntax.Infix(t.text) == nil && t.text != p.elseWord
+			starts := t.isValue() || fillers.Has(t.text) || t.text == "in" || startsLine || p.conditional != nil && t.text == p.conditional.parts[0]
 			if starts && (previous.isValue() || isCloser(previous.text)) {
 				return i
 			}

@@ -1,6 +1,6 @@
-// Signatures and statements. A local variable is replaced by its value.
-
-package foreign
+// Package lenient parses a faulty text as the writer of another language means it, so that
+// an error can say what to write. A local variable is replaced by its value.
+package lenient
 
 import (
 	"maps"
@@ -9,6 +9,8 @@ import (
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/foreign"
 )
 
 // Header is a signature as it is written. A type that is left out is "".
@@ -18,13 +20,10 @@ type Header struct {
 	Result string
 }
 
-// keywords start a function in some language.
-var keywords = []string{"fun", "func", "fn", "def", "function"}
-
 // After its first failure a reader sees no more tokens, so that every loop stops.
 type reader struct {
-	source   string
-	tokens   []Token
+	syntax   *syntax.Syntax
+	tokens   []foreign.Token
 	end      int // of the last token read
 	failed   bool
 	params   []syntax.Param
@@ -33,17 +32,20 @@ type reader struct {
 	letDepth int // at which "in" ends a value, as in let a = 1 in a; 0 for none
 }
 
-func newReader(source string) *reader {
-	tokens := slices.DeleteFunc(Tokens(source), func(t Token) bool { return t.Kind == Comment })
-	return &reader{source: source, tokens: tokens, depth: 1, bound: map[string]*ast.Expr{}}
+func newReader(s *syntax.Syntax, source string) *reader {
+	tokens := slices.DeleteFunc(foreign.Tokens(source), func(t foreign.Token) bool { return t.Kind == foreign.Comment })
+	return &reader{syntax: s, tokens: tokens, depth: 1, bound: map[string]*ast.Expr{}}
 }
 
 // ReadHeader reads the signature that source starts with, and gives the text of the body.
-func ReadHeader(source string) (h Header, body string, ok bool) {
-	r := newReader(source)
-	for r.accept("pub", "public", "private", "static", "export") {
+func ReadHeader(s *syntax.Syntax, source string) (h Header, body string, ok bool) {
+	r := newReader(s, source)
+	if s.Has(types.Collections) {
+		r.tokens = foreign.JoinTypes(source, r.tokens)
 	}
-	isC := !r.accept(keywords...) // as in int f(int a)
+	for r.acceptAny(foreign.Modifiers) {
+	}
+	isC := !r.acceptAny(foreign.FunctionWords) // as in int f(int a)
 	if isC {
 		h.Result = r.name()
 	}
@@ -63,7 +65,7 @@ func ReadHeader(source string) (h Header, body string, ok bool) {
 			r.expect(",")
 		}
 	}
-	if r.accept(":", "->"); (r.peek(0).Kind == Word || r.peek(0).Kind == Hole) && r.word(0) != "return" {
+	if r.accept(":", "->"); (r.peek(0).Kind == foreign.Word || r.peek(0).Kind == foreign.Hole) && r.word(0) != "return" {
 		h.Result = r.name()
 	}
 	r.accept("=", "=>", ":", ":=")
@@ -72,9 +74,11 @@ func ReadHeader(source string) (h Header, body string, ok bool) {
 
 // ReadBody reads a body, or gives nil. Literals are as they were written, and an
 // operator that we lack is a call whose name is its word.
-func ReadBody(source string, params []syntax.Param) *ast.Expr {
-	r := newReader(source)
-	r.params = params
+func ReadBody(c *ast.Context, source string, params []syntax.Param) *ast.Expr {
+	r := newReader(c.Syntax(), source)
+	if r.params = params; r.syntax.Has(types.Collections) {
+		r.tokens = foreign.Macros(r.tokens, func(name string) bool { return r.isDeclared(name) || c.HasGlobal(name) })
+	}
 	e := r.branch()
 	if r.accept(";"); r.failed || len(r.tokens) > 0 {
 		return nil
@@ -82,10 +86,13 @@ func ReadBody(source string, params []syntax.Param) *ast.Expr {
 	return e
 }
 
-// HasKeywordAsName reports whether our parser took a keyword of theirs for a name, as in not(a) and return -a.
-func HasKeywordAsName(body *ast.Expr) (found bool) {
+// IsMisread reports whether our parser took a keyword of theirs for a name, as in not(a) and return -a,
+// or a macro for a function, as in all(xs, x, p).
+func IsMisread(body *ast.Expr) (found bool) {
 	ast.Walk(body, func(e *ast.Expr) {
-		found = found || e.Kind != ast.FieldExpr && e.Kind != ast.MethodExpr && (strings.EqualFold(e.Text, "not") || e.Text == "return")
+		found = found || e.Kind != ast.FieldExpr && e.Kind != ast.MethodExpr && (strings.EqualFold(e.Text, "not") || e.Text == "return") ||
+			e.Kind == ast.CallExpr && len(e.Args) > 1 && foreign.Binds(e.Text) ||
+			e.Kind == ast.MethodExpr && len(e.Args) == 2 && foreign.Binds(e.Text)
 	})
 	return found
 }
@@ -94,7 +101,7 @@ func HasKeywordAsName(body *ast.Expr) (found bool) {
 func (r *reader) branch() *ast.Expr {
 	outer := r.bound
 	r.bound = maps.Clone(outer)
-	hasBraces := r.accept("{")
+	hasBraces := !r.isAtMap() && r.accept("{")
 	e := r.block()
 	if hasBraces {
 		r.accept(";")
@@ -118,7 +125,7 @@ func (r *reader) block() *ast.Expr {
 func (r *reader) binding() bool {
 	isLet := r.word(0) == "let"
 	isAssignment := r.word(1) == ":=" || r.word(1) == "=" && !r.isDeclared(r.peek(0).Text) && r.assignsAhead()
-	if !isAssignment && (r.peek(1).Kind != Word || r.isDeclared(r.peek(0).Text) || !r.accept("let", "val", "var", "const")) {
+	if !isAssignment && (r.peek(1).Kind != foreign.Word || r.isDeclared(r.peek(0).Text) || !r.acceptAny(foreign.Declarers)) {
 		return false
 	}
 	r.accept("mut")
@@ -143,8 +150,8 @@ func (r *reader) binding() bool {
 // assignsAhead tells a = 1; a + a from a comparison: the name comes again, in a later statement.
 func (r *reader) assignsAhead() bool {
 	for i := 2; i < len(r.tokens); i++ {
-		if r.tokens[i].Text == ";" || strings.Contains(r.source[r.tokens[i-1].End():r.tokens[i].Offset], "\n") {
-			return slices.ContainsFunc(r.tokens[i:], func(t Token) bool { return t.Text == r.tokens[0].Text })
+		if r.tokens[i].Text == ";" || r.tokens[i].StartsLine {
+			return slices.ContainsFunc(r.tokens[i:], func(t foreign.Token) bool { return t.Text == r.tokens[0].Text })
 		}
 	}
 	return false
@@ -154,21 +161,17 @@ func (r *reader) isDeclared(name string) bool {
 	return r.bound[name] != nil || slices.ContainsFunc(r.params, func(p syntax.Param) bool { return p.Name == name })
 }
 
-func (r *reader) peek(ahead int) Token {
+func (r *reader) peek(ahead int) foreign.Token {
 	if ahead < len(r.tokens) {
 		return r.tokens[ahead]
 	}
-	return Token{}
+	return foreign.Token{}
 }
 
 // word is a token's text in lower case, as some languages write AND and IF.
 func (r *reader) word(ahead int) string { return strings.ToLower(r.peek(ahead).Text) }
 
-func (r *reader) startsLine() bool {
-	return len(r.tokens) > 0 && strings.Contains(r.source[r.end:r.tokens[0].Offset], "\n")
-}
-
-func (r *reader) next() Token {
+func (r *reader) next() foreign.Token {
 	token := r.peek(0)
 	if len(r.tokens) > 0 {
 		r.tokens, r.end = r.tokens[1:], token.End()
@@ -190,6 +193,10 @@ func (r *reader) accept(words ...string) bool {
 	return true
 }
 
+func (r *reader) acceptAny(words foreign.Set) bool {
+	return words.Has(r.word(0)) && r.accept(r.word(0))
+}
+
 func (r *reader) expect(words ...string) {
 	if !r.accept(words...) {
 		r.fail()
@@ -197,7 +204,7 @@ func (r *reader) expect(words ...string) {
 }
 
 func (r *reader) name() string {
-	if kind := r.peek(0).Kind; kind != Word && kind != Hole {
+	if kind := r.peek(0).Kind; kind != foreign.Word && kind != foreign.Hole {
 		r.fail()
 	}
 	return r.next().Text
