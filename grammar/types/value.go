@@ -37,7 +37,8 @@ func SetField(r Value, name string, field Value) (err error) {
 	if field, err = FitGo(field, f.Go.Member().Result); err != nil {
 		return fmt.Errorf("%s.%s: %w", r.typ, name, err)
 	}
-	r.held.(*record).fields[r.typ.fieldIndex[name]] = field
+	slot := &r.held.(*record).fields[r.typ.fieldIndex[name]]
+	*slot = withPromoted(field, *slot)
 	return nil
 }
 

@@ -169,3 +169,20 @@ func setPromoted(r Value, embedded *Field, name string, field Value) error {
 	r.held.(*record).fields[r.typ.fieldIndex[embedded.Name]] = copied
 	return SetField(copied, name, field)
 }
+
+// withPromoted adds to an embedded record the fields that were set before it, through their promoted names.
+func withPromoted(given, earlier Value) Value {
+	before, isEarlier := earlier.held.(*record)
+	written, isWritten := given.held.(*record)
+	if !isEarlier || !isWritten {
+		return given
+	}
+	merged := &record{slices.Clone(written.fields)}
+	for i, field := range before.fields {
+		if merged.fields[i].typ == nil {
+			merged.fields[i] = field
+		}
+	}
+	given.held = merged
+	return given
+}

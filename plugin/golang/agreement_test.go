@@ -36,13 +36,12 @@ var pure = regexp.MustCompile(`^(` +
 	`\w+\.(string|error|marshalJSON|isValid|len|toMap|header|hasJSONResponse|getOutputText|convert|toEmbeddingResponse))$`)
 
 const handWrittenCollections = `
-use std
 type Sku = Str
 type Cents = Int
 type Lines = List<Line>
 type Tree = Map<Str, Tree>
 type Line { sku: Sku, price: Cents, weight: Float, note: Str?, tags: List<Str> }
-type Cart { lines: Lines, gift: Line?, next: Cart?, stock: Map<Sku, Int>, flags: Map<Bool, List<Float>>?, due: Date, size: Int, tree: Tree }
+type Cart { lines: Lines, gift: Line?, next: Cart?, stock: Map<Sku, Int>, flags: Map<Bool, List<Float>>?, size: Int, tree: Tree }
 val sizes: List<Int> = [1, 2, 3]
 fun Cart.size(): Int = size(this.lines)
 fun cost(l: Line): Cents = l.price

@@ -58,7 +58,7 @@ func TestWhatGoWouldFoldOrRefuse(t *testing.T) {
 }
 
 func TestValuesThatMeetGoCode(t *testing.T) {
-	checkValues(t, contextOf(t, awkwardPath).Context, []string{awkwardPath}, []valueCase{
+	checkValues(t, releasedAwkward(t), []string{awkwardPath}, []valueCase{
 		{`fun a(): Int = 1 / zero`, `a()`, divisionPanic},
 		{`fun b(): Int = -least - 1`, `b()`, "9223372036854775807"},
 		{`fun c(): Bool = tenth * 3.0 == 0.3`, `c()`, "false"},
@@ -77,6 +77,42 @@ func TestValuesThatMeetGoCode(t *testing.T) {
 		{`fun p(): Ratio = nearest(newPoint(1.0, 2.0)).flip().norm() / 2.0`, `p()`, "1.5"},
 		{`fun q(awkward: Node, reflect: Flag): Flag = !reflect && Flag(awkward.copy == awkward.copy) || false`, `q(&awkward.Node{}, false)`, "true"},
 	})
+}
+
+func TestCollectionsThatMeetGoCode(t *testing.T) {
+	checkValues(t, contextOf(t, awkwardPath).Context, []string{awkwardPath}, []valueCase{
+		{`fun a(i: Item): Bool = i.price == 12.34`, `a(awkward.Item{Price: 12.34})`, "true"},
+		{`fun b(i: Item): Bool = i.hash > 100`, `b(awkward.Item{Hash: 1 << 63})`, "panic: 9223372036854775808 is too large for an Int"},
+		{`fun c(i: Item): Int = i.details.cached`, `c(awkward.Item{})`, "panic: Item.details is absent"},
+		{`fun d(i: Item): Bool = cached(i.detail())`, `d(awkward.Item{})`, "panic: the value of Item.detail is absent"},
+		{`fun e(): List<Int> = corners([[1, 2], [3, increment(3)]])`, `e()`, "[]int64{1, 4}"},
+		{`fun f(): Digest = Digest([1, 2, 3])`, `f()`, "panic: found 3 elements, wanted 2 for a Go array"},
+		{`fun g(a: Item, b: Item): Bool = a == b`, `g(awkward.Item{Blob: []byte{}}, awkward.Item{})`, "true"},
+		{`fun h(s: Scores): List<Name> = s.filter(k, s[k] > 0.8)`, `h(awkward.Scores{"c": 1, "b": 0.8, "a": 0.9})`, `[]awkward.Name{"a", "c"}`},
+	})
+}
+
+func TestCollectionsInStd(t *testing.T) {
+	checkValues(t, grammar.Std(), nil, []valueCase{
+		{`fun a(x: Int): List<Int> = [[1, 2], [3]].map(x, x.map(x, x * 2).sum()) + [x]`, `a(9)`, "[]int64{6, 6, 9}"},
+		{`fun b(x_: Int): Bool = [1].all(x, [2].all(x, [x_].all(y, x + y == 5)))`, `b(3)`, "true"},
+		{`fun c(): Int = [1][-1]`, `c()`, "panic: runtime error: index out of range [-1]"},
+		{`fun d(): Int = {"a": 1, "a": 2}["a"]`, `d()`, `panic: the map has the key "a" twice`},
+		{`fun e(): Int = {"a": 1}["b"]`, `e()`, `panic: the map has no key "b"`},
+		{`fun f(): List<Bool> = {true: 1, false: 2}.map(k, k)`, `f()`, "[]bool{false, true}"},
+		{`fun g(): Bool = [0, 1].exists(x, x == 0 || 1 / (x - 1) == 0)`, `g()`, "true"},
+		{`fun h(): Bool = 1 / 0 in []`, `h()`, divisionPanic},
+		{`fun i(): Bool = [] == [] && size({}) == 0 && [0.0 / 0.0] != [0.0 / 0.0]`, `i()`, "true"},
+		{`fun j(): Bool = parseDate("2024-01-01") < parseDate("2024-01-02") && "a" + "b" < "b"`, `j()`, "true"},
+		{`fun allOf(slices: Str): Bool = split(slices, ",").all(regexp, regexp.matches("^.$"))`, `allOf_2("é,b")`, "true"},
+	})
+}
+
+func TestHelpersTakeNoNameUnlessNeeded(t *testing.T) {
+	file, err := Emit(grammar.Std(), []string{"fun present(slices: Int): Int = slices"}, EmitOptions{})
+	if err != nil || !strings.Contains(string(file), "func present(slices int64)") {
+		t.Errorf("%v\n%s", err, file)
+	}
 }
 
 const handWritten = `
@@ -146,6 +182,7 @@ func TestNoFusedMultiplyAdd(t *testing.T) {
 var faultyAnnotations = []string{
 	``, `Exit`, `os.exit`, `os.Exit(1)`, `os.Exit(int); evil()`, "os.Exit\nfunc init() {}", `os.Exit // x`,
 	`a"b.F`, `../up.F`, `C.F`, `a/v2-x.F`, `x;y=a.F`, `_=a.F`, `a.F(int, int)`, `a.F(float32)`, `a.F(value)`, `a.F int int`,
+	`a.F([]int)`, `a.F []evil()`, `a.F **int`, `a.F [99999999]int`, `a.F map[value]int`, `a.F in x`, `a.F int8!`,
 }
 
 func TestFaultyAnnotationsAreRefused(t *testing.T) {
@@ -171,12 +208,15 @@ func TestEmitRefusals(t *testing.T) {
 	if _, err := Emit(grammar.Std(), nil, EmitOptions{Package: "a; import"}); err == nil {
 		t.Error("a bad package name was taken")
 	}
+	if _, err := Emit(parseContext(t, "syntax cel\nval n: Int"), []string{"n > 1"}, EmitOptions{}); err == nil || !strings.Contains(err.Error(), "--emit yaml") {
+		t.Errorf("a CEL rule: %v", err)
+	}
 }
 
 // FuzzAnnotation checks that whatever an annotation says, the file declares
 // only the one function and the support code, and it has one statement.
 func FuzzAnnotation(f *testing.F) {
-	for _, spec := range append([]string{"strconv.Itoa(int)", "yaml=gopkg.in/yaml.v3.F(byte) rune error", "*net/url.URL DeepEqual", "Name"}, faultyAnnotations...) {
+	for _, spec := range append([]string{"strconv.Itoa(int)", "yaml=gopkg.in/yaml.v3.F(byte) rune error", "*net/url.URL DeepEqual", "Name", "any Alike", "Name *uint64!"}, faultyAnnotations...) {
 		f.Add(spec, "time.Time Equal")
 		f.Add("a.F", spec)
 	}
@@ -199,7 +239,7 @@ func FuzzAnnotation(f *testing.F) {
 		}
 		for _, declaration := range parsed.Decls {
 			names, _ := declaredNames(declaration)
-			if len(names) == 0 || supportLibrary().byName[names[0]] != nil {
+			if len(names) == 0 || supportLibrary().byName[names[0]] != nil || collectionLibrary().byName[names[0]] != nil || names[0] == "T" {
 				continue
 			}
 			if function, ok := declaration.(*ast.FuncDecl); !ok || names[0] != "f" || len(function.Body.List) != 1 {

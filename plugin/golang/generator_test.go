@@ -65,7 +65,7 @@ func (g *generator) function(name string) string {
 // any starts from a variable, a constant or a call, and takes some steps from it.
 func (g *generator) any(depth int) phrase {
 	p := pick(g, g.scope[len(g.scope)-1], pick(g, g.scope...))
-	if c := pick(g, g.context.Constants...); c != nil && g.IntN(12) == 0 && (c.Body != nil || strings.Contains(c.Go.Spec, awkwardPath)) {
+	if c := pick(g, g.context.Constants...); c != nil && g.IntN(12) == 0 && (c.Body != nil || c.Go == nil || strings.Contains(c.Go.Spec, awkwardPath)) {
 		p = phrase{c.Name, c.Type}
 	} else if f := pick(g, g.functions[nil]...); f != nil && depth > 0 && g.IntN(4) == 0 {
 		p = g.call(f, f.Name, depth-1)
@@ -153,8 +153,6 @@ func (g *generator) scalarStep(p phrase, depth int) phrase {
 	case grammar.Str:
 		return pick(g, compared, phrasef(t, "(%s + %s)", p, other), phrasef(grammar.Int, "%s.size()", p),
 			phrasef(grammar.Bool, "%s.matches(%s)", p, g.of(grammar.Str, -1)), phrasef(types.ListOf(grammar.Str), "%s.split(%s)", p, g.of(grammar.Str, -1)))
-	case types.Date:
-		return compared
 	}
 	return phrase{}
 }

@@ -3,6 +3,7 @@ package golang
 // The Go toolchain as a judge of the typed grammar, the emitter and the interpreter.
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -15,6 +16,7 @@ import (
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/ast"
 )
 
 var samples = flag.Int("samples", 200, "uniform samples of each context that the Go compiler judges")
@@ -25,7 +27,8 @@ const samplesPerTemplate = 20
 
 // randomTemplate is any function, or one with parameters of random types.
 func randomTemplate(c *grammar.Context, random *rand.Rand) (template string, written int) {
-	anyType := func() string { return c.Types[random.IntN(len(c.Types))].Name }
+	all := slices.Concat(c.Types, (*ast.Context)(c).Mentioned())
+	anyType := func() string { return all[random.IntN(len(all))].Name }
 	arity := random.IntN(4)
 	if arity == 0 {
 		return "...", 7
@@ -57,11 +60,16 @@ func draw(t *testing.T, c *grammar.Context, recursion bool) []string {
 			t.Fatal(err)
 		}
 		options := dfa.Options{Context: c, Arity: 1, MaxLength: written + 6 + random.IntN(22), Recursion: recursion}
+		if c.Extended { // counting is much dearer with binders
+			options.Depth, options.MaxLength, options.PoolOnly = 1, written+6+random.IntN(10), true
+		}
 		if round%2 == 1 {
 			options.Literals = edgeLiterals
 		}
 		language, err := dfa.Compile(dfa.FromTemplate(template), options)
-		if err != nil {
+		if errors.Is(err, dfa.ErrEmpty) && c.Extended {
+			continue
+		} else if err != nil {
 			t.Fatal(err)
 		}
 		uniform, err := decoder.NewUniform(language, uint64(round))
@@ -115,6 +123,7 @@ func usesOfEverything(c *grammar.Context) []string {
 func TestSamplesCompile(t *testing.T) {
 	contexts := map[string]*grammar.Context{
 		"paper": grammar.Paper(), "std": grammar.Std(), "hand-written": parseContext(t, handWritten),
+		"collections": parseContext(t, handWrittenCollections), "version 1": releasedAwkward(t),
 	}
 	for _, importPath := range []string{shopPath, "strings", "math", "time", "net/url", awkwardPath} {
 		contexts[strings.TrimPrefix(importPath, modulePath+"/")] = contextOf(t, importPath).Context

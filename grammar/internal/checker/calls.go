@@ -21,7 +21,7 @@ func (k *checker) call(e *ast.Expr) error {
 	if _, ok := k.params[e.Text]; ok && !e.Syntax.IsCEL() {
 		return syntax.TypeError.At(e.Position, "found the parameter %s, wanted a function", e.Text)
 	}
-	if f := k.self(e.Text); f != nil {
+	if f := k.self(e.Text); f != nil && !slices.Contains(k.context.Overloads(nil, e.Text), f) { // a declared one may call its overloads
 		return k.arguments(e, f, e.Args)
 	}
 	if t := k.context.Type(e.Text); t != nil {

@@ -195,8 +195,6 @@ func (g generator) fill(x reflect.Value, t *grammar.Type, depth int) {
 		x.Set(reflect.ValueOf(pick(g, time.Time{}, time.Unix(1e9, 5).UTC(), time.Unix(1e9, 5).In(time.FixedZone("", 3600)))))
 	case t.Name == "Any":
 		x.Set(reflect.ValueOf(pick[any](g, "a", 1.5, true)))
-	case t == types.Date:
-		x.SetInt(pick[int64](g, 0, 1, 19782))
 	case kind == reflect.Pointer && (depth > deepest || g.IntN(20) == 0 || depth > 0 && g.IntN(4) == 0):
 		g.counts["nil pointers"]++
 	case kind == reflect.Pointer:

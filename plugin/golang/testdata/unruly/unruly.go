@@ -27,7 +27,6 @@ func Square(side int) Shape    { return square{side} }
 func Total(shapes []Shape) int { return shapes[0].Area() + shapes[1].Area() }
 func Day(n int) time.Time      { return time.Unix(int64(n)*86400, 0).UTC() }
 func NewEvent(id int) Event    { return Event{Day(1), square{2}, id} }
-func Pid() int                 { return os.Getpid() }
 
 func Loud(n int) int {
 	fmt.Print(strings.Repeat("noise\n", n))
