@@ -124,9 +124,11 @@ func runJudge(t *testing.T, files map[string]string) string {
 	m.write("overlay.json", string(listing))
 	command := exec.Command("go", "run", "-overlay", filepath.Join(m.root, "overlay.json"), folder)
 	command.Env = append(os.Environ(), "GUIDED_CACHE="+m.root, "TZ=UTC")
-	output, err := command.CombinedOutput()
+	var logged strings.Builder
+	command.Stderr = &logged
+	output, err := command.Output()
 	if err != nil {
-		t.Fatalf("%v\n%.20000s", err, output)
+		t.Fatalf("%v\n%.20000s", err, logged.String())
 	}
 	return string(output)
 }

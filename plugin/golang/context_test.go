@@ -89,7 +89,7 @@ func TestSkippedNamesHaveReasons(t *testing.T) {
 }
 
 func TestRealPackagesKeepTheirFields(t *testing.T) {
-	unavoidable := regexp.MustCompile(`any type$|is a function$|is a channel$`)
+	unavoidable := regexp.MustCompile(`was skipped .*(any type|is a function|is a channel)`)
 	for _, importPath := range []string{ollamaPath, openAIPath} {
 		root, err := loadPackage(context.Background(), importPath)
 		if err != nil {
