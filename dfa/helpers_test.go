@@ -70,6 +70,9 @@ func assertLanguage(t testing.TB, a *Automaton, o Options, words [][]string) {
 		t.Fatalf("%v; want %d functions, such as %q", err, len(words), words[:min(1, len(words))])
 	}
 	want := joined(words)
+	if l, err = l.Counted(); errors.Is(err, ErrEmpty) && len(words) == 0 {
+		return
+	}
 	assertSame(t, "walk", joined(walkAll(t, l.Walk())), want)
 	x := must(l.Index())
 	var numbered [][]string

@@ -31,7 +31,7 @@ func automatonOf(source string) *dfa.Automaton {
 
 func languageOf(c *grammar.Context, source string, maxLength int) *dfa.Language {
 	o := dfa.DefaultOptions(c)
-	o.MaxLength = maxLength
+	o.MaxLength, o.Basic = maxLength, true
 	return succeed(dfa.Compile(automatonOf(source), o))
 }
 

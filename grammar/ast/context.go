@@ -167,6 +167,13 @@ func (c *Context) addDotted(name string) {
 	}
 }
 
+// IsNamespace reports whether some name with dots starts with this one.
+func (c *Context) IsNamespace(name string) bool {
+	starts := func(f *Function) bool { return strings.HasPrefix(f.Name, name+".") }
+	return slices.ContainsFunc(c.Functions, starts) || slices.ContainsFunc(c.Builtins.Functions, starts) ||
+		slices.ContainsFunc(c.Constants, func(k *Constant) bool { return strings.HasPrefix(k.Name, name+".") })
+}
+
 // HasKeys reports whether a name after a dot may be the key of a map.
 func (c *Context) HasKeys() bool {
 	var hasKeys func(t *types.Type) bool

@@ -119,9 +119,13 @@ func (s *Syntax) noteCollections(d *Declarations, items []Item) {
 		}
 		return ""
 	}
+	mayBe := func(i int, lexeme string) bool {
+		return i >= 0 && items[i].IsSingle() && (items[i].Choices == nil || slices.Contains(items[i].Choices, lexeme))
+	}
 	for i, item := range items {
-		mayBind := i >= 2 && at(i-1) == p.Open && (slices.ContainsFunc(items[i-2].Choices, s.Binds) ||
-			at(i-3) == p.Dot && items[i-2].Choices == nil && at(i+1) == p.Comma)
+		// Of `.all(x,` either the macro is written, or all else but perhaps the dot.
+		mayBind := i >= 2 && mayBe(i-1, p.Open) && slices.ContainsFunc(items[i-2].Choices, s.Binds) ||
+			at(i-1) == p.Open && at(i+1) == p.Comma && mayBe(i-2, "") && mayBe(i-3, p.Dot)
 		for _, lexeme := range item.Choices {
 			if mayBind && s.CanBind(lexeme) {
 				d.Bound = appendName(d.Bound, lexeme)

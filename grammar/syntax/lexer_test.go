@@ -23,7 +23,7 @@ func TestLexemes(t *testing.T) {
 			t.Errorf("%q: got %q, %v", source, got, err)
 		}
 	}
-	for _, source := range []string{"_", "a ... b", "[a]", "\xff", "\"\t\"", "\"\xff\"", "\"\ufffd\"", `"\u12"`, `"\u+123"`, "1" + strings.Repeat("0", 400) + ".0"} {
+	for _, source := range []string{"_", "a ... b", "[a|b]", "\xff", "\"\t\"", "\"\xff\"", "\"\ufffd\"", `"\u12"`, `"\u+123"`, "1" + strings.Repeat("0", 400) + ".0"} {
 		if got, err := Std().Lexemes(source); err == nil {
 			t.Errorf("%q: got %q, want an error", source, got)
 		}

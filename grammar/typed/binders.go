@@ -149,12 +149,12 @@ func (b *builder) addLambdas(ranges Symbol, bodies []*types.Type, result *types.
 // addHoleVariables settles the names that a hole may give a variable. None means anything else where a value may stand.
 func (b *builder) addHoleVariables() {
 	taken := map[string]bool{}
-	for _, name := range slices.Concat(b.options.Written, b.options.Declared, b.options.Bound, b.namespaces) {
+	for _, name := range slices.Concat(b.options.Written, b.options.Declared, b.options.Bound) {
 		taken[name] = true
 	}
 	add := func(name string) {
 		if !taken[name] && b.Syntax.CanBind(name) && !b.Syntax.IsOwnWord(name) && !b.Syntax.Header.IsHoleName(name) &&
-			!b.context.HasGlobal(name) && !b.context.Builtins.Has(name) {
+			!b.context.HasGlobal(name) && !b.context.Builtins.Has(name) && !(b.context.HasMember(name) && b.Syntax.IsCEL() && b.context.IsNamespace(name)) {
 			b.HoleVariables = append(b.HoleVariables, b.lexeme(name))
 		}
 		taken[name] = true

@@ -193,9 +193,7 @@ func (b *builder) appendName(dst []Symbol, name string) []Symbol {
 	if dot := b.Syntax.Punctuation.Dot; dot == "" || !strings.Contains(name, dot) {
 		return append(dst, b.member(name))
 	}
-	parts := ast.AppendName(nil, &b.Syntax.Punctuation, name)
-	b.namespaces = append(b.namespaces, parts[0])
-	for _, part := range parts {
+	for _, part := range ast.AppendName(nil, &b.Syntax.Punctuation, name) {
 		dst = append(dst, b.member(part))
 	}
 	return dst

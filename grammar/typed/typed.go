@@ -223,8 +223,7 @@ type builder struct {
 	signable         int // how many of AllTypes a signature may have
 	isElement        map[*types.Type]bool
 	known            map[sharedKey]Symbol
-	namespaces       []string // the first parts of names with dots
-	textAtom         Symbol   // see atom; 0 if there is none
+	textAtom         Symbol // see atom; 0 if there is none
 	checkedArguments []checkedArgument
 }
 

@@ -185,6 +185,15 @@ func (k *checker) qualify(e *ast.Expr) bool {
 	return true
 }
 
+// mayStartDottedName reports whether a hole could make a name such as sets.contains of e.
+func (k *checker) mayStartDottedName(e *ast.Expr) bool {
+	for e.Kind == ast.FieldExpr || e.Kind == ast.OpenExpr && len(e.Args) > 0 {
+		e = e.Args[0]
+	}
+	c := k.context
+	return e.Kind == ast.ParamExpr && e.Syntax.IsCEL() && k.variable(e.Text) < 0 && c.Constant(e.Text) == nil && c.IsNamespace(e.Text)
+}
+
 func (k *checker) member(e *ast.Expr) error {
 	if e.Syntax.IsCEL() && k.qualify(e) {
 		return k.expr(e)

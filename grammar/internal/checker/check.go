@@ -179,6 +179,11 @@ func (k *checker) expr(e *ast.Expr) error {
 		return k.member(e)
 	case ast.RecordExpr:
 		return k.record(e)
+	case ast.OpenExpr:
+		if len(e.Args) > 0 && k.mayStartDottedName(e.Args[0]) {
+			e.Type = types.Unknown
+			return nil
+		}
 	}
 	if err := k.all(e.Args); err != nil {
 		return err

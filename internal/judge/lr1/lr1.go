@@ -14,12 +14,14 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/typed"
 )
 
 // Check returns an error that shows the first conflict in the grammar of the
 // bodies that may follow a whole signature, or nil if that grammar is LR(1).
-func Check(g *grammar.Typed, s *grammar.Signature) error {
-	a := &automaton{typed: g, byHead: map[grammar.Symbol][]int{}, first: map[grammar.Symbol]*big.Int{}}
+// The variables have the types that scope gives, as the heads of the rules that read them.
+func Check(g *grammar.Typed, s *grammar.Signature, scope map[grammar.Lexeme]grammar.Symbol) error {
+	a := &automaton{typed: g, scope: scope, byHead: map[grammar.Symbol][]int{}, first: map[grammar.Symbol]*big.Int{}}
 	a.addRules(s)
 	start := state{items: itemSet{}}
 	for _, rule := range a.byHead[g.Roots(s)[0]] {
@@ -42,6 +44,7 @@ func Check(g *grammar.Typed, s *grammar.Signature) error {
 
 type automaton struct {
 	typed  *grammar.Typed
+	scope  map[grammar.Lexeme]grammar.Symbol
 	rules  []grammar.Rule
 	byHead map[grammar.Symbol][]int
 	first  map[grammar.Symbol]*big.Int // a bit for each lexeme that a symbol can start with
@@ -76,7 +79,8 @@ func (set itemSet) key() string {
 func (a *automaton) addRules(s *grammar.Signature) {
 	var waiting []grammar.Rule
 	for _, r := range a.typed.Rules {
-		if a.typed.Decide(s, r.Guard) != grammar.Holds {
+		read, isBound := a.scope[r.Body[0].Lexeme()]
+		if a.typed.Decide(s, r.Guard) != grammar.Holds || r.Scoping == typed.Reads && read != r.Head || r.Scoping == typed.Unbound && isBound {
 			continue
 		}
 		r.Body = slices.Clone(r.Body)
@@ -195,6 +199,8 @@ func (a *automaton) spell(symbols ...grammar.Symbol) string {
 			words[i] = fmt.Sprintf("<%s %v>", a.typed.Nonterminals[^s].Role, a.typed.Nonterminals[^s].Type)
 		case s.Lexeme() == grammar.End:
 			words[i] = "<end>"
+		case s.Lexeme() == typed.Variable:
+			words[i] = "<variable>"
 		case s.Lexeme().IsOpen():
 			words[i] = "<literal>"
 		default:

@@ -1,6 +1,7 @@
 package lr1
 
 import (
+	"flag"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -11,6 +12,8 @@ import (
 	"github.com/guided/guided/internal/judge/oracle"
 )
 
+var extended = flag.Int("extended", 12, "random contexts with collections, in each syntax")
+
 func TestEveryGrammarIsLR1(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
 	contexts := slices.Repeat([]*grammar.Context{grammar.Paper(), grammar.Std(), oracle.Awkward()}, 3)
@@ -18,7 +21,10 @@ func TestEveryGrammarIsLR1(t *testing.T) {
 		c := RandomContext(random)
 		contexts = append(contexts, c, c.WithSyntax(syntax.Paper(), nil))
 	}
-	for _, c := range contexts {
+	for range *extended {
+		contexts = append(contexts, RandomExtended(random), RandomCEL(random))
+	}
+	for _, c := range append(contexts, oracle.Shelves()) {
 		if err := CheckRandom(c, random); err != nil {
 			t.Fatal(err)
 		}
@@ -37,7 +43,7 @@ func lists(t *testing.T) (*grammar.Typed, *grammar.Signature, func(role, typeNam
 		edges := g.Header(s.Stage())
 		s, _ = g.Extend(s, edges[slices.IndexFunc(edges, func(e grammar.HeaderEdge) bool { return g.Lexemes[e.Terminal.Lexeme()] == lexeme })])
 	}
-	if err := Check(g, &s); err != nil {
+	if err := Check(g, &s, nil); err != nil {
 		t.Fatal(err)
 	}
 	return g, &s, func(role, typeName string) grammar.Symbol {
@@ -51,7 +57,7 @@ func TestOneLexemeWithTwoTypesIsAConflict(t *testing.T) {
 	empty, _ := g.Lookup("empty")
 	g.Rules = append(g.Rules, grammar.Rule{Head: nonterminal("primary", "Strs"), Body: []grammar.Symbol{empty.Terminal(false)}})
 	const want = "reduce/reduce conflict after `empty` on `==`, between `<primary Strs> -> empty` and `<primary Ints> -> empty`"
-	if err := Check(g, s); err == nil || err.Error() != want {
+	if err := Check(g, s, nil); err == nil || err.Error() != want {
 		t.Errorf("got %v, want %s", err, want)
 	}
 }
@@ -62,7 +68,7 @@ func TestAnOperatorWithoutAssociativityIsAConflict(t *testing.T) {
 	strs := nonterminal("primary", "Strs")
 	g.Rules = append(g.Rules, grammar.Rule{Head: strs, Body: []grammar.Symbol{strs, plus.Terminal(false), strs}})
 	const want = "shift/reduce conflict after `<primary Strs> + <primary Strs>` on `+`"
-	if err := Check(g, s); err == nil || !strings.HasPrefix(err.Error(), want) {
+	if err := Check(g, s, nil); err == nil || !strings.HasPrefix(err.Error(), want) {
 		t.Errorf("got %v, want %s", err, want)
 	}
 }
