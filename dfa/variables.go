@@ -122,16 +122,18 @@ func (l *Language) spellings(t *table, at position, r rule) iter.Seq[grammar.Lex
 // For most pairs it does not, so those that need no type share one goal, and the work stays linear in the types.
 func (l *Language) appendRangeGoals(goals []goal, t *table, at position, ranges, lambda symbol, end position, outside int32) []goal {
 	g := l.grammar
-	for _, middle := range l.targets(t, ranges, at) {
-		if l.shortest > 0 { // there are no labels
-			for _, r := range g.byHead.of(ranges) {
-				rng := g.rules[r].body
+	if l.shortest > 0 { // there are no labels, but lengths for each scope
+		for _, r := range g.byHead.of(ranges) {
+			rng := g.rules[r].body
+			for _, middle := range l.targets(t, rng, at) {
 				if length := l.span(l.inner(t, g.binds(rng), unnamed, unnamed), lambda, middle.at, end); length < unreachable {
 					goals = append(goals, goal{rng, middle.at, length + outside})
 				}
 			}
-			continue
 		}
+		return goals
+	}
+	for _, middle := range l.targets(t, ranges, at) {
 		n := l.forest.find(lambda, middle.at, end)
 		if n == none {
 			continue

@@ -141,5 +141,12 @@ func (c *Context) Typed(o TypedOptions) *Typed { return typed.New(c.ast(), o) }
 // their literals are open. A grammar that is too large is refused before
 // anything is written.
 func (c *Context) Export(w io.Writer, format string, o TypedOptions) error {
+	_, err := c.ExportDepth(w, format, o)
+	return err
+}
+
+// ExportDepth is [Context.Export], and also tells how deep binders nest in the grammar. Unless
+// o says, that is as deep as fits the limit on the size, from three down to one.
+func (c *Context) ExportDepth(w io.Writer, format string, o TypedOptions) (int, error) {
 	return export.Write(w, c.ast(), format, o)
 }

@@ -3,6 +3,7 @@ package grammar_test
 import (
 	"bytes"
 	"math/big"
+	"slices"
 	"strings"
 	"testing"
 
@@ -118,6 +119,35 @@ func TestExportedGrammarsCountAsTheEngineDoes(t *testing.T) {
 					t.Errorf("%s as %s, recursion %t: %v derivations, want %v", name, format, recursion, got, index.Count())
 				}
 			}
+		}
+	}
+}
+
+func TestExportedBindersCountAsTheEngineDoes(t *testing.T) {
+	for source, length := range map[string]int{
+		"type Item { note: Str? }\nval items: List<Item>":                      24,
+		"syntax cel\nuse core\ntype Item { note: Str? }\nval self: List<Item>": 16,
+	} {
+		c := exportedContext(t, source)
+		automaton := dfa.Any()
+		if c.Syntax().Header != nil {
+			template, _ := c.ParseTemplate("fun f0(): [Int|Bool|Str|Float|Item] = ...", "")
+			automaton = dfa.FromTemplate(template)
+		}
+		language, err := dfa.Compile(automaton, dfa.Options{Context: c, Length: length, Depth: 2})
+		if err != nil {
+			t.Fatal(err)
+		}
+		index, err := language.Index()
+		if err != nil {
+			t.Fatal(err)
+		}
+		g := readTextGrammar(exported(t, c, "cfg", grammar.TypedOptions{Depth: 2}))
+		for head, bodies := range g.bodies { // the template has no list for a result
+			g.bodies[head] = slices.DeleteFunc(bodies, func(body []string) bool { return body[0] == "List" })
+		}
+		if got := g.derivations([]string{"<start>"}, length); got.Cmp(index.Count()) != 0 {
+			t.Errorf("%s: %v derivations, want %v", source, got, index.Count())
 		}
 	}
 }

@@ -69,6 +69,7 @@ func (w workload) compile(adjust func(*dfa.Options)) (*dfa.Language, error) {
 		return nil, err
 	}
 	options := dfa.DefaultOptions(context)
+	options.Basic = true // the peers' grammars cannot bind a variable
 	options.MaxLength = w.maxLength
 	automaton := dfa.Any()
 	if w.signature == "" {

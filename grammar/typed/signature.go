@@ -162,12 +162,15 @@ func (g *Grammar) AppendSignature(dst []string, s *Signature) []string {
 	return g.Syntax.Header.Append(dst, g.Lexemes[s.name], params, g.AllTypes[s.result-1].Name)
 }
 
-// Types returns the names of the types of a whole signature.
+// Types returns the names of the types that a signature has so far.
 func (g *Grammar) Types(s *Signature) (params []string, result string) {
 	for _, p := range s.params {
 		params = append(params, g.AllTypes[p.typ-1].Name)
 	}
-	return params, g.Nonterminals[^g.Roots(s)[0]].Type.Name
+	if s.result != 0 {
+		result = g.Nonterminals[^g.Roots(s)[0]].Type.Name
+	}
+	return params, result
 }
 
 func (b *builder) addHeader() {

@@ -21,6 +21,16 @@ type Terminal struct {
 	Pattern string
 	// NeedsSpace marks a word that another may follow, and would join.
 	NeedsSpace bool
+	// FollowsWord marks one that may also come after another, so that it needs a space on both sides.
+	FollowsWord bool
+}
+
+// spaced is the text of a terminal that needs a space.
+func (t Terminal) spaced() string {
+	if t.FollowsWord {
+		return " " + t.Text + " "
+	}
+	return t.Text + " "
 }
 
 // Grammar is a set of productions. Only [Grammar.WithoutLeftRecursion] makes empty ones.

@@ -46,7 +46,7 @@ func (g *Grammar) WriteGBNF(w io.Writer) error {
 			terminals[i] = t.Text + " sp"
 			fmt.Fprintf(&definitions, "%s ::= %s\n", t.Text, t.Pattern)
 		case t.NeedsSpace:
-			terminals[i] = quote(t.Text + " ")
+			terminals[i] = quote(t.spaced())
 		default:
 			terminals[i] = quote(t.Text) + " sp"
 		}
@@ -65,7 +65,7 @@ func (g *Grammar) WriteLark(w io.Writer) error {
 		case t.Pattern != "":
 			fmt.Fprintf(&definitions, "%s: /(%s) ?/\n", terminals[i], strings.ReplaceAll(t.Pattern, " ", ""))
 		case t.NeedsSpace:
-			fmt.Fprintf(&definitions, "%s: %s\n", terminals[i], quote(t.Text+" "))
+			fmt.Fprintf(&definitions, "%s: %s\n", terminals[i], quote(t.spaced()))
 		default:
 			fmt.Fprintf(&definitions, "%s: %s \" \"?\n", terminals[i], quote(t.Text))
 		}

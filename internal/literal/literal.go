@@ -209,30 +209,6 @@ func (s State) Finish() string {
 	return string(rest)
 }
 
-// The literals within the bounds as regular expressions, for exported grammars.
-// They are in the syntax that GBNF and Lark share, in which spaces mean nothing.
-
-// IntPattern matches the Ints.
-func IntPattern() string { return fmt.Sprintf(`[0] | [1-9] [0-9]{0,%d}`, MaxDigits-1) }
-
-// FloatPattern matches the Floats, whose bound is on the digits of both parts together.
-func FloatPattern() string {
-	pattern := fmt.Sprintf(`[0-9] [.] [0-9]{1,%d}`, MaxDigits-1)
-	for whole := 2; whole < MaxDigits; whole++ {
-		pattern += fmt.Sprintf(` | [1-9] [0-9]{%d} [.] [0-9]{1,%d}`, whole-1, MaxDigits-whole)
-	}
-	return pattern
-}
-
-// StrPattern matches the strings.
-func StrPattern() string {
-	const (
-		plain  = `[^"\\\x00-\x1f\x7f\uFFFD]`
-		escape = `[\\] ["\\nrt] | [\\] [u] ([0-9a-cefA-CEF] [0-9a-fA-F] | [dD] [0-7]) [0-9a-fA-F]{2}`
-	)
-	return fmt.Sprintf(`["] (%s | %s){0,%d} ["]`, plain, escape, MaxCharacters)
-}
-
 // Quote writes text as a Str literal. A byte that is not UTF-8 becomes \ufffd.
 func Quote(text string) string {
 	var b strings.Builder

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/guided/guided/grammar/ast"
@@ -18,80 +19,91 @@ import (
 // maxRules bounds the productions of an exported grammar.
 const maxRules = 1_000_000
 
-// openLiteral describes the literals of a class that a model may write.
-func openLiteral(class typed.Lexeme) cfg.Terminal {
-	switch class {
-	case typed.OpenInt:
-		return cfg.Terminal{Text: "int", Pattern: literal.IntPattern()}
-	case typed.OpenFloat:
-		return cfg.Terminal{Text: "float", Pattern: literal.FloatPattern()}
-	}
-	return cfg.Terminal{Text: "str", Pattern: literal.StrPattern()}
-}
-
-// Write writes the grammar of a context as cfg, cnf, gbnf or lark.
-func Write(w io.Writer, c *ast.Context, format string, o typed.Options) error {
+// Write writes the grammar of a context as cfg, cnf, gbnf or lark. Unless o has a depth, binders nest
+// as deep as fits the limit, from typed.DefaultDepth down to 1. It returns that depth, or 0 if there are none.
+func Write(w io.Writer, c *ast.Context, format string, o typed.Options) (depth int, err error) {
 	switch format {
 	case "cfg", "cnf":
 		o.PoolOnly = true
 	case "gbnf", "lark":
 	default:
-		return fmt.Errorf("unknown grammar format %q; want cfg, cnf, gbnf or lark", format)
+		return 0, fmt.Errorf("unknown grammar format %q; want cfg, cnf, gbnf or lark", format)
 	}
 	if o.Arity < 0 {
-		return fmt.Errorf("the arity is %d; want 0 or more", o.Arity)
+		return 0, fmt.Errorf("the arity is %d; want 0 or more", o.Arity)
 	}
-	whole, err := wholeGrammar(c, o)
-	if err == nil && format == "gbnf" {
-		whole, err = whole.WithoutLeftRecursion(maxRules)
+	depths, remedy := []int{o.Depth}, "lower --arity, or use a context with fewer types and functions"
+	if (c.Extended || o.Collections) && o.Depth == 0 {
+		depths = []int{typed.DefaultDepth, 2, 1}
+	}
+	if c.Syntax().Header == nil {
+		o.Arity, remedy = 0, "lower --depth, or use a context with fewer types and functions"
+	}
+	var whole *cfg.Grammar
+	for _, o.Depth = range depths {
+		if whole, depth, err = wholeGrammar(c, o, format == "gbnf"); !errors.Is(err, cfg.ErrTooLarge) {
+			break
+		}
 	}
 	switch {
 	case errors.Is(err, cfg.ErrTooLarge):
-		return fmt.Errorf("the grammar for %d types at arity %d passes the export limit of %d productions; "+
-			"lower --arity, or use a context with fewer types and functions", len(c.Types), o.Arity, maxRules)
+		return 0, fmt.Errorf("the grammar for %d types at arity %d passes the export limit of %d productions; %s", len(c.Types), o.Arity, maxRules, remedy)
 	case err != nil:
-		return err
+		return 0, err
 	case format == "gbnf":
-		return whole.WriteGBNF(w)
+		return depth, whole.WriteGBNF(w)
 	case format == "lark":
-		return whole.WriteLark(w)
+		return depth, whole.WriteLark(w)
 	case format == "cnf":
-		return whole.CNF().WriteText(w)
+		return depth, whole.CNF().WriteText(w)
 	}
-	return whole.WriteText(w)
+	return depth, whole.WriteText(w)
 }
 
-func wholeGrammar(c *ast.Context, o typed.Options) (*cfg.Grammar, error) {
-	if c.Syntax().Header == nil {
-		o.Arity = 0
+func wholeGrammar(c *ast.Context, o typed.Options, withoutLeftRecursion bool) (_ *cfg.Grammar, depth int, err error) {
+	e := &exporter{recursion: o.Recursion, out: cfg.New(), scopes: map[string]*scope{}, signable: map[string]bool{}}
+	for _, t := range slices.Concat(c.Types, c.Mentioned()) {
+		e.signable[t.Name] = true
 	}
 	signatures := 0
-	for arity, ofArity := 0, len(c.Types); arity <= o.Arity; arity++ {
+	for arity, ofArity := 0, len(e.signable); arity <= o.Arity; arity++ {
 		if signatures += ofArity; signatures > maxRules {
-			return nil, cfg.ErrTooLarge
+			return nil, 0, cfg.ErrTooLarge
 		}
-		ofArity *= len(c.Types)
+		ofArity *= len(e.signable)
 	}
-	e := &exporter{grammar: typed.New(c, o), recursion: o.Recursion, out: cfg.New(), scopes: map[string]*scope{}}
+	o.FewVariables = true
+	e.grammar = typed.New(c, o)
 	e.rules = make([][]typed.Rule, len(e.grammar.Nonterminals))
-	perScope := 0
+	perScope, elements := 0, 0
 	for _, rule := range e.grammar.Rules {
 		if e.holesCanWrite(rule) {
 			e.rules[^rule.Head] = append(e.rules[^rule.Head], rule)
-			if rule.Guard == 0 {
+			if rule.Scoping == typed.Reads {
+				elements++
+			} else if rule.Guard == 0 {
 				perScope++
 			}
 		}
 	}
 	scopes := signatures
-	if !o.Recursion {
-		scopes /= len(c.Types)
+	if !o.Recursion || c.Syntax().Header == nil {
+		scopes /= len(e.signable)
+	}
+	for range e.grammar.Depth {
+		scopes = min(scopes*elements, maxRules)
 	}
 	if signatures+scopes*perScope > maxRules {
-		return nil, cfg.ErrTooLarge
+		return nil, 0, cfg.ErrTooLarge
 	}
-	e.addHeader(cfg.Start, e.grammar.Start(), nil)
-	return e.out.Pruned(), nil
+	if e.addHeader(cfg.Start, e.grammar.Start(), nil); e.added > maxRules {
+		return nil, 0, cfg.ErrTooLarge
+	}
+	whole := e.out.Pruned()
+	if withoutLeftRecursion {
+		whole, err = whole.WithoutLeftRecursion(maxRules)
+	}
+	return whole, e.grammar.Depth, err
 }
 
 type exporter struct {
@@ -100,15 +112,18 @@ type exporter struct {
 	out     *cfg.Grammar
 	scopes  map[string]*scope // by name
 
+	signable  map[string]bool // the types that the context names. A signature has no other, as each multiplies the size.
 	recursion bool
+	added     int
 }
 
-// A scope is one signature's copy of the nonterminals. Without
+// A scope is the copy of the nonterminals for one signature and some bound variables. Without
 // self-calls, signatures that differ only in their return type share one.
 type scope struct {
-	name      string
+	name      string // ends in ? between a range and its lambda
 	signature typed.Signature
-	symbols   []cfg.Symbol // by nonterminal; 0 until copied
+	symbols   []cfg.Symbol   // by nonterminal; 0 until copied
+	variables []typed.Symbol // outermost first: the head of the rules that read each
 }
 
 // holesCanWrite leaves out what only a template can write, and the pool's
@@ -123,14 +138,18 @@ func (e *exporter) holesCanWrite(rule typed.Rule) bool {
 // nonterminal at each fork, so that a parser never tries them all at once.
 func (e *exporter) addHeader(head cfg.Symbol, s typed.Signature, body []cfg.Symbol) {
 	if s.Stage() == typed.InBody {
-		root := e.grammar.Roots(&s)[0]
-		e.out.Add(head, e.appendSymbols(body, e.scope(s), e.rules[^root][0].Body)...)
+		params, result := e.grammar.Types(&s)
+		for _, rule := range e.rules[^e.grammar.Roots(&s)[0]] {
+			if e.grammar.Syntax.Header == nil || e.signable[result] {
+				e.out.Add(head, e.appendSymbols(slices.Clip(body), e.scope(s, params, result), rule.Body)...)
+			}
+		}
 		return
 	}
 	var next []typed.Signature
 	var lexemes []cfg.Symbol
 	for _, edge := range e.grammar.Header(s.Stage()) {
-		if extended, ok := e.grammar.Extend(s, edge); ok && !edge.Terminal.WrittenOnly() {
+		if extended, ok := e.grammar.Extend(s, edge); ok && !edge.Terminal.WrittenOnly() && e.hasSignableParams(&extended) {
 			next = append(next, extended)
 			lexemes = append(lexemes, e.terminal(edge.Terminal))
 		}
@@ -145,16 +164,25 @@ func (e *exporter) addHeader(head cfg.Symbol, s typed.Signature, body []cfg.Symb
 	}
 }
 
-func (e *exporter) scope(s typed.Signature) *scope {
-	params, result := e.grammar.Types(&s)
+func (e *exporter) hasSignableParams(s *typed.Signature) bool {
+	params, _ := e.grammar.Types(s)
+	return len(params) == 0 || e.signable[params[len(params)-1]]
+}
+
+func (e *exporter) scope(s typed.Signature, params []string, result string) *scope {
 	name := "(" + strings.Join(params, ",") + ")"
 	if e.recursion {
 		name += ":" + result
 	}
-	if e.scopes[name] == nil {
-		e.scopes[name] = &scope{name, s, make([]cfg.Symbol, len(e.rules))}
+	return e.intern(scope{name: name, signature: s})
+}
+
+func (e *exporter) intern(s scope) *scope {
+	if e.scopes[s.name] == nil {
+		s.symbols = make([]cfg.Symbol, len(e.rules))
+		e.scopes[s.name] = &s
 	}
-	return e.scopes[name]
+	return e.scopes[s.name]
 }
 
 // appendSymbols copies symbols into a scope and expands macros. It returns nil
@@ -189,23 +217,60 @@ func (e *exporter) nonterminal(in *scope, s typed.Symbol) cfg.Symbol {
 		return copied
 	}
 	described := e.grammar.Nonterminals[^s]
-	head := e.out.Nonterminal(described.Role + "." + described.Type.Name + in.name)
+	name := described.Role + "." + described.Type.Name
+	if described.Binds != 0 || described.Role == "lambda" || described.Role == "checked" { // a type has several
+		name += "." + strconv.Itoa(int(^s))
+	}
+	head := e.out.Nonterminal(strings.ReplaceAll(name+in.name, " ", ""))
 	in.symbols[^s] = head
 	for _, rule := range e.rules[^s] {
-		if !e.holds(in, rule) {
-			continue
-		}
-		if body := e.appendSymbols(make([]cfg.Symbol, 0, len(rule.Body)), in, rule.Body); body != nil {
-			e.out.Add(head, body...)
+		if e.holds(in, rule) && e.added <= maxRules {
+			e.addRule(head, in, rule)
 		}
 	}
 	return head
 }
 
+func (e *exporter) addRule(head cfg.Symbol, in *scope, rule typed.Rule) {
+	add := func(start []cfg.Symbol, in *scope, rest []typed.Symbol) {
+		if body := e.appendSymbols(start, in, rest); body != nil {
+			e.out.Add(head, body...)
+			e.added++
+		}
+	}
+	name := func(depth int) []cfg.Symbol {
+		return []cfg.Symbol{e.terminal(e.grammar.HoleVariables[depth].Terminal(false))}
+	}
+	switch first := rule.Body[0]; {
+	case rule.Scoping == typed.Reads:
+		for depth, t := range in.variables {
+			if t == rule.Head {
+				add(name(depth), in, nil)
+			}
+		}
+	case rule.Scoping == typed.Binds:
+		add(name(len(in.variables)-1), e.intern(scope{name: strings.TrimSuffix(in.name, "?"), signature: in.signature, variables: in.variables}), rule.Body[1:])
+	case first >= 0 || !e.grammar.Nonterminals[^first].IsRanges:
+		add(make([]cfg.Symbol, 0, len(rule.Body)), in, rule.Body)
+	case len(in.variables) < e.grammar.Depth:
+		for _, choice := range e.rules[^first] {
+			rng := e.grammar.Nonterminals[^choice.Body[0]]
+			unnamed := scope{name: in.name + "+" + rng.Type.Name + "?", signature: in.signature, variables: append(slices.Clip(in.variables), rng.Binds)}
+			add([]cfg.Symbol{e.nonterminal(in, choice.Body[0])}, e.intern(unnamed), rule.Body[1:])
+		}
+	}
+}
+
 func (e *exporter) terminal(s typed.Symbol) cfg.Symbol {
 	if s.Lexeme().IsOpen() {
-		return e.out.Terminal(openLiteral(s.Lexeme()))
+		class := literal.Class(s.Lexeme())
+		return e.out.Terminal(cfg.Terminal{Text: class.String(), Pattern: e.grammar.Syntax.Literals.Dialect.Pattern(class)})
 	}
 	text := e.grammar.Lexemes[s.Lexeme()]
-	return e.out.Terminal(cfg.Terminal{Text: text, NeedsSpace: e.grammar.Syntax.NeedsSpaceAfter(text)})
+	needsSpace := e.grammar.Syntax.NeedsSpaceAfter(text)
+	isInfix := e.grammar.Syntax.Infix(text) != nil
+	if isInfix && !e.grammar.HasCollections { // then "in" is only a name
+		needsSpace = needsSpace && !e.grammar.Syntax.IsName(text)
+	}
+	return e.out.Terminal(cfg.Terminal{Text: text, NeedsSpace: needsSpace, FollowsWord: needsSpace && isInfix})
 }
