@@ -83,6 +83,7 @@ func TestRun(t *testing.T) {
 		"order.items.sortBy(i, -i.price)[0].name":        `"pot"`,
 		"order.items.exists(i, isCheap(i))":              "true",
 		"order.count() == limits.items && answer() > 41": "true",
+		"order.tags.reverse().slice(0, 1).join()":        `"y"`,
 		"rate('DE')":                  "2.0",
 		"order.tags.filter(t, false)": "[]",
 	} {
@@ -108,7 +109,7 @@ func TestRunErrors(t *testing.T) {
 		"forever(0) > 0 || true":    grammar.ErrRunLimit,
 
 		"lists.range(9999).all(a, lists.range(9999).all(b, true))": grammar.ErrRunLimit,
-		"lists.range(9000).distinct()":                           grammar.ErrRunLimit,
+		"lists.range(9000).distinct()":                             grammar.ErrRunLimit,
 		doubled("s + s"):                                           grammar.ErrRunLimit,
 		doubled("s.replace('a', s)"):                               grammar.ErrRunLimit,
 		doubled("s.split('').join(s)"):                             grammar.ErrRunLimit,

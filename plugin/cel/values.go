@@ -14,7 +14,7 @@ import (
 	"github.com/guided/guided/plugin/cel/internal/kubernetes"
 )
 
-// toCEL converts a value, and a record's or a list's parts when they are read. The schema may be nil.
+// toCEL converts a value, and a record's fields when they are read. The schema may be nil.
 func (e *engine) toCEL(v types.Value, schema *types.Schema) ref.Val {
 	t := v.Type().Underlying()
 	switch t {
@@ -44,7 +44,7 @@ func (e *engine) toCEL(v types.Value, schema *types.Schema) ref.Val {
 		}
 		return celtypes.OptionalNone
 	case types.List:
-		list := celtypes.NewDynamicList(e, v.Elems())
+		list := e.newList(v.Elems())
 		if schema != nil && schema.Unordered {
 			return unorderedList{list}
 		}
@@ -62,12 +62,12 @@ func (e *engine) toCEL(v types.Value, schema *types.Schema) ref.Val {
 	return r
 }
 
-// NativeToValue makes the engine the adapter of its lists.
-func (e *engine) NativeToValue(value any) ref.Val {
-	if v, ok := value.(types.Value); ok {
-		return e.toCEL(v, nil)
+func (e *engine) newList(values []types.Value) traits.Lister {
+	elems := make([]ref.Val, len(values))
+	for i, v := range values {
+		elems[i] = e.toCEL(v, nil)
 	}
-	return celtypes.DefaultTypeAdapter.NativeToValue(value)
+	return celtypes.NewRefValList(celtypes.DefaultTypeAdapter, elems)
 }
 
 // fromCEL converts a value that should have type t, and takes its size from room. Where t is generic, the value tells the type.

@@ -18,7 +18,7 @@ import (
 type record struct {
 	engine *engine
 	value  types.Value
-	kept   map[string]ref.Val // its maps, which are dear to convert, and the records that may hold them
+	kept   map[string]ref.Val // its collections, which are dear to convert, and the records that may hold them
 }
 
 func (r *record) Type() ref.Type { return r.engine.celType(r.value.Type()) }
@@ -49,7 +49,7 @@ func (r *record) Get(key ref.Val) ref.Val {
 		return celtypes.WrapErr(err)
 	}
 	converted := r.engine.toCEL(v, field.Schema)
-	if v.Keys() != nil || len(v.Type().Fields) > 0 {
+	if v.Elems() != nil || len(v.Type().Fields) > 0 {
 		if r.kept == nil {
 			r.kept = map[string]ref.Val{}
 		}
@@ -119,12 +119,11 @@ type sortedMap struct {
 }
 
 func (e *engine) newSortedMap(v types.Value) sortedMap {
-	keys, entries := make([]ref.Val, len(v.Keys())), make(map[ref.Val]ref.Val, len(v.Keys()))
-	for i, key := range v.Keys() {
-		keys[i] = e.toCEL(key, nil)
-		entries[keys[i]] = e.toCEL(v.Elems()[i], nil)
+	keys, entries := e.newList(v.Keys()), make(map[ref.Val]ref.Val, len(v.Keys()))
+	for i, key := range elements(keys) {
+		entries[key] = e.toCEL(v.Elems()[i], nil)
 	}
-	return sortedMap{celtypes.NewRefValMap(e, entries), celtypes.NewRefValList(e, keys)}
+	return sortedMap{celtypes.NewRefValMap(celtypes.DefaultTypeAdapter, entries), keys}
 }
 
 func (m sortedMap) Iterator() traits.Iterator { return m.keys.Iterator() }

@@ -124,3 +124,8 @@ func equalityCost(left, right cost.AstNode) *cost.CallEstimate {
 	}
 	return nil
 }
+
+// unsizedCall is the estimate for a function that Kubernetes knows nothing about.
+func unsizedCall(cost.Estimator, *cost.AstNode, []cost.AstNode) *cost.CallEstimate {
+	return &cost.CallEstimate{CostEstimate: cost.FixedCostEstimate(1)}
+}

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"cel.dev/cel-go/cel"
+	"cel.dev/cel-go/common/ast"
 	"cel.dev/cel-go/common/cost"
 	"cel.dev/cel-go/common/types"
 	"cel.dev/cel-go/common/types/ref"
@@ -41,16 +42,24 @@ func (library) CompileOptions() []cel.EnvOption {
 		ext.Sets(),
 		ext.Lists(ext.ListsVersion(3)),
 		ext.TwoVarComprehensions(),
-		ext.Network(),
+		ext.Network(), // which is Kubernetes' library, but for these additions
+		cel.ASTValidators(noValidator("cel.validator.network.ip"), noValidator("cel.validator.network.cidr")),
 		cel.Function("isMask", cel.DisableDeclaration(true), cel.MemberOverload("cidr_is_mask", []*cel.Type{ext.CIDRType}, cel.BoolType)),
 		cel.CostModelVersion(0),
-		cel.CostEstimatorOptions(cost.PresenceTestHasCost(false)),
+		cel.CostEstimatorOptions(cost.PresenceTestHasCost(false),
+			cost.OverloadCostEstimate("ip_to_string", unsizedCall), cost.OverloadCostEstimate("cidr_to_string", unsizedCall)),
 	}, listFunctions(), regexFunctions(), urlFunctions(), quantityFunctions(), formatFunctions(), semverFunctions())
 }
 
 func (library) ProgramOptions() []cel.ProgramOption {
 	return []cel.ProgramOption{cel.OptimizeRegex(checkedRegex("find"), checkedRegex("findAll"))}
 }
+
+// noValidator takes the place of the validator of that name.
+type noValidator string
+
+func (v noValidator) Name() string                                                { return string(v) }
+func (noValidator) Validate(*cel.Env, cel.ValidatorConfig, *ast.AST, *cel.Issues) {}
 
 // function declares an overload, whose code cel-go calls only with operands of these types.
 func function(name string, result *cel.Type, code func(args ...ref.Val) ref.Val, params ...*cel.Type) cel.EnvOption {
