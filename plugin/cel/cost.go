@@ -82,6 +82,8 @@ func (e *engine) maxSize(path []string) *cost.SizeEstimate {
 	}
 	for _, step := range path[1:] {
 		switch field := t.Field(step); {
+		case t.Field("__"+step+"__") != nil: // it finds a reserved word's bounds only under the escaped name
+			return nil
 		case field != nil:
 			t, schema, depth = field.Type, field.Schema, 0
 		case t.Elem != nil && (step == "@items" || step == "@values"):

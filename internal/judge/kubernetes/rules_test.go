@@ -48,7 +48,7 @@ func (n *tally) compare(t *testing.T, d definition, o crd.Options, rules ...stri
 	t.Helper()
 	c := must(d.context(o))
 	for i, theirs := range d.compile(o, rules...) {
-		_, err := c.Check(rules[i])
+		f, err := c.Check(rules[i])
 		fault, _ := err.(*grammar.Error)
 		if isValid := err == nil || fault.OutsideSubset(); isValid != (theirs.Error == nil) {
 			t.Errorf("%s at %s: we say %v, and Kubernetes %v", rules[i], o.At, err, theirs.Error)
@@ -58,15 +58,28 @@ func (n *tally) compare(t *testing.T, d definition, o crd.Options, rules ...stri
 			continue
 		}
 		n.compiled++
-		if ours := must(cel.EstimateCost(c, rules[i])); ours == theirs.MaxCost {
+		switch ours := must(cel.EstimateCost(c, rules[i])); {
+		case ours == theirs.MaxCost:
 			n.sameCost++
-		} else if min(ours, theirs.MaxCost) <= 100*cel.CostLimit {
+		case min(ours, theirs.MaxCost) > 100*cel.CostLimit: // far beyond the limit, the two round differently
+		case ours > theirs.MaxCost && ours-theirs.MaxCost <= 2*optionalFields(f): // for which our newer cel-go charges
+		default:
 			t.Errorf("%s at %s: we estimate %d, and Kubernetes %d", rules[i], o.At, ours, theirs.MaxCost)
 		}
 		if theirs.MaxCost > cel.CostLimit {
 			n.tooCostly++
 		}
 	}
+}
+
+// optionalFields counts the fields that are read from inside an Optional.
+func optionalFields(f *grammar.Function) (n uint64) {
+	grammar.Walk(f.Body, func(e *grammar.Expr) {
+		if e.Kind == grammar.FieldExpr && e.Args[0].Type.Kind == types.Optional {
+			n++
+		}
+	})
+	return n
 }
 
 func TestUniformSamples(t *testing.T) {
