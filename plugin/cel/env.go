@@ -35,6 +35,9 @@ var libraries = []struct {
 	{"strings_v2", func() cel.EnvOption { return ext.Strings(ext.StringsVersion(2)) }},
 	{"sets", func() cel.EnvOption { return ext.Sets() }},
 	{"lists", func() cel.EnvOption { return ext.Lists() }},
+	// These macros are outside the subset. They are on so that a rule with them is known to be valid.
+	{"extensions", func() cel.EnvOption { return ext.TwoVarComprehensions() }},
+	{"extensions", func() cel.EnvOption { return ext.Bindings() }},
 }
 
 // baseEnvs holds a function that gives the environment of each set of libraries.
