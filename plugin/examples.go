@@ -82,6 +82,9 @@ func (s *Service) withExamples(ctx context.Context, r Request) (_ Request, err e
 const maxExampleCalls = 100_000
 
 func (r Request) readExamples(ctx context.Context) ([]grammar.Example, error) {
+	if r.Old != "" && r.context.Constant(data.OldSelf) == nil {
+		return nil, errors.New("--old gives oldSelf, and the context has no such variable")
+	}
 	function, _ := clean(r.source()) // a fault in it is reported when it is compiled
 	reader, signature := r.reader(r.context), r.context.Signature(function, grammar.Hole(r.Hole))
 	examples, err := reader.Examples(r.interpreter, r.Examples, function, grammar.Hole(r.Hole))

@@ -10,6 +10,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -118,6 +119,9 @@ func (o *options) readSource(cmd *cobra.Command, args []string, kind inputKind) 
 	case len(args) == 1 && isFileName(args[0]):
 		return s, fmt.Errorf("found a file's name, wanted a %s: write --file %s", noun, args[0])
 	case len(args) == 1 && args[0] != "-":
+		if strings.HasPrefix(args[0], " -") { // see hideRule
+			args[0] = args[0][1:]
+		}
 		s.text, err = textfile.Decode([]byte(args[0]), noter(cmd))
 	case o.file != "" && o.file != "-":
 		s.file = o.file
@@ -142,6 +146,22 @@ func (o *options) readSource(cmd *cobra.Command, args []string, kind inputKind) 
 		err = fmt.Errorf("the %s is empty: give it as an argument, with --file, or on standard input%s", noun, hint)
 	}
 	return s, err
+}
+
+// hideRule puts a space before a CEL rule such as -self.n < 3, which would else be read as a flag.
+func hideRule(cmd *cobra.Command, args []string) []string {
+	hidden := slices.Clone(args)
+	hasContext := slices.ContainsFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "--context") })
+	for i := 1; hasContext && i < len(args); i++ {
+		name, _, _ := strings.Cut(args[i], "=")
+		first, _, _ := strings.Cut(strings.TrimLeft(name, "-"), " ")
+		before := cmd.Flags().Lookup(strings.TrimLeft(args[i-1], "-"))
+		isValue := strings.HasPrefix(args[i-1], "-") && before != nil && before.NoOptDefVal == ""
+		if strings.HasPrefix(name, "-") && strings.ContainsAny(name, " .(") && !isValue && cmd.Flags().Lookup(first) == nil {
+			hidden[i] = " " + args[i]
+		}
+	}
+	return hidden
 }
 
 // isFileName leaves out what could be a template too.

@@ -31,6 +31,7 @@ func execute(args []string) int {
 	if chosen.Name() == "run" {
 		args = hideNegativeArguments(args)
 	}
+	args = hideRule(chosen, args)
 	root.SetArgs(args)
 
 	err := root.ExecuteContext(watchSignals(chosen))

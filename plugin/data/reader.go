@@ -52,7 +52,7 @@ func (r Reader) Documents(source string, wanted *types.Type) (documents []*Node,
 		name = strings.TrimPrefix(strings.TrimSpace(source), FileMark)
 		text, exists := r.Files[name]
 		if !exists {
-			return nil, name, fmt.Errorf("there is no file %q (a request to a server names only those that it brings under `files`)", wording.AbbreviateMiddle(name))
+			return nil, name, fmt.Errorf("there is no file %q (over HTTP or from Go, a request brings its files' texts)", wording.AbbreviateMiddle(name))
 		}
 		source = text
 	}
@@ -72,8 +72,12 @@ func (r Reader) Read(source string, wanted *types.Type) (v types.Value, err erro
 		return v, err
 	}
 	n, err := only(documents)
-	if err == nil {
-		v, err = n.Value(r.Context, wanted)
+	if err != nil {
+		return v, InFile(name, err)
+	}
+	v, err = n.Value(r.Context, wanted)
+	if kind, _ := n.Kind(); err != nil && kind != "" && len(placeOf(r.Context).Steps) > 0 {
+		err = fmt.Errorf("%w; a whole resource goes with --input, --accept or --reject", err)
 	}
 	return v, InFile(name, err)
 }

@@ -19,6 +19,8 @@ import (
 
 var hello = []object{{"role": "user", "content": "hello"}}
 
+const orders = "syntax cel\ntype Order { total: Int, coupon: Str? }\nval self: Order\nval oldSelf: Order"
+
 var exchanges = []struct {
 	path   string
 	body   any
@@ -51,6 +53,22 @@ var exchanges = []struct {
 	{"/v1/check", object{"function": "fun f(s: Str): Int =\n  lenn(s)"}, 422, `"line":2,"column":3`},
 	{"/v1/check", object{}, 400, "no function"},
 	{"/v1/repair", object{"function": strings.TrimSuffix(typed, ")")}, 200, typed + `","edits":1`},
+	{"/v1/complete", object{"template": "fun f(xs: List<Int>): Int = _(xs)", "example": []any{"[] => 0", object{"args": [][]int{{2, 3}}, "result": 5}}}, 200, "sum(xs)"},
+	{"/v1/complete", object{"template": "fun f(xs: List<Int>): Int = _(xs)", "example": "@a.yaml => 2", "files": object{"a.yaml": "- 4\n- 5"}}, 200, "size(xs)"},
+	{"/v1/complete", object{"template": "fun f(xs: List<Int>): Int = _(xs)", "example": "@openapi.yaml => 2"}, 400, "there is no file"},
+	{"/v1/complete", object{"context": orders, "template": "self.total [<|>] 5", "accept": object{"total": 9}, "reject": []any{"total: 1", object{"total": 5}}}, 200, `"self.total > 5"`},
+	{"/v1/complete", object{"context": orders, "template": "self.total [<|>] oldSelf.total", "accept": "total: 1", "old": object{"total": 2}}, 200, "self.total < oldSelf.total"},
+	{"/v1/complete", object{"context": orders, "accept": object{"totl": 9}}, 400, "totl: Order has no such field"},
+	{"/v1/complete", object{"context": orders, "template": "[self.total]", "hole": "type"}, 200, `"type":"List<Int>"`},
+	{"/v1/complete", object{"context": orders, "template": "self.total > 5", "prompt": "over five", "emit": "yaml"}, 200, `rule: \"self.total > 5\"\n    message: \"over five\"`},
+	{"/v1/count", object{"context": orders, "template": "self._", "result": "Str", "depth": 0}, 200, `"count":"1"`},
+	{"/v1/sample", object{"context": orders, "template": "self._", "result": "int"}, 200, "self.total"},
+	{"/v1/check", object{"context": orders, "function": "self.coupon == 'a'"}, 200, `"warnings":[{"line":1,"column":1,"kind":"unguarded"`},
+	{"/v1/check", object{"context": orders, "function": "self.total > 5", "prompt": "over five", "emit": "proto"}, 200, `expression: \"this.total > 5\"`},
+	{"/v1/check", object{"context": orders, "function": "true", "prompt": "unused"}, 400, "does not take --prompt"},
+	{"/v1/check", object{"context": orders, "function": "dyn(1) == 1.0"}, 422, `"outside_subset":true`},
+	{"/v1/repair", object{"context": orders, "function": "self.totl > 5"}, 200, "self.total > 5"},
+	{"/v1/chat/completions", object{"messages": hello, "guided": object{"context": orders, "template": "self.total [<|>] 5", "accept": object{"total": 9}}}, 200, "self.total > 5"},
 	{"/v1/models", nil, 200, `"id":"tiny:latest"`},
 	{"/v1/chat/completions", object{"messages": hello, "guided": typed}, 200, typed},
 	{"/v1/chat/completions", object{"messages": hello, "guided": "fun f(): Int = true"}, 422, "invalid_request_error"},

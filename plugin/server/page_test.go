@@ -104,6 +104,52 @@ func TestPage(t *testing.T) {
 	b.waitUntil("document.documentElement.scrollWidth <= 360")
 }
 
+// choose picks an option of a list, as a click on it would.
+func (b browser) choose(selector, value string) {
+	const script = "{ const list = document.querySelector(%q); list.value = %q; list.dispatchEvent(new Event('input')) }"
+	_, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool](fmt.Sprintf(script, selector, value)))
+	must(b.t, err)
+}
+
+func TestPageWithCEL(t *testing.T) {
+	b := openPage(t, start(t, Options{}))
+	b.waitForText("#model", "builtin")
+	b.choose("#context", "cel")
+	b.waitUntil("document.getElementById('template').value.startsWith('self.')")
+	b.waitForText("#verdict", "well-typed")
+
+	b.retype("#template", "self.coupon == '<b id=injected>'")
+	b.waitForText("#warnings", "has(self.coupon)")
+	b.click("#complete")
+	b.waitForText("#results .warning", "has(self.coupon)")
+
+	b.retype("#template", "self.total [<|>] 5")
+	b.retype("#accept", "total: 1\ntags: []\n---\ntotal: 2\ntags: [a]")
+	b.retype("#reject", `{"total": 9, "tags": []}`)
+	b.retype("#prompt", "<b id=injected>small")
+	b.choose("#emit", "yaml")
+	b.click("#complete")
+	b.waitForText("#emitted", `rule: "self.total < 5"`)
+	b.waitForText("#emitted", "<b id=injected>small")
+	b.waitUntil("!document.getElementById('injected') && document.querySelectorAll('#results li').length === 1")
+	b.retype("#reject", "totl: 9")
+	b.click("#complete")
+	b.waitForText("#message", "Order has no such field")
+
+	b.retype("#template", "self.tags")
+	b.waitForText("#verdict", "wanted Bool")
+	b.retype("#result", "List<Str>")
+	b.waitForText("#verdict", "1 well-typed")
+	b.retype("#result", "")
+	b.choose("#hole", "type")
+	b.waitForText("#verdict", "of type List<Str>")
+
+	b.do(chromedp.EmulateViewport(360, 700))
+	b.waitUntil("document.documentElement.scrollWidth <= 360")
+	b.choose("#context", "std")
+	b.waitUntil("document.getElementById('template').value.startsWith('fun ')")
+}
+
 // To make the manual's picture again:
 //
 //	scripts/with-ollama go test ./plugin/server -run TestLivePage -picture "$PWD/docs/images/page.png"
