@@ -31,7 +31,7 @@ func (k *checker) data(e *ast.Expr, wanted *types.Type) error {
 	return nil
 }
 
-// record checks Type{field: value, ...}. It may leave out a field that may be absent and, as in Go, any of a type made from Go.
+// record checks Type{field: value, ...}. It may leave out a field that may be absent and any of a type made from Go or protobuf.
 func (k *checker) record(e *ast.Expr) error {
 	t := k.context.Type(e.Text)
 	e.Type = t
@@ -55,7 +55,7 @@ func (k *checker) record(e *ast.Expr) error {
 		}
 	}
 	for _, field := range t.Fields {
-		if !given[field.Name] && t.Go == nil && !field.MayBeAbsent {
+		if !given[field.Name] && t.Go == nil && (t.Schema == nil || t.Schema.Proto == "") && !field.MayBeAbsent {
 			return syntax.TypeError.At(e.Position, "found %s without %s, wanted a value for each field", t, field.Name)
 		}
 	}
