@@ -18,7 +18,6 @@ import (
 	"github.com/guided/guided/evals/internal/report"
 	"github.com/guided/guided/evals/internal/rules"
 	"github.com/guided/guided/evals/internal/tasks"
-	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/plugin"
 )
 
@@ -91,7 +90,7 @@ func (e *evaluation) prepare(ctx context.Context, service *plugin.Service) (err 
 			return err
 		}
 	}
-	if err := e.loadTasks(ctx); err != nil {
+	if err := e.loadTasks(ctx, service); err != nil {
 		return err
 	}
 	e.folder.Version = report.Version
@@ -111,7 +110,7 @@ func (e *evaluation) prepare(ctx context.Context, service *plugin.Service) (err 
 	return nil
 }
 
-func (e *evaluation) loadTasks(ctx context.Context) error {
+func (e *evaluation) loadTasks(ctx context.Context, service *plugin.Service) error {
 	if e.CRDs != "" {
 		made, survey, err := rules.Tasks(ctx, e.CRDs, e.MaxRules)
 		if err != nil {
@@ -119,7 +118,14 @@ func (e *evaluation) loadTasks(ctx context.Context) error {
 		}
 		e.Tasks, e.survey = slices.Concat(e.Tasks, made), survey
 	}
-	interpreter := grammar.NewInterpreter(e.language.Options().Context)
+	usesRunsContext := slices.ContainsFunc(e.Tasks, func(t tasks.Task) bool { return t.Context == "" })
+	if e.Config.RunGo && !usesRunsContext {
+		return errors.New("--run-go is for tasks that use --context, and there is none")
+	}
+	interpreter, err := service.Interpreter(plugin.Request{Context: e.Request.Context, ContextName: e.Request.ContextName, Result: e.Request.Result})
+	if err != nil {
+		return err
+	}
 	e.suite = &tasks.Suite{
 		Samples: e.Samples, K: e.K, MaxTokens: e.MaxTokens, Temperature: *e.Temperature,
 		Only: e.Only, Random: e.random, Attempts: &e.folder.attempts,
@@ -127,9 +133,12 @@ func (e *evaluation) loadTasks(ctx context.Context) error {
 	if err := e.suite.Load(ctx, e.Tasks, interpreter); err != nil {
 		return err
 	}
-	usesRunsContext := slices.ContainsFunc(e.Tasks, func(t tasks.Task) bool { return t.Context == "" })
 	if names := interpreter.Unrunnable(); usesRunsContext && !report.IsLibrary(e.Request.Context) && len(names) > 0 {
-		e.Config.Note("an attempt fails its tests if it runs one of these, which have no body: " + strings.Join(names, ", "))
+		note := "an attempt fails its tests if it runs one of these, which have no body: " + strings.Join(names, ", ")
+		if !e.Config.RunGo && strings.Contains(e.Request.Context, "@go(") {
+			note += "; --run-go calls the Go package"
+		}
+		e.Config.Note(note)
 	}
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/dfa"
+	"github.com/guided/guided/docs/examples"
 	"github.com/guided/guided/evals/internal/evaltest"
 	"github.com/guided/guided/evals/internal/report"
 	"github.com/guided/guided/evals/internal/tasks"
@@ -242,5 +243,23 @@ func TestARunOnCRDs(t *testing.T) {
 		if !evaltest.Must(NewJudge(task, nil)).Judge(task.Reference).Passes {
 			t.Errorf("the real rule fails %s", task.ID)
 		}
+	}
+}
+
+func TestTasksCallGoOnlyWhenAsked(t *testing.T) {
+	o := Options{
+		Models: []string{plugin.Builtin}, Only: []string{"examples"},
+		Request: plugin.Request{Context: examples.ShopContext},
+		Tasks: []Task{{
+			ID: "cost", Signature: "fun cost(o: Order): Money", Reference: "shippingCost(o)",
+			Examples: []string{`{"country": "DE"} => 490`, `{"country": "US"} => 1990`}, Tests: []string{`{"country": "FR"} => 990`},
+		}},
+	}
+	if _, err := Run(t.Context(), t.TempDir(), o); err == nil || !strings.Contains(err.Error(), "--run-go") {
+		t.Errorf("got %v", err)
+	}
+	o.Config.RunGo = true
+	if rows := evaltest.Must(Run(t.Context(), t.TempDir(), o)).Baselines; len(rows) != 1 || rows[0].PassAt1.Value != 1 {
+		t.Errorf("got %+v", rows)
 	}
 }

@@ -60,7 +60,7 @@ tables are printed. After a kill, the same command goes on where it stopped.`,
 	f.IntVar(&e.run.MaxTokens, "max-tokens", 0, "a body that is written token by token has at most `N` tokens (default 48)")
 	addFlagCompletion(cmd, "model")
 	e.addFlags(cmd, slices.Concat(templateFlags, languageFlags,
-		[]string{"prompt", "engine", "base-url", "tokenizer", "concurrency", "seed", "json"})...)
+		[]string{"prompt", "run-go", "engine", "base-url", "tokenizer", "concurrency", "seed", "json"})...)
 	return cmd
 }
 

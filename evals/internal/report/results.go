@@ -56,6 +56,9 @@ type Settings struct {
 	MaxLength int    `json:"max_length"`
 	Length    int    `json:"length,omitempty"`
 	Recursion bool   `json:"recursion"`
+	Result    string `json:"result,omitempty"`
+	Depth     *int   `json:"depth,omitempty"`
+	RunGo     bool   `json:"run_go,omitempty"`
 	Prompt    string `json:"prompt,omitempty"`
 	Draws     int    `json:"draws"`
 

@@ -24,7 +24,7 @@ const (
 	triesPerLexeme, leastTries, mostTries = 12, 300, 1500
 
 	editsPerWalk  = 8
-	loneProbes    = 20 // of each verdict
+	loneProbes    = 40 // of each verdict
 	maxPairs      = 60
 	maxProbeBytes = 100_000 // of all pairs
 )

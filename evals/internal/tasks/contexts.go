@@ -13,14 +13,27 @@ import (
 	"github.com/guided/guided/grammar"
 )
 
-// contexts holds an interpreter for each [Task.Context] met so far, as many tasks share one.
-type contexts map[string]*grammar.Interpreter
+// shared holds what was read for earlier tasks. Those made from one rule have the same context and tests.
+type shared struct {
+	interpreters map[string]*grammar.Interpreter // by [Task.Context]
+	cases        map[casesKey][]grammar.Example
+}
 
-func (known contexts) interpreter(nameOrText string) (in *grammar.Interpreter, err error) {
-	if known[nameOrText] == nil {
-		known[nameOrText], err = newInterpreter(nameOrText)
+type casesKey struct {
+	interpreter   *grammar.Interpreter
+	header, texts string
+}
+
+// newShared takes the interpreter for tasks that name no context, or nil for std.
+func newShared(fallback *grammar.Interpreter) shared {
+	return shared{map[string]*grammar.Interpreter{"": fallback}, map[casesKey][]grammar.Example{}}
+}
+
+func (s shared) interpreter(nameOrText string) (_ *grammar.Interpreter, err error) {
+	if s.interpreters[nameOrText] == nil {
+		s.interpreters[nameOrText], err = newInterpreter(nameOrText)
 	}
-	return known[nameOrText], err
+	return s.interpreters[nameOrText], err
 }
 
 func newInterpreter(nameOrText string) (*grammar.Interpreter, error) {
@@ -49,9 +62,6 @@ var shopInterpreter = sync.OnceValues(func() (*grammar.Interpreter, error) {
 	}
 	in := grammar.NewInterpreter(context)
 	return in, errors.Join(
-		in.Bind("vatPercent", shop.VATPercent),
-		in.Bind("freeShippingFrom", shop.FreeShippingFrom),
-		in.Bind("homeCountry", shop.HomeCountry),
 		in.Bind("Customer.isNew", shop.Customer.IsNew),
 		in.Bind("Customer.domain", shop.Customer.Domain),
 		in.Bind("Order.isGift", shop.Order.IsGift),

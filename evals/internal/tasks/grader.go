@@ -35,10 +35,10 @@ type Grade struct {
 // interpreter, with its context and bindings, serves a task that names no
 // context; nil means std.
 func NewGrader(task Task, interpreter *grammar.Interpreter) (*Grader, error) {
-	return newGrader(task, contexts{"": interpreter})
+	return newGrader(task, newShared(interpreter))
 }
 
-func newGrader(task Task, known contexts) (_ *Grader, err error) {
+func newGrader(task Task, known shared) (_ *Grader, err error) {
 	if err := task.validate(); err != nil {
 		return nil, err
 	}
@@ -57,8 +57,13 @@ func newGrader(task Task, known contexts) (_ *Grader, err error) {
 			return nil, fmt.Errorf("template: %w", err)
 		}
 	}
-	if err := g.readCases(slices.Concat(task.Examples, task.Tests)); err != nil {
-		return nil, err
+	texts := slices.Concat(task.Examples, task.Tests)
+	key := casesKey{g.interpreter, g.header, fmt.Sprintf("%q", texts)}
+	if g.cases = known.cases[key]; g.cases == nil {
+		if err := g.readCases(texts); err != nil {
+			return nil, err
+		}
+		known.cases[key] = g.cases
 	}
 	g.shown = g.cases[:len(task.Examples)]
 	if task.Reference != "" {

@@ -141,6 +141,8 @@ func (t *trial) repair(ctx context.Context) (_ output, err error) {
 	request := plugin.Request{Function: t.described().Broken, Context: t.context().String(), Seed: new(t.random(t.attempt).Uint64())}
 	if t.context().IsLibrary {
 		request.Context = t.context().Name
+	} else if t.context().Syntax().IsCEL() {
+		request.Result = t.context().Result.Name
 	}
 	for result, err := range service.Repair(ctx, request) {
 		if class := plugin.Classify(err); err != nil && (class == plugin.BadInput || class == plugin.IllTyped) {

@@ -94,13 +94,13 @@ type Suite struct {
 
 // Load checks the tasks. The interpreter serves those that name no context.
 func (s *Suite) Load(ctx context.Context, tasks []Task, interpreter *grammar.Interpreter) error {
-	seen, contexts := map[string]bool{}, contexts{"": interpreter}
+	seen, known := map[string]bool{}, newShared(interpreter)
 	for _, task := range tasks {
 		if seen[task.ID] {
 			return fmt.Errorf("two tasks have the id %q", task.ID)
 		}
 		seen[task.ID] = true
-		grader, err := newGrader(task, contexts)
+		grader, err := newGrader(task, known)
 		if err == nil && task.Broken == "" {
 			_, err = grader.language(ctx, grader.options(decoder.Task{}))
 		}
