@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/wording"
 	_ "github.com/guided/guided/plugin/cel" // the last check
 )
@@ -87,8 +88,17 @@ func report(w io.Writer, folder string, uses []*use, vocabularies []vocabulary) 
 		share("pass the mask too, in "+strings.Join(names, ", "), masked)
 	}
 	for _, u := range slices.DeleteFunc(slices.Clone(uses), func(u *use) bool { return worst[u.rule] != u || u.fault == nil }) {
-		reason, _, _ := strings.Cut(u.fault.Error(), "\n")
-		fmt.Fprintf(&b, "\n  %s\n    %s\n    %s\n", u.place, strings.Join(strings.Fields(u.rule), " "), reason)
+		fmt.Fprintf(&b, "\n  %s\n    %s\n    %s\n", u.place, strings.Join(strings.Fields(u.rule), " "), reason(u.fault))
 	}
 	_, _ = fmt.Fprintln(w, wording.Printable(b.String()))
+}
+
+// reason leaves out the advice of a checker's error, which is for a rule's writer.
+func reason(err error) string {
+	if fault, ok := errors.AsType[*grammar.Error](err); ok && fault.OutsideSubset() {
+		return "outside the subset: " + fault.Message
+	} else if ok {
+		return fault.Message
+	}
+	return err.Error()
 }
