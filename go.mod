@@ -31,6 +31,7 @@ require (
 require (
 	buf.build/gen/go/bufbuild/protovalidate/protocolbuffers/go v1.36.12-20260825204119-511051f7f437.2 // indirect
 	github.com/bufbuild/protocompile v0.14.1 // indirect
+	github.com/google/cel-go v0.29.2 // indirect
 )
 
 require (

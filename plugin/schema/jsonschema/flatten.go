@@ -1,6 +1,4 @@
-// $ref, allOf, anyOf and oneOf, folded into one plain schema. Only the top level is
-// folded: where two parts have one property, it becomes their allOf or anyOf, for
-// later. So a recursive schema costs no more than the types that are made of it.
+// $ref, allOf, anyOf and oneOf, folded into one plain schema.
 
 package jsonschema
 
@@ -8,21 +6,14 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
-	"maps"
 	"slices"
 	"strings"
 
 	"github.com/guided/guided/internal/wording"
 	"github.com/guided/guided/plugin/schema/internal/declare"
-	"github.com/guided/guided/plugin/schema/internal/tree"
 )
 
-const (
-	maxWork     = 2_000_000 // in properties and values that merges copy
-	maxRefDepth = 1000
-)
-
-var errTooManyMerges = errors.New("the schema's allOf, anyOf and oneOf combine in too many ways: name a smaller part with --component or --at")
+const maxRefDepth = 1000
 
 // flat is a schema whose $ref and combinators no longer count.
 type flat struct {
@@ -56,20 +47,14 @@ func (f flat) untyped(isElement bool) error {
 
 type flattener struct {
 	*resolver
-	flats  map[*Schema]flat
-	merged map[mergeKey]*Schema
-	parts  map[*Schema]mergeKey // the merge that has made a schema
-	depth  int
-	work   int
-}
-
-type mergeKey struct {
-	a, b  *Schema
-	isAll bool
+	*merger
+	flats map[*Schema]flat
+	bases map[*Schema]*Schema // of each supertype, what it says beside its list of subtypes
+	depth int
 }
 
 func newFlattener() *flattener {
-	return &flattener{resolver: newResolver(), flats: map[*Schema]flat{}, merged: map[mergeKey]*Schema{}, parts: map[*Schema]mergeKey{}}
+	return &flattener{resolver: newResolver(), merger: newMerger(), flats: map[*Schema]flat{}, bases: map[*Schema]*Schema{}}
 }
 
 func (fl *flattener) flatten(s *Schema) flat {
@@ -79,35 +64,51 @@ func (fl *flattener) flatten(s *Schema) flat {
 	if fl.depth >= maxRefDepth || fl.work > maxWork {
 		return flat{Schema: s, err: errors.New("its $refs and combinators go on too far")}
 	}
-	// A part that refers back to s, as a subtype does to the oneOf that lists it, gets only what s says itself.
 	f := flat{Schema: normalize(s), nullable: s.Nullable || slices.Contains(s.Enum, nil)}
-	fl.flats[s] = f
+	// A part that refers back to s gets only what s says itself.
+	if fl.flats[s] = f; s.Ref != "" && s.Type == "" {
+		fl.flats[s] = flat{Schema: s, err: errors.New("its $ref leads back to itself")}
+	}
 	fl.depth++
-	parts := slices.Clip(s.AllOf)
 	if s.Ref != "" {
 		if target, err := fl.resolve(s); err != nil {
 			f.err = err
 		} else {
-			parts = append([]*Schema{target}, parts...)
+			f = fl.both(f, fl.flatten(target))
 		}
 	}
-	for _, part := range parts {
-		f = fl.both(f, fl.flatten(part))
+	for _, part := range s.AllOf {
+		f = fl.both(f, fl.flatten(fl.inherited(part, s)))
 	}
 	for _, choices := range [][]*Schema{s.AnyOf, s.OneOf} {
 		if len(choices) > 0 {
 			f = fl.both(f, fl.either(choices))
 		}
 	}
-	if own := fl.names[s]; own != "" && fl.names[f.Schema] == "" {
-		fl.names[f.Schema] = own
-	}
-	if f.err == nil && s.Ref != "" && f.Type == "" && fl.flats[parts[0]].Schema == s {
-		f.err = errors.New("its $ref leads back to itself")
-	}
+	fl.names[f.Schema] = cmp.Or(fl.names[f.Schema], fl.names[s])
 	fl.depth--
 	fl.flats[s] = f
 	return f
+}
+
+// inherited is a part of the allOf of s. In OpenAPI that is often a supertype
+// whose oneOf lists s among its subtypes, and s then has nothing of the others.
+func (fl *flattener) inherited(part, s *Schema) *Schema {
+	target := func(from *Schema) (to *Schema) {
+		if from.Ref != "" {
+			to, _ = fl.resolve(from)
+		}
+		return to
+	}
+	super := target(part)
+	if super == nil || super.Ref != "" || !slices.ContainsFunc(slices.Concat(super.OneOf, super.AnyOf), func(choice *Schema) bool { return target(choice) == s }) {
+		return part
+	}
+	if fl.bases[super] == nil {
+		base := *super
+		base.OneOf, base.AnyOf, fl.bases[super] = nil, nil, &base
+	}
+	return fl.bases[super]
 }
 
 // normalize fills in the type that other keywords imply, and folds tuples and patterns into elements.
@@ -194,101 +195,22 @@ func (fl *flattener) both(a, b flat) flat {
 	case a.Type == "object" && addsNothing(b.Schema):
 		f.Schema = a.Schema
 	default:
-		f.Schema = fl.merge(mergeKey{a.Schema, b.Schema, true})
+		f.Schema = fl.merge(a.Schema, b.Schema, true)
 	}
 	return f
 }
 
-func (fl *flattener) either(choices []*Schema) (f flat) {
-	for _, choice := range choices {
-		next := fl.flatten(choice)
-		f.nullable, f.err = f.nullable || next.nullable, cmp.Or(f.err, next.err)
-		if f.Schema == nil || f.Type == "null" {
-			f.Schema = next.Schema
-		} else if next.Type != "null" {
-			f.Schema = fl.merge(mergeKey{f.Schema, next.Schema, false})
-		}
+// either is anyOf. It goes by halves, so that no property is copied once for each choice.
+func (fl *flattener) either(choices []*Schema) flat {
+	if len(choices) == 1 {
+		return fl.flatten(choices[0])
+	}
+	a, b := fl.either(choices[:len(choices)/2]), fl.either(choices[len(choices)/2:])
+	f := flat{Schema: a.Schema, nullable: a.nullable || b.nullable, err: cmp.Or(a.err, b.err)}
+	if a.Type == "null" {
+		f.Schema = b.Schema
+	} else if b.Type != "null" {
+		f.Schema = fl.merge(a.Schema, b.Schema, false)
 	}
 	return f
-}
-
-// includes reports whether whole is part, or was made from it by merges of one kind.
-func (fl *flattener) includes(whole, part *Schema, isAll bool) bool {
-	fl.work++
-	key, isMerged := fl.parts[whole]
-	return whole == part || fl.work <= maxWork && isMerged && key.isAll == isAll && (fl.includes(key.b, part, isAll) || fl.includes(key.a, part, isAll))
-}
-
-// merge gives one schema for one pair, so that a recursive union comes back to a type that is known.
-func (fl *flattener) merge(key mergeKey) *Schema {
-	a, b := key.a, key.b
-	if fl.includes(a, b, key.isAll) || fl.work > maxWork {
-		return a
-	} else if known := fl.merged[key]; known != nil {
-		return known
-	}
-	join := func(x, y *Schema) *Schema {
-		switch {
-		case x == nil || y == nil || x == y:
-			return cmp.Or(x, y)
-		case key.isAll:
-			return &Schema{AllOf: []*Schema{x, y}, Description: tree.Describe(x, y)}
-		}
-		return &Schema{AnyOf: []*Schema{x, y}, Description: tree.Describe(x, y)}
-	}
-	s := &Schema{
-		Properties: map[string]*Schema{}, Order: slices.Clone(a.Order),
-		Items: join(a.Items, b.Items), AdditionalProperties: join(a.AdditionalProperties, b.AdditionalProperties),
-	}
-	maps.Copy(s.Properties, a.Properties)
-	for _, name := range b.Order {
-		if s.Properties[name] = join(a.Properties[name], b.Properties[name]); a.Properties[name] == nil {
-			s.Order = append(s.Order, name)
-		}
-	}
-	if key.isAll {
-		intersect(s, a, b)
-	} else {
-		unite(s, a, b)
-	}
-	fl.work += 10 + len(s.Order) + len(s.Enum) + len(a.Required) + len(b.Required)
-	fl.merged[key], fl.parts[s] = s, key
-	return s
-}
-
-func intersect(s, a, b *Schema) {
-	var shared []string
-	for _, x := range typesOf(a) {
-		for _, y := range typesOf(b) {
-			if x == y {
-				shared = append(shared, x)
-			} else if x+y == "integernumber" || x+y == "numberinteger" {
-				shared = append(shared, "integer")
-			}
-		}
-	}
-	if shared == nil {
-		shared = slices.Concat(typesOf(a), typesOf(b))
-	}
-	setTypes(s, shared)
-	s.Title, s.Description, s.Format = cmp.Or(a.Title, b.Title), cmp.Or(a.Description, b.Description), cmp.Or(a.Format, b.Format)
-	s.MaxItems, s.MaxLength, s.MaxProperties = cmp.Or(a.MaxItems, b.MaxItems), cmp.Or(a.MaxLength, b.MaxLength), cmp.Or(a.MaxProperties, b.MaxProperties)
-	s.Required, s.Closed = slices.Concat(a.Required, b.Required), a.Closed || b.Closed
-	if s.Enum = a.Enum; len(a.Enum) == 0 || len(b.Enum) > 0 && len(b.Enum) < len(a.Enum) {
-		s.Enum = b.Enum
-	}
-}
-
-func unite(s, a, b *Schema) {
-	if typesOf(a) != nil && typesOf(b) != nil {
-		setTypes(s, slices.Concat(typesOf(a), typesOf(b)))
-	}
-	if a.Format == b.Format {
-		s.Format = a.Format
-	}
-	alsoRequired := tree.Set(b.Required)
-	s.Required = slices.DeleteFunc(slices.Clone(a.Required), func(name string) bool { return !alsoRequired[name] })
-	if s.Closed = a.Closed && b.Closed; len(a.Enum) > 0 && len(b.Enum) > 0 {
-		s.Enum = slices.Concat(a.Enum, b.Enum)
-	}
 }
