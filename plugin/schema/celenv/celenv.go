@@ -50,18 +50,19 @@ func File(env *cel.Env) (schema.Context, error) {
 
 type converter struct {
 	*declare.Builder
-	env       *cel.Env
-	functions map[string]*decls.FunctionDecl
-	library   *grammar.Context
-	types     map[string]*types.Type // by their names in env
-	structs   []string
+	env         *cel.Env
+	functions   map[string]*decls.FunctionDecl
+	library     *grammar.Context
+	inLibraries map[string]bool        // the IDs of the overloads that cel-go has in those, outside the subset too
+	types       map[string]*types.Type // by their names in env
+	structs     []string
 }
 
 func convert(env *cel.Env) (schema.Context, map[string]*types.Type, error) {
 	if env == nil {
 		return schema.Context{}, nil, errors.New("found no environment")
 	}
-	c := converter{env: env, functions: env.Functions(), types: map[string]*types.Type{}}
+	c := converter{env: env, functions: env.Functions(), inLibraries: map[string]bool{}, types: map[string]*types.Type{}}
 	if err := c.chooseLibraries(); err != nil {
 		return schema.Context{}, nil, err
 	}

@@ -19,6 +19,7 @@ import (
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/internal/literal"
+	engine "github.com/guided/guided/plugin/cel"
 	"github.com/guided/guided/plugin/schema/internal/declare"
 )
 
@@ -62,8 +63,19 @@ func (c *converter) chooseLibraries() (err error) {
 	if _, issues := c.env.Compile("1 < 1.5"); issues.Err() == nil {
 		names = append(names, "mixed_order")
 	}
-	c.library, err = withLibraries(names...)
-	return err
+	if c.library, err = withLibraries(names...); err != nil {
+		return err
+	}
+	base, err := engine.Env(c.library)
+	if err != nil {
+		return err
+	}
+	for _, f := range base.Functions() {
+		for _, o := range f.OverloadDecls() {
+			c.inLibraries[o.ID()] = true
+		}
+	}
+	return nil
 }
 
 func firstOf(macroKey string) string {
@@ -158,10 +170,10 @@ func (c *converter) addOverload(declared *decls.FunctionDecl, o *decls.OverloadD
 	switch {
 	case len(variables) > len(f.TypeParams):
 		return fmt.Errorf("in the overload %s, the parameters do not tell the result's type", o.ID())
-	case c.library.Builtins.Has(f.Name) && f.Receiver != nil && f.Receiver.Kind == types.Variable:
-		return fmt.Errorf("the overload %s is for a value of any type, and would hide the library's", o.ID())
 	case o.ID() == overloads.Matches:
 		return errors.New("its pattern would go unchecked, so write text.matches(pattern)")
+	case c.inLibraries[o.ID()]:
+		return fmt.Errorf("the overload %s is outside the subset", o.ID())
 	case f.Receiver == nil && (c.Constant(f.Name) != nil || c.library.Type(f.Name) != nil || first != f.Name && notType == nil):
 		return errors.New("a variable or a type has its name")
 	case f.Receiver != nil && first != f.Name:
