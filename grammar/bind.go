@@ -79,6 +79,11 @@ func (in *Interpreter) ImplementConstant(c *Constant, read func() (Value, error)
 	}
 }
 
+// ImplementReader is [Interpreter.Implement] for the Go code that reads a record of type t from the JSON that it was given as.
+func (in *Interpreter) ImplementReader(t *Type, read func(args []Value) (Value, error)) {
+	in.bound.Readers[t] = func(args []Value) (Value, error) { return callFitted(t.Name, nil, args, read) }
+}
+
 func callFitted(name string, annotation *GoBinding, args []Value, run func([]Value) (Value, error)) (v Value, err error) {
 	b := annotation.Member()
 	args = slices.Clone(args)

@@ -28,7 +28,8 @@ type Interpreter struct {
 // NewInterpreter makes an interpreter with the default limits and no bindings.
 func NewInterpreter(c *Context) *Interpreter {
 	in := &Interpreter{context: c, bound: interpreter.Bindings{
-		Functions: map[*Function]interpreter.BoundFunc{}, Constants: map[*Constant]interpreter.BoundFunc{}, Steps: map[*Function]int{},
+		Functions: map[*Function]interpreter.BoundFunc{}, Constants: map[*Constant]interpreter.BoundFunc{},
+		Steps: map[*Function]int{}, Readers: map[*Type]interpreter.BoundFunc{},
 	}}
 	if c.Syntax().IsCEL() {
 		in.bound.CEL = c.ast()

@@ -59,7 +59,7 @@ func (g *goValue) Field(t *Type, f *Field) (Value, error) {
 	structure := reflect.Indirect(reflect.ValueOf(g.x))
 	switch {
 	case g.json != nil:
-		return Value{}, fmt.Errorf("%s.%s: the %[1]s was given as %.40[3]s, which only Go code can read; write its fields", t, f.Name, g.json)
+		return Value{}, fmt.Errorf("%s.%s: the %[1]s was given as %.40[3]s, which only Go code can read: write its fields, or use --run-go", t, f.Name, g.json)
 	case !structure.IsValid():
 		return Value{}, fmt.Errorf("%s.%s: the %[1]s is a nil pointer", t, f.Name)
 	}

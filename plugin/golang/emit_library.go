@@ -6,6 +6,7 @@ package golang
 import (
 	"go/ast"
 	"go/parser"
+	"go/scanner"
 	"go/token"
 	"maps"
 	"path"
@@ -140,9 +141,9 @@ func isLibraryType(t *grammar.Type) bool {
 }
 
 // reserveLibrary keeps the names that copied text cannot change.
-func (e *emitter) reserveLibrary(usesStd, withCollections bool) {
+func (e *emitter) reserveLibrary(usesStd bool) {
 	e.libraries = []*library{supportLibrary()}
-	if withCollections {
+	if e.withCollections {
 		e.libraries = append(e.libraries, collectionLibrary())
 	}
 	if usesStd {
@@ -182,6 +183,25 @@ func (e *emitter) copyFrom(l *library, name string) {
 				e.usedImport[importPath] = true
 			}
 			e.copyFrom(l, mention)
+		}
+	}
+}
+
+// dropUnmentioned forgets the imports and helpers of conversions that were made and then not needed, as for size(xs).
+func (e *emitter) dropUnmentioned() {
+	wereCopied, mentioned := e.copied, map[string]bool{}
+	var s scanner.Scanner
+	s.Init(token.NewFileSet().AddFile("", -1, e.out.Len()), e.out.Bytes(), nil, 0)
+	for previous := token.ILLEGAL; previous != token.EOF; {
+		_, kind, text := s.Scan()
+		mentioned[text] = mentioned[text] || kind == token.IDENT && previous != token.PERIOD
+		previous = kind
+	}
+	maps.DeleteFunc(e.usedImport, func(importPath string, _ bool) bool { return !mentioned[e.imports[importPath]] })
+	e.copied = map[string]bool{}
+	for name := range wereCopied {
+		if mentioned[name] {
+			e.fromLibrary(name)
 		}
 	}
 }

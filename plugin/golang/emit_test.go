@@ -108,6 +108,15 @@ func TestCollectionsInStd(t *testing.T) {
 	})
 }
 
+func TestUnneededConversionLeavesNothing(t *testing.T) {
+	c := parseContext(t, `type URL @go("*net/url.URL Alike")
+		fun links(): List<URL> @go("example.com/web.Links []value")`)
+	file, err := Emit(c, []string{"fun f(): Int = size(links())"}, EmitOptions{})
+	if err != nil || strings.Contains(string(file), "net/url") || strings.Count(string(file), "func ") != 1 {
+		t.Errorf("%v\n%s", err, file)
+	}
+}
+
 func TestHelpersTakeNoNameUnlessNeeded(t *testing.T) {
 	file, err := Emit(grammar.Std(), []string{"fun present(cmp: Int): Int = cmp"}, EmitOptions{})
 	if err != nil || !strings.Contains(string(file), "func present(cmp int64)") {

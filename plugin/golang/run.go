@@ -90,6 +90,9 @@ func (r *Runner) Bind(in *grammar.Interpreter) {
 	for f, i := range r.table.functions {
 		in.Implement(f, stepsPerCall, func(args []grammar.Value) (grammar.Value, error) { return call(i, f.Result, args) })
 	}
+	for t, i := range r.table.readers {
+		in.ImplementReader(t, func(args []grammar.Value) (grammar.Value, error) { return call(i, t, args) })
+	}
 	for c, i := range r.table.constants {
 		in.ImplementConstant(c, func() (grammar.Value, error) { return call(i, c.Type, nil) })
 	}

@@ -31,10 +31,16 @@ type table struct {
 	entries   []string
 	functions map[*grammar.Function]int
 	constants map[*grammar.Constant]int
+	readers   map[*grammar.Type]int // each returns its argument, which the program has read from JSON
 }
 
 func newTable(c *grammar.Context) (*table, error) {
-	t := &table{imports: map[string]string{}, functions: map[*grammar.Function]int{}, constants: map[*grammar.Constant]int{}}
+	t := &table{imports: map[string]string{}, functions: map[*grammar.Function]int{}, constants: map[*grammar.Constant]int{}, readers: map[*grammar.Type]int{}}
+	for _, record := range c.Types {
+		if b := record.Go.Type(); b.ImportPath != "" && len(record.Fields) > 0 {
+			t.readers[record], t.entries = len(t.entries), append(t.entries, "func() any { return func(x *"+t.qualified(b.Symbol)+") *"+t.qualified(b.Symbol)+" { return x } }")
+		}
+	}
 	for _, f := range c.Functions {
 		if f.Go == nil {
 			continue

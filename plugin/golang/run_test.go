@@ -3,6 +3,7 @@ package golang
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
@@ -86,6 +87,14 @@ func TestGoCodeRuns(t *testing.T) {
 		})
 	}
 	group.Wait()
+
+	for text, want := range map[string]string{`"3h"`: "3", `"soon"`: "invalid duration"} {
+		given, _, _ := types.FromGoJSON(c.Type("Event"), nil, []byte(text))
+		f, _ := c.Check("fun f(e: Event): Int = e.at.hour()")
+		if v, err := in.Run(f, given); !strings.Contains(fmt.Sprint(v, err), want) {
+			t.Errorf("the hour of %s: %s, %v; want %s", text, v, err, want)
+		}
+	}
 
 	runner.timeout = 50 * time.Millisecond
 	for range maxHangs {

@@ -51,6 +51,8 @@ type Bindings struct {
 	Constants map[*ast.Constant]BoundFunc // without arguments
 	// Steps is what a call of a function counts as, if that is more than one.
 	Steps map[*ast.Function]int
+	// Readers each have Go read a record that was given as JSON of another shape.
+	Readers map[*types.Type]BoundFunc
 	// CEL is the context, if its engine is to run the expressions.
 	CEL *ast.Context
 }
@@ -168,6 +170,9 @@ func (m *machine) eval(e *ast.Expr, frame int) (v types.Value, err error) {
 		v, err = m.collection(e, frame)
 	case ast.HasExpr:
 		if v, err = m.eval(e.Args[0].Args[0], frame); err == nil {
+			v, err = m.readable(v)
+		}
+		if err == nil {
 			var isPresent bool
 			isPresent, err = v.Has(e.Args[0].Text)
 			v = types.Box(isPresent)
@@ -191,7 +196,11 @@ func (m *machine) afterFirstOperand(e *ast.Expr, first types.Value, frame int) (
 		}
 		return m.eval(e.Args[2], frame)
 	case ast.FieldExpr:
-		return first.Field(e.Text)
+		record, err := m.readable(first)
+		if err != nil {
+			return record, err
+		}
+		return record.Field(e.Text)
 	case ast.BinderExpr:
 		return m.binder(e, first, frame)
 	case ast.UnaryExpr:
@@ -201,6 +210,14 @@ func (m *machine) afterFirstOperand(e *ast.Expr, first types.Value, frame int) (
 		return types.Convert(first, e.Type), nil
 	}
 	return first, nil
+}
+
+// readable gives a record whose fields can be read.
+func (m *machine) readable(record types.Value) (types.Value, error) {
+	if len(m.Readers) > 0 && record.JSON() != nil && m.Readers[record.Type()] != nil {
+		return m.Readers[record.Type()]([]types.Value{record})
+	}
+	return record, nil
 }
 
 // body evaluates that of a function, whose operands are on the stack from base up. Emitted

@@ -23,6 +23,13 @@ type Event struct {
 	id    int
 }
 
+// UnmarshalText reads "1h" as that long after day 0.
+func (e *Event) UnmarshalText(text []byte) error {
+	after, err := time.ParseDuration(string(text))
+	e.At = Day(0).Add(after)
+	return err
+}
+
 func Square(side int) Shape    { return square{side} }
 func Total(shapes []Shape) int { return shapes[0].Area() + shapes[1].Area() }
 func Day(n int) time.Time      { return time.Unix(int64(n)*86400, 0).UTC() }
