@@ -23,10 +23,14 @@ func (r *run) list() error {
 		length  int
 		penalty float64
 	}
+	counted, err := r.decoder.language.Counted()
+	if err != nil {
+		return err
+	}
 	var entries []entry
-	for lexemes, choices := range everyFunction(r.decoder.language) {
+	for lexemes, choices := range everyFunction(counted) {
 		if entries = append(entries, entry{piecesOf(lexemes, choices), len(lexemes), r.preference.Penalty(lexemes)}); len(entries) > sortedListing {
-			return r.stream()
+			return r.stream(counted)
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b entry) int {
@@ -56,8 +60,8 @@ func piecesOf(lexemes []string, choices []int) []unique.Handle[string] {
 	return pieces
 }
 
-func (r *run) stream() error {
-	for lexemes := range everyFunction(r.decoder.language) {
+func (r *run) stream(counted *dfa.Language) error {
+	for lexemes := range everyFunction(counted) {
 		if err := r.offer(Result{Lexemes: lexemes, Method: Listing}, nil); err != nil {
 			return err
 		}
@@ -94,14 +98,18 @@ func everyFunction(l *dfa.Language) iter.Seq2[[]string, []int] {
 	}
 }
 
-// inPool reports whether a function of l has no literal but the pool's and its template's.
-func inPool(l *dfa.Language, lexemes []string) bool {
+// inPool reports whether a function is one that is counted: it has no literal but the pool's
+// and its template's, and no form or name that only a model is offered.
+func (r *run) inPool(lexemes []string) bool {
+	l, err := r.decoder.language.Counted()
+	if err != nil {
+		return false
+	}
 	walker, pool := l.Walk(), l.Grammar().Pool
 	for _, lexeme := range lexemes {
-		if l.Syntax().IsLiteral(lexeme) && !slices.Contains(pool, lexeme) && !slices.Contains(walker.Next(), lexeme) {
+		if l.Syntax().IsLiteral(lexeme) && !slices.Contains(pool, lexeme) && !slices.Contains(walker.Next(), lexeme) || !walker.Push(lexeme) {
 			return false
 		}
-		walker.Push(lexeme)
 	}
 	return true
 }

@@ -27,7 +27,7 @@ func (r *run) mend() error {
 			if err := r.ctx.Err(); err != nil {
 				return err
 			}
-			if key := identity(lexemes); !listed[key] && r.admits(lexemes) {
+			if key := identity(lexemes); !listed[key] && r.admitted(lexemes) != nil {
 				listed[key] = true
 				r.shortlist = append(r.shortlist, candidate{lexemes: lexemes, bonus: mendedBonus})
 			}

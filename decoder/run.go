@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 
 	"github.com/guided/guided/decoder/internal/cue"
@@ -20,6 +21,7 @@ import (
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -28,6 +30,9 @@ const maxDemandedLength = 256
 
 // errEnough unwinds a run whose caller wants no more results.
 var errEnough = errors.New("enough results")
+
+var errUnsafe = fmt.Errorf("%w safely: each rule that was found may read an absent field, and the template has no room for a guard; "+
+	"write the has() test or the field, or widen a hole to ...", dfa.ErrEmpty)
 
 type run struct {
 	ctx     context.Context
@@ -41,6 +46,7 @@ type run struct {
 	shortlist  []candidate
 	attempts   [][]string       // the model's own functions, best first, as hints for synthesis
 	none       *synth.NoneError // set if synthesis found nothing
+	passedOver bool             // a rule was not given, as it cannot be guarded or cel-go refuses it
 	leavesPool bool             // a listing may give solved literals, as none of the pool's pass
 
 	// Until a model is loaded, the vocabulary is one of single bytes.
@@ -80,12 +86,14 @@ func newRun(ctx context.Context, d *Decoder, o Options, yield func(Result) bool)
 		r.seen[identity(lexemes)] = true
 		r.exclude(lexemes)
 	}
-	r.preference = r.newPreference()
-	var err error
 	if len(o.Task.Examples)+len(o.Examples) > 0 {
-		r.tester, err = examples.NewTester(d.language, r.root.ForcedText(), o.Task.Examples, o.Examples, o.Interpreter)
+		var err error
+		if r.tester, err = examples.NewTester(d.language, r.root.ForcedText(), o.Task.Examples, o.Examples, o.Interpreter); err != nil {
+			return r, err
+		}
 	}
-	return r, err
+	r.preference = r.newPreference()
+	return r, nil
 }
 
 func (r *run) syntax() *syntax.Syntax { return r.decoder.language.Syntax() }
@@ -98,13 +106,15 @@ func (r *run) noteOnce(note string) {
 }
 
 func (r *run) newPreference() cue.Preference {
-	task := r.options.Task
-	cues := cue.FromLiterals(task.Description)
-	if task.Description != "" && r.options.Model != nil { // the builtin model reads no words
-		written, _ := r.syntax().Lexemes(r.root.ForcedText()) // forced text is whole lexemes
-		cues = append(cues, cue.FromWords(task.Description, r.decoder.language.Options().Context, outline.New(r.syntax(), written))...)
+	task, c := r.options.Task, r.decoder.language.Options().Context
+	written, _ := r.syntax().Lexemes(r.root.ForcedText()) // forced text is whole lexemes
+	signature := outline.New(c, written)
+	cues := cue.FromLiterals(r.syntax(), task.Description)
+	// The builtin model reads no words, but synthesis over collections does.
+	if task.Description != "" && (r.options.Model != nil || r.tester != nil && ReadsDescription(c, r.tester.Examples)) {
+		cues = append(cues, cue.FromWords(task.Description, c, signature)...)
 	}
-	return cue.NewPreference(r.syntax(), cues, task.Broken)
+	return cue.NewPreference(c, cues, task.Broken)
 }
 
 // newRandom returns a generator whose streams for neighbouring seeds are unrelated.
@@ -138,6 +148,9 @@ func (r *run) decode() error {
 	}
 	if err == nil && r.tester != nil && r.given == 0 {
 		return cmp.Or(r.ctx.Err(), error(r.examplesError()))
+	}
+	if err == nil && r.given == 0 && r.passedOver {
+		return cmp.Or(r.ctx.Err(), errUnsafe)
 	}
 	return err
 }
@@ -250,9 +263,16 @@ func (r *run) offer(result Result, p *path) error {
 	if err := r.ctx.Err(); err != nil {
 		return err
 	}
-	key := identity(result.Lexemes)
-	if r.seen[key] || !r.admits(result.Lexemes) {
+	written, metBound := result.Lexemes, r.metLengthBound(p)
+	if r.seen[identity(written)] {
 		return nil
+	}
+	result.Lexemes = r.admitted(written)
+	key := identity(result.Lexemes)
+	if result.Guarded = key != identity(written); result.Lexemes == nil || r.seen[key] {
+		return nil
+	} else if result.Guarded { // the model's tokens no longer spell it
+		result.Tokens, result.Scored, p = nil, false, nil
 	}
 	result.Text = r.syntax().Format(result.Lexemes, grammar.Natural)
 	if p == nil {
@@ -261,16 +281,22 @@ func (r *run) offer(result Result, p *path) error {
 		}
 	}
 	if err := r.verify(result.Text); err != nil {
-		return fmt.Errorf("internal error: the mask let through %s: %w", result.Text, err)
+		if _, fault := r.decoder.language.Options().Context.CheckTypes(result.Text); fault != nil {
+			return fmt.Errorf("internal error: the mask let through %s: %w", result.Text, err)
+		}
+		r.noteOnce(fmt.Sprintf("passed over a rule that cel-go refuses: %v", err))
+		r.passedOver = true
+		return nil
 	}
 	if err := r.trace(result, p); err != nil {
 		return err
 	}
-	if result.MetLengthBound = r.metLengthBound(p); result.MetLengthBound {
+	if result.MetLengthBound = metBound; metBound {
 		r.noteLengthBound()
 	}
 	// A listing repeats nothing and may be endless, so it is not remembered.
-	if !r.options.Replace && result.Method != Listing {
+	// Guards may make two of its functions one.
+	if !r.options.Replace && (result.Method != Listing || r.syntax().IsCEL() && slices.Contains(result.Lexemes, r.syntax().MacroName(types.Has))) {
 		r.seen[key] = true
 	}
 	result.ModelCalls, r.reportedCalls = r.calls-r.reportedCalls, r.calls
@@ -279,14 +305,6 @@ func (r *run) offer(result Result, p *path) error {
 		return errEnough
 	}
 	return nil
-}
-
-// admits reports whether a function of the language may be a result.
-func (r *run) admits(lexemes []string) bool {
-	if r.options.All && !r.leavesPool && !inPool(r.decoder.language, lexemes) {
-		return false
-	}
-	return r.tester == nil || r.tester.Passes(r.ctx, lexemes)
 }
 
 // verify is the last check, by code that shares nothing with the masks.

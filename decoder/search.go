@@ -290,7 +290,7 @@ func (s *search) nodeFor(p *path) *searchNode {
 		return node
 	}
 	node.penalty = s.preference.Penalty(lexemes)
-	if s.admits(lexemes) {
+	if s.admitted(lexemes) != nil {
 		s.finished = append(s.finished, node)
 	} else {
 		s.failed = append(s.failed, node)

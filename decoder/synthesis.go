@@ -20,6 +20,9 @@ const (
 	shortlistSize = 32
 	lexemePenalty = 0.3
 	modelBonus    = 2.0
+
+	// rivalShare divides the budget of an enumeration that only has to rival a reading of the description.
+	rivalShare = 8
 )
 
 // A candidate passes the examples, and waits to be compared with others.
@@ -31,6 +34,12 @@ type candidate struct {
 
 // synthesize offers the shortlist, and then functions shortest first.
 func (r *run) synthesize() error {
+	isRead, isClear := r.read()
+	if isClear {
+		if err := r.offerShortlist(); err != nil {
+			return err
+		}
+	}
 	if err := r.mend(); err != nil {
 		return err
 	}
@@ -38,6 +47,9 @@ func (r *run) synthesize() error {
 	options := synth.Options{
 		Interpreter: r.tester.Interpreter, Examples: r.tester.Examples, Memory: r.options.SynthesisMemory,
 		Hints: r.hints(), Attempts: r.attempts[:min(len(r.attempts), mendedAttempts)],
+	}
+	if isRead && !isClear {
+		options.Budget = synth.DefaultBudget / rivalShare
 	}
 	var solved []candidate // for a listing, those with literals from outside the pool
 	options.Note = func(note string) {
@@ -54,7 +66,7 @@ func (r *run) synthesize() error {
 		if err != nil {
 			return err
 		}
-		if r.options.All && !inPool(r.decoder.language, lexemes) {
+		if r.options.All && !r.inPool(lexemes) {
 			if len(solved) < shortlistSize {
 				solved = append(solved, candidate{lexemes: lexemes})
 			}
@@ -85,6 +97,8 @@ func (r *run) examplesError() *ExamplesError {
 	miss := r.tester.Nearest
 	e := &ExamplesError{Nearest: miss.Text, Passed: miss.Passed, Total: len(r.tester.Examples), ModelCalls: r.calls, failure: miss.Failure}
 	switch {
+	case r.none == nil && r.passedOver:
+		e.verdict = "some rules pass every example, but those that were found may read an absent field, and the template has no room for a guard"
 	case r.none == nil:
 		e.verdict = "some functions pass every example, but those that were found are excluded or do not fit --max-tokens"
 	case r.options.Task.Broken != "" && r.none.Contradiction == nil:

@@ -4,6 +4,7 @@
 package cue
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -20,14 +21,10 @@ type Cue struct {
 }
 
 // FromLiterals returns a cue for each number and quoted text of the description.
-func FromLiterals(description string) []Cue {
+func FromLiterals(s *syntax.Syntax, description string) []Cue {
 	var cues []Cue
 	for _, literal := range Literals(description) {
-		lexemes := []string{literal}
-		if grammar.LiteralType(literal) == grammar.Int {
-			lexemes = append(lexemes, literal+".0")
-		}
-		cues = append(cues, Cue{lexemes, unusedLiteralPenalty})
+		cues = append(cues, Cue{spellings(s, literal), unusedLiteralPenalty})
 	}
 	return cues
 }
@@ -36,19 +33,79 @@ func FromLiterals(description string) []Cue {
 // description mentions. signature is as much as is known of the function.
 func FromWords(description string, c *grammar.Context, signature outline.Outline) []Cue {
 	words := literalPattern().ReplaceAllString(description, " ")
-	if c.Syntax().Header == nil {
-		signature.Result = c.Result.Name
+	if !c.Extended && !c.Syntax().IsCEL() && !signature.HasCollections() {
+		names := usableNames(c.Functions, c.Constants, c.Types)
+		return append(nameCues(words, names, c.Types, signature), operatorCues(c.Syntax(), words, signature.Result, operatorPhrases)...)
 	}
-	return append(nameCues(words, c, signature), operatorCues(c.Syntax(), words, signature.Result)...)
+	var cues []Cue
+	for _, literal := range EnumLiterals(words, c) {
+		cues = append(cues, Cue{spellings(c.Syntax(), literal), unusedNamePenalty})
+	}
+	// In a large context, nearly every word is part of some name. Only those within reach count.
+	reached := reachable(c, signature)
+	functions := slices.DeleteFunc(slices.Concat(c.Functions, c.Builtins.Functions), func(f *grammar.Function) bool {
+		return len(f.Operands()) == 0 || !f.Operands()[0].IsGeneric() && !slices.Contains(reached, f.Operands()[0])
+	})
+	names := slices.DeleteFunc(usableNames(functions, nil, reached), func(name string) bool {
+		return !isSubset(Stems(name), Stems(words))
+	})
+	return slices.Concat(cues, nameCues(words, names, nil, signature), operatorCues(c.Syntax(), words, signature.Result, slices.Concat(macroPhrases, operatorPhrases)))
+}
+
+func isSubset(part, whole []string) bool {
+	return !slices.ContainsFunc(part, func(stem string) bool { return !slices.Contains(whole, stem) })
+}
+
+// reachable lists the types of the parameters, and of all that they hold.
+func reachable(c *grammar.Context, signature outline.Outline) (found []*grammar.Type) {
+	seen := map[*grammar.Type]bool{nil: true}
+	var add func(t *grammar.Type)
+	add = func(t *grammar.Type) {
+		if !seen[t] {
+			seen[t], found = true, append(found, t)
+			add(t.Base)
+			add(t.Key)
+			add(t.Elem)
+			for _, field := range t.Fields {
+				add(field.Type)
+			}
+		}
+	}
+	for _, p := range signature.Params {
+		add(c.Type(p.Type))
+	}
+	if len(signature.Params) == 0 {
+		return c.Types
+	}
+	return found
+}
+
+// An operatorPhrase is met by any of some operators and functions.
+type operatorPhrase struct {
+	phrases   []string
+	ops       []types.Op
+	functions []string
+}
+
+// macroPhrases come before operatorPhrases, in a task over collections.
+var macroPhrases = []operatorPhrase{
+	{[]string{"exactly one"}, []types.Op{types.ExistsOne, types.Equal, types.NotEqual}, nil},
+	{[]string{"at least one"}, []types.Op{types.Exists, types.Greater, types.GreaterEqual, types.Or, types.In}, nil},
+	{[]string{"every", "all", "each"}, []types.Op{types.All, types.Transform}, []string{"sum"}},
+	{[]string{"some", "any"}, []types.Op{types.Exists, types.In}, nil},
+	{[]string{"unique", "distinct", "duplicate", "duplicates"}, []types.Op{types.ExistsOne, types.Filter}, []string{"distinct", "unique"}},
+	{[]string{"one of"}, []types.Op{types.In, types.Or, types.NotEqual}, nil},
+	{[]string{"how many", "number of", "length"}, nil, []string{"size", "len"}},
+	{[]string{"total", "sum"}, []types.Op{types.Add}, []string{"sum"}},
+	{[]string{"is set", "be set", "are set", "present", "specified", "required"}, []types.Op{types.Has, types.NotEqual, types.Greater}, nil},
+	{[]string{"if", "when", "unless"}, []types.Op{types.Conditional, types.Or}, nil},
+	{[]string{"no", "none", "never"}, []types.Op{types.Not, types.NotEqual, types.LessEqual, types.GreaterEqual}, nil},
+	{[]string{"first", "last"}, []types.Op{types.Index}, nil},
 }
 
 // operatorPhrases are plain English for operators. A phrase is taken out once
 // it is found, so that "or more" does not also count as "or".
-var operatorPhrases = []struct {
-	phrases   []string
-	ops       []types.Op
-	functions []string
-}{
+var operatorPhrases = []operatorPhrase{
 	{[]string{"at least", "or more", "or older", "or higher", "or above", "no less than"}, []types.Op{types.GreaterEqual}, []string{"max"}},
 	{[]string{"at most", "or less", "or fewer", "or younger", "or below", "no more than"}, []types.Op{types.LessEqual}, []string{"min"}},
 	{[]string{"more than", "greater than", "longer than", "older than", "exceeds"}, []types.Op{types.Greater}, nil},
@@ -67,17 +124,17 @@ var operatorPhrases = []struct {
 func operatorCue(s *syntax.Syntax, ops []types.Op, functions []string) Cue {
 	var lexemes []string
 	for _, op := range ops {
-		if word := s.Operator(op); word != "" {
+		if word := cmp.Or(s.Operator(op), s.MacroName(op)); word != "" {
 			lexemes = append(lexemes, word)
 		}
 	}
 	return Cue{append(lexemes, functions...), unusedOperatorPenalty}
 }
 
-func operatorCues(s *syntax.Syntax, words, result string) []Cue {
+func operatorCues(s *syntax.Syntax, words, result string, phrases []operatorPhrase) []Cue {
 	text := " " + strings.Join(Words(strings.ToLower(words)), " ") + " "
 	var cues []Cue
-	for _, operator := range operatorPhrases {
+	for _, operator := range phrases {
 		before := text
 		for _, phrase := range operator.phrases {
 			text = strings.ReplaceAll(text, " "+phrase+" ", " ")
@@ -96,17 +153,17 @@ func operatorCues(s *syntax.Syntax, words, result string) []Cue {
 // nameCues has a cue for each word that is part of a function's, field's or
 // constant's name, if half of that name is mentioned: "starts" asks for
 // `startsWith`. A word that only names a parameter or a type asks for nothing.
-func nameCues(words string, c *grammar.Context, signature outline.Outline) []Cue {
+func nameCues(words string, names []string, declared []*grammar.Type, signature outline.Outline) []Cue {
 	stems := Stems(words)
 	var ignored []string
 	for _, p := range signature.Params {
 		ignored = slices.Concat(ignored, Stems(p.Name), Stems(p.Type))
 	}
-	for _, t := range c.Types {
+	for _, t := range declared {
 		ignored = append(ignored, Stems(t.Name)...)
 	}
 	namesWith := map[string][]string{}
-	for _, name := range usableNames(c) {
+	for _, name := range names {
 		parts := Stems(name)
 		mentioned := slices.DeleteFunc(slices.Clone(parts), func(stem string) bool { return !slices.Contains(stems, stem) })
 		if 2*len(mentioned) < len(parts) {
@@ -126,15 +183,15 @@ func nameCues(words string, c *grammar.Context, signature outline.Outline) []Cue
 	return cues
 }
 
-func usableNames(c *grammar.Context) []string {
+func usableNames(functions []*grammar.Function, constants []*grammar.Constant, declared []*grammar.Type) []string {
 	var names []string
-	for _, f := range c.Functions {
+	for _, f := range functions {
 		names = append(names, f.Name)
 	}
-	for _, constant := range c.Constants {
+	for _, constant := range constants {
 		names = append(names, constant.Name)
 	}
-	for _, t := range c.Types {
+	for _, t := range declared {
 		for _, field := range t.Fields {
 			names = append(names, field.Name)
 		}

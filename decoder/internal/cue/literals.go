@@ -57,3 +57,17 @@ func EnumLiterals(prose string, c *grammar.Context) (literals []string) {
 	}
 	return literals
 }
+
+// spellings lists the lexemes that a literal of std may stand for, the usual one first.
+func spellings(s *syntax.Syntax, literal string) []string {
+	lexemes := Respell(s, []string{literal})
+	switch t := grammar.LiteralType(literal); {
+	case t == grammar.Int && s.IsCEL():
+		return append(lexemes, literal+".0", literal+"u")
+	case t == grammar.Int:
+		return append(lexemes, literal+".0")
+	case lexemes[0] != literal:
+		return append(lexemes, literal)
+	}
+	return lexemes
+}

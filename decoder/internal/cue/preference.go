@@ -11,6 +11,7 @@ import (
 	"github.com/agnivade/levenshtein"
 
 	"github.com/guided/guided/decoder/internal/outline"
+	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
 )
 
@@ -26,16 +27,17 @@ const (
 
 // A Preference rates functions for one task.
 type Preference struct {
-	syntax *syntax.Syntax
-	cues   []Cue
-	broken []string // the lexemes of the function to repair
+	context *grammar.Context
+	syntax  *syntax.Syntax
+	cues    []Cue
+	broken  []string // the lexemes of the function to repair
 }
 
 // NewPreference returns the preference for functions that meet the cues and,
 // in a repair, stay close to the broken function.
-func NewPreference(s *syntax.Syntax, cues []Cue, broken string) Preference {
-	lexemes, _ := s.BrokenLexemes(broken) // if it has none, no repair is preferred
-	return Preference{s, cues, lexemes}
+func NewPreference(c *grammar.Context, cues []Cue, broken string) Preference {
+	lexemes, _ := c.Syntax().BrokenLexemes(broken) // if it has none, no repair is preferred
+	return Preference{c, c.Syntax(), cues, lexemes}
 }
 
 // Lexemes returns all the lexemes that meet some cue.
@@ -49,12 +51,13 @@ func (p Preference) Lexemes() []string {
 
 // Penalty is what comes off the log-probability of a whole function.
 func (p Preference) Penalty(lexemes []string) float64 {
-	o := outline.New(p.syntax, lexemes)
+	o := outline.New(p.context, lexemes)
 	penalty := p.bodyPenalty(o) + respellingPenalty*float64(p.respelling(lexemes))
 	if o.IsIdle() {
 		penalty += idleBodyPenalty
 	}
-	return penalty
+	_, unused := o.Variables()
+	return penalty + unusedParameterPenalty*float64(len(unused))
 }
 
 // respelling counts the letters by which a repair's new lexemes differ from
@@ -87,7 +90,7 @@ func (p Preference) respelling(lexemes []string) int {
 // so far. A name or literal takes several tokens, so one that has been begun
 // counts as written: `sta` meets the cue `startsWith`.
 func (p Preference) Owed(lexemes []string) float64 {
-	o := outline.New(p.syntax, lexemes)
+	o := outline.New(p.context, lexemes)
 	if len(o.Body) > 0 {
 		last := o.Body[len(o.Body)-1]
 		candidates := p.Lexemes()

@@ -26,10 +26,9 @@ type Miss struct {
 	Failure string // what it does on the first example that it fails
 }
 
-// NewTester parses one or more examples, unless it is given them parsed, and
-// refuses those that no function of
-// l could pass for their types. Every function of l begins with the text
-// forced. A nil interpreter means one with no bindings.
+// NewTester parses one or more examples, unless it is given them parsed, and refuses those
+// that no function of l could pass for their types. Every function of l begins with
+// the text forced. A nil interpreter means one with no bindings.
 func NewTester(l *dfa.Language, forced string, texts []string, parsed []grammar.Example, interpreter *grammar.Interpreter) (*Tester, error) {
 	c := l.Options().Context
 	if interpreter == nil {
@@ -56,10 +55,10 @@ func NewTester(l *dfa.Language, forced string, texts []string, parsed []grammar.
 	if err := c.CheckExamples(written, t.Examples); err != nil {
 		return nil, err
 	}
-	want := Types(c, t.Examples[0])
-	for range l.Headers(want) {
+	for range Headers(l, t.Examples[0]) {
 		return t, nil
 	}
+	want := t.Examples[0].Types()
 	names := make([]string, len(want)-1)
 	for i := range names {
 		names[i] = want[i].Name
@@ -89,7 +88,7 @@ func (t *Tester) NoteMiss(ctx context.Context, lexemes []string) {
 // reports whether any example gave a value.
 func (t *Tester) run(ctx context.Context, lexemes []string) (miss Miss, ran bool) {
 	miss.Text = t.Interpreter.Context().Syntax().Format(lexemes, grammar.Natural)
-	f, err := t.Interpreter.Context().Check(miss.Text)
+	f, err := t.Interpreter.Context().CheckTypes(miss.Text)
 	if err != nil {
 		return miss, false
 	}

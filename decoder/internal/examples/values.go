@@ -3,8 +3,9 @@
 package examples
 
 import (
-	"cmp"
+	"iter"
 
+	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/types"
 )
@@ -42,11 +43,10 @@ func Held(record grammar.Value, field grammar.Field) (grammar.Value, bool) {
 	return v, err == nil && (field.MayBeAbsent || v != types.Convert(grammar.Value{}, field.Type))
 }
 
-// Types lists the types of a function that an example is for: those of its parameters, and then its result's.
-func Types(c *grammar.Context, e grammar.Example) []*grammar.Type {
-	all := e.Types()
-	for i, param := range c.Params[:min(len(c.Params), len(e.Args))] {
-		all[i] = cmp.Or(all[i], param.Type)
+// Headers yields a walker at the start of the body, for each signature of l that has an example's types.
+func Headers(l *dfa.Language, e grammar.Example) iter.Seq[*dfa.Walker] {
+	if l.Syntax().Header == nil {
+		return l.Headers(nil) // the context has the one signature
 	}
-	return all
+	return l.Headers(e.Types())
 }

@@ -6,7 +6,9 @@ package outline
 import (
 	"cmp"
 	"slices"
+	"strings"
 
+	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
 )
@@ -18,8 +20,40 @@ type Outline struct {
 }
 
 // New returns the outline of a function's lexemes, or of the first few of them.
-func New(s *syntax.Syntax, lexemes []string) Outline {
-	return Outline{s.Header.Outline(lexemes), s.Widest()}
+func New(c *grammar.Context, lexemes []string) Outline {
+	s := c.Syntax()
+	o := Outline{s.Header.Outline(lexemes), s.Widest()}
+	if s.Header == nil {
+		o.Result = c.Result.Name
+		for _, p := range c.Params {
+			name, _, _ := strings.Cut(p.Name, s.Punctuation.Dot) // a.b starts with the lexeme a
+			o.Params = append(o.Params, syntax.Param{Name: name, Type: p.Type.Name})
+		}
+	}
+	return o
+}
+
+// HasCollections reports whether the signature has a list or a map.
+func (o Outline) HasCollections() bool {
+	isCollection := func(name string) bool { return strings.Contains(name, syntax.TypeOpen) }
+	return isCollection(o.Result) || slices.ContainsFunc(o.Params, func(p syntax.Param) bool { return isCollection(p.Type) })
+}
+
+// Variables lists the names that macros have bound so far, and those of them that the body has not used since.
+func (o Outline) Variables() (bound, unused []string) {
+	for i := range o.Body {
+		if o.IsBinding(i) {
+			if bound = append(bound, o.Body[i]); !slices.Contains(o.Body[i+1:], o.Body[i]) {
+				unused = append(unused, o.Body[i])
+			}
+		}
+	}
+	return bound, unused
+}
+
+// IsBinding reports whether a macro's variable is named at a place in the body.
+func (o Outline) IsBinding(i int) bool {
+	return o.at(i-1) == o.syntax.Punctuation.Open && o.isDot(i-3) && o.syntax.Binds(o.at(i-2))
 }
 
 // Mentions reports whether the body holds a lexeme, other than as a member's name.
@@ -36,7 +70,15 @@ func (o Outline) IsParameter(lexeme string) bool {
 	return slices.ContainsFunc(o.Params, func(p syntax.Param) bool { return p.Name == lexeme })
 }
 
+// UnusedParameters lists those that the body leaves out. With no header they are the context's
+// variables, of which a rule needs only one.
 func (o Outline) UnusedParameters() []syntax.Param {
+	if o.syntax.Header == nil {
+		if slices.ContainsFunc(o.Params, func(p syntax.Param) bool { return o.Mentions(p.Name) }) {
+			return nil
+		}
+		return o.Params[:min(len(o.Params), 1)]
+	}
 	var unused []syntax.Param
 	for _, p := range o.Params {
 		if !o.Mentions(p.Name) {
@@ -88,11 +130,33 @@ func (o Outline) isPadding(f *syntax.Form, i int) bool {
 	case types.Conditional:
 		return f.IsInfix() && o.syntax.IsBool(before) || !f.IsInfix() && o.syntax.IsBool(after)
 	case types.And, types.Or:
-		return o.syntax.IsBool(after)
+		return o.syntax.IsBool(after) || o.repeatsClause(i)
 	case types.Add:
 		return after == "0"
 	case types.Subtract, types.Divide, types.Remainder, types.Equal, types.NotEqual:
-		return f.Op == types.Subtract && after == "0" || before == after && !o.isDot(i-2) && !o.isDot(i+2) && o.IsParameter(before)
+		return f.Op == types.Subtract && after == "0" || before == after && !o.isDot(i-2) && !o.isDot(i+2) && o.IsParameter(before) ||
+			o.repeatsPath(i)
+	}
+	return false
+}
+
+// repeatsPath reports whether the operator at i stands between two equal paths, as in a.b == a.b.
+func (o Outline) repeatsPath(i int) bool {
+	from := i - 1
+	for o.isDot(from - 1) {
+		from -= 2
+	}
+	to := 2*i - from + 1
+	return from >= 0 && from < i-1 && to <= len(o.Body) && slices.Equal(o.Body[from:i], o.Body[i+1:to]) && !o.isDot(to) && o.syntax.Infix(o.at(to)) == nil
+}
+
+// repeatsClause reports whether the && or || at i stands between two equal clauses, as where a model goes round in circles.
+func (o Outline) repeatsClause(i int) bool {
+	const shortest = 3
+	for length := shortest; length <= i && i+length < len(o.Body); length++ {
+		if after := o.at(i + length + 1); slices.Equal(o.Body[i-length:i], o.Body[i+1:i+length+1]) && (after == "" || after == o.Body[i] || after == o.syntax.Punctuation.Close) {
+			return true
+		}
 	}
 	return false
 }

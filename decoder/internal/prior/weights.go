@@ -46,7 +46,7 @@ const (
 
 // weigh returns a weight for each lexeme that may follow the written ones.
 func (p *Prior) weigh(written, next []string) []float64 {
-	o := outline.New(p.syntax, written)
+	o := outline.New(p.context, written)
 	weights := make([]float64, len(next))
 	if !o.InBody {
 		for i, lexeme := range next {

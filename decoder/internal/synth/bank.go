@@ -5,6 +5,7 @@
 package synth
 
 import (
+	"encoding/binary"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -12,8 +13,9 @@ import (
 
 // The bank's estimates of what it holds.
 const (
-	bytesPerTerm  = 110
-	bytesPerValue = 170
+	bytesPerTerm    = 110
+	bytesPerValue   = 170
+	bytesPerElement = 64
 )
 
 type (
@@ -31,7 +33,9 @@ type term struct {
 
 type bank struct {
 	*search
-	Examples  []grammar.Example   // the core
+	Examples  []grammar.Example // the core, or a scope's items
+	signature *grammar.Function
+	depth     int                 // of the macros around its terms
 	spurious  int                 // bodies that passed the core and failed another example
 	parts     grammar.Interpreter // with limits fit for one node
 	operators map[*grammar.Type][]*operator
@@ -43,30 +47,58 @@ type bank struct {
 	byRow    map[uint64]termID
 	values   []grammar.Value
 	valueIDs map[grammar.Value]valueID
-	bytes    int
+	byParts  map[partsKey]valueID // collections, which are equal by their contents
+	bytes    *int                 // shared with the banks of its scopes
 
 	args []grammar.Value
 	row  []valueID
 }
 
-func newBank(s *search, signature *grammar.Function) *bank {
+type partsKey struct {
+	t     *grammar.Type
+	parts string
+}
+
+// newBank makes a bank for the bodies of a signature. Outer is nil unless they are a macro's.
+func newBank(s *search, signature *grammar.Function, examples []grammar.Example, outer *bank) *bank {
 	b := &bank{
 		search:    s,
-		Examples:  s.Examples[:s.core],
+		Examples:  examples,
+		signature: signature,
 		parts:     s.runner,
 		operators: s.listOperators(signature),
 		levels:    map[*grammar.Type][][]termID{},
 		byRow:     map[uint64]termID{},
 		values:    []grammar.Value{{}},
 		valueIDs:  map[grammar.Value]valueID{{}: 0},
-		row:       make([]valueID, s.core),
+		byParts:   map[partsKey]valueID{},
+		bytes:     new(int),
+		row:       make([]valueID, len(examples)),
 	}
-	// A text much longer than any in the examples is of no use for making theirs.
-	longest := 0
-	for _, example := range b.Examples {
-		longest = max(longest, len(example.String()))
+	if outer != nil {
+		b.parts, b.bytes, b.depth = outer.parts, outer.bytes, outer.depth+1
+	} else {
+		// A value much larger than any in the examples is of no use for making theirs.
+		largest := 0
+		for _, example := range examples {
+			largest = max(largest, len(example.String()), example.Result.Bytes())
+			for _, arg := range example.Args {
+				largest = max(largest, arg.Bytes())
+			}
+		}
+		b.parts.Limits.ValueBytes = min(b.parts.Limits.ValueBytes, 64+4*largest)
 	}
-	b.parts.Limits.ValueBytes = min(b.parts.Limits.ValueBytes, 64+4*longest)
+	if s.isWide {
+		b.addMacros()
+	}
+	return b
+}
+
+// source is the bank that holds an operator's operands.
+func (b *bank) source(op *operator) *bank {
+	if op.scope != nil {
+		return op.scope.bank()
+	}
 	return b
 }
 
@@ -85,14 +117,14 @@ func (b *bank) level(t *grammar.Type, cost int) []termID {
 		next := len(b.levels[t])
 		var level []termID
 		for _, op := range b.operators[t] {
-			if b.bytes > b.Memory {
+			if *b.bytes > b.Memory {
 				break
 			}
 			b.combine(op, next, func(operands []termID) bool {
 				if id, isNew := b.add(op, operands, next); isNew {
 					level = append(level, id)
 				}
-				return b.bytes <= b.Memory
+				return *b.bytes <= b.Memory
 			})
 		}
 		b.levels[t] = append(b.levels[t], level)
@@ -156,7 +188,7 @@ func (b *bank) gather(op *operator, costs []int, choices [][]termID) bool {
 			if op.wantsLiteral && i == 1 {
 				choices[i] = b.literalsOf(op.operands[i], cost)
 			} else {
-				choices[i] = b.level(op.operands[i], cost)
+				choices[i] = b.source(op).level(op.operands[i], cost)
 			}
 			if len(choices[i]) == 0 {
 				return false
@@ -180,6 +212,16 @@ func (b *bank) literalsOf(t *grammar.Type, cost int) []termID {
 
 // apply gives an operator's value on one example.
 func (b *bank) apply(op *operator, operands []termID, example int) grammar.Value {
+	switch node := op.function.Body; {
+	case op.scope != nil:
+		return op.scope.apply(node, operands, example)
+	case b.syntax.IsCEL() && node.Kind == grammar.ParamExpr && op.sketch == nil: // cel-go would copy it
+		return b.Examples[example].Args[node.Param]
+	case b.syntax.IsCEL() && node.Kind == grammar.FieldExpr && op.sketch == nil:
+		b.work += runWork
+		v, _ := b.values[b.rowOf(operands[0])[example]].Field(node.Text) // the zero Value if it fails
+		return v
+	}
 	in, args := &b.parts, b.args[:0]
 	if op.takesParams {
 		in, args = &b.runner, append(args, b.Examples[example].Args...)
@@ -205,27 +247,54 @@ func (b *bank) fillRow(op *operator, operands []termID) (hash uint64, hasValue b
 		hash ^= hash >> 29
 		hasValue = hasValue || b.row[i] != 0
 	}
-	if len(b.row) > firstCore {
+	if len(b.row) > firstCore && b.depth == 0 {
 		b.refund(paid)
 	}
 	return hash, hasValue
 }
 
 func (b *bank) intern(v grammar.Value) valueID {
+	if len(v.Elems()) > 0 {
+		return b.internCollection(v)
+	}
 	id, ok := b.valueIDs[v]
 	if !ok {
-		id = valueID(len(b.values))
-		b.values = append(b.values, v)
+		id = b.keep(v)
 		b.valueIDs[v] = id
-		b.bytes += bytesPerValue + len(v.Str())
 	}
 	return id
 }
 
+func (b *bank) internCollection(v grammar.Value) valueID {
+	var parts []byte
+	for _, part := range slices.Concat(v.Keys(), v.Elems()) {
+		b.work += storeWork
+		parts = binary.AppendUvarint(parts, uint64(b.intern(part)))
+	}
+	key := partsKey{v.Type(), string(parts)}
+	id, ok := b.byParts[key]
+	if !ok {
+		id = b.keep(v)
+		b.byParts[key] = id
+	}
+	return id
+}
+
+func (b *bank) keep(v grammar.Value) valueID {
+	b.values = append(b.values, v)
+	*b.bytes += bytesPerValue + len(v.Str()) + bytesPerElement*len(v.Elems())
+	return valueID(len(b.values) - 1)
+}
+
 func (b *bank) usesOf(op *operator, operands []termID) uses {
-	u := op.uses
+	u, terms := op.uses, b.source(op).terms
 	for _, operand := range operands {
-		u = u.with(b.terms[operand].uses)
+		u = u.with(terms[operand].uses)
+	}
+	if op.scope != nil { // its variable is no parameter out here
+		variable := uint64(1) << (len(b.signature.Params) % 64)
+		u.detours += unlikelyCost * int32(oneIf(u.params&variable == 0))
+		u.params &^= variable
 	}
 	return u
 }
@@ -258,6 +327,6 @@ func (b *bank) newTerm(op *operator, operands []termID, cost int) term {
 func (b *bank) store(op *operator, operands []termID, cost int) termID {
 	b.terms = append(b.terms, b.newTerm(op, operands, cost))
 	b.rows = append(b.rows, b.row...)
-	b.bytes += bytesPerTerm + 8*len(b.row)
+	*b.bytes += bytesPerTerm + 8*len(b.row)
 	return termID(len(b.terms) - 1)
 }

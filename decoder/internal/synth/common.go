@@ -14,6 +14,9 @@ const mostTests = 24
 
 // solveCommonShapes tries a weighted sum of the inputs, or two tests on them.
 func (s *search) solveCommonShapes(header []string, signature *grammar.Function) {
+	if s.syntax.IsCEL() {
+		return // its literals cannot be solved
+	}
 	defer s.refund(s.meter())
 	inputs := s.inputsOf(signature)
 	bodies := s.weightedSums(inputs, signature.Result)
@@ -38,6 +41,9 @@ func (s *search) inputsOf(signature *grammar.Function) (inputs []*grammar.Expr) 
 		name := &grammar.Expr{Text: param.Name, Type: param.Type}
 		inputs = append(inputs, name)
 		for _, field := range param.Type.Fields {
+			if s.heldFields != nil && !s.heldFields[param.Type.Field(field.Name)] {
+				continue
+			}
 			inputs = append(inputs, &grammar.Expr{Kind: grammar.FieldExpr, Syntax: s.syntax, Text: field.Name, Type: field.Type, Args: []*grammar.Expr{name}})
 		}
 	}
@@ -74,7 +80,7 @@ func (s *search) pairsOfTests(inputs []*grammar.Expr) (bodies []*grammar.Expr) {
 	var tests []*grammar.Expr
 	for _, input := range inputs {
 		for _, op := range []types.Op{types.GreaterEqual, types.LessEqual, types.Equal} {
-			if op.Overload(input.Type) != nil && len(tests) < mostTests {
+			if o := op.Overload(input.Type); o != nil && o.Feature == 0 && len(tests) < mostTests {
 				tests = append(tests, s.binary(op, input, holeBeside(input.Type)))
 			}
 		}

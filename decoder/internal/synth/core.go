@@ -36,7 +36,7 @@ func arrange(given []grammar.Example) (examples []grammar.Example, core int) {
 	seen := map[string]bool{}
 	for _, e := range given {
 		// Opaque values all print alike, and a record may hold one.
-		mayDiffer := slices.ContainsFunc(e.Types(), func(t *grammar.Type) bool { return !t.Underlying().IsPrimitive() })
+		mayDiffer := slices.ContainsFunc(e.Types(), func(t *grammar.Type) bool { return t != nil && !t.Underlying().IsPrimitive() })
 		if text := e.String(); !seen[text] || mayDiffer {
 			seen[text] = true
 			all = append(all, keyed{crc32.ChecksumIEEE([]byte(text)), text, e})
@@ -60,7 +60,7 @@ func (s *search) findContradiction() []grammar.Example {
 		first, ok := byArgs[key]
 		if !ok {
 			byArgs[key] = e
-		} else if slices.EqualFunc(first.Args, e.Args, s.runner.Matches) && !s.runner.Matches(first.Result, e.Result) {
+		} else if slices.EqualFunc(first.Args, e.Args, func(a, b grammar.Value) bool { return a == b || s.runner.Matches(a, b) }) && !s.runner.Matches(first.Result, e.Result) {
 			return []grammar.Example{first, e}
 		}
 	}
@@ -91,7 +91,10 @@ type outcome struct {
 // try checks a function of the language, runs it, and keeps it if it is the nearest miss.
 func (s *search) try(lexemes []string) (o outcome) {
 	s.work += lexemeWork * len(lexemes)
-	f, err := s.context.Check(strings.Join(lexemes, " "))
+	if s.syntax.IsCEL() {
+		s.work += celCompileWork
+	}
+	f, err := s.context.CheckTypes(strings.Join(lexemes, " "))
 	if err != nil {
 		return o
 	}

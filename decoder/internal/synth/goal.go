@@ -18,6 +18,8 @@ const (
 	// Open roots may always spend leastRootWork on a level, and up to the cost smallRoot they get more effort.
 	leastRootWork = 300_000
 	smallRoot     = 5
+	// longestBody is far beyond what any budget reaches.
+	longestBody = 64
 )
 
 // An enumeration tries bodies by rising cost, under the first signature that the walk found.
@@ -39,9 +41,11 @@ func (s *search) enumerate(headers []*dfa.Walker, tried []triedFunction) {
 	}
 	e := enumeration{search: s, header: tried[0].lexemes[:headers[0].Len()], mostCost: longBodyLength(headers[0]) + unlikelyCost}
 	e.signature, _ = s.parseByLine(tried[0].lexemes) // the walk has checked it
-	var isOpen bool
+	var isOpen, hasMacro bool
+	s.variables, hasMacro = s.nameVariables(tried[0].lexemes)
 	e.sketches, isOpen = s.findSketches(e.header, tried, false)
-	e.takesOperators = isOpen || len(e.sketches) == 0 || !shareLexeme(tried, len(e.header))
+	// A slot knows no bound variable, so the bodies of a written macro come with whole macros.
+	e.takesOperators = isOpen || hasMacro || len(e.sketches) == 0 || !shareLexeme(tried, len(e.header))
 	share := solverShare
 	s.isDoneSolving = isOpen // the shortest of all bodies are easy
 	if !isOpen {
@@ -65,7 +69,7 @@ func (s *search) enumerate(headers []*dfa.Walker, tried []triedFunction) {
 // pass enumerates on the present core, and reports whether that has proved too small.
 // The bank keeps one of the expressions that agree on the core, perhaps the wrong one.
 func (e *enumeration) pass() (again bool) {
-	b := newBank(e.search, e.signature)
+	b := newBank(e.search, e.signature, e.Examples[:e.core], nil)
 	var operators []*operator
 	if e.takesOperators {
 		operators = b.operators[e.signature.Result]
@@ -121,7 +125,7 @@ func (e *enumeration) solveRoots(b *bank, roots []*openRoot, cost int) {
 // A short template thus ends the enumeration early, and leaves the budget to the walk.
 func longBodyLength(headerEnd *dfa.Walker) int {
 	w := headerEnd.Clone()
-	for next := w.Next(); len(next) > 0; next = w.Next() {
+	for next := w.Next(); len(next) > 0 && w.Len()-headerEnd.Len() < longestBody; next = w.Next() {
 		w.Push(next[len(next)-1])
 	}
 	return w.Len() - headerEnd.Len()
@@ -137,9 +141,9 @@ func (b *bank) test(header []string, root *operator, operands []termID, cost int
 	switch {
 	case passed == len(b.search.Examples) && !isRecursive:
 		kept := slices.Clone(operands)
-		b.hold(candidate{cost, b.usesOf(root, kept), func() [][]string { return b.spellings(header, root, b.treesOf(kept)) }})
+		b.hold(candidate{cost, b.usesOf(root, kept), func() [][]string { return b.spellings(header, root, b.source(root).treesOf(kept)) }})
 	case passed == b.core || passed > b.mostOfCore:
-		b.confirm(b.spellings(header, root, b.treesOf(operands)), 0)
+		b.confirm(b.spellings(header, root, b.source(root).treesOf(operands)), 0)
 	}
 }
 

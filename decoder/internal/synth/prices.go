@@ -5,7 +5,9 @@ package synth
 import (
 	"slices"
 
+	"github.com/guided/guided/decoder/internal/cue"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/ast"
 )
 
 // unlikelyCost is the cost of a node that little speaks for. Any other costs 1.
@@ -23,6 +25,7 @@ func (s *search) newPrices() prices {
 	p := prices{exampleLiterals: map[string]bool{}, relevant: map[*grammar.Type]bool{grammar.Bool: true, grammar.Int: true}}
 	for _, example := range s.Examples {
 		for _, literal := range example.Literals {
+			literal = cue.Respell(s.syntax, []string{literal})[0]
 			p.exampleLiterals[literal] = !slices.Contains(s.syntax.Widest().Literals.Pool, literal)
 		}
 	}
@@ -36,10 +39,12 @@ func (s *search) newPrices() prices {
 }
 
 func (p *prices) markRelevant(t *grammar.Type) {
-	if p.relevant[t] {
+	if t == nil || p.relevant[t] {
 		return
 	}
 	p.relevant[t], p.relevant[t.Underlying()] = true, true
+	p.markRelevant(t.Underlying().Key)
+	p.markRelevant(t.Underlying().Elem)
 	for _, field := range t.Fields {
 		p.markRelevant(field.Type)
 	}
@@ -59,7 +64,9 @@ func (s *search) weighNode(e *grammar.Expr) (int, uses) {
 		u.detours++
 	}
 	isExampleLiteral := e.Kind == grammar.LiteralExpr && (s.prices.exampleLiterals[e.Text] || !s.isLexeme(e.Text) && !slices.Contains(s.prices.affixes, e.Text))
-	if isExampleLiteral || (e.Kind == grammar.CallExpr && s.prices.hintsNameFunction) {
+	// Libraries are large, and of their functions only size is as common as an operator.
+	isRare := s.isWide && e.Function != nil && e.Text != "size" && (e.Function.Native != nil || s.syntax.IsCEL())
+	if isExampleLiteral || isRare || (e.Kind == grammar.CallExpr && s.prices.hintsNameFunction) {
 		return unlikelyCost, u
 	}
 	return 1, u
@@ -73,6 +80,9 @@ func (s *search) isLexeme(text string) bool {
 
 func (s *search) weigh(body *grammar.Expr) (cost int, u uses) {
 	grammar.Walk(body, func(e *grammar.Expr) {
+		if e.Kind == ast.BinderExpr || e.Kind == ast.HasExpr {
+			cost-- // the bank pays nothing for the name that one binds, or the field that the other takes
+		}
 		nodeCost, nodeUses := s.weighNode(e)
 		cost, u = cost+nodeCost, u.with(nodeUses)
 	})

@@ -26,6 +26,10 @@ const (
 	storeWork   = 8 // for each value kept
 	holdWork    = 50
 	lexemeWork  = 25 // for walking, parsing and checking
+
+	// CEL's engine compiles each function, and converts its arguments.
+	celCompileWork = 15_000
+	celRunWork     = 150
 )
 
 const (
@@ -54,6 +58,11 @@ type search struct {
 	hintBits     map[string]uint64
 	hintValues   []grammar.Value // of the hints that are literals
 	prices       prices
+
+	isWide bool // it uses collections, and what came with them
+	relevance
+	variables  []string // by depth
+	candidates map[*grammar.Type][]string
 
 	// The first core of the Examples sift candidates, and the next joining will.
 	core, joining int
@@ -100,7 +109,7 @@ func (u uses) merit() int {
 	return 4*bits.OnesCount64(u.params) + 2*bits.OnesCount64(u.hints) - int(u.detours)
 }
 
-func newSearch(ctx context.Context, l *dfa.Language, o Options, yield func([]string, error) bool) *search {
+func newSearch(ctx context.Context, l *dfa.Language, o Options, isWide bool, yield func([]string, error) bool) *search {
 	s := &search{
 		Options:      o,
 		ctx:          ctx,
@@ -114,6 +123,8 @@ func newSearch(ctx context.Context, l *dfa.Language, o Options, yield func([]str
 		limit:        o.Budget,
 		yield:        yield,
 		yielded:      map[string]bool{},
+		isWide:       isWide,
+		candidates:   map[*grammar.Type][]string{},
 	}
 	s.Examples, s.core = arrange(o.Examples)
 	s.notRun = map[string]bool{}
@@ -126,7 +137,7 @@ func newSearch(ctx context.Context, l *dfa.Language, o Options, yield func([]str
 			}
 		}
 	}
-	s.prices = s.newPrices()
+	s.prices, s.relevance = s.newPrices(), s.prune()
 	return s
 }
 
@@ -190,6 +201,9 @@ func (s *search) call(in *grammar.Interpreter, f *grammar.Function, args []gramm
 	}
 	v, steps, err := in.RunCounted(f, args)
 	s.work += steps + runWork
+	if s.syntax.IsCEL() {
+		s.work += celRunWork
+	}
 	if err != nil {
 		s.work += failureWork
 		s.meetsRunLimit = s.meetsRunLimit || in == &s.runner && errors.Is(err, grammar.ErrRunLimit)
@@ -200,7 +214,7 @@ func (s *search) call(in *grammar.Interpreter, f *grammar.Function, args []gramm
 
 // parseByLine gives a tree of the caller's own, whose nodes [indexOf] can find in the lexemes.
 func (s *search) parseByLine(lexemes []string) (*grammar.Function, error) {
-	return s.context.Check(strings.Join(lexemes, "\n"))
+	return s.context.CheckTypes(strings.Join(lexemes, "\n"))
 }
 
 func indexOf(e *grammar.Expr) int { return e.Position.Line - 1 }

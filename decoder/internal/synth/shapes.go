@@ -26,6 +26,10 @@ func (s *search) solveShape(lexemes []string, holes []int, e effort) {
 	if err != nil || len(holes) == 0 {
 		return
 	}
+	if !s.isSolvable(f.Body) {
+		s.tryCandidates(lexemes, holes, e)
+		return
+	}
 	var literals []*grammar.Expr
 	grammar.Walk(f.Body, func(e *grammar.Expr) {
 		if e.Kind == grammar.LiteralExpr && slices.Contains(holes, indexOf(e)) {
@@ -152,7 +156,7 @@ const mostOpenOperands = 6
 func (b *bank) openRoots(roots []*operator) (open []*openRoot) {
 	for _, root := range roots {
 		count := len(root.operands)
-		if count > mostOpenOperands || root.sketch != nil && root.sketch.isRecursive {
+		if count > mostOpenOperands || root.sketch != nil && root.sketch.isRecursive || !b.isSolvable(root.function.Body) {
 			continue
 		}
 		var may, must uint

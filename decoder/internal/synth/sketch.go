@@ -69,12 +69,12 @@ func (s *search) newSketch(lexemes []string, literals []int) *operator {
 	var visit func(e *grammar.Expr, precedence int)
 	visit = func(e *grammar.Expr, precedence int) {
 		index := indexOf(e)
-		takesMore := len(e.Args) == 0 && e.Kind != grammar.CallExpr && s.hasBudget() && s.takesMore(lexemes, index)
+		takesMore := len(e.Args) == 0 && e.Kind != grammar.CallExpr && e.Text == lexemes[index] && s.hasBudget() && s.takesMore(lexemes, index)
 		if takesMore || slices.Contains(literals, index) {
 			root.sketch.slots = append(root.sketch.slots, slot{index, precedence, !takesMore})
 			root.operands = append(root.operands, e.Type)
-			*e = grammar.Expr{Kind: grammar.ParamExpr, Param: len(f.Params), Type: e.Type}
-			f.Params = append(f.Params, grammar.Param{Type: e.Type})
+			*e = grammar.Expr{Kind: grammar.ParamExpr, Syntax: s.syntax, Text: operandName(len(f.Params)), Param: len(f.Params), Type: e.Type}
+			f.Params = append(slices.Clip(f.Params), grammar.Param{Name: e.Text, Type: e.Type})
 			return
 		}
 		cost, u := s.weighNode(e)

@@ -5,7 +5,9 @@ package synth
 import (
 	"slices"
 
+	"github.com/guided/guided/decoder/internal/cue"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/ast"
 )
 
 // spellings gives a whole function, and its mirror image if it has one, since a
@@ -41,7 +43,7 @@ func spell(before []string, e *grammar.Expr, precedence int) []string {
 
 func (b *bank) treeOf(id termID) *grammar.Expr {
 	t := &b.terms[id]
-	return tree(t.operator, b.treesOf(b.operandsOf(t)))
+	return tree(t.operator, b.source(t.operator).treesOf(b.operandsOf(t)))
 }
 
 func (b *bank) treesOf(ids []termID) []*grammar.Expr {
@@ -55,7 +57,15 @@ func (b *bank) treesOf(ids []termID) []*grammar.Expr {
 // tree gives a syntax tree that has no parentheses yet.
 func tree(op *operator, operands []*grammar.Expr) *grammar.Expr {
 	e := *op.function.Body
-	e.Args = operands
+	switch {
+	case op.scope != nil:
+		return op.scope.tree(e, operands)
+	case e.Kind == ast.HasExpr:
+		read := *e.Args[0]
+		read.Args, e.Args = operands, []*grammar.Expr{&read}
+	case len(operands) > 0:
+		e.Args = operands
+	}
 	if op.isSymmetric && e.Args[0].Kind == grammar.LiteralExpr && e.Args[1].Kind != grammar.LiteralExpr {
 		mirror(&e) // people write x > 5, not 5 < x
 	}
@@ -68,4 +78,11 @@ func mirror(e *grammar.Expr) {
 		e.Op = e.Op.Mirror()
 		e.Text = e.Form().Word
 	}
+}
+
+func (s *search) spellLiteral(v grammar.Value) string {
+	if v.Type() == grammar.Str {
+		return cue.Quote(s.syntax, v.Str())
+	}
+	return v.String()
 }

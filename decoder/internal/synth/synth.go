@@ -10,6 +10,9 @@
 //
 // Both take their literals from a pool. Any other is solved from the examples
 // (solver.go), in shapes that both methods supply (shapes.go).
+//
+// Over collections, the enumeration keeps to what the examples hold (pruning.go), and
+// has a bank for the bodies of the macros over each collection (macros.go).
 package synth
 
 import (
@@ -21,6 +24,7 @@ import (
 
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/types"
 )
 
 // DefaultBudget is the work that a search may do, in about the interpreter's steps.
@@ -72,20 +76,83 @@ func Enumerate(ctx context.Context, l *dfa.Language, o Options) iter.Seq2[[]stri
 			o.Interpreter = grammar.NewInterpreter(c)
 		}
 		o.Budget, o.Memory = cmp.Or(o.Budget, DefaultBudget), cmp.Or(o.Memory, DefaultMemory)
-		s := newSearch(ctx, l, o, yield)
-		exhausted := s.run()
-		switch {
-		case s.isAbandoned:
-		case s.stopped() != nil:
-			yield(nil, s.stopped())
-		case s.contradiction != nil:
-			yield(nil, &NoneError{Nearest: s.nearest, Contradiction: s.contradiction})
-		case len(s.yielded) == 0:
-			yield(nil, &NoneError{Nearest: s.nearest, Gaps: s.gaps(exhausted)})
-		case !exhausted && o.Note != nil:
-			o.Note("the search by examples ended with its budget, so more functions may pass")
+		if err := enumerate(ctx, l, o, yield); err != nil {
+			yield(nil, err)
 		}
 	}
+}
+
+// enumerate runs a search for each choice of places, and says why none found anything.
+func enumerate(ctx context.Context, l *dfa.Language, o Options, yield func([]string, error) bool) error {
+	sets, areAll := choosePlaces(o.Examples)
+	o.Budget /= len(sets)
+	var none *NoneError
+	for _, o.Examples = range sets {
+		err := widen(ctx, l, o, yield)
+		missed, ok := errors.AsType[*NoneError](err)
+		if !ok {
+			return err
+		}
+		if o.Note = nil; none == nil || len(missed.Gaps) > len(none.Gaps) || missed.Contradiction == nil && none.Contradiction != nil {
+			none = missed
+		}
+	}
+	if !areAll {
+		none.Contradiction = nil
+		none.Gaps = append(none.Gaps, "it tried only some of the places at which a rejected resource may be wrong: give one with fewer")
+	}
+	return none
+}
+
+// widen searches a task that has no collections without them, which is several times quicker. Only
+// if that finds nothing does it try the new forms, of which texts and dates have some.
+func widen(ctx context.Context, l *dfa.Language, o Options, yield func([]string, error) bool) error {
+	basic := l
+	if !IsWide(l.Options().Context, o.Examples) {
+		if counted, err := l.Counted(); err == nil {
+			basic = counted
+		}
+	}
+	s := newSearch(ctx, basic, o, basic.HasCollections(), yield)
+	exhausted, err := s.finish()
+	none, ok := errors.AsType[*NoneError](err)
+	hasTexts := slices.ContainsFunc(o.Examples[0].Types(), func(t *grammar.Type) bool { return t == types.Str || t == types.Date })
+	if !ok || none.Contradiction != nil || s.isWide || !l.HasCollections() || !exhausted && !hasTexts {
+		return err
+	}
+	o.Budget, o.Note = o.Budget/wideShare, nil
+	wide := newSearch(ctx, l, o, true, yield)
+	_, err = wide.finish()
+	if wider, ok := errors.AsType[*NoneError](err); ok {
+		if wide.nearestPassed > s.nearestPassed || none.Nearest == nil {
+			none.Nearest = wider.Nearest
+		}
+		if len(none.Gaps) == 0 {
+			none.Gaps = wider.Gaps
+		}
+		return none
+	}
+	return err
+}
+
+// wideShare divides the budget of a second search, with the new forms.
+const wideShare = 8
+
+// finish runs the search, and says why it yielded nothing.
+func (s *search) finish() (exhausted bool, err error) {
+	exhausted = s.run()
+	switch {
+	case s.isAbandoned:
+	case s.stopped() != nil:
+		err = s.stopped()
+	case s.contradiction != nil:
+		err = &NoneError{Nearest: s.nearest, Contradiction: s.contradiction}
+	case len(s.yielded) == 0:
+		err = &NoneError{Nearest: s.nearest, Gaps: s.gaps(exhausted)}
+	case !exhausted && s.Note != nil:
+		s.Note("the search by examples ended with its budget, so more functions may pass")
+	}
+	return exhausted, err
 }
 
 // run reports whether every function of the language over its pool was tried.

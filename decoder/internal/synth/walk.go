@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/guided/guided/decoder/internal/examples"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/typed"
@@ -32,7 +33,7 @@ type triedFunction struct {
 // findHeaders gives a walker at the start of the body for each signature of the
 // examples' types, and whether those are all.
 func (s *search) findHeaders() (headers []*dfa.Walker, complete bool) {
-	for w := range s.language.Headers(s.Examples[0].Types()) {
+	for w := range examples.Headers(s.language, s.Examples[0]) {
 		s.work += lexemeWork * w.Len()
 		if headers = append(headers, w.Clone()); len(headers) == mostHeaders || !s.goesOn() {
 			return headers, false
@@ -91,6 +92,9 @@ func (r *round) descend(w *dfa.Walker) bool {
 	if r.isOfShapes { // a hole is likelier to stand for a literal than for a name
 		slices.SortStableFunc(moves, func(a, b dfa.Move) int { return oneIf(b.Lexeme.IsOpen()) - oneIf(a.Lexeme.IsOpen()) })
 	}
+	if r.isWide {
+		moves = r.withoutAliases(w, moves)
+	}
 	for _, move := range moves {
 		length := w.Len() + int(move.Cost) - 1 // the cost counts the end
 		r.meetsLiteralHole = r.meetsLiteralHole || move.Lexeme.IsOpen()
@@ -102,7 +106,7 @@ func (r *round) descend(w *dfa.Walker) bool {
 			if length > r.done && !r.visitOne(w.Lexemes()) {
 				return false
 			}
-		case r.isOfShapes && r.isSolvable(move, moves):
+		case r.isOfShapes && r.hasOpenTwin(move, moves):
 		case w.Advance(move.Lexeme):
 			count := len(r.holes)
 			if move.Lexeme.IsOpen() {
@@ -118,9 +122,25 @@ func (r *round) descend(w *dfa.Walker) bool {
 	return r.nearest == nil && !r.isCancelled() || r.goesOn()
 }
 
-// isSolvable reports whether a move is a literal for which an open one would do.
+// withoutAliases keeps one name for a variable that a hole binds.
+func (r *round) withoutAliases(w *dfa.Walker, moves []dfa.Move) []dfa.Move {
+	names := r.language.Grammar().HoleVariables
+	isName := func(m dfa.Move) bool { return slices.Contains(names, m.Lexeme) }
+	if len(moves) <= mostDepth || len(moves) > len(names) || !isName(moves[len(moves)-1]) {
+		return moves
+	}
+	if written := w.Lexemes(); len(written) < 2 || !r.syntax.Binds(written[len(written)-2]) {
+		return moves
+	}
+	first := moves[slices.IndexFunc(moves, isName)]
+	return slices.DeleteFunc(moves, func(m dfa.Move) bool {
+		return m != first && isName(m) && !r.language.Writes(r.language.Grammar().Lexemes[m.Lexeme])
+	})
+}
+
+// hasOpenTwin reports whether a move is a literal for which an open one would do.
 // One that ends the function sooner is written in the template.
-func (r *round) isSolvable(move dfa.Move, moves []dfa.Move) bool {
+func (r *round) hasOpenTwin(move dfa.Move, moves []dfa.Move) bool {
 	t := r.literalTypes[move.Lexeme]
 	return t != nil && !move.Lexeme.IsOpen() && slices.Contains(moves, dfa.Move{Lexeme: typed.OpenLexeme(t), Cost: move.Cost})
 }
@@ -138,8 +158,8 @@ func literalTypes(g *grammar.Typed) []*grammar.Type {
 	for i, lexeme := range g.Lexemes {
 		all[i] = g.Syntax.LiteralType(lexeme)
 	}
-	for _, t := range g.Syntax.Literals.Types {
-		all[typed.OpenLexeme(t)] = t
+	for open := typed.OpenInt; open.IsOpen(); open++ {
+		all[open] = open.Type()
 	}
 	return all
 }
