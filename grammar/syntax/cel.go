@@ -52,7 +52,7 @@ func newCEL(key celKey) *Syntax {
 		Reserved: strings.Fields(`as break const continue else for function if import let loop namespace
 			package return var void while __result__`),
 		Spacing: map[string]Role{"?": Question, ":": Colon, "&": Infix, "|": Infix},
-		Shots:   celShots, RepairShots: celRepairShots,
+		Shots:   celShots, RepairShots: celRepairShots, ShotContext: celShotContext,
 	}
 	s.Macros = append(s.Macros, Macro{types.FilterTransform, "map"})
 	if key.sorts {

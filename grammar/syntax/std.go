@@ -85,6 +85,18 @@ var std = sync.OnceValue(func() *Syntax {
 			{"Whether the month of sowing is not 5.", "fun offSeason(sown: Date): Bool = month(sown) != 5"},
 			{"The spare if the main tank is 0, otherwise the main tank.", "fun fuel(main: Int, spare: Int): Int = if main == 0 { spare } else { main }"},
 		},
+		ShotContext: `version 2
+			use std
+			type Bed { crop: Str, rows: Int }
+			type Garden { beds: List<Bed>, fence: Int? }`,
+		CollectionShots: []Shot{
+			{"The depths that are above 40.", "fun deep(depths: List<Int>): List<Int> = depths.filter(d, d > 40)"},
+			{`Whether "soil" is a key of the notes.`, `fun isNoted(notes: Map<Str, Str>): Bool = "soil" in notes`},
+			{"The total rows of the beds.", "fun allRows(beds: List<Bed>): Int = sum(beds.map(b, b.rows))"},
+			{"Whether the fence is set and there are at most 8 beds.", "fun isTidy(g: Garden): Bool = has(g.fence) && size(g.beds) <= 8"},
+			{"Whether every bed has at least 2 rows.", "fun isFull(g: Garden): Bool = g.beds.all(b, b.rows >= 2)"},
+			{`Whether some bed has the crop "leek".`, `fun growsLeek(g: Garden): Bool = g.beds.exists(b, b.crop == "leek")`},
+		},
 		RepairShots: []Shot{
 			{"fun scale(a: Int, b: Int): Int = (a * b", "fun scale(a: Int, b: Int): Int = (a * b)"},
 			{"fun same(x: Int, y: Int): Int = (x == y)", "fun same(x: Int, y: Int): Bool = (x == y)"},

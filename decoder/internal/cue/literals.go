@@ -1,4 +1,4 @@
-// Literals as a syntax spells them, and those that a schema supplies.
+// Literals as a syntax spells them.
 
 package cue
 
@@ -8,7 +8,6 @@ import (
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
-	"github.com/guided/guided/grammar/types"
 )
 
 // Quote spells a text as people do in a syntax. In CEL that is in single quotes, which need no escape in YAML or protobuf.
@@ -31,31 +30,6 @@ func Respell(s *syntax.Syntax, literals []string) (respelled []string) {
 		}
 	}
 	return respelled
-}
-
-// EnumLiterals returns the values of c's enums that prose names, as literals of std.
-func EnumLiterals(prose string, c *grammar.Context) (literals []string) {
-	said := " " + strings.ToLower(strings.Join(Words(prose), " ")) + " "
-	add := func(schema *types.Schema) {
-		if schema == nil {
-			return
-		}
-		for _, v := range schema.Enum {
-			words := strings.ToLower(strings.Join(Words(v.Str()), " "))
-			if words != "" && strings.Contains(said, " "+words+" ") && len(literals) < MaxLiterals && !slices.Contains(literals, v.String()) {
-				literals = append(literals, v.String())
-			}
-		}
-	}
-	for _, constant := range c.Constants {
-		add(constant.Schema)
-	}
-	for _, t := range c.Types {
-		for _, field := range t.Fields {
-			add(field.Schema)
-		}
-	}
-	return literals
 }
 
 // spellings lists the lexemes that a literal of std may stand for, the usual one first.

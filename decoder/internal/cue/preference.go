@@ -20,7 +20,7 @@ const (
 	unusedLiteralPenalty   = 6.0 // for each literal of the description that the body leaves out
 	unusedNamePenalty      = 4.0 // for each of its words that names something which the body leaves out
 	unusedOperatorPenalty  = 3.0 // for each operator that it puts in words, and the body leaves out
-	paddingPenalty         = 6.0 // for each part that does nothing, such as `+ 0`
+	paddingPenalty         = 6.0 // for each part that does nothing, such as `+ 0` or a test for a value outside an enum
 	respellingPenalty      = 1.0 // in a repair, for each letter changed
 	idleBodyPenalty        = 8.0 // for a body that is one parameter, or a call of the function itself
 )
@@ -30,6 +30,7 @@ type Preference struct {
 	context *grammar.Context
 	syntax  *syntax.Syntax
 	cues    []Cue
+	enums   Enums
 	broken  []string // the lexemes of the function to repair
 }
 
@@ -37,7 +38,7 @@ type Preference struct {
 // in a repair, stay close to the broken function.
 func NewPreference(c *grammar.Context, cues []Cue, broken string) Preference {
 	lexemes, _ := c.Syntax().BrokenLexemes(broken) // if it has none, no repair is preferred
-	return Preference{c, c.Syntax(), cues, lexemes}
+	return Preference{c, c.Syntax(), cues, NewEnums(c), lexemes}
 }
 
 // Lexemes returns all the lexemes that meet some cue.
@@ -110,7 +111,7 @@ func (p Preference) Owed(lexemes []string) float64 {
 // bodyPenalty is for padding, and for the parameters and cues that the body leaves out.
 func (p Preference) bodyPenalty(o outline.Outline) float64 {
 	penalty := unusedParameterPenalty * float64(len(o.UnusedParameters()))
-	penalty += paddingPenalty * float64(o.Padding())
+	penalty += paddingPenalty * float64(o.Padding()+p.enums.strangers(p.syntax, o.Body))
 	for _, c := range p.cues {
 		if !slices.ContainsFunc(c.lexemes, func(lexeme string) bool { return slices.Contains(o.Body, lexeme) }) {
 			penalty += c.penalty

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/guided/guided/decoder/internal/cue"
 	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
@@ -20,14 +21,23 @@ type Prior struct {
 	context *grammar.Context
 	syntax  *syntax.Syntax
 	methods map[string]*grammar.Function // one for each name, since the prior knows no receiver's type
+	enums   cue.Enums
+	// basic is the language without collections, if the task has no use for them. Else it is nil.
+	basic *dfa.Language
 }
 
 // New returns the prior of a language.
 func New(l *dfa.Language) *Prior {
-	p := &Prior{l.Options().Context, l.Syntax(), map[string]*grammar.Function{}}
-	for _, f := range p.context.Functions {
+	c := l.Options().Context
+	p := &Prior{context: c, syntax: l.Syntax(), methods: map[string]*grammar.Function{}, enums: cue.NewEnums(c)}
+	for _, f := range c.Functions {
 		if f.Receiver != nil {
 			p.methods[f.Name] = f
+		}
+	}
+	if !c.Extended && l.HasCollections() && !p.syntax.IsCEL() {
+		if counted, err := l.Counted(); err == nil && !counted.HasCollections() {
+			p.basic = counted
 		}
 	}
 	return p
@@ -92,19 +102,22 @@ func (p *Prior) continuations(m *mask.Matcher) []continuation {
 			break
 		}
 	}
-	var next []string
-	for _, lexeme := range walker.Next() {
-		if strings.HasPrefix(lexeme, begun) {
-			next = append(next, lexeme)
+	next := walker.Next()
+	for _, v := range p.enums.After(p.syntax, lexemes) {
+		if literal := cue.Respell(p.syntax, []string{v.String()})[0]; !slices.Contains(next, literal) && walker.Push(literal) {
+			walker.Pop()
+			next = append(next, literal)
 		}
 	}
+	next = slices.DeleteFunc(next, func(lexeme string) bool { return !strings.HasPrefix(lexeme, begun) })
 	if begun == "" && walker.Complete() {
 		next = append(next, "\n")
 	}
 
+	next, weights := p.weighUsualFirst(lexemes, next)
 	spaced := begun != "" || strings.HasSuffix(m.Text(), " ")
 	continuations := make([]continuation, 0, len(next))
-	for i, weight := range p.weigh(lexemes, next) {
+	for i, weight := range weights {
 		if m.Err() != nil {
 			return nil
 		}
@@ -117,6 +130,31 @@ func (p *Prior) continuations(m *mask.Matcher) []continuation {
 		}
 	}
 	return continuations
+}
+
+// unusualWeight scales the forms of collections, in a task that has none.
+const unusualWeight = 1e-6
+
+// weighUsualFirst weighs the lexemes of the basic language as if there were no others, and puts them first.
+func (p *Prior) weighUsualFirst(written, next []string) ([]string, []float64) {
+	if p.basic == nil {
+		return next, p.weigh(written, next)
+	}
+	walker := p.basic.Walk()
+	if slices.ContainsFunc(written, func(lexeme string) bool { return !walker.Push(lexeme) }) {
+		return next, p.weigh(written, next)
+	}
+	isUsual := map[string]bool{"\n": true}
+	for _, lexeme := range walker.Next() {
+		isUsual[lexeme] = true
+	}
+	usual := slices.DeleteFunc(slices.Clone(next), func(lexeme string) bool { return !isUsual[lexeme] })
+	unusual := slices.DeleteFunc(next, func(lexeme string) bool { return isUsual[lexeme] })
+	weights := p.weigh(written, usual)
+	for _, weight := range p.weigh(written, unusual) {
+		weights = append(weights, unusualWeight*weight)
+	}
+	return append(usual, unusual...), weights
 }
 
 // takesSpace reports whether natural style puts a space between lexemes and next.

@@ -32,6 +32,7 @@ const (
 	unaryKind
 	operatorKind
 	dotKind
+	rareKind // a literal of a list or a map, a further element, null and the like
 	lexemeKinds
 )
 
@@ -42,6 +43,10 @@ const (
 	argumentDecay = 0.5
 	// fittingBoost multiplies that share for each argument that an unused parameter could be.
 	fittingBoost = 8.0
+	// libraryShare is that of a builtin, beside a declared function or a field. There are many.
+	libraryShare = 0.05
+	// aliasShare is that of each further name for a variable, which makes no new function.
+	aliasShare = 1e-6
 )
 
 // weigh returns a weight for each lexeme that may follow the written ones.
@@ -55,7 +60,15 @@ func (p *Prior) weigh(written, next []string) []float64 {
 		return weights
 	}
 
+	if o.IsBinding(len(o.Body)) {
+		return p.weighNames(o, next)
+	}
 	unused := o.UnusedParameters()
+	bound, fresh := o.Variables()
+	for _, name := range fresh {
+		unused = append(unused, syntax.Param{Name: name})
+	}
+	enum := p.enums.After(p.syntax, o.Body)
 	kinds := make([]lexemeKind, len(next))
 	var shares [lexemeKinds]float64
 	last := ""
@@ -68,19 +81,68 @@ func (p *Prior) weigh(written, next []string) []float64 {
 		case lexeme == "\n":
 			kinds[i], weights[i] = endKind, 1
 		case afterDot:
-			kinds[i], weights[i] = callKind, callWeight(p.methods[lexeme], unused)
+			kinds[i], weights[i] = callKind, p.memberWeight(lexeme, unused)
+		case enum != nil && p.syntax.LiteralType(lexeme) != nil:
+			if kinds[i], weights[i] = rareKind, 1; slices.Contains(enum, p.syntax.Value(lexeme)) {
+				kinds[i] = freshParameterKind // as welcome as one
+			}
+		case slices.Contains(fresh, lexeme):
+			kinds[i], weights[i] = freshParameterKind, 1
+		case slices.Contains(bound, lexeme):
+			kinds[i], weights[i] = usedParameterKind, 1
 		case afterOperand:
 			kinds[i], weights[i] = p.classifyAfterOperand(lexeme)
 		default:
 			kinds[i], weights[i] = p.classify(o, unused, lexeme)
 		}
+		if lexeme == p.syntax.Punctuation.Comma && (slices.Contains(next, p.syntax.Punctuation.ListClose) || slices.Contains(next, p.syntax.Punctuation.MapClose) && p.syntax.IsCEL()) {
+			kinds[i] = rareKind
+		}
 		shares[kinds[i]] += weights[i]
 	}
 	kindWeights := p.kindWeights(o, len(unused))
+	if p.basic == nil && afterOperand && slices.Contains(next, p.syntax.Punctuation.Dot) && p.isWhole(o, last) {
+		kindWeights[dotKind] *= wholeBoost
+	}
 	for i, kind := range kinds {
 		weights[i] *= kindWeights[kind] / shares[kind]
 	}
 	return weights
+}
+
+// wholeBoost multiplies the weight of a dot after a record or a collection, of which little can be said as a whole.
+const wholeBoost = 30.0
+
+func (p *Prior) isWhole(o outline.Outline, name string) bool {
+	i := slices.IndexFunc(o.Params, func(param syntax.Param) bool { return param.Name == name })
+	if i < 0 || len(o.Body) > 1 && o.Body[len(o.Body)-2] == p.syntax.Punctuation.Open || !p.context.Extended && !o.HasCollections() {
+		return false
+	}
+	t := p.context.Type(o.Params[i].Type)
+	return t != nil && (len(t.Fields) > 0 || t.Underlying().Elem != nil)
+}
+
+// weighNames is for a macro's variable. The first name that is free gets nearly all the weight.
+func (p *Prior) weighNames(o outline.Outline, names []string) []float64 {
+	weights := slices.Repeat([]float64{aliasShare}, len(names))
+	for _, usual := range []string{"x", "y", "z"} {
+		if i := slices.Index(names, usual); i >= 0 && !slices.Contains(o.Body, usual) {
+			weights[i] = 1
+			break
+		}
+	}
+	return weights
+}
+
+// memberWeight rates what follows a dot.
+func (p *Prior) memberWeight(lexeme string, unused []syntax.Param) float64 {
+	switch f := p.methods[lexeme]; {
+	case f != nil || p.context.Declares(lexeme) || p.syntax.Binds(lexeme):
+		return callWeight(f, unused)
+	case lexeme == "size":
+		return argumentDecay
+	}
+	return libraryShare
 }
 
 // signatureWeight favours a few parameters, and the common types.
@@ -95,6 +157,8 @@ func signatureWeight(h *syntax.Header, written []string, lexeme string) float64 
 		return 4
 	case grammar.Bool.Name, grammar.Str.Name:
 		return 2
+	case types.List.Constructor(), types.Map.Constructor():
+		return 0.3
 	}
 	return 1
 }
@@ -116,6 +180,7 @@ func (p *Prior) kindWeights(o outline.Outline, unused int) [lexemeKinds]float64 
 		unaryKind:          0.05 * growth,
 		operatorKind:       0.15 * growth,
 		dotKind:            0.1 * growth,
+		rareKind:           0.01 * growth,
 	}
 	opensOperators := p.syntax.Parenthesized() != nil // each operator starts with a parenthesis
 	if opensOperators {
@@ -160,6 +225,14 @@ func (p *Prior) classify(o outline.Outline, unused []syntax.Param, lexeme string
 		return unaryKind, 1
 	case p.context.Function(lexeme) != nil || p.context.Type(lexeme) != nil:
 		return callKind, callWeight(p.context.Function(lexeme), unused)
+	case p.context.Constant(lexeme) != nil:
+		return constantKind, 1
+	case lexeme == "size" || lexeme == s.MacroName(types.Has):
+		return callKind, 1
+	case p.context.Builtins.Has(lexeme):
+		return callKind, libraryShare
+	case lexeme == s.Punctuation.ListOpen || lexeme == s.Literals.Null || lexeme == s.Punctuation.MapOpen:
+		return rareKind, 1
 	case s.IsName(lexeme):
 		return constantKind, 1
 	}

@@ -33,12 +33,7 @@ func declarationsOf(c *grammar.Context) []declaration {
 		}
 	}
 	for _, constant := range c.Constants {
-		all = append(all, declaration{
-			name:  constant.Name,
-			doc:   summary(constant.Doc),
-			code:  fmt.Sprintf("val %s: %s", constant.Name, constant.Type.Name),
-			needs: []*grammar.Type{constant.Type},
-		})
+		all = append(all, declareConstant(constant))
 	}
 	for _, f := range c.Functions {
 		all = append(all, declareFunction(f))
@@ -50,25 +45,42 @@ func (d declaration) isStandard() bool {
 	return d.function != nil && grammar.Std().Function(d.name) == d.function
 }
 
+func declareConstant(constant *grammar.Constant) declaration {
+	return declaration{
+		name:  constant.Name,
+		doc:   summary(constant.Doc),
+		code:  fmt.Sprintf("val %s: %s", constant.Name, constant.Type.Name),
+		needs: []*grammar.Type{constant.Type},
+	}
+}
+
+// innermost is the type of what a collection holds, and any other type itself.
+func innermost(t *grammar.Type) *grammar.Type {
+	for t.Elem != nil {
+		t = t.Elem
+	}
+	return t
+}
+
 func declareType(t *grammar.Type) declaration {
 	d := declaration{name: t.Name, doc: summary(t.Doc), code: "type " + t.Name, needs: []*grammar.Type{t}, declaredType: t}
 	if t.Base != nil {
 		d.code += " = " + t.Base.Name
-		d.gives = append(d.gives, t.Base)
+		d.gives = append(d.gives, innermost(t.Base))
 	}
 	for _, field := range t.Fields {
-		d.gives = append(d.gives, field.Type)
+		d.gives = append(d.gives, innermost(field.Type))
 	}
 	return d
 }
 
 func declareFunction(f *grammar.Function) declaration {
-	d := declaration{name: f.Name, doc: summary(f.Doc), code: f.String(), gives: []*grammar.Type{f.Result}, function: f}
+	d := declaration{name: f.Name, doc: summary(f.Doc), code: f.String(), gives: []*grammar.Type{innermost(f.Result)}, function: f}
 	if f.Receiver != nil {
-		d.needs = append(d.needs, f.Receiver)
+		d.needs = append(d.needs, innermost(f.Receiver))
 	}
 	for _, p := range f.Params {
-		d.needs = append(d.needs, p.Type)
+		d.needs = append(d.needs, innermost(p.Type))
 	}
 	return d
 }

@@ -14,7 +14,10 @@ import (
 // them anew at every run, and on a CPU that is most of the wait.
 const declarationBytes = 500
 
-const instruction = "Write one function in a small typed language. Its body is a single expression."
+const (
+	functionInstruction = "Write one function in a small typed language. Its body is a single expression."
+	celInstruction      = "Write one rule in CEL, the Common Expression Language. It is a single expression."
+)
 
 // A Prompt is what a model reads before it writes a function. A chat model
 // gets System, Shots and User; a model with no chat template gets Document.
@@ -25,7 +28,7 @@ type Prompt struct {
 	Document string
 
 	// SharedBytes is how much of Document, from its start, is the same for all
-	// tasks of a context, as System and Shots are. An engine may keep its
+	// tasks of a context that alike have or lack collections, as System and Shots are. An engine may keep its
 	// reading of those parts, also on disk.
 	SharedBytes int
 }
@@ -65,18 +68,26 @@ func (t Task) Shrinking() iter.Seq[Prompt] {
 }
 
 func (t Task) prompt(budget int) Prompt {
-	declarations := declarationsOf(t.Context)
+	declarations, instruction := declarationsOf(t.Context), functionInstruction
+	if t.Context.Syntax().IsCEL() {
+		instruction = celInstruction
+	}
 	p, document := Prompt{System: instruction}, commented(instruction)+"\n"
 	if !t.Bare {
-		p.Shots = shotsFor(t.Context, declarations, t.Broken != "")
+		p.Shots = t.shots(declarations)
 	}
 	for _, shot := range p.Shots {
 		document += commented(shot.User) + shot.Assistant + "\n\n"
 	}
 	p.SharedBytes = len(document)
 
-	needed := related(declarations, t.TemplateNames, t.Description+" "+t.Broken, budget)
-	p.User, p.Document = needed+t.request(), document+needed+commented(t.request())
+	if words := t.Description + " " + t.Broken; t.Context.Syntax().IsCEL() {
+		p.User = relatedPaths(t.Context, t.TemplateNames, words, budget, true) + t.request()
+		p.Document = document + commented(p.User)
+	} else {
+		needed := related(t.Context, declarations, t.TemplateNames, words, budget)
+		p.User, p.Document = needed+t.request(), document+needed+commented(t.request())
+	}
 	return p
 }
 

@@ -27,6 +27,7 @@ const (
 
 // A query is the words of a task, with how much each tells.
 type query struct {
+	context *grammar.Context
 	names   []string           // lexemes that the function has, or that the description spells
 	weights map[string]float64 // by stem: its inverse document frequency, at most 1
 }
@@ -78,8 +79,9 @@ func (q query) score(name, doc string) (score float64) {
 
 // related returns the declarations that the task is likeliest to need, in at
 // most so many bytes. The likeliest come last, where a small model heeds them most.
-func related(all []declaration, names []string, description string, budget int) string {
+func related(c *grammar.Context, all []declaration, names []string, description string, budget int) string {
 	q, distances := newQuery(all, names, description), typeDistances(all, names)
+	q.context = c
 	type candidate struct {
 		declaration
 		score float64
@@ -93,6 +95,10 @@ func related(all []declaration, names []string, description string, budget int) 
 	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.score, a.score) })
 	var shown string
 	for _, c := range candidates {
+		// What a Go package has besides its data is seldom what a rule is about.
+		if q.context.Extended && (c.declaredType == nil || c.score < recordScore/2) && c.score < candidates[0].score/2 {
+			continue
+		}
 		// A model can guess the standard library, so only its best matches are worth reading.
 		if c.isStandard() && c.score < candidates[0].score/2 {
 			continue
@@ -122,6 +128,8 @@ func (q query) rate(d declaration, distance int) float64 {
 		}
 		if score += best; distance == 0 || distance == 1 && best >= minScore {
 			return score + recordScore
+		} else if q.context.Extended && distance < outOfReach-1 && best >= minScore {
+			return score + recordScore/float64(distance) // it is nested deeper in a parameter
 		}
 	}
 	switch isConstant := t == nil && d.function == nil; {
@@ -151,7 +159,7 @@ func (q query) show(d declaration) (code, doc string) {
 	})
 	var written []string
 	for _, field := range fields[:min(len(fields), maxFields)] {
-		written = append(written, field.Name+": "+field.Type.Name)
+		written = append(written, field.Name+": "+fieldType(q.context, field))
 	}
 	if len(fields) > maxFields {
 		written = append(written, "...")

@@ -1,5 +1,5 @@
 // The worked examples that show a model the syntax: the syntax's own, and some made
-// from the context. A prompt holds only those that are well typed in its context.
+// from the context. Each is well typed in the user's context, or brings its own declarations.
 
 package prompt
 
@@ -10,26 +10,77 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
 )
 
-func shotsFor(c *grammar.Context, shown []declaration, repair bool) []Shot {
+func (t Task) shots(shown []declaration) []Shot {
+	c, s := t.Context, t.Context.Syntax()
+	own := s.Shots
+	if t.Broken != "" {
+		own = s.RepairShots
+	}
 	var shots []Shot
-	if s := c.Syntax(); repair {
-		for _, shot := range s.RepairShots {
-			shots = append(shots, Shot{repairRequest(shot.Request), shot.Function})
+	for _, shot := range own {
+		if t.Broken != "" {
+			shot.Request = repairRequest(shot.Request)
 		}
-	} else {
-		for _, shot := range s.Shots {
-			shots = append(shots, Shot{shot.Request, shot.Function})
-		}
+		shots = append(shots, Shot{shot.Request, shot.Function})
+	}
+	if s.IsCEL() {
+		return celShots(c, shots)
+	}
+	if t.Broken == "" {
 		shots = append(shots, contextShots(s, shown)...)
 	}
-	return slices.DeleteFunc(shots, func(shot Shot) bool {
+	shots = slices.DeleteFunc(shots, func(shot Shot) bool {
 		_, err := c.Check(shot.Assistant)
 		return err != nil
 	})
+	hasCollections := slices.ContainsFunc(t.TemplateNames, func(name string) bool { return types.KindNamed(name) != types.Plain && c.Type(name) == nil })
+	if t.Broken == "" && s.CollectionShots != nil && (hasCollections || len((*ast.Context)(c).Mentioned()) > 0) {
+		shots = append(shots, collectionShots(s)...)
+	}
+	return shots
+}
+
+// shotContext is nil if a syntax's own does not parse, and its shots are then left out.
+func shotContext(s *syntax.Syntax) *grammar.Context {
+	c, _ := grammar.ParseContext("shots", s.ShotContext)
+	return c
+}
+
+// collectionShots come with the records that they use, as a task does.
+func collectionShots(s *syntax.Syntax) (shots []Shot) {
+	c := shotContext(s)
+	if c == nil {
+		return nil
+	}
+	records := slices.DeleteFunc(declarationsOf(c), func(d declaration) bool { return d.declaredType == nil || len(d.declaredType.Fields) == 0 })
+	for _, shot := range s.CollectionShots {
+		names, _ := s.Lexemes(shot.Function)
+		shots = append(shots, Shot{related(c, records, names, shot.Request, declarationBytes) + shot.Request, shot.Function})
+	}
+	return shots
+}
+
+// celShots shows each shot with the paths that it names, as those of the user's first variable.
+func celShots(user *grammar.Context, shots []Shot) []Shot {
+	c := shotContext(user.Syntax())
+	if c == nil {
+		return nil
+	}
+	variable := c.Params[0].Name
+	rename := strings.NewReplacer(variable, variable)
+	if len(user.Params) > 0 {
+		rename = strings.NewReplacer(variable, user.Params[0].Name)
+	}
+	for i, shot := range shots {
+		names, _ := c.Syntax().Lexemes(shot.Assistant)
+		shots[i] = Shot{rename.Replace(relatedPaths(c, names, "", declarationBytes, false) + shot.User), rename.Replace(shot.Assistant)}
+	}
+	return shots
 }
 
 // contextShots show how the context's own records, methods and functions are used.

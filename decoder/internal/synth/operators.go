@@ -140,7 +140,7 @@ func (list operatorList) addLists(t *grammar.Type) {
 func (list operatorList) literals() []string {
 	literals := list.language.Pool()
 	if list.language.Grammar().HasOpenLiterals() {
-		literals = cue.Respell(list.syntax, slices.Concat(list.Hints, literals, list.exampleLiterals()))
+		literals = cue.Respell(list.syntax, slices.Concat(list.Hints, literals, list.exampleLiterals(), list.enumLiterals))
 	}
 	seen := map[string]bool{}
 	literals = slices.DeleteFunc(literals, func(literal string) bool {

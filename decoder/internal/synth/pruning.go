@@ -16,8 +16,9 @@ const fewFunctions = 80
 
 // relevance is the part of the context that the enumeration uses.
 type relevance struct {
-	types      []*grammar.Type
-	heldFields map[*grammar.Field]bool // nil for all
+	types        []*grammar.Type
+	heldFields   map[*grammar.Field]bool // nil for all
+	enumLiterals []string                // of those fields
 }
 
 func (s *search) prune() relevance {
@@ -43,6 +44,11 @@ func (s *search) prune() relevance {
 			for i := range v.Type().Fields {
 				field := &v.Type().Fields[i]
 				if _, isHeld := examples.Held(v, *field); isHeld || s.hintBits[field.Name] != 0 {
+					if !r.heldFields[field] && field.Schema != nil && len(r.enumLiterals)+len(field.Schema.Enum) <= fewLiterals {
+						for _, value := range field.Schema.Enum {
+							r.enumLiterals = append(r.enumLiterals, value.String())
+						}
+					}
 					r.heldFields[field] = true
 					add(field.Type)
 				}
