@@ -174,7 +174,9 @@ func (s *search) run() (exhausted bool) {
 	if !exhausted {
 		s.limit = s.Budget - s.Budget/8
 		for _, attempt := range s.Attempts {
-			s.refit(attempt)
+			if s.language.Contains(attempt) { // it may have forms that this search leaves out
+				s.refit(attempt)
+}
 		}
 		s.enumerate(headers, tried)
 	}
