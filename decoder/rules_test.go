@@ -20,8 +20,11 @@ const chatContext = `version 2
 use std
 type Role = Str
 type Call { name: Str }
-type Message { role: Role, content: Str, calls: List<Call>, tokens: Int }
-type Chat { model: Str, messages: List<Message>, stop: List<Str>, stream: Bool?, maxTokens: Int?, labels: Map<Str, Str> }`
+type Message { role: Role @default("user"), content: Str @default(""), calls: List<Call> @default([]), tokens: Int @default(0) }
+type Chat {
+  model: Str @default(""), messages: List<Message> @default([]), labels: Map<Str, Str> @default({}),
+  stream: Bool?, maxTokens: Int?,
+}`
 
 const serviceContext = `version 2
 syntax cel
@@ -257,5 +260,24 @@ func TestBuiltinModelFavoursAnEnumsValues(t *testing.T) {
 	got := taskSubject(t, contextOf(t, boxContext), "self.kind == _", decoder.Task{}).results(t, decoder.Options{N: 2})
 	if texts := []string{got[0].Text, got[1].Text}; !slices.Contains(texts, "self.kind == 'Crate'") || !slices.Contains(texts, "self.kind == 'Tin'") {
 		t.Errorf("got %q", texts)
+	}
+}
+
+func TestLengthBoundGrowsAndIsToldOf(t *testing.T) {
+	const template = "fun f(n: Int): Int = ..."
+	long := "fun f(n: Int): Int = n" + strings.Repeat(" + n", 30)
+	decode := func(o decoder.Options, changes ...func(*dfa.Options)) (decoder.Result, []string) {
+		var notes []string
+		o.Model, o.Note = newToy(t, believing(map[string]float64{long: 1}), " +", " n").load, func(note string) { notes = append(notes, note) }
+		return taskSubject(t, grammar.Std(), template, decoder.Task{}, changes...).results(t, o)[0], notes
+	}
+	for name, o := range map[string]decoder.Options{"greedy": {Temperature: new(0.0)}, "search": {}} {
+		if got, notes := decode(o); got.Text != long || got.MetLengthBound || notes != nil {
+			t.Errorf("%s with the default bound: got %s, %v and the notes %q", name, got.Text, got.MetLengthBound, notes)
+		}
+		got, notes := decode(o, func(o *dfa.Options) { o.MaxLength = 31 })
+		if !got.MetLengthBound || len(notes) != 1 || !strings.Contains(notes[0], "31 lexemes") {
+			t.Errorf("%s within 31 lexemes: got %s, %v and the notes %q", name, got.Text, got.MetLengthBound, notes)
+		}
 	}
 }

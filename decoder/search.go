@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"container/heap"
 	"crypto/sha256"
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -22,6 +23,9 @@ const (
 	budgetPerLexeme  = 3  // for each lexeme that must follow the first choice
 	budgetPerResult  = 16 // for each result after the first
 	maxDefaultBudget = 1024
+
+	// longBody is how many lexemes a beginning must have for the model to finish it past the default budget.
+	longBody = 10
 
 	searchWidth = 19 // tokens followed from each node, plus one for each result wanted
 
@@ -72,6 +76,7 @@ type search struct {
 	frontier frontier
 	finished []*searchNode // those that may be results
 	failed   []*searchNode // those that fail the examples
+	written  int           // the lexemes that all functions start with
 	deadEnd  *path         // where the model gave every token zero probability
 }
 
@@ -82,9 +87,12 @@ func (r *run) search() error {
 	if err != nil {
 		return err
 	}
-	s := &search{run: r, nodes: map[nodeKey]*searchNode{}}
+	s := &search{run: r, nodes: map[nodeKey]*searchNode{}, written: len(start.matcher().Lexemes())}
 	s.add(s.nodeFor(start), 0)
 	if err := s.explore(r.budget()); err != nil {
+		return err
+	}
+	if err := s.finishBest(); err != nil {
 		return err
 	}
 	if len(s.finished)+len(s.failed) == 0 && len(s.frontier) == 0 && s.deadEnd != nil {
@@ -107,6 +115,26 @@ func (r *run) search() error {
 		return nil // synthesis or the listing gives the rest
 	}
 	return s.offerUnfinished()
+}
+
+// finishBest lets the model finish the most promising beginning, greedily, where the default budget has ended
+// before a function that could beat it. Else that budget would be a bound on the length, and a silent one.
+func (s *search) finishBest() error {
+	if s.options.Budget > 0 || s.session == nil || s.options.All || len(s.frontier) == 0 {
+		return nil
+	}
+	node := s.frontier[0]
+	isBetter := func(other *searchNode) bool { return other.score() >= node.score() }
+	if node.lexemes-s.written < longBody || slices.ContainsFunc(s.finished, isBetter) {
+		return nil
+	}
+	p, err := s.sample(node.path)
+	if errors.Is(err, ErrNoProbability) {
+		return nil
+	} else if err == nil {
+		s.link(node, p, p.logProb-node.path.logProb)
+	}
+	return err
 }
 
 // keepAttempts hands synthesis the whole functions, best first, and after them

@@ -268,7 +268,7 @@ func (r *reader) joinAll(firsts, seconds []*test, s *scope) (found []*test) {
 	for _, a := range firsts {
 		for _, b := range seconds {
 			isRepeat := a.clause > b.clause && slices.Contains(seconds, a)
-			if isRepeat || a.clause&^b.used == 0 || b.clause&^a.used == 0 || a.used&b.used&r.values != 0 {
+			if isRepeat || a.clause&^(b.used|b.clause) == 0 || b.clause&^(a.used|a.clause) == 0 || a.used&b.used&r.values != 0 {
 				continue
 			}
 			if (a.clause &^ b.clause).first() < (b.clause &^ a.clause).first() {

@@ -176,7 +176,7 @@ func (s *search) run() (exhausted bool) {
 		for _, attempt := range s.Attempts {
 			if s.language.Contains(attempt) { // it may have forms that this search leaves out
 				s.refit(attempt)
-}
+			}
 		}
 		s.enumerate(headers, tried)
 	}
