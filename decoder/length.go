@@ -29,7 +29,8 @@ func (r *run) metLengthBound(p *path) bool {
 		}
 	}
 	for ; met && p.parent != nil; p = p.parent {
-		if isFree := p.reply != nil && p.reply.source == byModel && p.reply.logKept >= freeStep; !isFree && isBounded[min(len(p.matcher().Lexemes()), len(lexemes))] {
+		isFree := p.added != nil && p.reply != nil && p.reply.source == byModel && p.reply.logKept >= freeStep
+		if !isFree && isBounded[min(len(p.matcher().Lexemes()), len(lexemes))] {
 			return true
 		}
 	}

@@ -20,11 +20,8 @@ const chatContext = `version 2
 use std
 type Role = Str
 type Call { name: Str }
-type Message { role: Role @default("user"), content: Str @default(""), calls: List<Call> @default([]), tokens: Int @default(0) }
-type Chat {
-  model: Str @default(""), messages: List<Message> @default([]), labels: Map<Str, Str> @default({}),
-  stream: Bool?, maxTokens: Int?,
-}`
+type Message { role: Role, content: Str, calls: List<Call>, tokens: Int }
+type Chat { model: Str, messages: List<Message>, labels: Map<Str, Str>, stream: Bool?, maxTokens: Int? }`
 
 const serviceContext = `version 2
 syntax cel
@@ -68,7 +65,7 @@ func taskSubject(t testing.TB, c *grammar.Context, template string, task decoder
 	return subject{decoder.New(language), language}
 }
 
-// verdict is an example whose arguments are YAML documents, parted by "; ". Further ones are other places.
+// verdict is an example whose arguments are parted by "; ": in CEL YAML documents, and else the fields of a record. Further ones are other places.
 func verdict(t testing.TB, c *grammar.Context, typeName string, accepts bool, places ...string) grammar.Example {
 	t.Helper()
 	var calls [][]grammar.Value
@@ -76,6 +73,9 @@ func verdict(t testing.TB, c *grammar.Context, typeName string, accepts bool, pl
 		var args []grammar.Value
 		for text := range strings.SplitSeq(place, "; ") {
 			v, err := data.Decode(c, text, c.Type(typeName))
+			if !c.Syntax().IsCEL() {
+				v, err = grammar.NewInterpreter(c).ParseArgument(typeName+"{"+text+"}", c.Type(typeName))
+			}
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -103,21 +103,21 @@ func checkRules(t *testing.T, c *grammar.Context, typeName, template string, cas
 
 func TestSentenceAndTwoExamplesGiveAFunctionOverCollections(t *testing.T) {
 	checkRules(t, contextOf(t, chatContext), "Chat", "fun f(c: Chat): Bool = ...", []ruleCase{
-		{`some message has the role "system"`, `messages: [{role: user}, {role: system}]`, `messages: [{role: user}]`, `c.messages.exists(m, m.role == "system")`},
-		{`no message has empty content`, `messages: [{content: hi}]`, `messages: [{content: hi}, {role: user}]`, `!c.messages.exists(m, m.content == "")`},
-		{`there are at most 2 messages`, `messages: [{role: user}]`, `messages: [{}, {}, {}, {}]`, `size(c.messages) <= 2`},
-		{`the last message is from the user`, `messages: [{role: system}, {role: user}]`, `messages: [{role: user}, {role: tool}]`,
+		{`some message has the role "system"`, `messages: [Message{role: Role("user")}, Message{role: Role("system")}]`, `messages: [Message{role: Role("user")}]`, `c.messages.exists(m, m.role == "system")`},
+		{`no message has empty content`, `messages: [Message{content: "hi"}]`, `messages: [Message{content: "hi"}, Message{role: Role("user")}]`, `!c.messages.exists(m, m.content == "")`},
+		{`there are at most 2 messages`, `messages: [Message{role: Role("user")}]`, `messages: [Message{}, Message{}, Message{}, Message{}]`, `size(c.messages) <= 2`},
+		{`the last message is from the user`, `messages: [Message{role: Role("system")}, Message{role: Role("user")}]`, `messages: [Message{role: Role("user")}, Message{role: Role("tool")}]`,
 			`size(c.messages) > 0 && c.messages[size(c.messages) - 1].role == "user"`},
-		{`every user message has content of fewer than 10 characters`, `messages: [{role: system, content: be very brief}, {role: user, content: hi}]`,
-			`messages: [{role: user, content: a long question}]`, `c.messages.all(m, m.role != "user" || size(m.content) < 10)`},
-		{`some message has a call named "search"`, `messages: [{calls: [{name: search}]}]`, `messages: [{calls: [{name: open}]}]`,
+		{`every user message has content of fewer than 10 characters`, `messages: [Message{role: Role("system"), content: "be very brief"}, Message{role: Role("user"), content: "hi"}]`,
+			`messages: [Message{role: Role("user"), content: "a long question"}]`, `c.messages.all(m, m.role != "user" || size(m.content) < 10)`},
+		{`some message has a call named "search"`, `messages: [Message{calls: [Call{name: "search"}]}]`, `messages: [Message{calls: [Call{name: "open"}]}]`,
 			`c.messages.exists(m, m.calls.exists(x, x.name == "search"))`},
-		{`the total tokens of the messages do not exceed 100`, `messages: [{tokens: 30}, {tokens: 40}]`, `messages: [{tokens: 70}, {tokens: 60}]`,
+		{`the total tokens of the messages do not exceed 100`, `messages: [Message{tokens: 30}, Message{tokens: 40}]`, `messages: [Message{tokens: 70}, Message{tokens: 60}]`,
 			`sum(c.messages.map(m, m.tokens)) <= 100`},
-		{`exactly one message has the role "system"`, `messages: [{role: system}, {role: user}]`, `messages: [{role: system}, {role: system}]`,
+		{`exactly one message has the role "system"`, `messages: [Message{role: Role("system")}, Message{role: Role("user")}]`, `messages: [Message{role: Role("system")}, Message{role: Role("system")}]`,
 			`c.messages.exists_one(m, m.role == "system")`},
-		{`the labels have the key "team"`, `labels: {team: a}`, `labels: {app: a}`, `"team" in c.labels`},
-		{`the model starts with "gpt" and stream is true`, `{model: gpt-4, stream: true}`, `{model: gpt-4}`, `startsWith(c.model, "gpt") && has(c.stream) && c.stream`},
+		{`the labels have the key "team"`, `labels: {"team": "a"}`, `labels: {"app": "a"}`, `"team" in c.labels`},
+		{`the model starts with "gpt" and stream is true`, `model: "gpt-4", stream: true`, `model: "gpt-4"`, `startsWith(c.model, "gpt") && has(c.stream) && c.stream`},
 	})
 }
 
@@ -266,9 +266,15 @@ func TestBuiltinModelFavoursAnEnumsValues(t *testing.T) {
 func TestLengthBoundGrowsAndIsToldOf(t *testing.T) {
 	const template = "fun f(n: Int): Int = ..."
 	long := "fun f(n: Int): Int = n" + strings.Repeat(" + n", 30)
+	insisting := func(text, piece string) float64 {
+		if piece != "" && strings.HasPrefix(long+toyEnd, text+piece) {
+			return 10 * float64(len(piece))
+		}
+		return -100
+	}
 	decode := func(o decoder.Options, changes ...func(*dfa.Options)) (decoder.Result, []string) {
 		var notes []string
-		o.Model, o.Note = newToy(t, believing(map[string]float64{long: 1}), " +", " n").load, func(note string) { notes = append(notes, note) }
+		o.Model, o.Note = newToy(t, insisting, " +", " n").load, func(note string) { notes = append(notes, note) }
 		return taskSubject(t, grammar.Std(), template, decoder.Task{}, changes...).results(t, o)[0], notes
 	}
 	for name, o := range map[string]decoder.Options{"greedy": {Temperature: new(0.0)}, "search": {}} {

@@ -174,6 +174,8 @@ func (r *run) enumerate() error {
 		return r.synthesize()
 	case r.options.All:
 		return r.list()
+	case r.passedOver && r.given == 0 && !r.options.searches():
+		return r.search() // it finds short rules, which leave room for guards
 	}
 	return nil
 }

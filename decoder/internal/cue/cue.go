@@ -12,19 +12,21 @@ import (
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/lazy"
 )
 
 // A Cue is met by any one of its lexemes in a function's body.
 type Cue struct {
-	lexemes []string
-	penalty float64
+	lexemes   []string
+	penalty   float64
+	isWarning bool // it is met by having none of them instead
 }
 
 // FromLiterals returns a cue for each number and quoted text of the description.
 func FromLiterals(s *syntax.Syntax, description string) []Cue {
 	var cues []Cue
 	for _, literal := range Literals(description) {
-		cues = append(cues, Cue{spellings(s, literal), unusedLiteralPenalty})
+		cues = append(cues, Cue{lexemes: spellings(s, literal), penalty: unusedLiteralPenalty})
 	}
 	return cues
 }
@@ -39,7 +41,10 @@ func FromWords(description string, c *grammar.Context, signature outline.Outline
 	}
 	var cues []Cue
 	for _, literal := range EnumLiterals(words, c) {
-		cues = append(cues, Cue{spellings(c.Syntax(), literal), unusedNamePenalty})
+		cues = append(cues, Cue{lexemes: spellings(c.Syntax(), literal), penalty: unusedNamePenalty})
+	}
+	if signature.IsParameter(oldSelf) { // a rule that reads it is not checked when a resource is created
+		cues = append(cues, Cue{[]string{oldSelf}, unusedLiteralPenalty, !changePattern().MatchString(words)})
 	}
 	// In a large context, nearly every word is part of some name. Only those within reach count.
 	reached := reachable(c, signature)
@@ -51,6 +56,10 @@ func FromWords(description string, c *grammar.Context, signature outline.Outline
 	})
 	return slices.Concat(cues, nameCues(words, names, nil, signature), operatorCues(c.Syntax(), words, signature.Result, slices.Concat(macroPhrases, operatorPhrases)))
 }
+
+const oldSelf = "oldSelf"
+
+var changePattern = lazy.Regexp(`(?i)\b(?:old|previous|immutab|(?:un)?chang|modif|updat|increas|decreas|grow|shrink|remov|added|once|stay|remain|transition)`)
 
 func isSubset(part, whole []string) bool {
 	return !slices.ContainsFunc(part, func(stem string) bool { return !slices.Contains(whole, stem) })
@@ -128,7 +137,7 @@ func operatorCue(s *syntax.Syntax, ops []types.Op, functions []string) Cue {
 			lexemes = append(lexemes, word)
 		}
 	}
-	return Cue{append(lexemes, functions...), unusedOperatorPenalty}
+	return Cue{lexemes: append(lexemes, functions...), penalty: unusedOperatorPenalty}
 }
 
 func operatorCues(s *syntax.Syntax, words, result string, phrases []operatorPhrase) []Cue {
@@ -176,7 +185,7 @@ func nameCues(words string, names []string, declared []*grammar.Type, signature 
 	var cues []Cue
 	for _, stem := range stems {
 		if names := namesWith[stem]; names != nil && !slices.Contains(ignored, stem) {
-			cues = append(cues, Cue{names, unusedNamePenalty})
+			cues = append(cues, Cue{lexemes: names, penalty: unusedNamePenalty})
 			delete(namesWith, stem)
 		}
 	}

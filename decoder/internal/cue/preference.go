@@ -45,7 +45,9 @@ func NewPreference(c *grammar.Context, cues []Cue, broken string) Preference {
 func (p Preference) Lexemes() []string {
 	var lexemes []string
 	for _, c := range p.cues {
-		lexemes = append(lexemes, c.lexemes...)
+		if !c.isWarning {
+			lexemes = append(lexemes, c.lexemes...)
+		}
 	}
 	return lexemes
 }
@@ -113,7 +115,7 @@ func (p Preference) bodyPenalty(o outline.Outline) float64 {
 	penalty := unusedParameterPenalty * float64(len(o.UnusedParameters()))
 	penalty += paddingPenalty * float64(o.Padding()+p.enums.strangers(p.syntax, o.Body))
 	for _, c := range p.cues {
-		if !slices.ContainsFunc(c.lexemes, func(lexeme string) bool { return slices.Contains(o.Body, lexeme) }) {
+		if c.isWarning == slices.ContainsFunc(c.lexemes, func(lexeme string) bool { return slices.Contains(o.Body, lexeme) }) {
 			penalty += c.penalty
 		}
 	}

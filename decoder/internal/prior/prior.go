@@ -4,6 +4,7 @@
 package prior
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strings"
@@ -18,10 +19,11 @@ import (
 
 // A Prior rates what may come next in the functions of one language.
 type Prior struct {
-	context *grammar.Context
-	syntax  *syntax.Syntax
-	methods map[string]*grammar.Function // one for each name, since the prior knows no receiver's type
-	enums   cue.Enums
+	context     *grammar.Context
+	syntax      *syntax.Syntax
+	methods     map[string]*grammar.Function // one for each name, since the prior knows no receiver's type
+	enums       cue.Enums
+	mayBeAbsent map[string]bool // by a field's name
 	// basic is the language without collections, if the task has no use for them. Else it is nil.
 	basic *dfa.Language
 }
@@ -33,6 +35,12 @@ func New(l *dfa.Language) *Prior {
 	for _, f := range c.Functions {
 		if f.Receiver != nil {
 			p.methods[f.Name] = f
+		}
+	}
+	p.mayBeAbsent = map[string]bool{}
+	for _, t := range c.Types {
+		for _, field := range t.Fields {
+			p.mayBeAbsent[field.Name] = p.mayBeAbsent[field.Name] || field.MayBeAbsent
 		}
 	}
 	if !c.Extended && l.HasCollections() && !p.syntax.IsCEL() {
@@ -115,6 +123,7 @@ func (p *Prior) continuations(m *mask.Matcher) []continuation {
 	}
 
 	next, weights := p.weighUsualFirst(lexemes, next)
+	p.shorten(walker, lexemes, next, weights)
 	spaced := begun != "" || strings.HasSuffix(m.Text(), " ")
 	continuations := make([]continuation, 0, len(next))
 	for i, weight := range weights {
@@ -130,6 +139,35 @@ func (p *Prior) continuations(m *mask.Matcher) []continuation {
 		}
 	}
 	return continuations
+}
+
+const (
+	// detourDecay is how many nats a lexeme loses for each that it adds to the shortest way to finish, and each so far.
+	detourDecay = 0.06
+	// shortBody is how long a body without collections may grow before that counts.
+	shortBody = 24
+)
+
+// shorten damps the lexemes that put off the end. The weights know no types, and with collections
+// there is always one more member or operator that fits, so they alone would go on to the bound.
+func (p *Prior) shorten(walker *dfa.Walker, written, next []string, weights []float64) {
+	length := len(p.syntax.Header.Outline(written).Body)
+	if l := walker.Language(); p.basic != nil || !l.HasCollections() {
+		length -= shortBody
+	}
+	moves := walker.Moves()
+	if length <= 0 || len(moves) == 0 {
+		return
+	}
+	detours := map[string]int32{}
+	for _, move := range moves {
+		if !move.Lexeme.IsOpen() {
+			detours[cmp.Or(walker.Language().Grammar().Lexemes[move.Lexeme], "\n")] = move.Cost - moves[0].Cost
+		}
+	}
+	for i, lexeme := range next {
+		weights[i] *= math.Exp(-min(detourDecay*float64(length)*float64(detours[lexeme]), 30))
+	}
 }
 
 // unusualWeight scales the forms of collections, in a task that has none.

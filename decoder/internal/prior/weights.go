@@ -81,7 +81,7 @@ func (p *Prior) weigh(written, next []string) []float64 {
 		case lexeme == "\n":
 			kinds[i], weights[i] = endKind, 1
 		case afterDot:
-			kinds[i], weights[i] = callKind, p.memberWeight(lexeme, unused)
+			kinds[i], weights[i] = callKind, p.memberWeight(o, lexeme, unused)
 		case enum != nil && p.syntax.LiteralType(lexeme) != nil:
 			if kinds[i], weights[i] = rareKind, 1; slices.Contains(enum, p.syntax.Value(lexeme)) {
 				kinds[i] = freshParameterKind // as welcome as one
@@ -135,8 +135,11 @@ func (p *Prior) weighNames(o outline.Outline, names []string) []float64 {
 }
 
 // memberWeight rates what follows a dot.
-func (p *Prior) memberWeight(lexeme string, unused []syntax.Param) float64 {
+func (p *Prior) memberWeight(o outline.Outline, lexeme string, unused []syntax.Param) float64 {
+	asks := len(o.Body) >= 4 && o.Body[len(o.Body)-4] == p.syntax.MacroName(types.Has)
 	switch f := p.methods[lexeme]; {
+	case asks != p.mayBeAbsent[lexeme] && !slices.Contains(o.Body, lexeme): // a needless has(), or a read that may fail
+		return libraryShare
 	case f != nil || p.context.Declares(lexeme) || p.syntax.Binds(lexeme):
 		return callWeight(f, unused)
 	case lexeme == "size":
@@ -209,6 +212,8 @@ func (p *Prior) classify(o outline.Outline, unused []syntax.Param, lexeme string
 	switch s := p.syntax; {
 	case o.IsParameter(lexeme) && o.Mentions(lexeme):
 		return usedParameterKind, 1
+	case o.IsParameter(lexeme) && s.Header == nil && lexeme != o.Params[0].Name: // such as oldSelf
+		return constantKind, 1
 	case o.IsParameter(lexeme):
 		return freshParameterKind, 1
 	case lexeme == o.Name:

@@ -175,6 +175,7 @@ func (s *sentence) findPhrases() {
 			isSaid := slices.EqualFunc(s.tokens[i:i+len(p.stems)], p.stems, func(t token, stem string) bool {
 				return t.stem == stem && !t.isQuoted && t.whole.count() == 1
 			})
+			isSaid = isSaid && (p.concept != requires || !strings.HasSuffix(s.tokens[i].written, "ed")) // "is required" joins nothing
 			if isSaid && (isKnown || s.phrased&found == 0) {
 				s.said[p.concept], s.phrased = append(s.said[p.concept], found), s.phrased|found
 				weights[found] = max(weights[found], phrases[p.concept].weight)

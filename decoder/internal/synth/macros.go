@@ -158,6 +158,9 @@ func (s *scope) apply(macro *grammar.Expr, bodies []termID, example int) grammar
 // tree writes a macro with its bodies.
 func (s *scope) tree(macro grammar.Expr, bodies []*grammar.Expr) *grammar.Expr {
 	collection, variable := s.outer.treeOf(s.collection), &grammar.Expr{Kind: ast.VariableExpr, Text: s.variable.Name}
+	if test := bodies[0]; test.Type == types.Bool && test.Op.Mirror() != types.NoOp && !mentions(test.Args[0], variable.Text) {
+		mirror(test) // people write x > n, not n < x
+	}
 	if macro.Op == types.FilterTransform { // which every syntax can spell as two
 		filter := macro
 		filter.Op, filter.Text = types.Filter, macro.Syntax.MacroName(types.Filter)
@@ -166,6 +169,10 @@ func (s *scope) tree(macro grammar.Expr, bodies []*grammar.Expr) *grammar.Expr {
 	}
 	macro.Args = []*grammar.Expr{collection, variable, bodies[0]}
 	return &macro
+}
+
+func mentions(e *grammar.Expr, name string) bool {
+	return e.Text == name && e.Kind == grammar.ParamExpr || slices.ContainsFunc(e.Args, func(arg *grammar.Expr) bool { return mentions(arg, name) })
 }
 
 // nameVariables gives the name to bind at each depth: those of a function of the template, and then the language's own.
