@@ -109,7 +109,7 @@ func (o Outline) Padding() int {
 		if f := cmp.Or(o.syntax.Infix(lexeme), o.syntax.Prefix(lexeme)); f != nil && o.isPadding(f, i) {
 			count++
 		}
-		if o.hasEqualBranches(i) {
+		if o.hasEqualBranches(i) || o.mapsToItself(i) {
 			count++
 		}
 	}
@@ -136,8 +136,15 @@ func (o Outline) isPadding(f *syntax.Form, i int) bool {
 	case types.Subtract, types.Divide, types.Remainder, types.Equal, types.NotEqual:
 		return f.Op == types.Subtract && after == "0" || before == after && !o.isDot(i-2) && !o.isDot(i+2) && o.IsParameter(before) ||
 			o.repeatsPath(i)
+	case types.Less, types.LessEqual, types.Greater, types.GreaterEqual:
+		return o.repeatsPath(i)
 	}
 	return false
+}
+
+// mapsToItself reports whether the variable of map(x, x) is bound at i.
+func (o Outline) mapsToItself(i int) bool {
+	return o.IsBinding(i) && o.at(i-2) == o.syntax.MacroName(types.Transform) && o.at(i+2) == o.Body[i] && o.at(i+3) == o.syntax.Punctuation.Close
 }
 
 // repeatsPath reports whether the operator at i stands between two equal paths, as in a.b == a.b.

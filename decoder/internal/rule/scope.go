@@ -84,15 +84,15 @@ func (r *reader) enter(outer *scope, collection *term) *scope {
 	s := &scope{outer: outer, collection: collection, depth: outer.depth + 1}
 	s.variable = r.variable(s.depth, collection)
 	item := r.keysOf(collection)
-	item.expr, item.guards, item.evidence = s.variable, nil, evidence{}
+	item.expr, item.guards, item.evidence, item.isRequired = s.variable, nil, evidence{used: collection.name}, false
 	if item.guess = min(item.guess, guessCost); collection.field != nil {
-		item.used = r.namesOf(collection.field.Name)
+		item.used |= r.namesOf(collection.field.Name)
 	}
 	if !collection.typ.IsMap() {
 		r.reach(s, item, 0)
 	} else {
 		value := collection.derive(r.operate(types.Index, collection.expr, s.variable), collection.typ.Underlying().Elem, grammar.Value.Elems)
-		value.guards, value.evidence = nil, item.evidence
+		value.guards, value.evidence, value.isRequired = nil, item.evidence, false
 		for i, t := range []*term{item, value} {
 			if named := r.whereNamed(t, []string{"key", "value"}[i]); len(named) > 0 {
 				t = named[0]
@@ -150,7 +150,7 @@ func (r *reader) quantify(s *scope) (found []*test) {
 		word := func(unsaid float64, concepts ...concept) evidence {
 			best := evidence{cost: unsaid}
 			for _, c := range concepts {
-				if e, ok := r.nearest(c, noun); ok && r.score(e.plus(e.cost)) > r.score(best) && (c != having || e.used < noun) {
+				if e, ok := r.nearest(c, noun); ok && r.score(e.plus(e.cost)) > r.score(best) && (c != having || e.used.first() < s.collection.name.first() && s.collection.name != 0) {
 					best = e.plus(e.cost)
 				}
 			}

@@ -37,8 +37,9 @@ type term struct {
 	field  *grammar.Field     // that it reads last
 	enum   []grammar.Value
 
-	isSize   bool
-	filtered *test // for the size of a filter, the test that some element passes
+	isRequired bool // a test on it fails where it has no value, as "the first is 0" does of an empty list
+	isSize     bool
+	filtered   *test // for the size of a filter, the test that some element passes
 }
 
 func (t *term) isCollection() bool { return t.typ.IsList() || t.typ.IsMap() }
@@ -66,7 +67,7 @@ func (t *term) differs() bool {
 
 // derive makes a term from t. Its values are those that read gives for t's.
 func (t *term) derive(e *grammar.Expr, typ *grammar.Type, read func(grammar.Value) []grammar.Value) *term {
-	d := &term{expr: e, typ: typ, guards: slices.Clip(t.guards), evidence: t.plus(stepCost), name: t.name, guess: t.guess, enum: t.enum}
+	d := &term{expr: e, typ: typ, guards: slices.Clip(t.guards), evidence: t.plus(stepCost), name: t.name, guess: t.guess, enum: t.enum, isRequired: t.isRequired}
 	for side, values := range t.values {
 		for _, v := range values {
 			if read != nil && len(d.values[side]) < mostValues {
@@ -177,7 +178,7 @@ func (r *reader) methods(t *term) (found []*term) {
 func (r *reader) entries(t *term) (found []*term) {
 	add := func(index, guard *grammar.Expr, e evidence, read func(grammar.Value) []grammar.Value) *term {
 		d := t.derive(r.operate(types.Index, t.expr, index), t.typ.Underlying().Elem, read)
-		d.guards, d.evidence = append(d.guards, guard), d.with(e)
+		d.guards, d.evidence, d.isRequired = append(d.guards, guard), d.with(e), true
 		found = append(found, d)
 		return d
 	}

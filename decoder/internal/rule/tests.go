@@ -78,7 +78,7 @@ func (r *reader) testsOn(t *term, s *scope) []*test {
 func (l *leaves) leaf(expr *grammar.Expr, e evidence) *test {
 	t := l.subject
 	return &test{
-		expr: expr, guards: t.guards, isVacuous: true, clause: t.name | e.used,
+		expr: expr, guards: t.guards, isVacuous: !t.isRequired, clause: t.name | e.used,
 		evidence: t.with(e).plus(testCost + t.guess + l.distance(t.name, e.used)),
 	}
 }
@@ -176,7 +176,7 @@ func (l *leaves) compare(value literal, other *term) {
 // relate tests the subject against another term that the sentence names.
 func (l *leaves) relate(other *term) {
 	t := l.subject
-	if other.name == 0 && t.name == 0 || other.name&t.name != 0 || same(other.expr, t.expr) || other.filtered != nil || t.filtered != nil {
+	if other.name == 0 && t.name == 0 || other.name&(t.name|t.used) != 0 || same(other.expr, t.expr) || other.filtered != nil || t.filtered != nil {
 		return
 	}
 	if other.typ == t.typ && len(t.typ.Fields) == 0 && t.typ != types.Bool && (other.name != 0 || other.guess < wildGuessCost) {
@@ -322,6 +322,9 @@ func (l *leaves) presence(isThere *test) {
 	word, ok := l.nearest(present, t.name)
 	if word.cost = min(word.cost, impliedCost); !ok {
 		word = evidence{cost: impliedCost}
+	}
+	if verb, ok := l.nearest(having, t.name); ok && verb.cost < 0.5 && verb.used < t.name && l.score(verb) > l.score(word) {
+		word = verb.plus(0.5) // "has a name"
 	}
 	if t.typ == types.Bool {
 		word.cost++ // "if x is set" mostly means that it is true

@@ -83,6 +83,9 @@ func (s *search) gaps(exhausted bool) (gaps []string) {
 	if exhausted && len(s.notRun) > 0 {
 		add("it left out what cannot be run (%s): give each a body, or for read, give --root", listed(slices.Sorted(maps.Keys(s.notRun))))
 	}
+	if !exhausted && s.isWide && slices.ContainsFunc(s.context.Functions, func(f *grammar.Function) bool { return f.Go != nil && s.unrunnable[f.FullName()] }) {
+		add("it left out the Go package's functions: allow them with --run-go")
+	}
 	if exhausted && s.meetsRunLimit {
 		add("it stopped some functions at the limits of a run: give smaller examples")
 	}
@@ -102,6 +105,9 @@ func (s *search) noteUnrunnable() {
 	names := s.Interpreter.Unrunnable()
 	for _, name := range names {
 		s.unrunnable[name] = true
+	}
+	if s.isWide { // a Go package has hundreds, and few are to the point
+		names = slices.DeleteFunc(names, func(name string) bool { return s.hintBits[name[strings.LastIndex(name, ".")+1:]] == 0 })
 	}
 	hasPath := slices.ContainsFunc(s.Examples[0].Args, func(arg grammar.Value) bool { return arg.Type() == types.Path })
 	// Every search in std leaves read out. That is news only to one who passes a path.
