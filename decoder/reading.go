@@ -10,7 +10,7 @@ import (
 const (
 	// A clear reading gives way only to a function of the model's own that has no penalty.
 	clearBonus   = 1000.0
-	readingBonus = 3.0
+	readingBonus = 8.0
 	// Readings that score this much less than the best that passes are no longer what the sentence says.
 	readingMargin = 3.0
 )

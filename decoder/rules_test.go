@@ -234,8 +234,11 @@ func TestNoMethodGivesAnUnguardedRead(t *testing.T) {
 		}
 	}
 	everyMethod(t, func(t *testing.T, o decoder.Options) {
-		o.N = 12
-		check(t, taskSubject(t, c, "... self . _ > 1", decoder.Task{}), o)
+		o.N, o.Model = 3, newToy(t, believing(map[string]float64{"self.depth > 1": 1}), "self", "depth").load
+		check(t, taskSubject(t, c, "_{1,16}", decoder.Task{}), o)
+	})
+	t.Run("builtin", func(t *testing.T) {
+		check(t, taskSubject(t, c, "... self . _ > 1", decoder.Task{}), decoder.Options{N: 40})
 	})
 	t.Run("listing", func(t *testing.T) {
 		s := taskSubject(t, c, "self . _ > 1", decoder.Task{})

@@ -118,11 +118,15 @@ func newReader(ctx context.Context, header *dfa.Walker, t Task) *reader {
 	return r
 }
 
-// function finds a function or a method of one operand, or gives nil.
-func (r *reader) function(name string, operand *grammar.Type) *grammar.Function {
-	for _, f := range slices.Concat(r.context.Functions, r.context.Builtins.Functions) {
-		if f.Name == name && len(f.Operands()) == 1 {
-			if _, ok := types.Substitution(nil).Match(f.Operands()[0], operand); ok {
+// function finds a function or a method by its operands, or gives nil.
+func (r *reader) function(name string, operands ...*grammar.Type) *grammar.Function {
+	takes := func(pattern, t *grammar.Type) bool {
+		_, ok := types.Substitution(nil).Match(pattern, t)
+		return ok
+	}
+	for _, functions := range [][]*grammar.Function{r.context.Functions, r.context.Builtins.Functions} {
+		for _, f := range functions {
+			if f.Name == name && slices.EqualFunc(f.Operands(), operands, takes) {
 				return f
 			}
 		}

@@ -1,4 +1,4 @@
-// Putting tests together: under a macro for each collection, and by the sentence's connectives.
+// Gathering the tests of a scope, and putting those of each collection's elements under macros.
 
 package rule
 
@@ -20,9 +20,6 @@ const (
 	mostJoins   = 3   // one after another
 	mostAlike   = 4   // of those, that use the same tokens
 
-	joinCost        = 0.5
-	unsaidJoinCost  = 4.0
-	qualifyingCost  = 1.0 // for joining a test that qualifies
 	unsaidEveryCost = 0.5
 	unsaidSomeCost  = 1.5
 )
@@ -68,7 +65,7 @@ func (r *reader) fill(s *scope) {
 		tests = append(append(tests, r.testsOn(t, s)...), r.uniqueness(t, s)...)
 	}
 	tests = append(tests, r.choices(s)...)
-	clauses := r.varied(r.sorted(tests), mostClauses)
+	clauses := r.clauses(tests)
 	for round, joined := 0, clauses; round < mostJoins && r.ctx.Err() == nil; round++ {
 		joined = r.sorted(r.joinAll(joined, clauses, s))
 		tests = append(tests, joined[:min(len(joined), mostTries)]...)
@@ -133,11 +130,23 @@ func (r *reader) varied(sorted []*test, most int) (kept []*test) {
 	return kept
 }
 
+// clauses picks the tests to join: the best, and those that assume least, however few tokens they use.
+func (r *reader) clauses(tests []*test) []*test {
+	best := r.varied(r.sorted(tests), mostClauses)
+	rest := slices.DeleteFunc(slices.Clone(tests), func(t *test) bool { return slices.Contains(best, t) })
+	slices.SortStableFunc(rest, func(a, b *test) int { return cmp.Compare(a.cost, b.cost) })
+	return append(best, r.varied(rest, mostClauses/2)...)
+}
+
 // over makes a macro with a body of an inner scope.
 func (r *reader) over(s *scope, op types.Op, body *test, word evidence) *test {
 	c := s.collection
+	if body.isImplication && op != types.All {
+		word.cost += unsaidSomeCost // some element nearly always passes one
+	}
 	return &test{
-		op: op, expr: c.expr, guards: c.guards, variable: s.variable, left: body, isVacuous: op == types.All,
+		isUnsaid: word.used == 0,
+		op:       op, expr: c.expr, guards: c.guards, variable: s.variable, left: body, isVacuous: op == types.All,
 		evidence: c.with(body.evidence, word).plus(min(c.guess, unnamedStep)), clause: c.name | body.clause,
 	}
 }
@@ -161,6 +170,8 @@ func (r *reader) quantify(s *scope) (found []*test) {
 		none.evidence = none.with(r.negationOf(none.clause, noun))
 		if body.used&r.all(negation, denial)&none.used == none.used&r.all(negation, denial) {
 			none.cost += unsaidOpCost // the body has already spent the word
+		} else if word := none.used &^ body.used & r.all(negation, denial); body.right != nil && word.first() > body.clause.first() {
+			none.cost += unsaidOpCost // it belongs to one clause
 		}
 		found = append(found, r.over(s, types.All, body, word(unsaidEveryCost, every)), exists, none)
 	}
@@ -261,117 +272,4 @@ func (r *reader) choices(s *scope) (found []*test) {
 	add(exactlyOne, r.macro(types.ExistsOne, list, item, item))
 	add(atMostOne, r.operate(types.LessEqual, r.call("size", r.macro(types.Filter, list, item, item)), r.numeral("1", types.Int)))
 	return found
-}
-
-// joinAll joins each two tests that each account for something of their own.
-func (r *reader) joinAll(firsts, seconds []*test, s *scope) (found []*test) {
-	for _, a := range firsts {
-		for _, b := range seconds {
-			isRepeat := a.clause > b.clause && slices.Contains(seconds, a)
-			if isRepeat || a.clause&^(b.used|b.clause) == 0 || b.clause&^(a.used|a.clause) == 0 || a.used&b.used&r.values != 0 {
-				continue
-			}
-			if (a.clause &^ b.clause).first() < (b.clause &^ a.clause).first() {
-				found = r.appendJoins(found, a, b, s)
-			} else {
-				found = r.appendJoins(found, b, a, s)
-			}
-		}
-	}
-	return found
-}
-
-// appendJoins adds the ways to join two tests, of which a comes first in the sentence.
-func (r *reader) appendJoins(found []*test, a, b *test, s *scope) []*test {
-	both := a.with(b.evidence).plus(joinCost)
-	add := func(op types.Op, left, right *test, word evidence) {
-		if e := both.with(word); r.score(e) > max(r.score(a.evidence), r.score(b.evidence))-1 {
-			found = append(found, &test{op: op, left: left, right: right, evidence: e, clause: a.clause | b.clause})
-		}
-	}
-	implies := func(premise, conclusion *test, word evidence) {
-		word.used |= r.all(relative) & inside(a.clause, b.clause)
-		add(types.Or, r.negate(r.asPremise(premise)), conclusion, word)
-	}
-	ownA, ownB := a.clause&^b.clause, b.clause&^a.clause
-	gap, before := inside(at(ownA.first()), at(ownB.last()))&^both.used, (at(a.clause.first())-1)&^both.used
-	// among finds a concept's last phrase within some tokens, and charges for its distance from a clause.
-	among := func(c concept, tokens, clause span) (e evidence, ok bool) {
-		for _, phrase := range r.said[c] {
-			if cost := r.distance(phrase, at(clause.first())); phrase&tokens == phrase && (!ok || cost < e.cost) {
-				e, ok = evidence{phrase, cost}, true
-			}
-		}
-		return e, ok
-	}
-	unsaid := evidence{cost: unsaidJoinCost}
-	if a.qualifies || b.qualifies || s.outer != nil && at(a.clause.first())>>1&r.all(relative) != 0 || at(a.clause.first())>>2&r.all(relative) != 0 {
-		unsaid.cost = qualifyingCost
-	} else if inside(ownA, ownB)<<1&r.commas != 0 || at(ownB.first())&r.commas != 0 {
-		unsaid.cost = 2 * qualifyingCost
-	}
-
-	if word, ok := among(and, gap, ownB); ok {
-		add(types.And, a, b, word)
-	} else {
-		add(types.And, a, b, unsaid)
-		implies(a, b, unsaid)
-	}
-	if word, ok := among(or, gap|before, ownB); ok {
-		word.used |= r.all(or) & (gap | before)
-		add(types.Or, r.asPremise(a), r.asPremise(b), word.with(evidence{used: r.all(member) & before}))
-	}
-	if word, ok := among(condition, before, a.clause); ok {
-		implies(a, b, word)
-	}
-	if word, ok := among(condition, gap, ownB); ok {
-		if only := r.all(every) & (at(word.used.first()) - 1) &^ both.used; only != 0 && r.tokens[only.last()].stem == stem("only") {
-			implies(a, r.asPremise(b), word.with(evidence{used: only})) // "a may only be set when b"
-		}
-		implies(b, a, word)
-	}
-	for _, c := range []concept{onlyIf, requires} {
-		if word, ok := among(c, gap|b.used&r.all(present), ownB); ok {
-			implies(a, r.asPremise(b), word)
-		}
-	}
-	if word, ok := among(unless, gap|before, ownB); ok {
-		add(types.Or, a, r.asPremise(b), word)
-	}
-	listed := gap & r.all(and, or)
-	if words := r.all(together); words != 0 {
-		add(types.Equal, r.asPremise(a), r.asPremise(b), evidence{used: words | listed})
-	}
-	if words := r.all(exactlyOne); words != 0 {
-		add(types.NotEqual, r.asPremise(a), r.asPremise(b), evidence{used: words | listed})
-	}
-	if words := r.all(atMostOne); words != 0 {
-		implies(a, r.negate(r.asPremise(b)), evidence{used: words | listed})
-	}
-	return found
-}
-
-// asPremise makes a test false where what it speaks of is absent: "if port is 80" says nothing of no port.
-func (r *reader) asPremise(t *test) *test {
-	copied := *t
-	if t.right != nil {
-		copied.left, copied.right = r.asPremise(t.left), r.asPremise(t.right)
-	} else if !t.isNegated && t.op != types.All && t.expr != nil {
-		copied.isVacuous = false
-	}
-	return &copied
-}
-
-// negate gives the test that holds exactly where t does not.
-func (r *reader) negate(t *test) *test {
-	n := *t
-	switch {
-	case t.op == types.And || t.op == types.Or || t.op == types.Equal || t.op == types.NotEqual:
-		if n.op = opposites[t.op]; t.op == types.And || t.op == types.Or {
-			n.left, n.right = r.negate(t.left), r.negate(t.right)
-		}
-	default:
-		n.isNegated, n.isVacuous = !t.isNegated, !t.isVacuous
-	}
-	return &n
 }

@@ -20,7 +20,7 @@ const (
 
 	stepCost      = 0.2
 	unnamedStep   = 0.6 // for going through a field that the sentence does not name
-	unheldCost    = 2.0 // for a field that no example fills
+	unheldCost    = 1.0 // for a field that no example fills
 	guessCost     = 3.0 // for a subject that is not named, but tells the examples apart
 	wildGuessCost = 5.0 // for one that does not even do that
 )
@@ -184,11 +184,13 @@ func (r *reader) entries(t *term) (found []*term) {
 	}
 	if t.typ.IsList() {
 		length, zero := r.call("size", t.expr), r.numeral("0", types.Int)
-		if e, ok := r.nearest(first, t.name); ok {
-			add(zero, r.operate(types.Greater, length, zero), e, grammar.Value.Elems)
-		}
-		if e, ok := r.nearest(last, t.name); ok {
-			add(r.operate(types.Subtract, length, r.numeral("1", types.Int)), r.operate(types.Greater, length, zero), e, grammar.Value.Elems)
+		for i, index := range []*grammar.Expr{zero, r.operate(types.Subtract, length, r.numeral("1", types.Int))} {
+			if e, ok := r.nearest(first+concept(i), t.name); ok {
+				if slices.Contains([]string{"start", "begin", "end"}, r.tokens[e.used.first()].stem) {
+					e.cost += impliedCost // these are mostly said of texts
+				}
+				add(index, r.operate(types.Greater, length, zero), e, grammar.Value.Elems)
+			}
 		}
 	} else if t.typ.IsMap() {
 		for _, key := range r.literalsFor(r.keysOf(t)) {
@@ -234,7 +236,7 @@ func (r *reader) measures(t *term) (found []*term) {
 	return found
 }
 
-// arithmetic joins two named numbers, where the sentence has the operator.
+// arithmetic joins a named number with another or with a literal, where the sentence has the operator.
 func (r *reader) arithmetic(terms []*term) (found []*term) {
 	for _, operator := range []struct {
 		concept
@@ -244,6 +246,11 @@ func (r *reader) arithmetic(terms []*term) (found []*term) {
 			e, ok := r.nearest(operator.concept, a.name)
 			if !ok || a.name == 0 || a.isSize || !isNumber(a.typ) {
 				continue
+			}
+			for _, value := range r.literalsFor(a) {
+				if inside(e.used, value.used) == 0 {
+					found = append(found, r.shifted(a, operator.Op, value.expr, e.with(value.evidence)))
+				}
 			}
 			for _, b := range terms {
 				if b.typ == a.typ && !b.isSize && b.name&a.name == 0 && b.name > a.name && len(found) < mostTerms {
@@ -255,7 +262,18 @@ func (r *reader) arithmetic(terms []*term) (found []*term) {
 			}
 		}
 	}
+	for _, a := range terms {
+		if e, ok := r.nearest(twice, a.name); ok && isNumber(a.typ) && !a.isSize {
+			found = append(found, r.shifted(a, types.Multiply, r.numeral("2", a.typ), e.plus(4*e.cost)))
+		}
+	}
 	return found
+}
+
+func (r *reader) shifted(t *term, op types.Op, by *grammar.Expr, e evidence) *term {
+	d := t.derive(r.operate(op, t.expr, by), t.typ, nil)
+	d.evidence, d.name = d.with(e), t.name|e.used
+	return d
 }
 
 func isNumber(t *grammar.Type) bool {

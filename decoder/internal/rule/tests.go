@@ -1,4 +1,4 @@
-// The simple tests on one term: comparisons, membership, presence and the context's predicates.
+// The simple tests on one term: comparisons, membership and presence.
 
 package rule
 
@@ -31,9 +31,11 @@ type test struct {
 	// qualifies says that it may pick out what the rule is about, as "user" does in "every user message".
 	qualifies bool
 
-	op          types.Op // of a macro, whose collection is expr and whose body is left; or of a join
-	variable    *grammar.Expr
-	left, right *test
+	isImplication bool
+	isUnsaid      bool     // a macro for which the sentence has no word
+	op            types.Op // of a macro, whose collection is expr and whose body is left; or of a join
+	variable      *grammar.Expr
+	left, right   *test
 }
 
 var comparisons = []struct {
@@ -65,6 +67,9 @@ func (r *reader) testsOn(t *term, s *scope) []*test {
 	l.state()
 	l.history()
 	l.predicates(s)
+	if t.typ.Underlying() == types.Str {
+		l.affixes()
+	}
 	if t.isCollection() {
 		l.containment()
 	}
@@ -152,8 +157,10 @@ func (l *leaves) compare(value literal, other *term) {
 			leaf.cost += reversedCost
 		}
 		if other != nil {
-			if leaf.guards = union(t.guards, other.guards); place < t.name && !isEquality {
-				leaf.cost += unsaidOpCost
+			if leaf.guards = union(t.guards, other.guards); place < t.name && !isEquality || operator.used == 0 && (t.isSize || other.isSize) {
+				leaf.cost += 2 * unsaidOpCost
+			} else if operator.used == 0 {
+				leaf.cost += impliedCost
 			}
 		}
 		if value.isKnown && t.name == 0 { // "a system message" says which field is meant
@@ -187,7 +194,7 @@ func (l *leaves) relate(other *term) {
 		if held, isHeld := l.nearest(containment, other.name); !ok && isHeld {
 			word = held
 		} else if !ok {
-			word.cost = impliedCost
+			word.cost = unsaidOpCost
 		}
 		leaf := l.leaf(l.operate(types.In, t.expr, other.expr), word.with(evidence{used: other.name}))
 		leaf.evidence, leaf.guards = leaf.with(other.evidence), union(t.guards, other.guards)
@@ -356,102 +363,4 @@ func (l *leaves) history() {
 			leaf.guards = append(slices.Clip(leaf.guards), l.formerly(guard))
 		}
 	}
-}
-
-// containment looks for the sentence's values among a collection's elements or keys.
-func (l *leaves) containment() {
-	t := l.subject
-	keys := l.keysOf(t)
-	l.withEach(l.literalsFor(keys), func(value literal) *grammar.Expr {
-		if keys.typ.Base != nil {
-			return l.operate(types.In, l.call(keys.typ.Name, value.expr), t.expr)
-		}
-		return l.operate(types.In, value.expr, t.expr)
-	}, func(values span) evidence {
-		for _, c := range []concept{containment, member} {
-			if word, ok := l.nearest(c, values); ok {
-				return word
-			}
-		}
-		return evidence{cost: impliedCost}
-	}, false)
-}
-
-// predicates calls the Bool functions that the sentence names, with the subject first.
-func (l *leaves) predicates(s *scope) {
-	t := l.subject
-	for _, f := range l.functions {
-		operands, subject := f.Operands(), t.expr
-		if f.Result != types.Bool || len(operands) == 0 || len(operands) > 2 {
-			continue
-		}
-		if operands[0] == t.typ.Base {
-			subject = l.asBase(t)
-		} else if _, ok := types.Substitution(nil).Match(operands[0], t.typ); !ok {
-			continue
-		}
-		for _, mention := range l.mentionsOf(f.Name) {
-			if len(operands) == 1 {
-				l.add(l.leaf(l.apply(f, subject), mention))
-				continue
-			}
-			near := func(values span) evidence { return mention.plus(3 * l.distance(mention.used, values)) }
-			literals := slices.DeleteFunc(l.literalsFor(&term{typ: operands[1]}), func(value literal) bool { return value.used&mention.used != 0 })
-			for i, value := range literals {
-				if value.cost == plainWordCost && value.used&l.named == 0 && value.used > mention.used && inside(mention.used, value.used).count() <= 1 {
-					literals[i].cost = oddWordCost // as in "starts with prod"
-				}
-			}
-			l.withEach(literals, func(value literal) *grammar.Expr { return l.apply(f, subject, value.expr) }, near, true)
-			for _, other := range s.visible() {
-				if other.typ == operands[1] && other.name > mention.used && !same(other.expr, t.expr) {
-					leaf := l.leaf(l.apply(f, subject, other.expr), near(other.name).with(other.evidence))
-					leaf.guards = union(t.guards, other.guards)
-					l.add(leaf)
-				}
-			}
-		}
-	}
-}
-
-// withEach adds a test with each literal, and with any or all of each list of them. Verb finds the word for the test.
-func (l *leaves) withEach(literals []literal, with func(literal) *grammar.Expr, verb func(values span) evidence, isVacuous bool) {
-	lists := l.lists(literals)
-	for i := range literals {
-		lists = append(lists, literals[i:i+1])
-	}
-	for _, list := range lists {
-		var e evidence
-		var parts []*grammar.Expr
-		for _, value := range list {
-			e, parts = e.with(value.evidence), append(parts, with(value))
-		}
-		if e.used&l.subject.used != 0 {
-			continue
-		}
-		op := types.Or
-		if e.used&l.all(and) != 0 {
-			op = types.And
-		}
-		leaf := l.leaf(l.join(op, parts...), e.with(verb(e.used)))
-		leaf.isVacuous = isVacuous
-		l.add(leaf)
-	}
-}
-
-type casing struct {
-	concept
-	*grammar.Function
-}
-
-// casings are the context's functions that put a text in lower or upper case.
-func (r *reader) casings() (found []casing) {
-	for c, names := range [concepts][]string{lowerCase: {"lower", "toLower", "lowerAscii"}, upperCase: {"upper", "toUpper", "upperAscii"}} {
-		for _, name := range names {
-			if f := r.function(name, types.Str); f != nil && r.said[c] != nil {
-				found = append(found, casing{concept(c), f})
-			}
-		}
-	}
-	return found
 }

@@ -43,6 +43,7 @@ const (
 	plus
 	minus
 	times
+	twice
 	first
 	last
 
@@ -103,8 +104,9 @@ var phrases = [concepts]struct {
 	plus:  {3, "plus, +, sum, total, combined"},
 	minus: {3, "minus, -"},
 	times: {3, "times, *, multiplied, product"},
-	first: {4, "first"},
-	last:  {4, "last, final"},
+	twice: {4, "twice, double"},
+	first: {4, "first, start, begin"},
+	last:  {4, "last, final, end"},
 
 	negation:   {4, "not, no, never, non, without, neither, nor, none, nobody, nothing, reject, forbid, disallow, deny, no two"},
 	denial:     {4, "false, off, disabled, forbidden, prohibited, disallowed, not allowed, not permitted, rejected, invalid"},
@@ -119,7 +121,7 @@ var phrases = [concepts]struct {
 	requires:   {3, "require, need, imply"},
 	together:   {6, "together, if and only if, iff, both or neither, exactly when"},
 	exactlyOne: {6, "exactly one of, but not both, only one of"},
-	atMostOne:  {6, "mutually exclusive, at most one of, only one of, not both, cannot both, not be both"},
+	atMostOne:  {6, "mutually exclusive, at most one of, only one of, not both, not be both, not have both, not set both"},
 	relative:   {0, "with, whose, that, which, where, for, having"},
 }
 
@@ -134,6 +136,7 @@ var (
 var synonyms = map[string]string{
 	"begin": "start", "beginn": "start", "prefix": "start", "suffix": "end", "includ": "contain", "mention": "contain",
 	"regex": "match", "pattern": "match", "disabl": "enabl",
+	"fewest": "min", "lowest": "min", "smallest": "min", "most": "max", "highest": "max", "largest": "max",
 }
 
 var numberWords = strings.Fields("zero one two three four five six seven eight nine ten eleven twelve")

@@ -143,8 +143,8 @@ func (r *reader) not(e *grammar.Expr) *grammar.Expr {
 		return e.Args[0]
 	case e.Op == types.And || e.Op == types.Or:
 		return r.join(opposite, r.not(e.Args[0]), r.not(e.Args[1]))
-	case e.Op == types.Equal && e.Args[0].Text == "size" && e.Args[1].Text == "0":
-		return r.operate(types.Greater, e.Args...)
+	case (e.Op == types.Equal || e.Op == types.Greater) && e.Args[0].Text == "size" && e.Args[1].Text == "0":
+		return r.operate(types.Equal+types.Greater-e.Op, e.Args...) // the other of the two
 	case ok:
 		return r.operate(opposite, e.Args...)
 	}

@@ -138,7 +138,10 @@ func (list operatorList) addLists(t *grammar.Type) {
 
 // literals are those of the pool, and where a hole takes any, of the hints and examples.
 func (list operatorList) literals() []string {
-	literals := list.language.Pool()
+	literals := slices.DeleteFunc(list.language.Pool(), func(literal string) bool { // those that are there for duration() and timestamp()
+		isTimed := slices.Contains(list.types, types.Duration) || slices.Contains(list.types, types.Timestamp)
+		return list.syntax.IsCEL() && !isTimed && list.syntax.Value(literal).Str() != "" && slices.Contains(list.syntax.Literals.Pool, literal)
+	})
 	if list.language.Grammar().HasOpenLiterals() {
 		literals = cue.Respell(list.syntax, slices.Concat(list.Hints, literals, list.exampleLiterals(), list.enumLiterals))
 	}

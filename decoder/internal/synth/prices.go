@@ -8,6 +8,7 @@ import (
 	"github.com/guided/guided/decoder/internal/cue"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/ast"
+	"github.com/guided/guided/grammar/types"
 )
 
 // unlikelyCost is the cost of a node that little speaks for. Any other costs 1.
@@ -56,6 +57,11 @@ func (s *search) weighNode(e *grammar.Expr) (int, uses) {
 		return 1, uses{params: 1 << (e.Param % 64)}
 	}
 	u := uses{hints: s.hintBits[e.Text]}
+	// Few examples are nearly always told apart by the alphabet, and few rules mean that.
+	if e.Kind == grammar.BinaryExpr && e.Op != types.Equal && e.Op != types.NotEqual && e.Op.Mirror() != types.NoOp && e.Type == types.Bool &&
+		e.Args[0].Type.Underlying() == types.Str {
+		return 2 * unlikelyCost, u
+	}
 	if u.hints != 0 {
 		return 1, u
 	}
