@@ -16,25 +16,25 @@ var freeStep = math.Log(0.9)
 
 // metLengthBound reports whether the bound ruled out lexemes at a step where the model did not have its way.
 func (r *run) metLengthBound(p *path) bool {
-	if p == nil || r.session == nil || r.decoder.language.MinLength() > 0 {
+	if p == nil || r.session == nil || !r.isBounded(p) { // room only shrinks, so a bound that bit still does at the end
 		return false
 	}
-	lexemes := p.matcher().Lexemes()
-	isBounded, walker := make([]bool, len(lexemes)+1), r.decoder.language.Walk()
-	met := false
-	for i := range isBounded {
-		isBounded[i] = walker.InBody() && walker.IsBounded()
-		if met = met || isBounded[i]; i < len(lexemes) {
-			walker.Push(lexemes[i])
-		}
-	}
-	for ; met && p.parent != nil; p = p.parent {
+	for ; p.parent != nil; p = p.parent {
 		isFree := p.added != nil && p.reply != nil && p.reply.source == byModel && p.reply.logKept >= freeStep
-		if !isFree && isBounded[min(len(p.matcher().Lexemes()), len(lexemes))] {
+		if !isFree && r.isBounded(p.parent) {
 			return true
 		}
 	}
 	return false
+}
+
+// isBounded reports whether the bound rules out some lexeme after a path's last whole one.
+func (r *run) isBounded(p *path) bool {
+	walker := r.decoder.language.Walk()
+	for _, lexeme := range p.matcher().Lexemes() {
+		walker.Push(lexeme) // only the last may be unfinished
+	}
+	return walker.InBody() && r.decoder.language.MinLength() == 0 && walker.IsBounded()
 }
 
 func (r *run) noteLengthBound() {

@@ -36,7 +36,7 @@ func (r *run) read() (found, isClear bool) {
 			c := candidate{lexemes: reading.Lexemes}
 			if isClear {
 				c.bonus = clearBonus * float64(r.wanted()+1-count)
-			} else if reading.Score > 0 {
+			} else if task.Description != "" && reading.Score > -readingMargin {
 				c.bonus = readingBonus
 			}
 			r.shortlist = append(r.shortlist, c)

@@ -16,12 +16,13 @@ import (
 
 // The contexts, sentences and examples of this file are model-written.
 
+// Being Go's, its records may leave fields out.
 const chatContext = `version 2
 use std
 type Role = Str
 type Call { name: Str }
-type Message { role: Role, content: Str, calls: List<Call>, tokens: Int }
-type Chat { model: Str, messages: List<Message>, labels: Map<Str, Str>, stream: Bool?, maxTokens: Int? }`
+type Message @go("chat.Message") { role: Role, content: Str, calls: List<Call>, tokens: Int }
+type Chat @go("chat.Chat") { model: Str, messages: List<Message>, labels: Map<Str, Str>, stream: Bool?, maxTokens: Int? }`
 
 const serviceContext = `version 2
 syntax cel

@@ -46,6 +46,7 @@ type run struct {
 	shortlist  []candidate
 	attempts   [][]string       // the model's own functions, best first, as hints for synthesis
 	none       *synth.NoneError // set if synthesis found nothing
+	isSqueezed bool             // the length bound cut off a beginning that was likelier than any result
 	passedOver bool             // a rule was not given, as it cannot be guarded or cel-go refuses it
 	leavesPool bool             // a listing may give solved literals, as none of the pool's pass
 
@@ -265,7 +266,7 @@ func (r *run) offer(result Result, p *path) error {
 	if err := r.ctx.Err(); err != nil {
 		return err
 	}
-	written, metBound := result.Lexemes, r.metLengthBound(p)
+	written, metBound := result.Lexemes, p != nil && r.isSqueezed || r.metLengthBound(p)
 	if r.seen[identity(written)] {
 		return nil
 	}

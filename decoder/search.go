@@ -76,6 +76,7 @@ type search struct {
 	frontier frontier
 	finished []*searchNode // those that may be results
 	failed   []*searchNode // those that fail the examples
+	squeezed float64       // the log mass of the likeliest beginning that the length bound kept the model from going on with
 	written  int           // the lexemes that all functions start with
 	deadEnd  *path         // where the model gave every token zero probability
 }
@@ -87,7 +88,7 @@ func (r *run) search() error {
 	if err != nil {
 		return err
 	}
-	s := &search{run: r, nodes: map[nodeKey]*searchNode{}, written: len(start.matcher().Lexemes())}
+	s := &search{run: r, nodes: map[nodeKey]*searchNode{}, squeezed: math.Inf(-1), written: len(start.matcher().Lexemes())}
 	s.add(s.nodeFor(start), 0)
 	if err := s.explore(r.budget()); err != nil {
 		return err
@@ -104,6 +105,7 @@ func (r *run) search() error {
 		}
 	}
 	sortByScore(s.finished)
+	r.isSqueezed = len(s.finished) > 0 && s.squeezed > s.finished[0].logMass
 	for _, node := range s.finished {
 		if r.tester != nil && (node.penalty > 0 || len(r.shortlist) > 0) {
 			r.shortlist = append(r.shortlist, candidate{node.path.matcher().Lexemes(), node.path, modelBonus})
@@ -131,10 +133,14 @@ func (s *search) finishBest() error {
 	p, err := s.sample(node.path)
 	if errors.Is(err, ErrNoProbability) {
 		return nil
-	} else if err == nil {
-		s.link(node, p, p.logProb-node.path.logProb)
+	} else if err != nil {
+		return err
 	}
-	return err
+	if s.metLengthBound(p) {
+		s.squeezed = max(s.squeezed, node.logMass+p.parent.logProb-node.path.logProb)
+	}
+	s.link(node, p, p.logProb-node.path.logProb)
+	return nil
 }
 
 // keepAttempts hands synthesis the whole functions, best first, and after them
@@ -241,6 +247,9 @@ func (s *search) expand(node *searchNode, answer *reply) error {
 	if len(answer.choices) == 0 {
 		s.deadEnd = node.path
 		return nil
+	}
+	if s.session != nil && answer.logKept < freeStep && node.logMass > s.squeezed && s.isBounded(node.path) {
+		s.squeezed = node.logMass
 	}
 	for _, choice := range answer.choices {
 		if next := s.extend(node.path, choice, answer); next != nil {

@@ -116,7 +116,7 @@ func (r *reader) asPremise(t *test) *test {
 	if t.right != nil {
 		copied.left, copied.right = r.asPremise(t.left), r.asPremise(t.right)
 	} else if t.op == types.All && t.isUnsaid && !t.isNegated { // "if a port is 80"
-		copied.op, copied.isVacuous = types.Exists, false
+		copied.op, copied.isVacuous, copied.left = types.Exists, false, r.asPremise(t.left)
 	} else if !t.isNegated && t.op != types.All && t.expr != nil {
 		copied.isVacuous = false
 	}

@@ -165,18 +165,24 @@ func (r *reader) quantify(s *scope) (found []*test) {
 			}
 			return best
 		}
-		exists := r.over(s, types.Exists, body, word(unsaidSomeCost, some, having))
-		none := r.negate(r.over(s, types.Exists, body, word(0, some)))
+		picking := body
+		if body.op == types.All && body.isUnsaid { // it goes the way of the macro around it
+			picking = r.asPremise(body)
+		}
+		exists := r.over(s, types.Exists, picking, word(unsaidSomeCost, some, having))
+		none := r.negate(r.over(s, types.Exists, picking, word(0, some)))
 		none.evidence = none.with(r.negationOf(none.clause, noun))
 		if body.used&r.all(negation, denial)&none.used == none.used&r.all(negation, denial) {
 			none.cost += unsaidOpCost // the body has already spent the word
-		} else if word := none.used &^ body.used & r.all(negation, denial); body.right != nil && word.first() > body.clause.first() {
+		} else if word := none.used &^ body.used & r.all(negation, denial); body.hasJoin() && word.first() > body.clause.first() {
 			none.cost += unsaidOpCost // it belongs to one clause
 		}
 		found = append(found, r.over(s, types.All, body, word(unsaidEveryCost, every)), exists, none)
 	}
 	return found
 }
+
+func (t *test) hasJoin() bool { return t.right != nil || t.left != nil && t.left.hasJoin() }
 
 // filters lists the collection of a scope, whole and then cut down by each of its best tests.
 func (r *reader) filters(s *scope) []*term {
