@@ -41,7 +41,7 @@ const (
 	// keptChecked need only last from a rule's check to its runs.
 	keptChecked = 64
 	// keptPrograms hold the operators and functions that synthesis applies.
-	keptPrograms = 2048
+	keptPrograms = 512
 	// maxKeptBytes is the longest text whose tree and program are kept.
 	maxKeptBytes = 4096
 )
