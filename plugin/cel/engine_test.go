@@ -146,9 +146,9 @@ use protovalidate
 type User @proto("test.User") { email: Str, age: Int, rank: Int @presence, nick: Str? @nullable, boss: User @presence }
 val this: User`)
 	user := types.NewRecord(c.Type("User"))
-	types.SetField(user, "email", types.Box("a@example.com"))
-	types.SetField(user, "age", types.Box(int64(0)))
-	types.SetField(user, "rank", types.Box(int64(0)))
+	_ = types.SetField(user, "email", types.Box("a@example.com"))
+	_ = types.SetField(user, "age", types.Box(int64(0)))
+	_ = types.SetField(user, "rank", types.Box(int64(0)))
 	for _, rule := range []string{
 		"has(this.email) && this.email.isEmail()", "!has(this.age)", "has(this.rank)", "!has(this.boss) && this.boss.boss.age == 0",
 		"this.nick == null", "now == now && now > timestamp('2020-01-01T00:00:00Z')",

@@ -40,7 +40,7 @@ func randomArguments(r *rand.Rand, item *types.Type) []grammar.Value {
 		records[i] = types.NewRecord(item)
 		for _, field := range item.Fields {
 			if r.IntN(2) == 0 {
-				types.SetField(records[i], field.Name, types.Box(r.Int64N(3)))
+				_ = types.SetField(records[i], field.Name, types.Box(r.Int64N(3)))
 			}
 		}
 	}

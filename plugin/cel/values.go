@@ -195,10 +195,12 @@ func (e *engine) convertForeign(v traits.Indexer, t *types.Type, room *int) (typ
 			continue
 		}
 		value, err := e.fromCEL(v.Get(name), field.Type, room)
+		if err == nil {
+			err = types.SetField(r, field.Name, value)
+		}
 		if err != nil {
 			return types.Value{}, err
 		}
-		types.SetField(r, field.Name, value)
 	}
 	return r, nil
 }
