@@ -21,7 +21,7 @@ type Config struct {
 	Concurrency int    // for the openai engine: the most requests at once
 
 	Root        string // the folder whose files `read` may read when a function is run; empty: none
-	RunGo       bool   // runs and examples call the Go package that a context was made from; a server must not set it
+	RunGo       bool   // runs and examples call the Go package that a context was made from; a server ignores it
 	MemoryBytes int64  // the bound on contexts, languages and masks kept warm
 
 	// KeepAlive is how long an idle model stays loaded. Nil or negative: until another needs its place.
@@ -46,6 +46,13 @@ func NewService(c Config) *Service {
 	// Compiled languages keep masks for each model's vocabulary, which must go with the model.
 	s.models = newModelPool(s.openModel, func() { s.DropCaches() }, c.KeepAlive)
 	return s
+}
+
+// WithoutGo returns a Service that shares s's models and caches, and runs no Go code whatever its [Config] says. Close s, not it.
+func (s *Service) WithoutGo() *Service {
+	config := s.config
+	config.RunGo = false
+	return &Service{config: config, cache: s.cache, models: s.models}
 }
 
 // DropCaches forgets the contexts, languages and masks that are kept warm, and returns their estimated bytes.

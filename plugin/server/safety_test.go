@@ -3,6 +3,7 @@ package server
 import (
 	"context"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
@@ -40,6 +41,25 @@ func TestHostAndOrigin(t *testing.T) {
 		if got := send(t, request); got.status != test.status {
 			t.Errorf("Host %s, Origin %q: status %d, want %d", test.host, test.origin, got.status, test.status)
 		}
+	}
+}
+
+func TestNoRequestRunsGo(t *testing.T) {
+	programs := t.TempDir()
+	t.Setenv("GUIDED_CACHE", programs)
+	listener := httptest.NewServer(newHandler(t, plugin.Config{RunGo: true}, Options{}))
+	defer listener.Close()
+	const declarations = `fun shout(s: Str): Str @go("strings.ToUpper")`
+	for path, body := range map[string]object{
+		"/v1/complete": {"context": declarations, "template": "fun f(s: Str): Str = shout(s)", "example": []string{`"a" => shout("a")`}},
+		"/v1/repair":   {"context": declarations, "function": "fun f(s: Str): Str = shuot(s)", "example": []string{`"a" => shout("a")`}},
+	} {
+		if got := send(t, newRequest(t, listener.URL+path, body)); !strings.Contains(string(got.body), "is not bound to Go code") {
+			t.Errorf("%s: status %d, %s", path, got.status, got.body)
+		}
+	}
+	if built, _ := os.ReadDir(programs); len(built) > 0 {
+		t.Errorf("the server built %v", built)
 	}
 }
 

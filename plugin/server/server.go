@@ -91,7 +91,7 @@ func (s *server) routes() []route {
 // New returns the handler of every route. Without an API key it answers only
 // requests addressed to a loopback host.
 func New(service *plugin.Service, o Options) http.Handler {
-	return &server{service: service, options: o, queue: newQueue(maxActive, maxWaiting, o.MemoryBytes, service.DropCaches)}
+	return &server{service: service.WithoutGo(), options: o, queue: newQueue(maxActive, maxWaiting, o.MemoryBytes, service.DropCaches)}
 }
 
 func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
