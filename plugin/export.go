@@ -1,9 +1,11 @@
 package plugin
 
 import (
+	"fmt"
 	"io"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/typed"
 )
 
 // Export writes the automaton of r's template if format is "dot", and else the
@@ -23,5 +25,9 @@ func (s *Service) Export(w io.Writer, r Request, format string) error {
 	if err != nil {
 		return err
 	}
-	return options.Context.Export(w, format, grammar.TypedOptions{Arity: options.Arity, Recursion: options.Recursion, Depth: options.Depth})
+	depth, err := options.Context.ExportDepth(w, format, grammar.TypedOptions{Arity: options.Arity, Recursion: options.Recursion, Depth: options.Depth})
+	if err == nil && r.Depth == nil && depth > 0 && depth < typed.DefaultDepth {
+		r.note(fmt.Sprintf("binders nest only %d deep in this grammar, as a deeper one would pass the limit on its size", depth))
+	}
+	return err
 }
