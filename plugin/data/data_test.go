@@ -83,6 +83,8 @@ var decodings = []struct{ context, typ, text, want string }{
 	{shop, "Order", "# nothing", "!found no data"},
 	{shop, "Order", "{\"total\": 1,\n", "!the JSON is cut off"},
 	{shop, "Order", "total: 1\n\tnote: a", "!line 2: bad YAML"},
+	{shop, "Order", "tags:\n\t- a", "!indent with spaces"},
+	{shop, "Order", "{\n// a\n\"total\": 1, \"note\": \"b\"\n\"tags\": []}", "!bad JSON: invalid character '/'"},
 	{shop, "Order", "total: !Ref x", "!found the tag !Ref"},
 	{shop, "Order", "&a {total: *a}", "!is inside what it stands for"},
 	{shop, "Order", aliasBomb(), "!aliases make the data"},

@@ -15,6 +15,7 @@ import (
 
 	"go.yaml.in/yaml/v4"
 
+	"github.com/guided/guided/internal/lazy"
 	"github.com/guided/guided/internal/textfile"
 	"github.com/guided/guided/internal/wording"
 )
@@ -72,11 +73,14 @@ func ParseUpTo(source string, limit int) ([]*Node, error) {
 		return documents, jsonErr
 	}
 	documents, err := parseYAML(source)
-	if _, isOurs := errors.AsType[*Error](err); err != nil && !isOurs && strings.HasPrefix(strings.TrimLeft(start, "[{ \t\r\n"), `"`) {
+	if _, isOurs := errors.AsType[*Error](err); err != nil && !isOurs && strings.Contains(start, `"`) && !hasBareKey().MatchString(start) {
 		err = jsonErr
 	}
 	return documents, err
 }
+
+// hasBareKey tells YAML in braces from faulty JSON.
+var hasBareKey = lazy.Regexp(`[{,]\s*[\w-]+:`)
 
 // ParseOne is [Parse] for a text that must be one document.
 func ParseOne(source string) (*Node, error) {
@@ -252,7 +256,7 @@ func parseYAML(source string) (documents []*Node, err error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			return documents, nil
 		} else if fault, ok := errors.AsType[*yaml.LoadError](err); ok {
-			return nil, fmt.Errorf("line %d: bad YAML: %s", max(fault.Mark.Line, 1), wording.AbbreviateMiddle(fault.Message))
+			return nil, fmt.Errorf("line %d: bad YAML: %s%s", max(fault.Mark.Line, 1), wording.AbbreviateMiddle(fault.Message), spacingHint(source))
 		} else if err != nil {
 			return nil, fmt.Errorf("bad YAML: %w", err)
 		}
@@ -266,6 +270,17 @@ func parseYAML(source string) (documents []*Node, err error) {
 			}
 		}
 	}
+}
+
+// spacingHint names what an editor does not show.
+func spacingHint(source string) string {
+	switch {
+	case strings.Contains(source, "\n\t"):
+		return "; indent with spaces, not tabs"
+	case strings.Contains(source, "\u00a0"):
+		return "; the text has a non-breaking space, which YAML does not take for a space"
+	}
+	return ""
 }
 
 var kindsByTag = map[string]kind{
