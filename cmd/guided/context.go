@@ -114,9 +114,7 @@ func (o *importOptions) contextText(cmd *cobra.Command, service *plugin.Service,
 	if err != nil {
 		return "", err
 	}
-	imported, err := map[string]func([]byte) (schema.Context, error){
-		"from-crd": o.fromCRD, "from-schema": o.fromSchema, "from-proto": o.fromProto,
-	}[source](file)
+	imported, err := o.fromFile(cmd, source, file)
 	if err != nil && path != "-" {
 		return "", fmt.Errorf("%s: %w", path, err)
 	}
@@ -124,6 +122,19 @@ func (o *importOptions) contextText(cmd *cobra.Command, service *plugin.Service,
 		notef(cmd, "skipped %s", name)
 	}
 	return imported.Text, err
+}
+
+func (o *importOptions) fromFile(cmd *cobra.Command, source string, file []byte) (schema.Context, error) {
+	if source == "from-proto" {
+		return o.fromProto(file)
+	}
+	text, err := textfile.DecodeData(file, noter(cmd))
+	if err != nil {
+		return schema.Context{}, err
+	} else if source == "from-crd" {
+		return o.fromCRD([]byte(text))
+	}
+	return jsonschema.Context(text, jsonschema.Options{As: o.as, Component: o.component, At: o.at, Path: o.schemaFile})
 }
 
 func (o *importOptions) fromCRD(file []byte) (schema.Context, error) {
@@ -140,14 +151,6 @@ func (o *importOptions) fromCRD(file []byte) (schema.Context, error) {
 		return schema.Context{}, err
 	}
 	return version.Context(crd.Options{At: o.at, OptionalOldSelf: o.optionalOldSelf})
-}
-
-func (o *importOptions) fromSchema(file []byte) (schema.Context, error) {
-	text, err := textfile.DecodeData(file, nil)
-	if err != nil {
-		return schema.Context{}, err
-	}
-	return jsonschema.Context(text, jsonschema.Options{As: o.as, Component: o.component, At: o.at, Path: o.schemaFile})
 }
 
 func (o *importOptions) fromProto(file []byte) (schema.Context, error) {

@@ -124,3 +124,12 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+func TestDecodeDataKeepsIndentedFences(t *testing.T) {
+	const yaml = "a: |\n  ```\n  b\n  ```\n"
+	for text, want := range map[string]string{yaml: yaml, "Here:\n```yaml\na: 1\n```\n": "\n\na: 1\n\n"} {
+		if got, err := textfile.DecodeData([]byte(text), nil); err != nil || got != want {
+			t.Errorf("%q gave %q, %v; want %q", text, got, err, want)
+		}
+	}
+}

@@ -5,7 +5,7 @@ package schema
 import "github.com/guided/guided/grammar"
 
 // MaxBytes is the size of the largest file that an importer reads.
-const MaxBytes = 64 << 20
+const MaxBytes = 16 << 20
 
 // Context is a context file that an importer has made.
 type Context struct {

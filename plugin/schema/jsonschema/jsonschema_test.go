@@ -96,6 +96,7 @@ func TestComponents(t *testing.T) {
 		{jsonschema.Options{Component: "Dog"}, "self.barks && self.name == ''", "Bool"},
 		{jsonschema.Options{Component: "Dog"}, "self.lives", "!no field"},
 		{jsonschema.Options{Component: "Dog"}, "self.owner.pets.all(p, p.barks && p.lives > 0)", "Bool"},
+		{jsonschema.Options{Component: "owner"}, "self", "Owner"},
 		{jsonschema.Options{Component: "Pet", At: "owner.pets[].name"}, "self", "Str"},
 		{jsonschema.Options{Component: "#/paths/~1pets/get/responses/200/content/application~1json/schema"}, "self", "List<Pet>"},
 	} {

@@ -122,26 +122,38 @@ func (r *resolver) root(text string, o Options) (s *Schema, err error) {
 		return nil, root.Unexpected("a JSON Schema, with a keyword such as type or properties, or an OpenAPI document")
 	case len(names) == 1:
 		name = names[0]
-	case find(names, o.As) >= 0:
+	case find(names, o.As) != nil:
 		name = o.As
 	default:
-		return nil, fmt.Errorf("found %d schemas, wanted one: name it with --component, among %s", len(names), declare.List(names))
+		return nil, severalComponents(names)
 	}
-	i := find(names, name)
-	if i < 0 {
+	switch found := find(names, name); len(found) {
+	case 0:
 		return nil, fmt.Errorf("the document has no component %q%s", wording.Abbreviate(name), declare.Choices(name, names))
+	case 1:
+		s, err = r.reader.Read(nodes[slices.Index(names, found[0])])
+		r.names[s] = found[0]
+		return s, err
+	default:
+		return nil, severalComponents(found)
 	}
-	s, err = r.reader.Read(nodes[i])
-	r.names[s] = names[i]
-	return s, err
 }
 
-// find prefers the exact name to one in another case.
-func find(names []string, name string) int {
-	if i := slices.Index(names, name); i >= 0 {
-		return i
+func severalComponents(names []string) error {
+	return fmt.Errorf("found %d schemas, wanted one: name it with --component, among %s", len(names), declare.List(names))
+}
+
+// find prefers the exact name to those in another case, and to those that only end with it after a dot.
+func find(names []string, name string) (found []string) {
+	if slices.Contains(names, name) {
+		return []string{name}
 	}
-	return slices.IndexFunc(names, func(own string) bool { return wording.Fold(own) == wording.Fold(name) })
+	for _, own := range names {
+		if strings.HasSuffix("."+wording.Fold(own), "."+wording.Fold(name)) {
+			found = append(found, own)
+		}
+	}
+	return found
 }
 
 func hasKeyword(n *data.Node) bool {

@@ -5,6 +5,7 @@ package tree
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
 	"strconv"
 
@@ -52,6 +53,9 @@ type Validation struct {
 	OptionalOldSelf                  bool
 }
 
+// maxSchemas is more than a context can hold.
+const maxSchemas = 250_000
+
 // A Reader reads each node once, so that a schema is the same however it is reached.
 type Reader struct {
 	read map[*data.Node]*Schema
@@ -78,6 +82,12 @@ func (r *Reader) want(ok bool, n *data.Node, wanted string) {
 func (r *Reader) schema(n *data.Node) *Schema {
 	if s := r.read[n]; s != nil {
 		return s
+	}
+	if len(r.read) >= maxSchemas && r.err == nil {
+		r.err = fmt.Errorf("the file has over %d schemas, counting each property as one", maxSchemas)
+	}
+	if r.err != nil {
+		return nil
 	}
 	s := new(Schema)
 	r.read[n] = s
@@ -106,7 +116,9 @@ func (r *Reader) structure(s *Schema, keyword string, n *data.Node) {
 		r.want(n.IsObject() || n.Plain() == nil, n, "an object for properties")
 		s.Properties = map[string]*Schema{}
 		for name, property := range n.Entries() {
-			s.Properties[name], s.Order = r.schema(property), append(s.Order, name)
+			if s.Properties[name], s.Order = r.schema(property), append(s.Order, name); r.err != nil {
+				return
+			}
 		}
 	case "patternProperties":
 		for _, property := range n.Entries() {
