@@ -94,7 +94,7 @@ func (t *translator) expressible(goType types.Type, at site) error {
 func isPlain(goType types.Type) bool {
 	named, pointer := namedOf(goType)
 	_, basic := types.Unalias(goType).(*types.Basic)
-	return basic || named != nil && !(pointer && isBasic(named))
+	return basic || named != nil && (!pointer || !isBasic(named))
 }
 
 // predeclared returns the name under which a type is opaque though it is no named type of a package, or nil.

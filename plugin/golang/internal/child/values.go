@@ -71,7 +71,7 @@ func (e *encoder) encode(x reflect.Value, depth int, isHeld bool) (Value, error)
 		return Value{}, fmt.Errorf("the result passed the size limit of %d bytes", MaxResultBytes)
 	}
 	isHeld = isHeld && depth == 0
-	if x.Kind() == reflect.Pointer && !(isHeld && e.Pointer) {
+	if x.Kind() == reflect.Pointer && (!isHeld || !e.Pointer) {
 		if x = x.Elem(); !x.IsValid() {
 			return Value{Kind: Nil}, nil
 		}
