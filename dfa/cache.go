@@ -1,7 +1,6 @@
 package dfa
 
 import (
-	"cmp"
 	"sync/atomic"
 
 	"github.com/guided/guided/internal/memo"
@@ -22,7 +21,7 @@ type cache struct {
 	tables      map[string]*table
 	innerTables map[innerKey]*table
 	bytes       atomic.Int64
-	maxBytes    int // 0: stateCacheBytes
+	maxBytes    int
 	lastID      uint64
 	lookaheads  atomic.Uint32
 	indexBytes  atomic.Int64
@@ -38,7 +37,7 @@ func (c *cache) flush() {
 
 // charge counts bytes that are about to be cached, and first empties a cache that is full.
 func (c *cache) charge(bytes int) {
-	if int(c.bytes.Load()) > cmp.Or(c.maxBytes, stateCacheBytes) {
+	if int(c.bytes.Load()) > c.maxBytes {
 		c.flush()
 	}
 	c.bytes.Add(int64(bytes))

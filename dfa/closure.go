@@ -5,10 +5,10 @@ package dfa
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/guided/guided/grammar"
-	"github.com/guided/guided/grammar/typed"
 )
 
 // goal is a nonterminal that may start here, a position at which it may end,
@@ -20,29 +20,34 @@ type goal struct {
 }
 
 type closure struct {
-	goals []goal  // by nonterminal, then by end
-	first []int32 // by nonterminal, from base on: its first goal
-	base  symbol
-	moves []Move // by lexeme
+	graph    *cornerGraph // it grows, so reading it needs the lock
+	outsides []int32      // by corner, as far as any is reached
+	moves    []Move       // by lexeme
+	// byHead is only for a shared table, where all goals have one end. It has the outside cost of each nonterminal, from base on.
+	byHead []int32
+	base   symbol
 }
 
-func (p *closure) goalsOf(nonterminal symbol) []goal {
-	return p.goals[p.first[nonterminal-p.base]:p.first[nonterminal-p.base+1]]
+func (p *closure) goalsOf(nonterminal symbol) iter.Seq[goal] {
+	return func(yield func(goal) bool) {
+		for id := p.graph.latest.get(uint64(nonterminal)); id != none; id = p.graph.corners[id].earlier {
+			if int(id) < len(p.outsides) && p.outsides[id] < unreachable && !yield(goal{nonterminal, p.graph.corners[id].end, p.outsides[id]}) {
+				return
+			}
+		}
+	}
 }
 
-// nameCost is the cost of a name as a move, or unreachable. It is for shared tables, where all goals have one end.
+// nameCost is the cost of a name as a move, or unreachable. It is for shared tables.
 func (p *closure) nameCost(name *namedRule) int32 {
 	if name.least < unreachable {
-		if goals := p.goalsOf(name.head); len(goals) > 0 {
-			return name.least + goals[0].outside
-		}
+		return min(name.least+p.byHead[name.head-p.base], unreachable)
 	}
 	return unreachable
 }
 
 // appendGoals adds a goal for each position at which first can end, if rest leads on from there to end.
 func (l *Language) appendGoals(goals []goal, t *table, at position, first, rest symbol, end position, outside int32) []goal {
-	poll(l.ctx)
 	for _, middle := range l.targets(t, first, at) {
 		if length := l.span(t, rest, middle.at, end); length < unreachable {
 			goals = append(goals, goal{first, middle.at, length + outside})
@@ -65,90 +70,35 @@ func (l *Language) closureOf(t *table, at position, seeds []goal) *closure {
 	if p := l.closures[string(l.key)]; p != nil {
 		return p
 	}
-	g, key := l.grammar, string(l.key)
-	p := &closure{base: g.firstNonterminal, first: make([]int32, len(g.Nonterminals)+1)}
-	p.goals = l.leftCorners(t, at, seeds)
-	for _, goal := range p.goals {
-		p.first[goal.nonterminal-p.base+1]++
+	g, key, graph := l.grammar, string(l.key), t.cornersAt(at)
+	p := &closure{graph: graph, outsides: slices.Clone(l.leftCorners(t, at, graph, seeds)), base: g.firstNonterminal}
+	if t.shared {
+		p.byHead = slices.Repeat([]int32{unreachable}, len(g.Nonterminals))
 	}
-	for i := 1; i < len(p.first); i++ {
-		p.first[i] += p.first[i-1]
-	}
-	costs := slices.Repeat([]int32{unreachable}, len(g.Lexemes))
-	addMove := func(r rule) {
-		first, rest := g.split(r.body)
-		if r.guard != 0 || !g.isTerminal(first) {
-			return
+	costs, moves := slices.Repeat([]int32{unreachable}, len(g.Lexemes)), 0
+	for id, outside := range p.outsides {
+		if outside == unreachable {
+			continue
 		}
-		// The table is asked about the rest of the rule, which many functions share: `( Int )`.
-		after := l.step(at, first)
-		if after == dead {
-			return
+		c := &graph.corners[id]
+		if t.shared {
+			p.byHead[c.nonterminal-p.base] = outside
 		}
-		lexeme, inside, cost := grammar.Symbol(first).Lexeme(), t, int32(unreachable)
-		if r.scoping == typed.Binds { // how the variable is spelled changes no length
-			inside = l.inner(t, none, lexeme, lexeme)
-		}
-		for _, goal := range p.goalsOf(r.head) {
-			if length := l.span(inside, rest, after, goal.end); length < unreachable {
-				cost = min(cost, 1+length+goal.outside)
+		for _, m := range graph.moves[c.firstMove:c.lastMove] {
+			if costs[m.Lexeme] == unreachable {
+				moves++
 			}
+			costs[m.Lexeme] = min(costs[m.Lexeme], m.Cost+outside)
 		}
-		if r.scoping == 0 {
-			costs[lexeme] = min(costs[lexeme], cost)
-			return
-		}
-		for lexeme := range l.spellings(t, at, r) {
-			costs[lexeme] = min(costs[lexeme], cost)
-		}
-	}
-	for i, goal := range p.goals {
-		if i == 0 || goal.nonterminal != p.goals[i-1].nonterminal {
-			for _, r := range g.byHead.of(goal.nonterminal) {
-				addMove(g.rules[r])
-			}
-		}
-	}
-	for _, r := range t.rules {
-		addMove(r)
 	}
 	// In the order of the lexemes, which needs no sort.
+	p.moves = make([]Move, 0, moves)
 	for lexeme, cost := range costs {
 		if cost < unreachable {
 			p.moves = append(p.moves, Move{grammar.Lexeme(lexeme), cost})
 		}
 	}
-	l.charge(160 + 12*(len(seeds)+cap(p.goals)) + 4*len(p.first) + 8*cap(p.moves) + len(key))
+	l.charge(160 + 4*(len(p.outsides)+len(p.byHead)) + 8*len(p.moves) + len(key))
 	l.closures[key] = p
 	return p
-}
-
-// leftCorners adds to the seeds every nonterminal that one of them may start with, at its least cost.
-func (l *Language) leftCorners(t *table, at position, queue []goal) []goal {
-	var goals []goal
-	var index intMap
-	for i := 0; i < len(queue); i++ {
-		poll(l.ctx)
-		next := queue[i]
-		switch slot := index.at(pairKey(next.nonterminal, next.end)); {
-		case *slot == none:
-			*slot = int32(len(goals))
-			goals = append(goals, next)
-		case next.outside < goals[*slot].outside:
-			goals[*slot] = next
-		default:
-			continue
-		}
-		for _, r := range l.grammar.byHead.of(next.nonterminal) {
-			r := l.grammar.rules[r]
-			switch first, rest := l.grammar.split(r.body); {
-			case r.guard != 0 || l.grammar.isTerminal(first):
-			case l.grammar.isRanges(first):
-				queue = l.appendRangeGoals(queue, t, at, first, rest, next.end, next.outside)
-			default:
-				queue = l.appendGoals(queue, t, at, first, rest, next.end, next.outside)
-			}
-		}
-	}
-	return cheapestGoals(goals)
 }

@@ -80,8 +80,8 @@ type foundEdge struct {
 	next int32
 }
 
-// intersect keeps to words of at most limit lexemes, signature and End included.
-func intersect(ctx context.Context, g *binaryGrammar, p *pattern, starts []bodyStart, roots []grammar.Symbol, limit int32) (*forest, error) {
+// intersect keeps to words of at most limit lexemes, signature and End included, and leaves out the rules that are marked, if any.
+func intersect(ctx context.Context, g *binaryGrammar, p *pattern, starts []bodyStart, roots []grammar.Symbol, limit int32, isUseless []bool) (*forest, error) {
 	room := min(len(g.rules)+len(g.pairs)+4*len(p.states), 1<<18)
 	shards := 1 << min(bits.Len(uint(len(p.states)/8)), 5)
 	b := &forestBuilder{
@@ -94,7 +94,12 @@ func intersect(ctx context.Context, g *binaryGrammar, p *pattern, starts []bodyS
 	}
 	b.before, b.after = distances(p, starts)
 	symbols := int(g.firstPair) + len(g.pairs)
-	byBody := groupBy(symbols, len(g.rules), func(i int32) int32 { return g.rules[i].body })
+	byBody := groupBy(symbols, len(g.rules), func(i int32) int32 {
+		if isUseless != nil && isUseless[i] {
+			return none
+		}
+		return g.rules[i].body
+	})
 	byFirst := groupBy(symbols, len(g.pairs), func(i int32) int32 { return g.pairs[i].first })
 	byRest := groupBy(symbols, len(g.pairs), func(i int32) int32 { return g.pairs[i].rest })
 	b.addLeaves(p, func(t symbol) bool { return len(byBody.of(t))+len(byFirst.of(t))+len(byRest.of(t)) > 0 })

@@ -21,13 +21,13 @@ type label struct {
 }
 
 type labels struct {
-	all   []label
+	all   pages[label]
 	first []int32 // by node
 }
 
 func (ls *labels) of(n int32) iter.Seq[*label] {
 	return func(yield func(*label) bool) {
-		for i := ls.first[n]; i != none && yield(&ls.all[i]); i = ls.all[i].next {
+		for i := ls.first[n]; i != none && yield(ls.all.at(i)); i = ls.all.at(i).next {
 		}
 	}
 }
@@ -61,7 +61,7 @@ func (l *Language) labelsOf(w *weights) *labels {
 	return ls
 }
 
-func (ls *labels) bytes() int { return 64*len(ls.all) + 4*len(ls.first) }
+func (ls *labels) bytes() int { return 56*ls.all.len + 4*len(ls.first) }
 
 // parentIndex leads from a node to the edges that have it.
 type parentIndex struct {
@@ -98,8 +98,8 @@ type labeller struct {
 	grammar  *binaryGrammar
 	ctx      context.Context
 	on       guardValues
-	closed   []int32 // by node: the least length without variables
-	useful   []int32 // by node: a label is kept only below this
+	closed   []int32        // by node: the least length without variables
+	parts    []labelledPart // by node; nil if every node keeps its labels
 	agenda   [][]int32
 	shortest int // no earlier part of the agenda has anything
 	work     int
@@ -107,8 +107,15 @@ type labeller struct {
 	active   map[need]bool   // the variables that some range gives
 	waiting  map[int32][]use // by the node of a range, or of a choice of them
 	slab     needs
-	joined   needs // a buffer
+	unions   needs // a stack of those being added
 	reserved int
+}
+
+// labelledPart tells what a pair's labels are good for, if only nonterminals will be asked for theirs.
+type labelledPart struct {
+	useful     int32 // a label must be shorter than this to shorten any head
+	head, more int32 // the only head that it leads to, or none, and the fewest lexemes on the way
+	isKept     bool  // it stands beside a part that may get labels; otherwise its own are passed on at once
 }
 
 // use is a label of a lambda, and the node that it makes with a range.
@@ -121,8 +128,8 @@ type use struct {
 func (l *Language) newLabels(ctx context.Context, closed []int32, on guardValues, headsOnly bool) *labels {
 	f := l.forest
 	b := &labeller{
-		labels: &labels{first: slices.Repeat([]int32{none}, f.size())}, parentIndex: l.parents(), language: l, forest: f, grammar: l.grammar,
-		ctx: ctx, on: on, closed: closed, useful: closed, active: map[need]bool{}, waiting: map[int32][]use{},
+		labels: &labels{all: newPages[label](256), first: slices.Repeat([]int32{none}, f.size())}, parentIndex: l.parents(), language: l, forest: f, grammar: l.grammar,
+		ctx: ctx, on: on, closed: closed, active: map[need]bool{}, waiting: map[int32][]use{},
 	}
 	if headsOnly {
 		b.boundParts()
@@ -142,7 +149,7 @@ func (l *Language) newLabels(ctx context.Context, closed []int32, on guardValues
 			b.shortest++
 		} else {
 			b.agenda[b.shortest] = queue[:len(queue)-1]
-			b.propagate(b.all[queue[len(queue)-1]])
+			b.propagate(*b.all.at(queue[len(queue)-1]))
 		}
 	}
 	return b.labels
@@ -151,21 +158,29 @@ func (l *Language) newLabels(ctx context.Context, closed []int32, on guardValues
 // boundParts goes from the longest nodes down, so the pairs that have a part come before it.
 func (b *labeller) boundParts() {
 	f := b.forest
-	b.useful = slices.Clone(b.closed)
+	b.parts = make([]labelledPart, f.size())
 	for n := int32(f.size()) - 1; n >= 0; n-- {
-		if f.nodes[n].symbol < b.grammar.firstPair {
+		part, uses := &b.parts[n], 0
+		if part.isKept = f.nodes[n].symbol < b.grammar.firstPair; part.isKept {
 			continue
 		}
-		most := int32(0)
 		for _, e := range b.asLeft.of(n) {
-			if b.on[f.edges[e].guard] != 0 {
-				most = max(most, b.closed[b.ofEdge[e]])
+			if head := b.ofEdge[e]; b.on[f.edges[e].guard] != 0 {
+				part.useful, part.head, uses = max(part.useful, b.closed[head]), head, uses+1
+				if f.scopings[e] != 0 { // the head's labels need other things
+					uses++
+				}
 			}
 		}
 		for _, e := range b.asRight.of(n) {
-			most = max(most, b.useful[b.ofEdge[e]]-f.nodes[f.edges[e].left].least)
+			left, outer := f.edges[e].left, &b.parts[b.ofEdge[e]]
+			least := f.nodes[left].least
+			part.useful, part.head, part.more, uses = max(part.useful, outer.useful-least), outer.head, outer.more+least, uses+1
+			part.isKept = part.isKept || b.closed[left] > least || uses > 1 && !b.grammar.isTerminal(f.nodes[left].symbol)
 		}
-		b.useful[n] = min(b.useful[n], most)
+		if uses != 1 {
+			part.head = none
+		}
 	}
 }
 
@@ -189,7 +204,7 @@ func (b *labeller) activate(rng int32) {
 }
 
 func (b *labeller) isDominated(n int32, ns needs, length int32) bool {
-	if node := &b.forest.nodes[n]; length >= b.useful[n] || b.forest.before[node.from]+length+b.forest.after[node.to] > b.language.limit {
+	if node := &b.forest.nodes[n]; length >= b.closed[n] || b.forest.before[node.from]+length+b.forest.after[node.to] > b.language.limit {
 		return true
 	}
 	for other := range b.of(n) {
@@ -197,15 +212,23 @@ func (b *labeller) isDominated(n int32, ns needs, length int32) bool {
 			return true
 		}
 	}
-	return false
+	if b.parts == nil || b.forest.nodes[n].symbol < b.grammar.firstPair {
+		return false
+	}
+	part := &b.parts[n]
+	return length >= part.useful || part.head != none && b.isDominated(part.head, ns, length+part.more)
 }
 
 func (b *labeller) add(n int32, ns needs, length int32) {
 	if b.work++; b.isDominated(n, ns, length) {
 		return
 	}
+	if b.parts != nil && !b.parts[n].isKept {
+		b.passOn(label{needs: ns, node: n, length: length})
+		return
+	}
 	for link := &b.first[n]; *link != none; {
-		if other := &b.all[*link]; length <= other.length && ns.within(other.needs) {
+		if other := b.all.at(*link); length <= other.length && ns.within(other.needs) {
 			*link, other.node = other.next, none
 		} else {
 			link = &other.next
@@ -215,8 +238,7 @@ func (b *labeller) add(n int32, ns needs, length int32) {
 		b.slab = make(needs, 0, 256+len(ns))
 	}
 	b.slab = append(b.slab, ns...)
-	b.all = append(b.all, label{b.slab[len(b.slab)-len(ns) : len(b.slab) : len(b.slab)], n, length, b.first[n]})
-	b.first[n] = int32(len(b.all) - 1)
+	b.first[n] = b.all.add(label{b.slab[len(b.slab)-len(ns) : len(b.slab) : len(b.slab)], n, length, b.first[n]})
 	for int(length) >= len(b.agenda) {
 		b.agenda = append(b.agenda, nil)
 	}
@@ -226,43 +248,57 @@ func (b *labeller) add(n int32, ns needs, length int32) {
 // join adds to the node n each way to put some needs and a length together with the node other.
 func (b *labeller) join(n int32, ns needs, length, other int32) {
 	b.add(n, ns, length+b.closed[other])
-	if length+b.forest.nodes[other].least >= b.useful[n] {
+	if b.first[other] == none || b.isDominated(n, ns, length+b.forest.nodes[other].least) {
 		return
 	}
-	for i := b.first[other]; i != none; i = b.all[i].next {
-		b.addUnion(n, ns, b.all[i].needs, length+b.all[i].length)
+	for label := range b.of(other) {
+		b.addUnion(n, ns, label.needs, length+label.length)
 	}
 }
 
 func (b *labeller) addUnion(n int32, first, second needs, length int32) {
-	var ok bool
-	if b.joined, ok = union(b.joined, first, second, b.grammar.Depth); ok {
-		b.add(n, b.joined, length)
+	from := len(b.unions)
+	joined, ok := union(b.unions, first, second, b.grammar.Depth)
+	if b.unions = joined; ok {
+		b.add(n, joined[from:], length)
 	}
+	b.unions = b.unions[:from]
 }
 
 func (b *labeller) propagate(l label) {
 	if poll(b.ctx); l.node == none {
 		return
 	}
-	if len(b.all) > maxLabels || b.work > maxSearchWork {
+	if b.all.len > maxLabels || b.work > maxSearchWork {
 		stopOn(limitError("the variables in scope can have too many types; write the lists that they run over, or lower --depth"))
 	}
-	if len(b.all) > b.reserved {
-		b.reserved = 2*len(b.all) + pageSize
-		reserve(b.ctx, 128*len(b.all))
+	if b.all.len > b.reserved {
+		b.reserved = 2*b.all.len + pageSize
+		reserve(b.ctx, 64*b.all.len)
 	}
+	if b.grammar.binds(b.forest.nodes[l.node].symbol) == none {
+		b.passOn(l)
+		return
+	}
+	// A choice of ranges keeps no labels, as it would have some for every type.
+	b.activate(l.node)
+	join := func(n int32) {
+		for _, u := range b.waiting[n] {
+			b.addUnion(u.head, l.needs, u.needs, l.length+u.length)
+		}
+	}
+	join(l.node)
+	for _, e := range b.asLeft.of(l.node) {
+		join(b.ofEdge[e])
+	}
+}
+
+func (b *labeller) passOn(l label) {
 	f := b.forest
-	if b.grammar.binds(f.nodes[l.node].symbol) != none {
-		b.activate(l.node)
-	}
-	for _, u := range b.waiting[l.node] {
-		b.addUnion(u.head, l.needs, u.needs, l.length+u.length)
-	}
 	for _, e := range b.asLeft.of(l.node) {
 		if right := f.edges[e].right; right == none {
 			b.derive(e, l.needs, l.length)
-		} else if !b.grammar.isRanges(f.nodes[l.node].symbol) {
+		} else {
 			b.join(b.ofEdge[e], l.needs, l.length, right)
 		}
 	}
@@ -290,9 +326,9 @@ func (b *labeller) derive(e int32, ns needs, length int32) {
 		b.addUnion(head, ns, needs{needOf(name, none)}, length)
 		return
 	}
-	var more needs
+	more := make(needs, 0, MaxDepth+1)
 	if name == typed.Variable {
-		more = needs{needOf(nesting, 1)}
+		more = append(more, needOf(nesting, 1))
 		for _, n := range ns {
 			if n.name() == nesting {
 				more = append(more, needOf(nesting, n.typ()+1))
@@ -302,7 +338,8 @@ func (b *labeller) derive(e int32, ns needs, length int32) {
 	isRead := false
 	for i, n := range ns {
 		if isRead = isRead || n.name() == name; n.name() == name && n.typ() != none {
-			b.addUnion(head, slices.Concat(ns[:i], ns[i+1:]), append(slices.Clip(more), needOf(unnamed, n.typ())), length)
+			var buffer [8]need
+			b.addUnion(head, append(append(append(buffer[:0], needOf(unnamed, n.typ())), ns[:i]...), ns[i+1:]...), more, length)
 		}
 	}
 	if !isRead || name == typed.Variable { // an outer variable may be the one that is read
@@ -324,7 +361,13 @@ func (b *labeller) joinRange(pair, ranges int32, lambda label) {
 	for _, e := range b.asLeft.of(pair) {
 		if head := b.ofEdge[e]; !b.isDominated(head, ns, lambda.length+f.nodes[ranges].least) {
 			b.waiting[ranges] = append(b.waiting[ranges], use{ns, lambda.length, head})
-			b.join(head, ns, lambda.length, ranges)
+			if typ != none {
+				b.join(head, ns, lambda.length, ranges)
+				continue
+			}
+			for _, choice := range f.edgesOf(ranges) {
+				b.join(head, ns, lambda.length, choice.left)
+			}
 		}
 	}
 }

@@ -98,7 +98,11 @@ type intersection struct {
 	steps   headerSteps
 	key     []byte // a buffer for the keys of the cache
 	scratch simulation
-	visits  uint64 // calls of exploreMoves
+	// Buffers for closures.
+	goalBuffer   []goal
+	costBuffer   []int32
+	agendaBuffer [][]int32
+	visits       uint64 // calls of exploreMoves
 }
 
 // Compile intersects an automaton with the typed grammar of o.Context. If
@@ -175,6 +179,9 @@ func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, s
 	for i, name := range g.Names {
 		l.nameIndex[name] = int32(i)
 	}
+	if l.maxBytes = stateCacheBytes; g.Depth > 0 { // each scope has its own states, which grow with the grammar
+		l.maxBytes = min(max(cacheBytesPerRule*len(g.Rules), stateCacheBytes), 2*stateCacheBytes)
+	}
 	l.flush()
 	start := l.startHeader()
 	starts := l.headers.explore(ctx, g, p, start.signature.Stage(), 0)
@@ -184,7 +191,7 @@ func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, s
 	if l.headers.size > maxForestSize {
 		return nil, limitError("the signatures can be read in more than %d ways; write more of the signature", maxForestSize)
 	}
-	if l.forest, err = intersect(ctx, l.grammar, p, starts, l.headers.roots, limit); err != nil {
+	if l.forest, err = intersect(ctx, l.grammar, p, starts, l.headers.roots, limit, l.uselessRules()); err != nil {
 		return nil, err
 	}
 	l.parents = sync.OnceValue(l.newParentIndex)

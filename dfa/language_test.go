@@ -133,8 +133,11 @@ func TestSyntaxOnlyErasesTypesAndStaysUnambiguous(t *testing.T) {
 	if !l.Contains(lexemes(`fun f(o: Order): Bool = o + ""`)) || l.Contains(lexemes("fun f(o: Order): Bool = o o")) {
 		t.Error("want an ill-typed function in, and a malformed one out")
 	}
-	if walked, counted := len(walkAll(t, l.Walk())), must(l.Index()).Count(); counted.Int64() != int64(walked) {
-		t.Errorf("walked %d functions, counted %s", walked, counted)
+	o.Context, o.MaxLength = oracle.Shelves(), 19
+	for _, l := range []*Language{l, must(Compile(template("fun f(s: Shelf): Bool = s.all(_, ...)"), o))} {
+		if walked, counted := len(walkAll(t, must(l.Counted()).Walk())), must(l.Index()).Count(); counted.Int64() != int64(walked) {
+			t.Errorf("walked %d functions, counted %s", walked, counted)
+		}
 	}
 }
 

@@ -28,9 +28,10 @@ const (
 	bytesPerRule       = 200
 	bytesPerForestPart = 32 // a node or an edge, while the forest is built
 
-	stateCacheBytes  = 32 << 20
-	weightCacheBytes = 8 << 20
-	countCacheBytes  = 64 << 20
+	stateCacheBytes   = 32 << 20
+	cacheBytesPerRule = 3 << 10
+	weightCacheBytes  = 8 << 20
+	countCacheBytes   = 64 << 20
 )
 
 var (

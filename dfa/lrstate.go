@@ -186,16 +186,14 @@ func (l *Language) successor(f *lrState, past symbol, spelling grammar.Lexeme, t
 		}
 	}
 	begin := func(r rule) {
-		goals := f.closure.goalsOf(r.head)
-		if len(goals) == 0 || r.scoping != 0 && !slices.Contains(slices.Collect(l.spellings(f.table, f.at, r)), spelling) {
-			return
-		}
-		if r.scoping == typed.Binds {
-			t = l.inner(f.table, none, grammar.Symbol(past).Lexeme(), spelling)
-		}
 		_, rest := l.grammar.split(r.body)
-		for _, g := range goals {
-			items = append(items, item{rest, r.head, r.length, g.end, g.outside})
+		for g := range f.closure.goalsOf(r.head) {
+			if r.scoping != 0 && !l.maySpell(f.table, f.at, r, spelling) {
+				return
+			}
+			if items = append(items, item{rest, r.head, r.length, g.end, g.outside}); r.scoping == typed.Binds {
+				t = l.inner(f.table, none, grammar.Symbol(past).Lexeme(), spelling)
+			}
 		}
 	}
 	if f.closure == nil {
@@ -280,7 +278,7 @@ func (l *Language) listMoves(f *lrState) {
 			l.charge(224 + 48*len(f.items))
 			return
 		}
-		f.moves = append(f.moves, f.closure.moves...)
+		f.moves = slices.Concat(f.moves, f.closure.moves)
 	}
 	f.moves = cheapestMoves(f.moves)
 	l.charge(224 + 48*len(f.items) + 8*cap(f.moves))

@@ -3,8 +3,6 @@ package dfa
 // What a phrase needs of the scope that it stands in.
 
 import (
-	"slices"
-
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/typed"
 )
@@ -67,17 +65,22 @@ func (ns needs) within(others needs) bool {
 	return true
 }
 
-// union overwrites dst. It reports false if no scope of at most depth hole variables meets all the needs.
+// union appends to dst. It reports false if no scope of at most depth hole variables meets all the needs.
 func union(dst, a, b needs, depth int) (needs, bool) {
-	dst = append(append(dst[:0], a...), b...)
-	slices.Sort(dst)
-	dst = slices.Compact(dst)
-	for i, n := range dst {
+	for from := len(dst); len(a)+len(b) > 0; {
+		if len(a) == 0 || len(b) > 0 && b[0] < a[0] {
+			a, b = b, a
+		}
+		n, isFirst := a[0], len(dst) == from
+		if a = a[1:]; !isFirst && dst[len(dst)-1] == n {
+			continue
+		}
 		if n.name() == nesting || n.name() == typed.Variable {
 			depth--
-		} else if i > 0 && dst[i-1].name() == n.name() {
+		} else if !isFirst && dst[len(dst)-1].name() == n.name() {
 			return dst, false
 		}
+		dst = append(dst, n)
 	}
 	return dst, depth >= 0
 }

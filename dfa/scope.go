@@ -23,12 +23,14 @@ type target struct {
 type table struct {
 	id      uint64
 	weights *weights
-	index   intMap
-	targets [][]target // each in the order of the positions
-	rules   []rule     // the signature's own; a shared table leaves them to the scope
+	index   intMap   // (symbol, position) to an index of ends
+	ends    []int32  // of the runs in targets
+	targets []target // each run in the order of the positions
+	rules   []rule   // the signature's own; a shared table leaves them to the scope
 	shared  bool
 
 	variables *variable
+	corners   map[position]*cornerGraph
 }
 
 // scope is a whole signature. Where the body is free, an LR state depends on the
@@ -93,25 +95,40 @@ func (l *Language) step(from position, terminal symbol) position {
 
 // span is the least length by which s, which may be none, leads from one position to another.
 func (l *Language) span(t *table, s symbol, from, to position) int32 {
-	if s == none {
-		if from == to {
-			return 0
+	// While there is one way on, following it is cheaper than keeping the targets of each rest.
+	length := int32(0)
+	for s != none {
+		first, rest := l.grammar.split(s)
+		if l.grammar.isTerminal(first) {
+			from, length = l.step(from, first), length+1
+		} else if targets := l.targets(t, first, from); len(targets) == 1 {
+			from, length = targets[0].at, length+targets[0].length
+		} else if len(targets) > 1 {
+			targets = l.targets(t, s, from)
+			if i, ok := slices.BinarySearchFunc(targets, to, func(a target, to position) int { return int(a.at - to) }); ok {
+				return length + targets[i].length
+			}
+			return unreachable
+		} else {
+			return unreachable
 		}
+		if s = rest; from == dead {
+			return unreachable
+		}
+	}
+	if from != to {
 		return unreachable
 	}
-	targets := l.targets(t, s, from)
-	if i, ok := slices.BinarySearchFunc(targets, to, func(a target, to position) int { return int(a.at - to) }); ok {
-		return targets[i].length
-	}
-	return unreachable
+	return length
 }
 
 func (l *Language) targets(t *table, s symbol, from position) []target {
 	if i := t.index.get(pairKey(s, from)); i != none {
-		return t.targets[i]
+		return t.run(i)
 	}
 	poll(l.ctx)
-	var found targetSet
+	var buffer [2]target
+	found := targetSet{list: buffer[:0]}
 	switch first, rest := l.grammar.split(s); {
 	case rest != none && l.grammar.isTerminal(first):
 		if middle := l.step(from, first); middle != dead {
@@ -133,10 +150,18 @@ func (l *Language) targets(t *table, s symbol, from position) []target {
 		l.addNodes(&found, t, s, from)
 	}
 	slices.SortFunc(found.list, func(a, b target) int { return int(a.at - b.at) })
-	*t.index.at(pairKey(s, from)) = int32(len(t.targets))
-	t.targets = append(t.targets, found.list)
-	l.charge(80 + 8*len(found.list))
-	return found.list
+	*t.index.at(pairKey(s, from)) = int32(len(t.ends))
+	t.targets = append(t.targets, found.list...)
+	t.ends = append(t.ends, int32(len(t.targets)))
+	l.charge(32 + 12*len(found.list))
+	return t.run(int32(len(t.ends) - 1))
+}
+
+func (t *table) run(i int32) []target {
+	if i == 0 {
+		return t.targets[:t.ends[0]]
+	}
+	return t.targets[t.ends[i-1]:t.ends[i]]
 }
 
 func (l *Language) addNodes(found *targetSet, t *table, nonterminal symbol, from position) {

@@ -18,8 +18,9 @@ import (
 type signatureSearch struct {
 	*Language
 	work, workLimit int
-	on              guardValues // a buffer
-	relaxed         bool        // see refutes
+	on              guardValues                   // a buffer
+	relaxed         bool                          // see refutes
+	afterType       map[grammar.Stage][]bodyStart // while relaxed: see hasTried
 }
 
 // An assumption overrides what a signature says of a guard.
@@ -163,24 +164,25 @@ func (s *signatureSearch) canFinish(h *header, assumed []assumption) bool {
 	if h.isWhole() {
 		return true
 	}
-	hasEveryType := s.relaxed && h.holeNamed && s.grammar.Outer(stage).ReadsParameterType()
-	if hasEveryType {
-		assumed = slices.Clone(assumed)
+	// Where a parameter has every type, its types differ only in the pattern's state after them, and in their length.
+	outer := s.grammar.Outer(stage)
+	hasEveryType := s.relaxed && h.holeNamed && outer.ReadsParameterType()
+	// What worked last time often works again: a type that only a parameter can give, say.
+	edges, first := s.grammar.Header(stage), int(s.lastChoice[stage].Load())
+	if hasEveryType && stage == outer {
+		assumed, first, s.afterType[outer] = slices.Clone(assumed), 0, nil
 		for _, guard := range s.guards.byStage.of(int32(stage)) {
 			if assumed[guard] == asDecided {
 				assumed[guard] = assumedOn
 			}
 		}
 	}
-	// What worked last time often works again: a type that only a parameter can give, say.
-	edges, first := s.grammar.Header(stage), int(s.lastChoice[stage].Load())
-	var failed []uint64 // the stages and the pattern's states after the choices so far
 	lookedAhead := false
 	for i := range edges {
 		s.spend(64)
 		choice := (first + i) % len(edges)
 		next, ok := s.extend(h, edges[choice])
-		if !ok || hasEveryType && slices.Contains(failed, pairKey(edges[choice].Next, next.state)) {
+		if !ok || hasEveryType && edges[choice].Next == outer+1 && s.hasTried(outer, &next) {
 			continue
 		}
 		before := s.work
@@ -190,7 +192,6 @@ func (s *signatureSearch) canFinish(h *header, assumed []assumption) bool {
 			}
 			return true
 		}
-		failed = append(failed, pairKey(edges[choice].Next, next.state))
 		// Looking ahead weighs each guard, so it waits for a failure that was as dear as a few of those.
 		if !lookedAhead && s.headers.liveEdges[stage] > 1 && s.work-before > 3*s.weighingWork() {
 			lookedAhead = true
@@ -199,6 +200,17 @@ func (s *signatureSearch) canFinish(h *header, assumed []assumption) bool {
 			}
 		}
 	}
+	return false
+}
+
+// hasTried notes a way to be past a type, and reports whether one that is no worse has failed.
+func (s *signatureSearch) hasTried(stage grammar.Stage, h *header) bool {
+	if slices.ContainsFunc(s.afterType[stage], func(tried bodyStart) bool {
+		return tried.state == h.state && (tried.length == h.used || tried.length < h.used && s.shortest == 0)
+	}) {
+		return true
+	}
+	s.afterType[stage] = append(s.afterType[stage], bodyStart{h.state, h.used})
 	return false
 }
 
@@ -246,7 +258,7 @@ func (s *signatureSearch) refutes(h *header, assumed []assumption) bool {
 	if s.relaxed || !s.headers.hasHoleNames {
 		return false
 	}
-	s.relaxed = true
+	s.relaxed, s.afterType = true, map[grammar.Stage][]bodyStart{}
 	defer func() { s.relaxed = false }()
 	return !s.canFinish(h, assumed)
 }

@@ -71,7 +71,9 @@ func BenchmarkTenOpenTypes(b *testing.B) {
 }
 
 func TestOpenTypesEqualBruteForce(t *testing.T) {
-	c, random := grammar.Std(), rand.New(rand.NewPCG(1, 2))
+	c, random := oracle.WithoutCollections(grammar.Std()), rand.New(rand.NewPCG(1, 2))
+	basic := DefaultOptions(grammar.Std())
+	basic.Basic = true
 	forms := []string{"X == Y", "X == Y", "X < Y", "X + Y == X", "X + 1 > 0", "len(X) > 0", "X", "f0(X, Y, X, Y)"}
 	names := []string{"a", "b", "c", "z"}
 	for range 12 {
@@ -96,6 +98,6 @@ func TestOpenTypesEqualBruteForce(t *testing.T) {
 			words = append(words, lexemes(text))
 		}
 		words = slices.DeleteFunc(words, func(word []string) bool { return !oracle.IsWellTyped(c, word) })
-		assertLanguage(t, template(source), DefaultOptions(c), words)
+		assertLanguage(t, template(source), basic, words)
 	}
 }

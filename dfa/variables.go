@@ -118,6 +118,15 @@ func (l *Language) spellings(t *table, at position, r rule) iter.Seq[grammar.Lex
 	}
 }
 
+func (l *Language) maySpell(t *table, at position, r rule, spelling grammar.Lexeme) bool {
+	for lexeme := range l.spellings(t, at, r) {
+		if lexeme == spelling {
+			return true
+		}
+	}
+	return false
+}
+
 // appendRangeGoals is appendGoals for a binder's rule, where the cost of the lambda depends on the range.
 // For most pairs it does not, so those that need no type share one goal, and the work stays linear in the types.
 func (l *Language) appendRangeGoals(goals []goal, t *table, at position, ranges, lambda symbol, end position, outside int32) []goal {
@@ -133,8 +142,10 @@ func (l *Language) appendRangeGoals(goals []goal, t *table, at position, ranges,
 		}
 		return goals
 	}
-	for _, middle := range l.targets(t, ranges, at) {
-		n := l.forest.find(lambda, middle.at, end)
+	// A goal that this scope cannot reach does no harm, so the choice's own length is not asked.
+	for choice := l.forest.from.get(pairKey(ranges, at)); choice != none; choice = l.forest.nodes[choice].nextFrom {
+		middle := l.forest.nodes[choice].to
+		n := l.forest.find(lambda, middle, end)
 		if n == none {
 			continue
 		}
@@ -145,7 +156,7 @@ func (l *Language) appendRangeGoals(goals []goal, t *table, at position, ranges,
 				first = g.rangeOf.get(pairKey(ranges, typ))
 			}
 			if first != none && needs.holdIn(t.variables, g.Depth) {
-				goals = append(goals, goal{first, middle.at, label.length + outside})
+				goals = append(goals, goal{first, middle, label.length + outside})
 			}
 		}
 	}

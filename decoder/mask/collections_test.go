@@ -51,7 +51,7 @@ var realisticRules = []string{
 	`self.rules.all(rule, !has(rule.name) || rule.name.matches(r"""^[a-z]([-a-z0-9]{0,61}[a-z0-9])?$"""))`,
 	`self.rules.exists_one(r, r.wait >= duration('1m30s') && r.port in [80u, 443u] && "it's" in r.tags)`,
 	`self.since < timestamp( "2024-02-29T00:00:00+01:00" ) ? self.key == b'\xff' : 1e3 > limit.most`,
-	`self.?rules.orValue([]).map(b, b.tags.filter(key, b.tags[key].matches('\\.(com|org)$') || key == '''a"''')).size() > 0`,
+	`self.?rules.orValue([]).map(b, b.tags.filter(key, b.tags[key].matches('\\.(com|org)$') || key == '''a"''').size()).size() > 0`,
 }
 
 // With open literals there are too many texts for brute force. But a token must be in the mask

@@ -34,6 +34,9 @@ func (b *builder) addTypes() {
 	for _, t := range slices.Concat(b.context.Mentioned(), b.options.Types, []*types.Type{b.context.Result}) {
 		add(t)
 	}
+	for _, f := range b.context.Builtins.Functions {
+		add(f.Result)
+	}
 	b.isElement = map[*types.Type]bool{}
 	for _, t := range primitives {
 		b.isElement[t] = true
@@ -49,9 +52,6 @@ func (b *builder) addTypes() {
 	}
 	for _, t := range primitives {
 		add(types.MapOf(types.Str, t))
-	}
-	for _, f := range b.context.Builtins.Functions {
-		add(f.Result)
 	}
 
 	var others []*types.Type

@@ -7,14 +7,17 @@ import (
 	"strings"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/grammar/types"
 )
 
 var binaryOperators = strings.Fields("|| && == != < <= > >= + - * / %")
 
 // Functions returns every well-typed function that has the signature, which
 // ends with `=`, and a body of at most so many lexemes. It tries all that is
-// roughly in the shape of an expression.
+// roughly in the shape of an expression, and knows no collections: for those, see [Fill].
 func Functions(c *grammar.Context, signature string, longest int, literals []string, recursion bool) [][]string {
+	c = WithoutCollections(c)
 	header, err := grammar.Lexemes(signature)
 	if err != nil {
 		panic(err)
@@ -126,6 +129,16 @@ func (e *enumeration) operator(word, owed []string) {
 	for _, method := range e.methods {
 		e.call(append(word, ".", method), owed)
 	}
+}
+
+// WithoutCollections returns c with a syntax that lacks the overloads which came with them, such as + on Str.
+func WithoutCollections(c *grammar.Context) *grammar.Context {
+	s := c.Syntax()
+	if !s.Has(types.Collections) {
+		return c
+	}
+	forms := slices.DeleteFunc(slices.Clone(s.Forms), func(f syntax.Form) bool { return f.Op == types.In || f.Op == types.Index })
+	return c.WithSyntax(syntax.New(syntax.Syntax{Name: s.Name, Levels: s.Levels, Forms: forms, Punctuation: s.Punctuation, Literals: s.Literals, Header: s.Header}), nil)
 }
 
 // IsWellTyped asks the type checker.

@@ -102,7 +102,8 @@ func (l Limits) allow(f *grammar.Function, word, filled []string) bool {
 	}
 	var allow func(e *ast.Expr, depth int) bool
 	allow = func(e *ast.Expr, depth int) bool {
-		if !slices.Contains(l.Types, e.Type) || e.Function == f && isHole[e.Position.Column] {
+		isNewKey := e.Kind == ast.FieldExpr && e.Field == nil && !strings.Contains(strings.Join(word, " ")+" ", ". "+e.Text+" ")
+		if !slices.Contains(l.Types, e.Type) || isNewKey || e.Function == f && isHole[e.Position.Column] {
 			return false
 		}
 		for i, arg := range e.Args {
