@@ -49,7 +49,8 @@ func TestMasksAmongCollectionsEqualBruteForce(t *testing.T) {
 
 var realisticRules = []string{
 	`self.rules.all(rule, !has(rule.name) || rule.name.matches(r"""^[a-z]([-a-z0-9]{0,61}[a-z0-9])?$"""))`,
-	`self.rules.exists_one(r, r.wait >= duration('1m30s') && r.port in [80u, 443u] && "it's" in r.tags)`,
+	`self.rules.exists_one(r, r.wait >= duration('1m30s') && r.port in [80u, 443u,] && "it's" in r.tags)`,
+	`self.rules[0].name.matches('^a' + self.rules[1].name + '$')`,
 	`self.since < timestamp( "2024-02-29T00:00:00+01:00" ) ? self.key == b'\xff' : 1e3 > limit.most`,
 	`self.?rules.orValue([]).map(b, b.tags.filter(key, b.tags[key].matches('\\.(com|org)$') || key == '''a"''').size()).size() > 0`,
 }

@@ -54,6 +54,7 @@ func newCEL(key celKey) *Syntax {
 		Spacing: map[string]Role{"?": Question, ":": Colon, "&": Infix, "|": Infix},
 		Shots:   celShots, RepairShots: celRepairShots, ShotContext: celShotContext,
 	}
+	s.Punctuation.TrailingComma = true
 	s.Macros = append(s.Macros, Macro{types.FilterTransform, "map"})
 	if key.sorts {
 		s.Macros = append(s.Macros, Macro{types.SortBy, "sortBy"})

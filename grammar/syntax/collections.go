@@ -135,6 +135,7 @@ func (s *Syntax) noteCollections(d *Declarations, items []Item) {
 			}
 			d.HasCollections = d.HasCollections || lexeme == p.ListOpen || lexeme == p.ListClose
 		}
+		d.HasTrailingComma = d.HasTrailingComma || at(i) == p.Comma && (at(i+1) == p.ListClose || at(i+1) == p.MapClose)
 		switch lexeme := at(i); {
 		case lexeme == p.MapOpen:
 			braces++
@@ -190,7 +191,7 @@ func (s *Syntax) noteGraphCollections(d *Declarations, arcs [][]Arc) {
 	for _, out := range arcs {
 		for _, arc := range out {
 			switch lexeme := arc.Lexeme; {
-			case s.Binds(lexeme), lexeme == p.MapOpen, lexeme == p.ListOpen, lexeme == p.Dot && s.IsCEL():
+			case s.Binds(lexeme), lexeme == p.MapOpen, lexeme == p.ListOpen, (lexeme == p.Dot || lexeme == p.Comma) && s.IsCEL():
 				follow([]string{lexeme}, arc.To, 2)
 			case types.KindNamed(lexeme) != types.Plain:
 				follow([]string{p.Colon, lexeme}, arc.To, 11)

@@ -112,7 +112,8 @@ type Declarations struct {
 	Keys  []string // written after a dot, where they may be a map's keys
 	Types []string // the collection types in headers
 	// HasCollections says that a list, a map or the type of one is written.
-	HasCollections bool
+	HasCollections   bool
+	HasTrailingComma bool
 }
 
 // Merge adds what another text declares.
@@ -123,6 +124,7 @@ func (d *Declarations) Merge(other Declarations) {
 		}
 	}
 	d.Arity, d.HasCollections = max(d.Arity, other.Arity), d.HasCollections || other.HasCollections
+	d.HasTrailingComma = d.HasTrailingComma || other.HasTrailingComma
 }
 
 func appendName(names []string, name string) []string {

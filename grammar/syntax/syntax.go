@@ -108,6 +108,8 @@ type Punctuation struct {
 	Dot                string // "" if there are no fields and methods
 	// These are needed with the feature [types.Collections].
 	ListOpen, ListClose, MapOpen, Colon, MapClose string
+	// TrailingComma allows one before ListClose and MapClose.
+	TrailingComma bool
 	// Optional follows Dot in a.?b, with the feature [types.Optionals].
 	Optional string
 }

@@ -92,9 +92,20 @@ func (b *builder) addLiterals() {
 			add(t, OpenLexeme(t).Terminal(false))
 		}
 		for _, argument := range b.checkedArguments {
-			b.rule(argument.symbol, Lexeme(argument.class).Terminal(false))
+			if b.rule(argument.symbol, Lexeme(argument.class).Terminal(false)); argument.class == literal.Regex {
+				b.addJoinedRegex(argument.symbol)
+			}
 		}
 	}
+}
+
+// addJoinedRegex lets a regular expression go on, as in '^' + name + '$'. Its first string is no OpenStr, so the rules of + do not apply.
+func (b *builder) addJoinedRegex(argument Symbol) {
+	plus, joined := b.Syntax.Form(types.Add), b.nonterminal(Nonterminal{Role: "joined", Type: types.Str})
+	right := b.levels[types.Str][plus.Parts[2].Precedence]
+	b.rule(joined, OpenRegex.Terminal(false), b.terminal(plus.Word), right)
+	b.rule(joined, joined, b.terminal(plus.Word), right)
+	b.rule(argument, joined)
 }
 
 // isBase reports whether some operator takes t's literals bare.
@@ -126,7 +137,9 @@ func (b *builder) addCollections() {
 			return append(before, b.expression(elem))
 		}
 		entries, _ := b.shared(sharedKey{role: "entries", first: b.primary(t), second: b.terminal(open)}, t)
-		b.rule(b.primary(t), entries, b.terminal(closing))
+		if b.rule(b.primary(t), entries, b.terminal(closing)); b.Syntax.Punctuation.TrailingComma && b.options.TrailingCommas {
+			b.rule(b.primary(t), entries, comma, b.terminal(closing))
+		}
 		b.rule(entries, entry([]Symbol{b.terminal(open)}, t.Elem)...)
 		b.rule(entries, entry([]Symbol{entries, comma}, t.Elem)...)
 		if empty := b.emptyOf(t.Elem); empty != nil {

@@ -98,13 +98,14 @@ type Options struct {
 	Untyped   bool     // keep the syntax and the names, but erase the types
 
 	// Collections adds lists, maps and all that came with them, if the syntax has them. An extended context always has them.
-	Collections bool
-	Types       []*types.Type // collections to have, beside the context's
-	Bound       []string      // names that a template binds
-	Keys        []string      // names that it may write as a map's keys
-	Written     []string      // all its lexemes, which holes do not give to variables
-	Rebinds     bool          // a hole may bind one of Bound too
-	Depth       int           // how deep the binders nest that holes name; 0: DefaultDepth; negative: there are none
+	Collections    bool
+	Types          []*types.Type // collections to have, beside the context's
+	Bound          []string      // names that a template binds
+	Keys           []string      // names that it may write as a map's keys
+	Written        []string      // all its lexemes, which holes do not give to variables
+	TrailingCommas bool          // [a,] is a list too, if the syntax allows that
+	Rebinds        bool          // a hole may bind one of Bound too
+	Depth          int           // how deep the binders nest that holes name; 0: DefaultDepth; negative: there are none
 	// FewVariables keeps counts cheap: a hole names a variable only of a primitive type, or
 	// of one that is an element or key of some collection that the context or Types names.
 	FewVariables bool

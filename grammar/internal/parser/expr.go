@@ -137,11 +137,11 @@ func (p *parser) primary() *ast.Expr {
 // isAt is false for a lexeme that the syntax lacks.
 func (p *parser) isAt(lexeme string) bool { return lexeme != "" && p.token.Text == lexeme }
 
-// collection reads a list or a map. Only data may have a comma at its end.
+// collection reads a list or a map. Data may have a comma at its end in any syntax.
 func (p *parser) collection(kind ast.ExprKind, closing string) *ast.Expr {
 	marks, open := &p.syntax.Punctuation, p.next()
 	var args []*ast.Expr
-	for more := p.token.Text != closing; more; more = p.accept(marks.Comma) && (p.argumentsOf == nil || p.token.Text != closing) {
+	for more := p.token.Text != closing; more; more = p.accept(marks.Comma) && (p.token.Text != closing || p.argumentsOf == nil && !marks.TrailingComma) {
 		if args = append(args, p.expr(0)); kind == ast.MapExpr {
 			p.expect(marks.Colon, " and the key's value")
 			args = append(args, p.expr(0))

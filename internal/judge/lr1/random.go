@@ -87,7 +87,7 @@ func CheckRandom(c *grammar.Context, random *rand.Rand) error {
 	o := grammar.TypedOptions{
 		Arity: random.IntN(4), Recursion: random.IntN(2) == 0, Untyped: random.IntN(8) == 0,
 		Declared: []string{"a", "b", "T0", "len", "in", "has"}, Literals: []string{"7", "1.5", `"a"`},
-		Bound: []string{"a", "c", "size"}, Keys: []string{"a", "size"}, FewVariables: random.IntN(2) == 0,
+		Bound: []string{"a", "c", "size"}, Keys: []string{"a", "size"}, FewVariables: random.IntN(2) == 0, TrailingCommas: true,
 	}
 	g := c.Typed(o)
 	s := g.Start()

@@ -66,14 +66,15 @@ type Limits struct {
 	Elements  []*grammar.Type // of those variables
 }
 
-// Fill returns the well-typed functions that differ from the word only where it has `_`.
+// Fill returns the well-typed functions that differ from the word only where it has `_`, and have no trailing comma.
 func Fill(c *grammar.Context, word, alphabet []string, limits Limits) (found [][]string) {
 	alphabet, filled := slices.Compact(slices.Sorted(slices.Values(alphabet))), slices.Clone(word)
 	var fill func(from int)
 	fill = func(from int) {
 		hole := slices.Index(word[from:], "_")
 		if hole < 0 {
-			if f, err := c.CheckTypes(strings.Join(filled, " ")); err == nil && limits.allow(f, word, filled) {
+			text := strings.Join(filled, " ")
+			if f, err := c.CheckTypes(text); err == nil && !strings.Contains(text, ", ]") && !strings.Contains(text, ", }") && limits.allow(f, word, filled) {
 				found = append(found, slices.Clone(filled))
 			}
 			return
