@@ -57,7 +57,7 @@ func (s *Service) Repair(ctx context.Context, r Request) iter.Seq2[Result, error
 		if err := dfa.CheckEdits(job.broken, valueOf(r.Edits), job.options); err != nil {
 			return err
 		}
-		if err := outsideSubset(declared, text); err != nil {
+		if err := beyondRepair(declared, text); err != nil {
 			return err
 		}
 		s.noteUnreadPrompt(ctx, r)
@@ -66,8 +66,9 @@ func (s *Service) Repair(ctx context.Context, r Request) iter.Seq2[Result, error
 	})
 }
 
-// outsideSubset refuses a rule that cel-go takes and we do not, as it is or with the checker's fix. A repair would throw away a part that is right.
-func outsideSubset(declared *grammar.Context, text string) error {
+// beyondRepair refuses a rule on which cel-go and our checker differ: one outside the subset, as it is or with
+// the checker's fix, or one that is well typed but cannot be installed. A repair would throw away a part that is meant.
+func beyondRepair(declared *grammar.Context, text string) error {
 	if !declared.Syntax().IsCEL() {
 		return nil
 	}
@@ -76,9 +77,10 @@ func outsideSubset(declared *grammar.Context, text string) error {
 		fault, _ := errors.AsType[*grammar.Error](err)
 		return fault
 	}
+	_, illTyped := declared.CheckTypes(text)
 	switch fault := faultOf(text); {
 	case fault == nil:
-	case fault.OutsideSubset():
+	case illTyped == nil || fault.OutsideSubset():
 		return fault
 	case fault.Advice().Fix != nil:
 		fix := fault.Advice().Fix

@@ -19,10 +19,7 @@ func (b bench) attempts(ctx context.Context, file string) error {
 	if err != nil {
 		return err
 	}
-	originals, err := originalsOf(slices.Concat(tasks.Test(), tasks.Development()))
-	if err != nil {
-		return err
-	}
+	known := slices.Concat(tasks.Test(), tasks.Development())
 	type row struct{ unbroken, wellTyped, passes tally }
 	rows := map[string]row{}
 	for line := range strings.Lines(string(text)) {
@@ -33,19 +30,23 @@ func (b bench) attempts(ctx context.Context, file string) error {
 		if a.Method != "unconstrained" {
 			continue
 		}
-		i := slices.IndexFunc(originals, func(o *original) bool { return o.task.ID == a.Task })
+		i := slices.IndexFunc(known, func(task tasks.Task) bool { return task.ID == a.Task })
 		if i < 0 {
 			return fmt.Errorf("%s: %q is not a built-in task", file, a.Task)
 		}
-		o, r := originals[i], rows[a.Model]
+		grader, err := tasks.NewGrader(known[i], nil)
+		if err != nil {
+			return err
+		}
+		r := rows[a.Model]
 		if a.WellTyped {
 			r.unbroken.add(a.Passes)
 		} else {
-			repaired, err := b.repair(ctx, o.task, a.Text)
+			repaired, err := b.repair(ctx, contextOf(known[i]), a.Text)
 			if err != nil {
 				return err
 			}
-			grade := o.grader.Grade(repaired)
+			grade := grader.Grade(repaired)
 			r.wellTyped.add(grade.WellTyped)
 			if r.passes.add(grade.Passes); b.verbose && !grade.Passes {
 				fmt.Printf("%s\n  -> %s\n", a.Text, repaired)

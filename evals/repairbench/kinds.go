@@ -17,10 +17,12 @@ import (
 )
 
 // Each kind is drawn as often as any other, and gives the zero slip where it does not apply.
-var kinds = []struct {
+type kind struct {
 	name string
 	make func(slipper) slip
-}{
+}
+
+var basicKinds = []kind{
 	{"a typo in a word", slipper.typo},
 	{"another case", slipper.otherCase},
 	{"a shortened name", slipper.shortened},
@@ -95,7 +97,7 @@ func (s slipper) rewrite(fits func(int, syntax.Token) bool, change func(string) 
 }
 
 func isPunctuation(_ int, t syntax.Token) bool {
-	return len(t.Text) == 1 && strings.Contains("(){},", t.Text)
+	return len(t.Text) == 1 && strings.Contains("(){}[],", t.Text)
 }
 
 // isWord leaves out the function's own name, in which there is no wrong spelling.
@@ -106,7 +108,7 @@ func isWord(i int, t syntax.Token) bool {
 func (s slipper) swap(table map[string]string) slip {
 	isListed := func(i int, t syntax.Token) bool {
 		isLowerCase := unicode.IsLower(rune(t.Text[0]))
-		isParam := isLowerCase && slices.ContainsFunc(s.tokens[3:s.body], func(p syntax.Token) bool { return p.Text == t.Text })
+		isParam := isLowerCase && slices.ContainsFunc(s.tokens[min(3, s.body):s.body], func(p syntax.Token) bool { return p.Text == t.Text })
 		return table[t.Text] != "" && (i >= s.body || !isLowerCase) && !isParam
 	}
 	return s.rewrite(isListed, func(text string) string {
@@ -161,6 +163,9 @@ func (s slipper) shortened() slip {
 }
 
 func (s slipper) header() slip {
+	if s.body == 0 || s.tokens[s.body-2].Text == syntax.TypeClose {
+		return slip{}
+	}
 	colon, equals := s.body-3, s.body-1
 	return slipOf(pick(s, map[int]string{0: pick(s, "def", "fn", "func", "function", "")}, map[int]string{colon: pick(s, " ->", " =>", "")},
 		map[int]string{equals: pick(s, "=>", ":", "->", "")}, map[int]string{4: ""}, map[int]string{colon: "", colon + 1: ""}))
@@ -168,7 +173,7 @@ func (s slipper) header() slip {
 
 func (s slipper) conditional() slip {
 	e := s.phrase(func(e *grammar.Expr) bool { return e.Op == types.Conditional })
-	if e == nil {
+	if e == nil || s.body == 0 {
 		return slip{}
 	}
 	first, last := s.span(e)
@@ -179,15 +184,22 @@ func (s slipper) conditional() slip {
 		{open: "then", closing: "", otherwise + 1: "", last: ""},
 		{first: "if (", open: ")", closing: "", otherwise + 1: "", last: ""},
 	}
-	if e.Args[2].Op == types.Conditional {
+	if e.Chained {
+		choices = []map[int]string{{otherwise: "elif", otherwise + 1: ""}}
+	} else if e.Args[2].Op == types.Conditional {
 		choices = []map[int]string{{otherwise + 1: "", last: ""}, {otherwise: "elif", otherwise + 1: "", otherwise + 2: "", last: ""}, choices[0]}
 	}
 	return slipOf(pick(s, choices...))
 }
 
 func (s slipper) number() slip {
-	return s.rewrite(func(_ int, t syntax.Token) bool { return t.Kind == syntax.IntToken || t.Kind == syntax.FloatToken }, func(n string) string {
+	isNumber := func(_ int, t syntax.Token) bool {
+		return t.Kind == syntax.IntToken || t.Kind == syntax.FloatToken || t.Kind == syntax.UintToken
+	}
+	return s.rewrite(isNumber, func(n string) string {
 		switch whole, isFloat := strings.Contains(n, ".") && strings.HasSuffix(n, ".0"), strings.Contains(n, "."); {
+		case strings.HasSuffix(n, "u"):
+			return n[:len(n)-1]
 		case whole:
 			return pick(s, n[:len(n)-2], n[:len(n)-2], n[:len(n)-1], n+"f")
 		case isFloat:
@@ -200,9 +212,9 @@ func (s slipper) number() slip {
 }
 
 func (s slipper) quotes() slip {
-	return s.rewrite(func(_ int, t syntax.Token) bool { return t.Kind == syntax.StrToken }, func(quoted string) string {
-		text := quoted[1 : len(quoted)-1]
-		choices := []string{"'" + text + "'", "'" + text + "'", "“" + text + "”", "`" + text + "`", `"` + text, text + `"`}
+	return s.rewrite(func(_ int, t syntax.Token) bool { return t.Kind == syntax.StrToken && t.Text[0] != 'r' }, func(quoted string) string {
+		quote, text := quoted[:1], quoted[1:len(quoted)-1]
+		choices := []string{"'" + text + "'", "'" + text + "'", "“" + text + "”", "`" + text + "`", quote + text, text + quote}
 		if strings.ContainsFunc(text, unicode.IsLetter) && text == strings.TrimSpace(text) {
 			choices = append(choices, text)
 		}
@@ -212,7 +224,7 @@ func (s slipper) quotes() slip {
 
 func (s slipper) callStyle() slip {
 	e := s.phrase(func(e *grammar.Expr) bool {
-		return e.Kind == ast.MethodExpr || e.Kind == ast.FieldExpr || e.Kind == ast.CallExpr && len(e.Args) > 0 && e.Args[0].Op == types.NoOp && (e.Args[0].Kind != ast.LiteralExpr || e.Args[0].Type == types.Str)
+		return e.Kind == ast.MethodExpr || e.Kind == ast.FieldExpr || e.Kind == ast.CallExpr && !strings.Contains(e.Text, ".") && len(e.Args) > 0 && e.Args[0].Op == types.NoOp && (e.Args[0].Kind != ast.LiteralExpr || e.Args[0].Type == types.Str)
 	})
 	if e == nil {
 		return slip{}
@@ -254,13 +266,16 @@ func (s slipper) operatorStyle() slip {
 func (s slipper) statement() slip {
 	equals, last := s.body-1, len(s.tokens)-1
 	end := s.tokens[last].Text
+	if s.body == 0 {
+		return slipOf(pick(s, map[int]string{0: "return " + s.tokens[0].Text}, map[int]string{last: end + ";"}))
+	}
 	return slipOf(pick(s, map[int]string{equals: "= return"}, map[int]string{last: end + ";"}, map[int]string{equals: "{ return", last: end + "; }"}, map[int]string{equals: "= {", last: end + " }"}))
 }
 
 func (s slipper) omission() slip {
 	e := s.phrase(func(e *grammar.Expr) bool {
-		return e.Kind == ast.ConversionExpr || e.Kind == ast.CallExpr && slices.Contains([]string{"i2s", "i2f", "f2s", "f2i", "s2i", "formatDate", "dateToInt"}, e.Text) ||
-			e.Kind == ast.FieldExpr && e.Args[0].Kind == ast.ParamExpr
+		return e.Kind == ast.ConversionExpr || e.Kind == ast.CallExpr && slices.Contains([]string{"i2s", "i2f", "f2s", "f2i", "s2i", "formatDate", "dateToInt", "double", "duration"}, e.Text) ||
+			e.Kind == ast.FieldExpr && (e.Args[0].Kind == ast.ParamExpr || e.Args[0].Kind == ast.VariableExpr) && !e.Optional && e.Args[0].Text != "oldSelf"
 	})
 	if e == nil {
 		return slip{}
@@ -292,6 +307,9 @@ func (s slipper) swappedArguments() slip {
 }
 
 func (s slipper) resultType() slip {
+	if s.body == 0 || s.tokens[s.body-2].Text == syntax.TypeClose {
+		return slip{}
+	}
 	return slipOf(map[int]string{s.body - 2: pick(s, "Int", "Float", "Bool", "Str")})
 }
 
@@ -299,14 +317,14 @@ func (s slipper) punctuation() slip {
 	if last := len(s.tokens) - 1; s.random.IntN(4) == 0 {
 		return slipOf(map[int]string{last: s.tokens[last].Text + pick(s, ")", "}", ",")})
 	}
-	others := map[string]string{"(": "[ {", ")": "] } ,)", "{": "( [", "}": ") ]", ",": "; ."}
+	others := map[string]string{"(": "[ {", ")": "] } ,)", "{": "( [", "}": ") ]", "[": "( {", "]": ") }", ",": "; ."}
 	return s.rewrite(isPunctuation, func(text string) string { return pick(s, text+text, pick(s, strings.Fields(others[text])...)) })
 }
 
 // carries reports whether a token is one of the body that nothing else implies.
 func (s slipper) carries(i int) bool {
 	t := s.tokens[i]
-	return i >= s.body && !isPunctuation(i, t) && !slices.Contains([]string{".", "if", "else"}, t.Text)
+	return i >= s.body && !isPunctuation(i, t) && !slices.Contains([]string{".", "if", "else", ":"}, t.Text)
 }
 
 func (s slipper) anyLexeme() slip {

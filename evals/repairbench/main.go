@@ -1,5 +1,5 @@
 // Command repairbench measures how often `guided repair`, with no model, gives back what was
-// meant: on seeded slips in the tasks' reference solutions, and on the ill-typed attempts
+// meant: on seeded slips in well-typed functions and rules, and on the ill-typed attempts
 // of an evaluation's unmasked models. scripts/bench-repair builds and runs it.
 package main
 
@@ -13,16 +13,16 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
+	"slices"
 	"strings"
 
-	"github.com/guided/guided/docs/examples"
 	"github.com/guided/guided/evals/internal/tasks"
 )
 
 type bench struct {
-	binary   string
-	shopFile string
-	verbose  bool
+	binary  string
+	scratch string // a folder
+	verbose bool
 }
 
 func main() {
@@ -40,41 +40,54 @@ func run() error {
 	triples := flag.Int("triples", 1000, "functions with three slips")
 	seed := flag.Uint64("seed", 1, "of the slips; fewer functions are the first of more")
 	development := flag.Bool("development", false, "put the slips into the development tasks, not the test tasks")
+	suite := flag.String("suite", "tasks", "what the slips are put into: tasks, collections or cel")
+	crds := flag.String("crds", "", "a folder of CRDs, whose rules the slips are put into in place of a suite")
 	samples := flag.String("samples", "", "an evaluation's samples.jsonl, whose attempts are repaired in place of slips")
 	flag.Parse()
 
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	defer stop()
-	scratch, err := os.MkdirTemp("", "repairbench-")
-	if err != nil {
+	var err error
+	if b.scratch, err = os.MkdirTemp("", "repairbench-"); err != nil {
 		return err
 	}
-	defer func() { _ = os.RemoveAll(scratch) }()
-	b.shopFile = filepath.Join(scratch, "shop.guided")
-	if err := os.WriteFile(b.shopFile, []byte(examples.ShopContext), 0o600); err != nil {
-		return err
-	}
+	defer func() { _ = os.RemoveAll(b.scratch) }()
 	if *samples != "" {
 		return b.attempts(ctx, *samples)
 	}
-	chosen := tasks.Test()
-	if *development {
-		chosen = tasks.Development()
+	var originals []*original
+	kinds := slices.Concat(basicKinds, collectionKinds)
+	switch {
+	case *crds != "":
+		originals, err = fromCRDs(*crds)
+	case *suite != "tasks":
+		originals, err = fromSuite(*suite)
+	case *development:
+		kinds = basicKinds
+		originals, err = fromTasks(tasks.Development())
+	default:
+		kinds = basicKinds
+		originals, err = fromTasks(tasks.Test())
 	}
-	originals, err := originalsOf(chosen)
 	if err != nil {
 		return err
 	}
-	return errors.Join(b.slips(ctx, originals, 1, *singles, *seed), b.slips(ctx, originals, 3, *triples, *seed))
+	if originals[0].context.Syntax().IsCEL() {
+		kinds = append(kinds, celKinds...)
+	}
+	return errors.Join(b.slips(ctx, originals, kinds, 1, *singles, *seed), b.slips(ctx, originals, kinds, 3, *triples, *seed))
 }
 
-// repair gives "" where the binary finds no repair or refuses.
-func (b bench) repair(ctx context.Context, task tasks.Task, broken string, flags ...string) (string, error) {
-	declared := task.Context
-	if declared == "shop" {
-		declared = b.shopFile
+// repair gives "" where the binary finds no repair or refuses. The context is a built-in one's name, or a file's text.
+func (b bench) repair(ctx context.Context, declared, broken string) (string, error) {
+	if strings.Contains(declared, "\n") {
+		file := filepath.Join(b.scratch, "context.guided")
+		if err := os.WriteFile(file, []byte(declared), 0o600); err != nil {
+			return "", err
+		}
+		declared = file
 	}
-	command := exec.CommandContext(ctx, b.binary, append([]string{"repair", "--model", "builtin", "--seed", "1", "--context", declared, "--file", "-"}, flags...)...)
+	command := exec.CommandContext(ctx, b.binary, "repair", "--model", "builtin", "--seed", "1", "--context", declared, "--file", "-")
 	command.Stdin, command.Env = strings.NewReader(broken), append(os.Environ(), "GUIDED_HOST=")
 	out, err := command.Output()
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && strings.HasPrefix(string(exit.Stderr), "guided: ") {

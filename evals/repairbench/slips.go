@@ -5,48 +5,16 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
 
-	"github.com/guided/guided/evals/internal/tasks"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
 )
-
-// An original is a task's reference solution.
-type original struct {
-	task    tasks.Task
-	grader  *tasks.Grader
-	text    string
-	tokens  []syntax.Token
-	body    int // the index of its first token
-	phrases []*grammar.Expr
-}
-
-func originalsOf(list []tasks.Task) (originals []*original, _ error) {
-	for _, task := range list {
-		grader, err := tasks.NewGrader(task, nil)
-		if err != nil {
-			return nil, err
-		}
-		o := &original{task: task, grader: grader, text: task.Signature + " = " + task.Reference}
-		function, err := grader.Interpreter().Context().Check(o.text)
-		if err != nil {
-			return nil, err
-		}
-		scanner, _ := syntax.Std().NewScanner(o.text, len(o.text)) // it has been parsed
-		for t, _ := scanner.Scan(); t.Kind != syntax.EndToken; t, _ = scanner.Scan() {
-			o.tokens = append(o.tokens, t)
-		}
-		o.body = o.index(function.Body.Start())
-		grammar.Walk(function.Body, func(e *grammar.Expr) { o.phrases = append(o.phrases, e) })
-		originals = append(originals, o)
-	}
-	return originals, nil
-}
 
 func (o *original) index(at syntax.Position) int {
 	return slices.IndexFunc(o.tokens, func(t syntax.Token) bool { return t.Position == at })
@@ -80,6 +48,13 @@ func (o *original) with(texts map[int]string) string {
 	return b.String()
 }
 
+// isWellTyped also takes CEL that lies outside the subset, which is not for repair to mend.
+func (o *original) isWellTyped(text string) bool {
+	_, err := o.context.Check(text)
+	fault, ok := errors.AsType[*grammar.Error](err)
+	return err == nil || ok && fault.OutsideSubset()
+}
+
 // A specimen is a function with slips in it.
 type specimen struct {
 	*original
@@ -90,29 +65,34 @@ type specimen struct {
 
 // draw puts so many slips into one function, no two on one token. It counts in unseen
 // the slips that leave a function well typed, of which no checker can know, and leaves them out.
-func draw(random *rand.Rand, originals []*original, count int, unseen *tally) specimen {
+func draw(random *rand.Rand, originals []*original, kinds []kind, count int, unseen *tally) specimen {
+	const mostTries = 1000
+drawing:
 	for {
-		s, texts := specimen{original: originals[random.IntN(len(originals))]}, map[int]string{}
+		s, texts, tries := specimen{original: originals[random.IntN(len(originals))]}, map[int]string{}, 0
 		for made := 0; made < count; {
 			kind := kinds[random.IntN(len(kinds))]
+			if tries++; tries > mostTries { // a short rule has no room for three
+				continue drawing
+			}
 			next := kind.make(slipper{s.original, random})
 			overlaps := slices.ContainsFunc(slices.Collect(maps.Keys(next.texts)), func(i int) bool { _, ok := texts[i]; return ok })
 			if overlaps || s.with(next.texts) == s.text {
 				continue
 			}
-			isWellTyped := s.grader.Grade(s.with(next.texts)).WellTyped
+			isWellTyped := s.isWellTyped(s.with(next.texts))
 			if unseen.add(isWellTyped); !isWellTyped {
 				maps.Copy(texts, next.texts)
 				s.kind, s.erases, made = kind.name, s.erases || next.erases, made+1
 			}
 		}
-		if s.broken = s.with(texts); !s.grader.Grade(s.broken).WellTyped {
+		if s.broken = s.with(texts); !s.isWellTyped(s.broken) {
 			return s
 		}
 	}
 }
 
-func (b bench) slips(ctx context.Context, originals []*original, count, functions int, seed uint64) error {
+func (b bench) slips(ctx context.Context, originals []*original, kinds []kind, count, functions int, seed uint64) error {
 	if functions == 0 {
 		return nil
 	}
@@ -120,12 +100,12 @@ func (b bench) slips(ctx context.Context, originals []*original, count, function
 	var unseen, kept, erased, all, answered tally
 	byKind := map[string]tally{}
 	for range functions {
-		s := draw(random, originals, count, &unseen)
-		repaired, err := b.repair(ctx, s.task, s.broken)
+		s := draw(random, originals, kinds, count, &unseen)
+		repaired, err := b.repair(ctx, s.contextText, s.broken)
 		if err != nil {
 			return err
 		}
-		isUndone := s.grader.Grade(repaired).Passes
+		isUndone := s.isRestored(repaired)
 		answered.add(repaired != "")
 		if all.add(isUndone); s.erases {
 			erased.add(isUndone)
@@ -138,7 +118,7 @@ func (b bench) slips(ctx context.Context, originals []*original, count, function
 			fmt.Printf("%s\n  as %s\n  -> %s\n", s.text, s.broken, cmp.Or(repaired, "nothing"))
 		}
 	}
-	fmt.Printf("\n| slips in a function: %d | give the original's values |\n|---|--:|\n", count)
+	fmt.Printf("\n| slips in a function: %d | are undone |\n|---|--:|\n", count)
 	for _, name := range slices.Sorted(maps.Keys(byKind)) {
 		if count == 1 {
 			fmt.Printf("| %s | %s |\n", name, byKind[name])

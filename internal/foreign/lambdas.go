@@ -36,7 +36,9 @@ func (isDeclared rewriter) all(tokens []Token, depth int) (out []Token) {
 		} else {
 			out = append(append(append(out, tokens[i]), inside...), closing...)
 		}
-		i = end
+		if i = end; !Set(". [").Has(textAt(tokens, i+1)) && isAfterIn(out) {
+			out = isDeclared.withoutKeys(out)
+		}
 	}
 	return out
 }
@@ -93,8 +95,8 @@ func (isDeclared rewriter) group(before []Token, opening string, inside []Token)
 	isMethod := name != "" && textAt(before, n-2) == "."
 	if element, clauses, ok := cut(inside, "for"); ok && len(element) > 0 {
 		if Set("any all").Has(name) && !isMethod {
-			return after(before[:n-1], comprehension(element, clauses, name))
-		} else if list := comprehension(element, clauses, "map"); list != nil && opening == "(" {
+			return after(before[:n-1], isDeclared.comprehension(element, clauses, name))
+		} else if list := isDeclared.comprehension(element, clauses, "map"); list != nil && opening == "(" {
 			return slices.Concat(before, made("("), list, made(")"))
 		} else if opening == "[" {
 			return after(before, list)
@@ -111,13 +113,13 @@ func (isDeclared rewriter) group(before []Token, opening string, inside []Token)
 		if body == nil {
 			return nil
 		}
-		return macro(withoutKeys(before[:n-2]), name, variable, body)
+		return macro(isDeclared.withoutKeys(before[:n-2]), name, variable, body)
 	}
 	first, rest, ok := cut(inside, ", : |")
 	if !Binds(name) || len(inside) == 0 {
 		return nil
 	}
-	if len(first) > 2 && first[0].Kind == Word && first[1].Text == "in" && ok && !isDeclared(first[0].Text) { // all(x in xs, p)
+	if len(first) > 2 && first[0].Kind == Word && first[1].Text == "in" && ok && !isDeclared(name) { // all(x in xs, p)
 		return after(before[:n-1], macro(enclosed(first[2:]), name, first[0], rest))
 	}
 	first, rest, _ = cut(inside, ",")
@@ -141,8 +143,22 @@ func after(before, tokens []Token) []Token {
 	return slices.Concat(before, tokens)
 }
 
-// withoutKeys drops a .keys() at the end, as a macro runs over a map's keys anyway.
-func withoutKeys(tokens []Token) []Token { return withoutCall(tokens, "keys keySet") }
+// withoutKeys drops a .keys() at the end, as macros and in go by a map's keys anyway.
+func (isDeclared rewriter) withoutKeys(tokens []Token) []Token {
+	if isDeclared(textAt(tokens, len(tokens)-3)) {
+		return tokens
+	}
+	return withoutCall(tokens, "keys keySet")
+}
+
+// isAfterIn reports whether tokens end as in `in a.b.c()`.
+func isAfterIn(tokens []Token) bool {
+	i := len(tokens) - 4
+	for textAt(tokens, i) == "." {
+		i -= 2
+	}
+	return textAt(tokens, i) == "in"
+}
 
 func withoutCall(tokens []Token, names Set) []Token {
 	if n := len(tokens) - 4; n > 0 && tokens[n].Text == "." && names.Has(tokens[n+1].Text) && tokens[n+2].Text == "(" && tokens[n+3].Text == ")" {
@@ -184,10 +200,10 @@ func (isDeclared rewriter) lambda(method string, tokens []Token) (variable Token
 }
 
 // comprehension reads the clauses `x in xs if p`, as the receiver of a macro whose body is the element.
-func comprehension(element, clauses []Token, name string) []Token {
+func (isDeclared rewriter) comprehension(element, clauses []Token, name string) []Token {
 	clauses, inner, isNested := cut(clauses, "for")
 	if isNested {
-		if element = comprehension(element, inner, name); name == "map" || element == nil {
+		if element = isDeclared.comprehension(element, inner, name); name == "map" || element == nil {
 			return nil
 		}
 	}
@@ -196,7 +212,7 @@ func comprehension(element, clauses []Token, name string) []Token {
 	if len(source) == 0 || len(names) == 0 || names[0].Kind != Word {
 		return nil
 	}
-	variable, receiver := names[0], enclosed(withoutKeys(source))
+	variable, receiver := names[0], enclosed(isDeclared.withoutKeys(source))
 	if items := withoutCall(source, "items"); len(names) == 3 && len(items) < len(source) { // for k, v in m.items()
 		receiver = enclosed(items)
 		value := slices.Concat(receiver, made("["), names[:1], made("]"))

@@ -142,8 +142,10 @@ func (r *typeReader) named() string {
 	constructor, parts := Constructor(name), []string{}
 	for _, ours := range []string{"List", "Map"} {
 		rest, ok := strings.CutPrefix(name, ours) // as in ListInt> and MapStr, Int>
-		if ok && rest != "" && r.isMarked && constructor == "" && (ours == "List" && r.text(0) == ">" || ours == "Map" && r.text(2) == ">") {
-			constructor, parts = ours, []string{rest}
+		if ok && rest != "" && r.isMarked && constructor == "" && (ours == "List" && Set("> <").Has(r.text(0)) || ours == "Map" && r.text(2) == ">") {
+			r.at, r.tokens = r.at-1, slices.Clone(r.tokens)
+			r.tokens[r.at].Text = rest
+			constructor, parts = ours, []string{r.read()}
 		}
 	}
 	isOpened := len(parts) > 0 || r.text(0) == "<" || r.text(0) == "<<"

@@ -43,7 +43,7 @@ const (
 	// Nulls are in lower case.
 	Nulls Set = "null nil none undefined"
 	// Selves name the value that a rule is about.
-	Selves Set = "self this object obj it value resource msg"
+	Selves Set = "self this object obj it spec value resource msg"
 )
 
 // An alias has the words that mean the same as ours wherever they are legal, and those that only may.

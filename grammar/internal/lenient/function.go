@@ -77,7 +77,7 @@ func ReadHeader(s *syntax.Syntax, source string) (h Header, body string, ok bool
 func ReadBody(c *ast.Context, source string, params []syntax.Param) *ast.Expr {
 	r := newReader(c.Syntax(), source)
 	if r.params = params; r.syntax.Has(types.Collections) {
-		r.tokens = foreign.Macros(r.tokens, func(name string) bool { return r.isDeclared(name) || c.HasGlobal(name) })
+		r.tokens = foreign.Macros(r.tokens, func(name string) bool { return r.isDeclared(name) || c.HasGlobal(name) || c.HasMember(name) })
 	}
 	e := r.branch()
 	if r.accept(";"); r.failed || len(r.tokens) > 0 {

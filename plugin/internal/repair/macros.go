@@ -51,6 +51,30 @@ func iterated(t *types.Type) *types.Type {
 	return nil
 }
 
+// offerVariables offers those that a name may stand for, or be a field of.
+func (s *scope) offerVariables(p *phrase, name string, extra cost) {
+	if b := s.bound.find(name); b != nil {
+		s.offer(p, s.variable(b), 0)
+	}
+	var near []*binding
+	for b := s.bound; b != nil && len(near) < maxSearchedVariables; b = b.outer {
+		if s.bound.find(b.name) == b && b.name != name {
+			near = append(near, b)
+		}
+	}
+	// In a.name == name, the variable that is written less often is the one left out.
+	slices.SortStableFunc(near, func(a, b *binding) int { return s.mentions[a.name] - s.mentions[b.name] })
+	for rank, b := range near {
+		c := min(misspelling(name, b.name), costOtherName)
+		if s.mentions[b.name] < 2 || foreign.Selves.Has(name) && extra == 0 {
+			c = min(c, costUnused-5)
+		}
+		if s.offer(p, s.variable(b), c+extra); extra == 0 {
+			s.offerMembers(p, name, s.variable(b), cost(rank))
+		}
+	}
+}
+
 // macroCost is the least cost of taking a name for that of a macro which binds a variable.
 func (s *scope) macroCost(name string) cost {
 	least := never

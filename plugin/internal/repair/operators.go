@@ -104,7 +104,7 @@ func (s *scope) overload(into *phrase, op types.Op, o *types.Overload, t *types.
 	choices := make([][]reading, len(operands))
 	for i, p := range operands {
 		wanted := o.Instantiate(o.Operands[i], t)
-		if wanted == types.Null && (s.syntax.Literals.Null == "" || p.readings[0].Type != wanted) {
+		if wanted == types.Null && (p.name != "" || p.readings[0].Type != wanted) { // nil and None ask what has asks
 			return
 		}
 		choices[i] = s.as(p, wanted)

@@ -54,18 +54,18 @@ func (l lexer) mendQuotes(before []token, t token) ([]token, token) {
 	if l.isClosed(t) && strings.HasPrefix(l.source[t.end:], l.quote) {
 		try(len(before), token{kind: literalToken, text: t.text, start: t.start, end: t.end + 1}, 0)
 	}
+	if opening > t.start {
+		try(len(before), l.text(t.start, t.start, opening, from), 1)
+	}
 	for i, r := range l.source[from:min(t.end, from+quoteReach)] + " " {
 		switch at := from + i; {
 		case at > t.end:
 		case strings.ContainsRune(foreign.Quotes, r): // "text' has two kinds
 			try(len(before), l.text(t.start, from, at, at+utf8.RuneLen(r)), 0)
 		case strings.HasPrefix(l.source[at:], " ,"), strings.HasPrefix(l.source[at:], " )"): // that space is the text's
-		case unicode.IsSpace(r) || strings.ContainsRune(closers+",", r):
-			try(len(before), l.text(t.start, from, at, at), 1)
+		case unicode.IsSpace(r) || strings.ContainsRune(closers+",:", r):
+			try(len(before), l.text(t.start, from, at, at), 1+int(when(r == ':', 1)))
 		}
-	}
-	if opening > t.start {
-		try(len(before), l.text(t.start, t.start, opening, from), 1)
 	}
 	for keep := len(before) - 1; keep >= 0 && t.start-before[keep].start < quoteReach && !l.isString(before[keep]); keep-- {
 		if start := before[keep].start; keep > 0 && (before[keep-1].end < start || isOpener(before[keep-1].text) || before[keep-1].text == ",") {

@@ -64,7 +64,7 @@ func Candidates(ctx context.Context, c *grammar.Context, source string, o Option
 		return nil, nil
 	}
 	if s.Has(types.Collections) {
-		isDeclared := func(name string) bool { return header.isParam(name) || (*ast.Context)(c).HasGlobal(name) }
+		isDeclared := func(name string) bool { return header.isParam(name) || c.Declares(name) }
 		body = l.rewritten(body, func(read []foreign.Token) []foreign.Token { return foreign.Macros(read, isDeclared) })
 	}
 	search := func() (*scope, []reading, error) {

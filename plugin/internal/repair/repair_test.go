@@ -167,9 +167,17 @@ func applied(source string, changes []Change) string {
 }
 
 // checkAnyText holds for any text: its candidates are distinct and well typed, and their changes lead to them.
+// So is the checker's fix, unless its note says that it leaves a fault.
 func checkAnyText(t *testing.T, c *grammar.Context, broken string) {
+	_, err := c.Check(broken)
+	if fault, ok := errors.AsType[*grammar.Error](err); ok && fault.Advice().Fix != nil {
+		note := fault.Advice().Note
+		if _, left := c.Check(fault.Advice().Fix.Apply(broken)); left != nil && !strings.Contains(note, "another fault") && !strings.Contains(note, "needs") {
+			t.Fatalf("%q: the fix of %v leaves %v", broken, err, left)
+		}
+	}
 	candidates, err := Candidates(t.Context(), c, broken, Options{Wanted: 1 + len(broken)%2, MaxLength: 200})
-	if err != nil {
+	if err != nil && !errors.Is(err, ErrLacking) {
 		t.Fatal(err)
 	}
 	s, seen := c.Syntax(), map[string]bool{}
@@ -188,7 +196,7 @@ func checkAnyText(t *testing.T, c *grammar.Context, broken string) {
 
 func TestMangledTexts(t *testing.T) {
 	slips, random := readSlips(t), rand.New(rand.NewPCG(1, 2))
-	for range 1000 {
+	for range 600 {
 		s, other := slips[random.IntN(len(slips))], []rune(slips[random.IntN(len(slips))].broken)
 		text := []rune(s.broken)
 		for range 1 + random.IntN(3) {

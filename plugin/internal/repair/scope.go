@@ -4,7 +4,6 @@ package repair
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/guided/guided/grammar"
@@ -24,6 +23,7 @@ type scope struct {
 	variables  map[string]bool // the names that a macro seems to bind, anywhere
 	callees    []callee        // all but the fields
 	dotted     []string        // the names that have dots
+	enumerated []string        // the texts that the schema allows for some field
 	quote      string
 	obstacle   string   // why no repair can mean what was written
 	keep       int      // readings of each type
@@ -53,6 +53,7 @@ func newScope(c *grammar.Context, s signature, body []token, quote string, o Opt
 		}
 	}
 	sc.listCallees(o.NoNewRecursion)
+	sc.enumerated = enumerated(c)
 	for _, t := range body {
 		if t.kind != nameToken || sc.declares(t.text) {
 			continue
@@ -64,6 +65,18 @@ func newScope(c *grammar.Context, s signature, body []token, quote string, o Opt
 		}
 	}
 	return sc
+}
+
+func enumerated(c *grammar.Context) (texts []string) {
+	for _, t := range c.Types {
+		for _, field := range t.Fields {
+			for i := 0; field.Schema != nil && i < len(field.Schema.Enum) && field.Schema.Enum[i].Type() == types.Str; i++ {
+				texts = append(texts, field.Schema.Enum[i].Str())
+			}
+		}
+	}
+	slices.Sort(texts)
+	return slices.Compact(texts)
 }
 
 func (s signature) isParam(name string) bool {
@@ -82,6 +95,11 @@ func (s *scope) isValue(name string) bool {
 func (s *scope) declares(name string) bool {
 	return s.isParam(name) || s.variables[name] || name == s.name || s.context.Declares(strings.TrimPrefix(name, optionalMark)) ||
 		s.syntax.IsCEL() && s.context.Builtins.Has(name)
+}
+
+// knows is declares, and true for the builtins and the macros too.
+func (s *scope) knows(name string) bool {
+	return s.declares(name) || s.context.Builtins.Has(name) || s.syntax.IsOwnWord(name)
 }
 
 func (s *scope) quoted(text string) string { return foreign.Quote(text, s.quote) }
@@ -122,29 +140,16 @@ func (s *scope) value(name string) *phrase {
 	p := &phrase{size: 1, name: name}
 	extra := when(s.isParam(name) || s.bound.find(name) != nil || s.context.Constant(name) != nil, costDeclared)
 	respelling := func(meant string) cost { return misspelling(name, meant) + when(meant != name, extra) }
-	for b, depth := s.bound, cost(0); b != nil && depth < maxSearchedVariables; b, depth = b.outer, depth+1 {
-		if s.bound.find(b.name) == b {
-			c := min(respelling(b.name), costOtherName+extra)
-			if s.mentions[b.name] < 2 || foreign.Selves.Has(name) && extra == 0 {
-				c = min(c, costUnused-5+extra)
-			}
-			if s.offer(p, s.variable(b), c); extra == 0 {
-				s.offerMembers(p, name, s.variable(b), depth)
-			}
-		}
-	}
-	if b := s.bound.find(name); b != nil {
-		s.offer(p, s.variable(b), 0)
-	}
+	s.offerVariables(p, name, extra)
 	for i, param := range s.params {
 		if s.bound.find(param.Name) != nil {
 			continue
 		}
 		c := min(respelling(param.Name), costOtherName+extra)
-		if s.syntax.Header == nil && i == 0 && foreign.Selves.Has(name) {
+		if s.syntax.Header == nil && (i == 0 && foreign.Selves.Has(name) || strings.HasPrefix(name, "old") && strings.HasPrefix(param.Name, "old")) {
 			c = min(c, costNoReceiver+1+extra)
 		}
-		if c -= when(c > 0 && s.mentions[param.Name] == 0, costMidway); s.isUnused(param.Name) {
+		if c -= when(c > 0 && s.mentions[param.Name] == 0 && s.syntax.Header != nil, costMidway); s.isUnused(param.Name) {
 			c = min(c, costUnused+extra)
 			if s.isParam(name) && s.mentions[name] > 1 {
 				c = min(c, costRepeated)
@@ -152,7 +157,7 @@ func (s *scope) value(name string) *phrase {
 		}
 		s.offerParam(p, param, c)
 		if param.Type != nil && extra == 0 {
-			s.offerMembers(p, name, s.leaf(ast.ParamExpr, param.Name, param.Type), when(s.bound != nil, maxSearchedVariables)+when(s.syntax.Header == nil && i > 0, costNotation))
+			s.offerMembers(p, name, s.leaf(ast.ParamExpr, param.Name, param.Type), when(s.bound != nil, 2*maxSearchedVariables)+when(s.syntax.Header == nil && i > 0, costNotation))
 		}
 	}
 	for _, constant := range s.context.Constants {
@@ -166,7 +171,12 @@ func (s *scope) value(name string) *phrase {
 	if foreign.Nulls.Has(strings.ToLower(name)) && s.syntax.Has(types.Collections) {
 		s.offer(p, s.leaf(ast.LiteralExpr, "null", types.Null), costNotation+extra)
 	}
-	if s.context.Type(name) == nil {
+	for _, text := range s.enumerated {
+		if c := misspelling(name, text); c < costTwoTypos-4 {
+			s.offerLiteral(p, s.quoted(text), c+costNamed+extra)
+		}
+	}
+	if s.context.Type(name) == nil || s.syntax.IsCEL() {
 		unquoted := costUnquoted
 		if isCapitalized(name) {
 			unquoted = costCode
@@ -192,63 +202,6 @@ func (s *scope) offerMembers(p *phrase, name string, receiver *ast.Expr, extra c
 		if c.kind != ast.CallExpr && c.kind != ast.ConversionExpr && c.cost < costHole && len(c.params) == 1 && c.params[0] == receiver.Type && !c.isKey() {
 			s.offer(p, s.call(c, receiver), c.cost+costNoReceiver+extra)
 		}
-	}
-}
-
-// literal reads a literal as itself, and as the same value in other types.
-func (s *scope) literal(text string) *phrase {
-	p := &phrase{size: 1}
-	words := s.syntax.Literals
-	s.offerLiteral(p, text, 0)
-	switch value := s.syntax.Value(text); value.Type() {
-	case types.Int:
-		s.offerLiteral(p, strconv.FormatInt(value.Int(), 10)+".0", costLiteral)
-		s.offerLiteral(p, text+"u", costLiteral)
-		s.offerLiteral(p, s.quoted(text), costQuoted+1)
-		if n := value.Int(); n <= 1 {
-			s.offerLiteral(p, []string{words.False, words.True}[n], costUnused)
-		}
-	case types.Uint:
-		s.offerLiteral(p, text[:len(text)-1], costQuoted)
-		s.offerLiteral(p, text[:len(text)-1]+".0", costQuoted+1)
-	case types.Bytes:
-		s.offerLiteral(p, text[1:], costQuoted)
-	case types.Float:
-		if whole, fraction, _ := strings.Cut(text, "."); strings.Trim(fraction, "0") == "" && s.syntax.LiteralType(whole) == types.Int {
-			s.offerLiteral(p, whole, costQuoted)
-			s.offerLiteral(p, whole+"u", costQuoted+1)
-		}
-		s.offerLiteral(p, s.quoted(text), costConversion)
-	case types.Bool:
-		s.offerLiteral(p, s.quoted(text), costConversion)
-	case types.Str:
-		inside := value.Str()
-		if t := s.syntax.LiteralType(inside); t == types.Int {
-			s.offerLiteral(p, inside+".0", costQuoted+costLiteral)
-			s.offerLiteral(p, inside+"u", costQuoted+costLiteral)
-		}
-		s.offerLiteral(p, "b"+text, costQuoted)
-		if !strings.ContainsAny(inside, `"'`) && !strings.EqualFold(inside, words.Null) {
-			s.offerLiteral(p, inside, costQuoted-1)
-			s.offerLiteral(p, strings.ToLower(inside), costQuoted)
-		}
-		for _, param := range s.params {
-			if param.Name == inside {
-				s.offerParam(p, param, costQuoted+when(s.mentions[inside] > 0, costQuoted))
-			}
-		}
-	}
-	return p
-}
-
-// offerLiteral offers a text if it is a literal that the syntax has.
-func (s *scope) offerLiteral(p *phrase, text string, c cost) {
-	if t := s.syntax.LiteralType(text); slices.Contains(s.syntax.Literals.Types, t) {
-		s.offer(p, s.leaf(ast.LiteralExpr, text, t), c)
-	} else if s.syntax.IsBool(text) {
-		s.offer(p, s.leaf(ast.LiteralExpr, text, types.Bool), c)
-	} else if text != "" && text == s.syntax.Literals.Null {
-		s.offer(p, s.leaf(ast.LiteralExpr, text, types.Null), c)
 	}
 }
 

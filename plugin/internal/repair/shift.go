@@ -83,6 +83,7 @@ func (p *parser) operand(s state, t token, then func(state)) bool {
 			begin(member)
 		}
 		p.beginMacro(s, t.text, then)
+		p.split(s, t, then)
 		return true
 	}
 	key := phraseKey{name: t.text, bound: s.bound()}
@@ -114,14 +115,14 @@ func (p *parser) operand(s state, t token, then func(state)) bool {
 // split reads an unknown name as two words with something missing between them: ifx, or lens) for len(s).
 func (p *parser) split(s state, t token, then func(state)) {
 	const longest = 48
-	if len(t.text) > longest || p.scope.declares(t.text) {
+	if len(t.text) > longest || p.scope.knows(t.text) {
 		return
 	}
 	for i := range t.text {
 		first, second := t.text[:i], token{kind: nameToken, text: t.text[i:]}
-		if p.syntax.LiteralType(second.text) != nil {
+		if i > 0 && p.syntax.LiteralType(second.text) != nil {
 			second.kind = literalToken
-		} else if !p.scope.declares(second.text) {
+		} else if i == 0 || !p.scope.knows(second.text) {
 			continue
 		}
 		rest := func(next state) {
@@ -130,6 +131,8 @@ func (p *parser) split(s state, t token, then func(state)) {
 			}
 		}
 		switch {
+		case s.top != nil && s.top.form == p.dot:
+			p.splitMember(s, first, rest)
 		case p.prefix[first] != nil:
 			p.word(s.plus(costSpace), first, rest)
 		case p.scope.isValue(first):
@@ -139,11 +142,27 @@ func (p *parser) split(s state, t token, then func(state)) {
 			if p.list != nil && p.tokens[p.at+1].text == p.list.parts[2] {
 				p.word(state{s.top, value, s.cost + costInsert}, p.list.word(), rest)
 			}
-		case p.scope.declares(first) || p.syntax.IsOwnWord(first) || p.scope.context.Builtins.Has(first):
+		case p.scope.knows(first):
 			next, _ := p.push(frame{below: s.top, form: p.call, name: first, at: 1}, s.cost+costInsert)
 			rest(next)
 		}
 	}
+}
+
+// splitMember reads a field or a method that has lost the dot or the bracket after it.
+func (p *parser) splitMember(s state, name string, then func(state)) {
+	if !p.scope.knows(name) {
+		return
+	}
+	member := frame{below: s.top.below, form: p.field, name: name, operands: s.top.operands}
+	if field, ok := p.push(member, s.cost+costInsert); ok {
+		if p.word(field, p.syntax.Punctuation.Dot, then); p.list != nil {
+			p.word(field, p.list.word(), then)
+		}
+	}
+	member.form, member.at = p.method, 1
+	call, _ := p.push(member, s.cost+costInsert)
+	then(call)
 }
 
 // word reads a word in each way that it can come next.

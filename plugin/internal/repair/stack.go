@@ -214,6 +214,9 @@ func (p *parser) style(f *form, operands []*phrase) (c cost) {
 			c -= when(inner.level < f.level || regroups || inner.isComparison && f.isComparison, costNeedless)
 		}
 	}
+	if f.op == types.Not && operands[0].form != nil && operands[0].form.op == types.Not {
+		c += costOdd
+	}
 	if f.style == 0 && len(operands) == 2 && f.read == nil {
 		left, right := operands[0].readings[0], operands[1].readings[0]
 		isZero := left.Kind == ast.LiteralExpr && left.Text == "0" && !f.isComparison
