@@ -22,7 +22,8 @@ func (s *Service) Complete(ctx context.Context, r Request) iter.Seq2[Result, err
 			return err
 		}
 		emit = r.reviewing(emit)
-		if r.onlyLists = r.All || r.Model == Uniform; !r.onlyLists {
+		r.onlyLists = r.All && len(r.examples) == 0 || r.Model == Uniform // examples call for literals from outside the pool
+		if !r.All && r.Model != Uniform {
 			r.extraLength = decoder.ExtraLength
 		}
 		c, done, err := s.compile(ctx, r)
