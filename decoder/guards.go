@@ -50,7 +50,9 @@ func (r *run) guarded(lexemes []string) (found [][]string) {
 			found = append(found, guarded)
 		}
 	}
-	r.passedOver = r.passedOver || found == nil
+	if found == nil {
+		r.passedOver = unguardable
+	}
 	return found
 }
 

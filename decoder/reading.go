@@ -15,33 +15,32 @@ const (
 	readingMargin = 3.0
 )
 
-// read shortlists the best readings that pass the examples. It reports whether there are any, and if one is clear.
-func (r *run) read() (found, isClear bool) {
+// read finds the best readings that pass the examples.
+func (r *run) read() {
 	if r.options.All || r.options.Task.Broken != "" || !ReadsDescription(r.decoder.language.Options().Context, r.tester.Examples) {
-		return false, false
+		return
 	}
 	task := rule.Task{Description: r.options.Task.Description, Examples: r.tester.Examples, Unrunnable: r.tester.Interpreter.Unrunnable()}
 	for header := range examples.Headers(r.decoder.language, task.Examples[0]) {
-		count, best := 0, 0.0
+		best := 0.0
 		for reading := range rule.Read(r.ctx, header, task) {
-			if count == r.wanted() || found && reading.Score < best-readingMargin {
+			if len(r.readings) == r.wanted() || r.readings != nil && reading.Score < best-readingMargin {
 				break
 			}
 			if r.seen[identity(reading.Lexemes)] || r.admitted(reading.Lexemes) == nil {
 				continue
 			}
-			if count++; !found {
-				found, best, isClear = true, reading.Score, reading.IsClear
+			if r.readings == nil {
+				best, r.hasClearReading = reading.Score, reading.IsClear
 			}
 			c := candidate{lexemes: reading.Lexemes}
-			if isClear {
-				c.bonus = clearBonus * float64(r.wanted()+1-count)
+			if r.hasClearReading {
+				c.bonus = clearBonus * float64(r.wanted()-len(r.readings))
 			} else if task.Description != "" && reading.Score > -readingMargin {
 				c.bonus = readingBonus
 			}
-			r.shortlist = append(r.shortlist, c)
+			r.readings = append(r.readings, c)
 		}
 		break // the other signatures differ only in their names
 	}
-	return found, isClear
 }

@@ -31,8 +31,11 @@ const maxDemandedLength = 256
 // errEnough unwinds a run whose caller wants no more results.
 var errEnough = errors.New("enough results")
 
-var errUnsafe = fmt.Errorf("%w safely: each rule that was found may read an absent field, and the template has no room for a guard; "+
-	"write the has() test or the field, or widen a hole to ...", dfa.ErrEmpty)
+// Why a rule of the language was not given.
+const (
+	unguardable = "may read an absent field, and the template has no room for a guard: write the has() test or the field, or widen a hole to ..."
+	refused     = "are refused by cel-go"
+)
 
 type run struct {
 	ctx     context.Context
@@ -41,14 +44,16 @@ type run struct {
 	yield   func(Result) bool
 	random  *rand.Rand
 
-	preference cue.Preference
-	tester     *examples.Tester // nil without examples
-	shortlist  []candidate
-	attempts   [][]string       // the model's own functions, best first, as hints for synthesis
-	none       *synth.NoneError // set if synthesis found nothing
-	isSqueezed bool             // the length bound cut off a beginning that was likelier than any result
-	passedOver bool             // a rule was not given, as it cannot be guarded or cel-go refuses it
-	leavesPool bool             // a listing may give solved literals, as none of the pool's pass
+	preference      cue.Preference
+	tester          *examples.Tester // nil without examples
+	shortlist       []candidate
+	readings        []candidate // of the description, which pass the examples
+	hasClearReading bool
+	attempts        [][]string       // the model's own functions, best first, as hints for synthesis
+	none            *synth.NoneError // set if synthesis found nothing
+	isSqueezed      bool             // the length bound cut off a beginning that was likelier than any result
+	passedOver      string           // why a rule was last not given, if one was not
+	leavesPool      bool             // a listing may give solved literals, as none of the pool's pass
 
 	// Until a model is loaded, the vocabulary is one of single bytes.
 	vocabulary *tokenizer.Vocabulary
@@ -139,6 +144,9 @@ func (r *run) decode() error {
 	if err := r.checkMaxTokens(); err != nil {
 		return err
 	}
+	if r.tester != nil {
+		r.read()
+	}
 	var err error
 	if r.root.IsForcedToEnd() {
 		if err = r.offerLast(); err == nil && r.tester != nil && r.given == 0 {
@@ -150,8 +158,8 @@ func (r *run) decode() error {
 	if err == nil && r.tester != nil && r.given == 0 {
 		return cmp.Or(r.ctx.Err(), error(r.examplesError()))
 	}
-	if err == nil && r.given == 0 && r.passedOver {
-		return cmp.Or(r.ctx.Err(), errUnsafe)
+	if err == nil && r.given == 0 && r.passedOver != "" {
+		return cmp.Or(r.ctx.Err(), fmt.Errorf("%w that can be given: the rules that were found %s", dfa.ErrEmpty, r.passedOver))
 	}
 	return err
 }
@@ -175,7 +183,7 @@ func (r *run) enumerate() error {
 		return r.synthesize()
 	case r.options.All:
 		return r.list()
-	case r.passedOver && r.given == 0 && !r.options.searches():
+	case r.passedOver != "" && r.given == 0 && !r.options.searches():
 		return r.search() // it finds short rules, which leave room for guards
 	}
 	return nil
@@ -288,7 +296,7 @@ func (r *run) offer(result Result, p *path) error {
 			return fmt.Errorf("internal error: the mask let through %s: %w", result.Text, err)
 		}
 		r.noteOnce(fmt.Sprintf("passed over a rule that cel-go refuses: %v", err))
-		r.passedOver = true
+		r.passedOver = refused
 		return nil
 	}
 	if err := r.trace(result, p); err != nil {

@@ -33,7 +33,7 @@ func (r *run) drawEach(method Method, draw func(*path) (*path, error)) error {
 		if err := r.offerPath(p, method); err != nil {
 			return err
 		}
-		if r.passedOver && budget == math.MaxInt {
+		if r.passedOver != "" && budget == math.MaxInt {
 			budget = max(r.calls, draws) + r.budget()
 		}
 		if r.tester != nil {

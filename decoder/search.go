@@ -10,7 +10,6 @@ import (
 	"cmp"
 	"container/heap"
 	"crypto/sha256"
-	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -26,6 +25,9 @@ const (
 
 	// longBody is how many lexemes a beginning must have for the model to finish it past the default budget.
 	longBody = 10
+	// It rambles once it has lost so many nats more, or its penalty has grown by more than rambleSlack.
+	rambleLoss  = 12.0
+	rambleSlack = 5.0
 
 	searchWidth = 19 // tokens followed from each node, plus one for each result wanted
 
@@ -119,27 +121,30 @@ func (r *run) search() error {
 	return s.offerUnfinished()
 }
 
-// finishBest lets the model finish the most promising beginning, greedily, where the default budget has ended
-// before a function that could beat it. Else that budget would be a bound on the length, and a silent one.
+// finishBest lets the model go on with the most promising beginning, greedily, where the default budget has
+// ended in a long one. Else that budget would be a bound on the length, and a silent one. It gives
+// up once a whole function is better, or the model rambles: it pads, or has lost rambleLoss.
 func (s *search) finishBest() error {
-	if s.options.Budget > 0 || s.session == nil || s.options.All || len(s.frontier) == 0 {
+	if s.options.Budget > 0 || s.session == nil || s.options.All || s.hasClearReading || len(s.frontier) == 0 || s.frontier[0].lexemes-s.written < longBody {
 		return nil
 	}
 	node := s.frontier[0]
-	isBetter := func(other *searchNode) bool { return other.score() >= node.score() }
-	if node.lexemes-s.written < longBody || slices.ContainsFunc(s.finished, isBetter) {
-		return nil
+	floor, owed := node.logMass-rambleLoss, node.penalty+rambleSlack
+	for _, other := range s.finished {
+		floor = max(floor, other.score())
 	}
-	p, err := s.sample(node.path)
-	if errors.Is(err, ErrNoProbability) {
-		return nil
-	} else if err != nil {
-		return err
+	for node.index >= 0 && node.logMass > floor && node.penalty <= owed {
+		heap.Remove(&s.frontier, node.index)
+		answer, err := s.askAlone(searchWidth, node.path)
+		if err == nil {
+			err = s.expand(node, answer)
+		}
+		if err != nil || len(node.edges) == 0 {
+			return err
+		}
+		node = node.edges[0].to
+		owed = min(owed, node.penalty+rambleSlack)
 	}
-	if s.metLengthBound(p) {
-		s.squeezed = max(s.squeezed, node.logMass+p.parent.logProb-node.path.logProb)
-	}
-	s.link(node, p, p.logProb-node.path.logProb)
 	return nil
 }
 

@@ -34,8 +34,15 @@ type candidate struct {
 
 // synthesize offers the shortlist, and then functions shortest first.
 func (r *run) synthesize() error {
-	isRead, isClear := r.read()
-	if isClear {
+	for _, reading := range r.readings {
+		// Where the model wrote the same, the result is the model's.
+		if i := slices.IndexFunc(r.shortlist, func(c candidate) bool { return slices.Equal(r.admitted(c.lexemes), reading.lexemes) }); i >= 0 {
+			r.shortlist[i].bonus += reading.bonus
+		} else {
+			r.shortlist = append(r.shortlist, reading)
+		}
+	}
+	if r.hasClearReading {
 		if err := r.offerShortlist(); err != nil {
 			return err
 		}
@@ -48,7 +55,7 @@ func (r *run) synthesize() error {
 		Interpreter: r.tester.Interpreter, Examples: r.tester.Examples, Memory: r.options.SynthesisMemory,
 		Hints: r.hints(), Attempts: r.attempts[:min(len(r.attempts), mendedAttempts)],
 	}
-	if isRead && !isClear {
+	if r.readings != nil && !r.hasClearReading {
 		options.Budget = synth.DefaultBudget / rivalShare
 	}
 	var solved []candidate // for a listing, those with literals from outside the pool
@@ -97,8 +104,8 @@ func (r *run) examplesError() *ExamplesError {
 	miss := r.tester.Nearest
 	e := &ExamplesError{Nearest: miss.Text, Passed: miss.Passed, Total: len(r.tester.Examples), ModelCalls: r.calls, failure: miss.Failure}
 	switch {
-	case r.none == nil && r.passedOver:
-		e.verdict = "some rules pass every example, but those that were found may read an absent field, and the template has no room for a guard"
+	case r.none == nil && r.passedOver != "":
+		e.verdict = "some rules pass every example, but those that were found " + r.passedOver
 	case r.none == nil:
 		e.verdict = "some functions pass every example, but those that were found are excluded or do not fit --max-tokens"
 	case r.options.Task.Broken != "" && r.none.Contradiction == nil:

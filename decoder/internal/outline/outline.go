@@ -133,8 +133,10 @@ func (o Outline) isPadding(f *syntax.Form, i int) bool {
 		return o.syntax.IsBool(after) || o.repeatsClause(i)
 	case types.Add:
 		return after == "0"
+	case types.Not:
+		return after == o.Body[i]
 	case types.Subtract, types.Divide, types.Remainder, types.Equal, types.NotEqual:
-		return f.Op == types.Subtract && after == "0" || before == after && !o.isDot(i-2) && !o.isDot(i+2) && o.IsParameter(before) ||
+		return f.Op == types.Subtract && (after == "0" || after == o.Body[i] && !o.syntax.EndsOperand(before)) || before == after && !o.isDot(i-2) && !o.isDot(i+2) && o.IsParameter(before) ||
 			o.repeatsPath(i)
 	case types.Less, types.LessEqual, types.Greater, types.GreaterEqual:
 		return o.repeatsPath(i)

@@ -81,15 +81,23 @@ func (s *search) gaps(exhausted bool) (gaps []string) {
 		add("it tried functions of at most %d lexemes: allow more with --max-length or --length", most)
 	}
 	if exhausted && len(s.notRun) > 0 {
-		add("it left out what cannot be run (%s): give each a body, or for read, give --root", listed(slices.Sorted(maps.Keys(s.notRun))))
+		remedy := "give each a body, or for read, give --root"
+		if s.leavesOutGo() {
+			remedy = "give each a body, or allow Go code with --run-go"
+		}
+		add("it left out what cannot be run (%s): %s", listed(slices.Sorted(maps.Keys(s.notRun))), remedy)
 	}
-	if !exhausted && s.isWide && slices.ContainsFunc(s.context.Functions, func(f *grammar.Function) bool { return f.Go != nil && s.unrunnable[f.FullName()] }) {
+	if !exhausted && s.isWide && s.leavesOutGo() {
 		add("it left out the Go package's functions: allow them with --run-go")
 	}
 	if exhausted && s.meetsRunLimit {
 		add("it stopped some functions at the limits of a run: give smaller examples")
 	}
 	return gaps
+}
+
+func (s *search) leavesOutGo() bool {
+	return slices.ContainsFunc(s.context.Functions, func(f *grammar.Function) bool { return f.Go != nil && s.unrunnable[f.FullName()] })
 }
 
 func listed(names []string) string {
