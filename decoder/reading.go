@@ -8,8 +8,10 @@ import (
 )
 
 const (
-	// A clear reading gives way only to a function of the model's own that has no penalty.
+	// A clear reading gives way only to a function of the model's own that has no
+	// penalty, and that the model is sure of. A small model's is often right only on the examples.
 	clearBonus   = 1000.0
+	sureLogMass  = -1.5
 	readingBonus = 8.0
 	// Readings that score this much less than the best that passes are no longer what the sentence says.
 	readingMargin = 3.0

@@ -8,6 +8,7 @@ import (
 
 	"github.com/guided/guided/decoder/internal/cue"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/syntax"
 )
 
 const orderContext = `
@@ -114,5 +115,55 @@ func TestTaskGetsOnlyWhatItNeeds(t *testing.T) {
 		if !strings.Contains(p.User, want) || !strings.Contains(p.User, "type Wide {") || len(p.User) > declarationBytes+len(description) {
 			t.Errorf("want %q in a short text, got:\n%s", want, p.User)
 		}
+	}
+}
+
+func parsed(t *testing.T, text string) *grammar.Context {
+	t.Helper()
+	c, err := grammar.ParseContext("test", text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func TestShotsWithAContextOfTheirOwnAreWellTypedInIt(t *testing.T) {
+	std, cel := syntax.Std(), syntax.CEL(0)
+	for s, shots := range map[*syntax.Syntax][]syntax.Shot{std: std.CollectionShots, cel: slices.Concat(cel.Shots, cel.RepairShots)} {
+		c := parsed(t, s.ShotContext)
+		for _, shot := range shots {
+			if f, err := c.Check(shot.Function); err != nil || len(c.Unguarded(f)) > 0 {
+				t.Errorf("%s is ill typed or unguarded: %v", shot.Function, err)
+			}
+		}
+	}
+}
+
+func TestOnlyTasksWithCollectionsAreShownThem(t *testing.T) {
+	lists := parsed(t, "version 2\ntype Team { names: List<Str> }")
+	for want, tasks := range map[bool][]Task{
+		false: {{Context: grammar.Std()}, {Context: orders(t)}, {Context: grammar.Paper(), TemplateNames: []string{"List"}}},
+		true:  {{Context: grammar.Std(), TemplateNames: []string{"List", "Int"}}, {Context: lists}},
+	} {
+		for _, task := range tasks {
+			if got := strings.Contains(task.Full().Document, ".exists("); got != want {
+				t.Errorf("%s with %q: a macro is shown: %v", task.Context.Name, task.TemplateNames, got)
+			}
+		}
+	}
+}
+
+func TestCELPromptShowsPathsWithTheirDescriptions(t *testing.T) {
+	var text strings.Builder
+	text.WriteString("version 2\nsyntax cel\ntype Leg {\n// How the cargo travels.\nmode: Str? @enum(\"Rail\", \"Sea\") }\ntype Trip { legs: List<Leg>, next: Trip?")
+	for i := range 500 {
+		fmt.Fprintf(&text, ", other%d: Int", i)
+	}
+	p := Task{Context: parsed(t, text.String()+" }\nval trip: Trip"), Description: "no leg's mode is Sea"}.Full()
+	if want := "trip.legs[].mode: Str? ('Rail' | 'Sea') // How the cargo travels.\n"; !strings.Contains(p.User, want) || len(p.User) > declarationBytes+50 {
+		t.Errorf("the task is too long or lacks %q:\n%s", want, p.User)
+	}
+	if len(p.Shots) == 0 || strings.Contains(p.Document, "self") {
+		t.Errorf("the shots are not about trip:\n%s", p.Document)
 	}
 }
