@@ -22,8 +22,9 @@ type Garden {
 val self: Garden
 `
 
+// A small model copies the last shot most, so that is the plainest.
 var celShots = []Shot{
-	{"minDepth must not exceed maxDepth", "self.minDepth <= self.maxDepth"},
+	{"fence must be greater than 2", "!has(self.fence) || self.fence > 2"},
 	{"title must start with 'my-' and must not contain '..'", "self.title.startsWith('my-') && !self.title.contains('..')"},
 	{"at most 8 tools are allowed", "size(self.tools) <= 8"},
 	{"every bed must have between 1 and 20 rows", "self.beds.all(b, b.rows >= 1 && b.rows <= 20)"},
@@ -32,7 +33,7 @@ var celShots = []Shot{
 	{"some bed has the crop 'leek'", "self.beds.exists(b, b.crop == 'leek')"},
 	{"notes must have the key 'soil'", "'soil' in self.notes"},
 	{"bed crops must be unique", "self.beds.all(b, self.beds.exists_one(c, c.crop == b.crop))"},
-	{"fence must be greater than 2", "!has(self.fence) || self.fence > 2"},
+	{"minDepth must not exceed maxDepth", "self.minDepth <= self.maxDepth"},
 }
 
 var celRepairShots = []Shot{

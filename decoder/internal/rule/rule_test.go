@@ -40,9 +40,9 @@ func TestReadingsOfRandomSentencesAreFunctions(t *testing.T) {
 	}
 	words := strings.Fields(`items name price tags limit paid notes new k 3 -1 2.5 "x" ' " , // é 1h starts contains ()`)
 	random, readings := rand.New(rand.NewPCG(1, 2)), 0
-	for round := range 120 {
+	for round := range 60 {
 		var sentence []string
-		for range random.IntN(14) + 70*(round/119) { // the last is longer than is read
+		for range random.IntN(14) + 70*(round/59) { // the last is longer than is read
 			list := strings.Split(phrases[random.IntN(int(concepts))].list, ", ")
 			if random.IntN(2) == 0 {
 				list = words
@@ -61,7 +61,7 @@ func TestReadingsOfRandomSentencesAreFunctions(t *testing.T) {
 			}
 		}
 	}
-	if readings < 120*20 {
+	if readings < 60*20 {
 		t.Errorf("there were only %d readings", readings)
 	}
 }

@@ -116,7 +116,7 @@ func stems(name string) (found []string) {
 	for i := range len(letters) + 1 {
 		isGap := i == len(letters) || !unicode.IsLetter(letters[i]) && !unicode.IsDigit(letters[i])
 		startsWord := !isGap && i > from && unicode.IsUpper(letters[i]) &&
-			(!unicode.IsUpper(letters[i-1]) || i+2 < len(letters) && unicode.IsLower(letters[i+1]))
+			(!unicode.IsUpper(letters[i-1]) || i+2 < len(letters) && unicode.IsLower(letters[i+1]) && unicode.IsLower(letters[i+2]))
 		if (isGap || startsWord) && i > from {
 			found = append(found, stem(string(letters[from:i])))
 		}
