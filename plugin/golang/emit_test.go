@@ -84,7 +84,7 @@ func TestCollectionsThatMeetGoCode(t *testing.T) {
 		{`fun a(i: Item): Bool = i.price == 12.34`, `a(awkward.Item{Price: 12.34})`, "true"},
 		{`fun b(i: Item): Bool = i.hash > 100`, `b(awkward.Item{Hash: 1 << 63})`, "panic: 9223372036854775808 is too large for an Int"},
 		{`fun c(i: Item): Int = i.details.cached`, `c(awkward.Item{})`, "panic: Item.details is absent"},
-		{`fun d(): Point = nearest(nowhere)`, `d()`, "panic: the value of nowhere is absent"},
+		{`fun d(i: Item): Int = increment(i.maybe())`, `d(awkward.Item{Extra: &awkward.Extra{}})`, "panic: the value of Item.maybe is absent"},
 		{`fun e(): List<Int> = corners([[1, 2], [3, increment(3)]])`, `e()`, "[]int64{1, 4}"},
 		{`fun f(): Digest = Digest([1, 2, 3])`, `f()`, "panic: found 3 elements, wanted 2 for a Go array"},
 		{`fun g(a: Item, b: Item): Bool = a == b`, `g(awkward.Item{Blob: []byte{}}, awkward.Item{})`, "true"},
