@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/judge/oracle"
 	"github.com/guided/guided/internal/judge/paperdata"
 )
 
@@ -76,7 +77,7 @@ func checkCases(t testing.TB, name string) []string {
 }
 
 func TestCheck(t *testing.T) {
-	for name, c := range map[string]*grammar.Context{"std": grammar.Std(), "paper": grammar.Paper(), "shop": shopV1(t)} {
+	for name, c := range map[string]*grammar.Context{"std": grammar.Std(), "paper": grammar.Paper(), "shop": shopV1(t), "shelves": oracle.Shelves()} {
 		for _, line := range checkCases(t, name) {
 			expectMarkedError(t, line, func(source string) error {
 				_, err := c.Check(source)

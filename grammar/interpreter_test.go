@@ -63,6 +63,41 @@ func TestOperators(t *testing.T) {
 	})
 }
 
+func TestCollections(t *testing.T) {
+	c := mustParseContext(t, "use std\ntype Money = Int\ntype Note { text: Str?, cents: List<Money> }\nfun twice(xs: List<Int>): List<Int> = xs.map(x, 2 * x)")
+	expectValues(t, grammar.NewInterpreter(c), map[string]string{
+		`[1] + [] + [2, 3]`:                  "[1, 2, 3]",
+		`{"b": [1], "a": []}`:                `{"a": [], "b": [1]}`,
+		`{"b": 1, "a": 2}.map(k, k + "!")`:   `["a!", "b!"]`,
+		`{1: 1, 2: 2} == {2: 2, 1: 1}`:       "true",
+		`{1: 1, 1: 2}`:                       "error: the key 1 twice",
+		`{1: 1}[2]`:                          "error: no key 2",
+		`[1][-1]`:                            "error: outside a list of 1 element",
+		`[NaN] == [NaN] || NaN in [NaN]`:     "false",
+		`2 in {2: 0} && !(0 in {2: 0})`:      "true",
+		`[1, 0].exists(x, 1 / x == 1)`:       "true",
+		`[0, 1].exists(x, 1 / x == 1)`:       "error: division by zero",
+		`[1, 0].exists_one(x, 1 / x == 1)`:   "error: division by zero",
+		`[1, 2, 1].exists_one(x, x == 1)`:    "false",
+		`[1].filter(x, false).all(x, false)`: "true",
+		`[1, 2].map(x, twice([x, 5]).map(y, x + y).filter(x, x > 3))`:      "[[11], [6, 12]]",
+		`size("é😀") + [[1]].size() + size({})`:                             "3",
+		`sum([Money(2), Money(3)])`:                                        "Money(5)",
+		`[0.5].filter(x, false).sum()`:                                     "0.0",
+		`"a,,b".split(",")`:                                                `["a", "", "b"]`,
+		`"abc".matches("^a.") && !matches("abc", "^b")`:                    "true",
+		`"a".matches("(")`:                                                 "error: missing closing )",
+		`"B" < "a" && parseDate("2024-01-02") > parseDate("2023-12-31")`:   "true",
+		`if false { 1 } else if true { 2 } else { 3 }`:                     "2",
+		`has(Note{cents: []}.text)`:                                        "false",
+		`Note{cents: []}.text`:                                             "error: Note.text is absent",
+		`Note{text: "", cents: []} == Note{cents: []}`:                     "false",
+		`Note{text: "a", cents: [Money(1)]}`:                               `Note{text: "a", cents: [Money(1)]}`,
+		`[repeat("a", 9000000)].map(s, [s, s])`:                            "error: size limit",
+		`[repeat("a", 9000).split("")].all(s, s.all(a, s.all(b, a == b)))`: "error: step limit",
+	})
+}
+
 func TestLibrary(t *testing.T) {
 	tests := map[string]string{
 		`concat(i2s(-5), f2s(i2f(s2i("12"))))`:                                    `"-512.0"`,
