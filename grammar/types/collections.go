@@ -36,10 +36,15 @@ var Nothing = &Type{Name: "nothing"}
 // The types of [], {} and optional.none(). A phrase has one type, known from its
 // own text, so these are types of their own, which some operands take in place of another.
 var (
-	EmptyList = ListOf(Nothing)
-	EmptyMap  = MapOf(Nothing, Nothing)
-	None      = OptionalOf(Nothing)
+	EmptyList = called("[]", ListOf(Nothing))
+	EmptyMap  = called("{}", MapOf(Nothing, Nothing))
+	None      = called("optional.none()", OptionalOf(Nothing))
 )
+
+func called(name string, t *Type) *Type {
+	t.Name = name
+	return t
+}
 
 // derived holds the types that are made of one, so that they live as long as it does.
 type derived struct {

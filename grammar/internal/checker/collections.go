@@ -66,7 +66,7 @@ func (k *checker) collection(e *ast.Expr) (err error) {
 		}
 	}
 	for i, arg := range e.Args {
-		if wanted := first[i%width].Type; !fits(arg, wanted) {
+		if wanted := first[i%width].Type; !fits(arg, wanted) && !wanted.IsBottom() {
 			return mismatch(arg, wanted, "as in the first entry")
 		}
 	}
