@@ -31,7 +31,7 @@ func automatonOf(source string) *dfa.Automaton {
 
 func languageOf(c *grammar.Context, source string, maxLength int) *dfa.Language {
 	o := dfa.DefaultOptions(c)
-	o.MaxLength, o.Basic = maxLength, true
+	o.MaxLength = maxLength
 	return succeed(dfa.Compile(automatonOf(source), o))
 }
 
@@ -82,7 +82,8 @@ func maskCases(random *rand.Rand) []maskCase {
 		for _, s := range signatures {
 			words = append(words, oracle.Functions(c, s, maxLength-len(succeed(grammar.Lexemes(s))), literals, c.IsPaper())...)
 		}
-		cases = append(cases, maskCase{source, languageOf(c, source, maxLength), words})
+		basic := compileIn(c, source, func(o *dfa.Options) { o.MaxLength, o.Basic = maxLength, true })
+		cases = append(cases, maskCase{source, basic, words})
 	}
 	add(grammar.Paper(), "fun f(n: Int): Int = ...", 18, []string{"1"}, "fun f(n: Int): Int =")
 	add(grammar.Std(), "fun f(s: Str): Bool = ...", 14, open, "fun f(s: Str): Bool =")

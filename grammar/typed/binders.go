@@ -19,6 +19,7 @@ import (
 
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/wording"
 )
 
 // DefaultDepth is how deep the binders nest that holes name.
@@ -173,9 +174,9 @@ func (b *builder) addHoleVariables() {
 		add(name)
 	}
 	addSingulars := func(name string) {
-		add(singular(name))
+		add(wording.Singular(name))
 		if last := strings.LastIndexFunc(name, func(r rune) bool { return r == '_' || unicode.IsUpper(r) }); last > 0 {
-			add(singular(strings.ToLower(strings.TrimPrefix(name[last:], "_"))))
+			add(wording.Singular(strings.ToLower(strings.TrimPrefix(name[last:], "_"))))
 		}
 	}
 	for _, name := range b.options.Declared {
@@ -196,13 +197,3 @@ func (b *builder) addHoleVariables() {
 }
 
 var usualVariables = strings.Fields("a b c d e f g h i j k l m n o p q r s t u v w x y z item elem element entry key value msg num word")
-
-// singular gives "" for what is no English plural.
-func singular(plural string) string {
-	for _, ending := range [][2]string{{"ies", "y"}, {"sses", "ss"}, {"ches", "ch"}, {"shes", "sh"}, {"xes", "x"}, {"s", ""}} {
-		if stem, ok := strings.CutSuffix(plural, ending[0]); ok {
-			return stem + ending[1]
-		}
-	}
-	return ""
-}

@@ -124,3 +124,18 @@ func Or(words []string) string {
 	}
 	return strings.Join(words, "")
 }
+
+// Singular gives "rule" for "rules", and "" for what is no English plural.
+func Singular(plural string) string {
+	for _, ending := range []string{"ss", "us", "is"} {
+		if strings.HasSuffix(plural, ending) {
+			return ""
+		}
+	}
+	for _, ending := range [][2]string{{"ies", "y"}, {"sses", "ss"}, {"tuses", "tus"}, {"iases", "ias"}, {"xes", "x"}, {"tches", "tch"}, {"shes", "sh"}, {"s", ""}} {
+		if stem, ok := strings.CutSuffix(plural, ending[0]); ok && stem != "" {
+			return stem + ending[1]
+		}
+	}
+	return ""
+}

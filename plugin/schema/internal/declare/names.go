@@ -1,6 +1,7 @@
 package declare
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -56,17 +57,7 @@ func typeName(text string) string {
 }
 
 // Singular names one element of a collection: "rule" for "rules", and "statusItem" for "status".
-func Singular(name string) string {
-	for _, ending := range [][2]string{
-		{"ies", "y"}, {"sses", "ss"}, {"tuses", "tus"}, {"iases", "ias"}, {"xes", "x"}, {"tches", "tch"}, {"shes", "sh"},
-		{"ss", "ssItem"}, {"us", "usItem"}, {"is", "isItem"}, {"s", ""},
-	} {
-		if stem, ok := strings.CutSuffix(name, ending[0]); ok && stem != "" {
-			return stem + ending[1]
-		}
-	}
-	return name + "Item"
-}
+func Singular(name string) string { return cmp.Or(wording.Singular(name), name+"Item") }
 
 // Choices ends the error for an unknown name with the nearest one, or else with the first few.
 func Choices(name string, names []string) string {
