@@ -54,6 +54,7 @@ type Options struct {
 	K           int      // of pass@k
 	Temperature *float64 // of those attempts
 	MaxTokens   int      // of a body that is written token by token
+	Budget      int      // of a search's model calls; 0 is the decoder's default
 
 	// Only, if not empty, names all that is to be measured: rows as the files name
 	// them, "topk" for the type mask on that engine too, and "distribution".
@@ -95,6 +96,8 @@ func (o Options) validate() error {
 		return fmt.Errorf("samples must be from 1 to the limit of %d, not %d", maxSamples, o.Samples)
 	case o.K < 1 || o.K > o.Samples:
 		return fmt.Errorf("k must be from 1 to the number of samples, %d, not %d", o.Samples, o.K)
+	case o.Budget < 0:
+		return fmt.Errorf("--budget is %d: it cannot be negative", o.Budget)
 	case o.MaxRules < 0:
 		return fmt.Errorf("--rules is %d: want 1 or more", o.MaxRules)
 	case o.MaxRules > 0 && o.CRDs == "":
@@ -141,6 +144,7 @@ func (e *evaluation) settings() (report.Settings, error) {
 		K:           e.K,
 		Temperature: *e.Temperature,
 		MaxTokens:   e.MaxTokens,
+		Budget:      e.Budget,
 		Only:        strings.Join(e.Only, ","),
 	}, err
 }

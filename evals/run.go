@@ -128,7 +128,7 @@ func (e *evaluation) loadTasks(ctx context.Context, service *plugin.Service) err
 	}
 	e.suite = &tasks.Suite{
 		Samples: e.Samples, K: e.K, MaxTokens: e.MaxTokens, Temperature: *e.Temperature,
-		Only: e.Only, Random: e.random, Attempts: &e.folder.attempts,
+		Budget: e.Budget, Only: e.Only, Random: e.random, Attempts: &e.folder.attempts,
 	}
 	if err := e.suite.Load(ctx, e.Tasks, interpreter); err != nil {
 		return err

@@ -58,6 +58,7 @@ tables are printed. After a kill, the same command goes on where it stopped.`,
 	f.IntVar(&e.run.K, "k", 0, "report pass@`K` beside pass@1 (default 2)")
 	f.Float64Var(&e.temperature, "temperature", 0, "those attempts sample at temperature `T` (default 0.7)")
 	f.IntVar(&e.run.MaxTokens, "max-tokens", 0, "a body that is written token by token has at most `N` tokens (default 48)")
+	f.IntVar(&e.run.Budget, "budget", 0, "a search has `N` model calls (default: as for complete)")
 	addFlagCompletion(cmd, "model")
 	e.addFlags(cmd, slices.Concat(templateFlags, languageFlags,
 		[]string{"prompt", "run-go", "engine", "base-url", "tokenizer", "concurrency", "seed", "json"})...)

@@ -68,6 +68,7 @@ type Settings struct {
 	K           int     `json:"k"`
 	Temperature float64 `json:"temperature"`
 	MaxTokens   int     `json:"max_tokens"`
+	Budget      int     `json:"budget,omitempty"`
 	Only        string  `json:"only,omitempty"` // names, with commas between them
 }
 

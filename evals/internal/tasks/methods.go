@@ -210,6 +210,7 @@ func (t *trial) useModel(ctx context.Context, d *decoder.Decoder, o *decoder.Opt
 		o.MaxTokens = len(given) + t.suite.MaxTokens
 		return err
 	}
+	o.Budget = t.suite.Budget
 	return nil
 }
 

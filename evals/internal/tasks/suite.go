@@ -84,6 +84,7 @@ func Batches(model, engine string) []Batch {
 // A Suite is the tasks of one run, and the attempts made at them so far.
 type Suite struct {
 	Samples, K, MaxTokens int
+	Budget                int // of a search
 	Temperature           float64
 	Only                  []string // if not empty, the methods to run, and perhaps TopKEngine
 	Random                func(purpose string, number int) *rand.Rand
