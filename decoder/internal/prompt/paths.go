@@ -19,7 +19,7 @@ const (
 	mostSteps  = 8
 	mostEnum   = 8   // values shown of one enum
 	ownerShare = 0.3 // of a path's score that goes to its fields
-	stepScore  = 0.05
+	stepScore  = 0.15
 )
 
 // A path is a variable, or a field that is reached from one.
@@ -74,7 +74,7 @@ func relatedPaths(c *grammar.Context, names []string, description string, budget
 	}
 	q, said := newQuery(documents, nil, description), strings.Join(cue.Words(description), " ")
 	for _, p := range paths {
-		p.own = q.score(p.field.Name, "") + min(q.score("", summary(p.field.Doc)), 1)/2
+		p.own = max(q.score(p.field.Name, ""), min(q.score("", summary(p.field.Doc)), 1)/2)
 		if slices.ContainsFunc(enumOf(p.field), func(v grammar.Value) bool { return v.Str() != "" && strings.Contains(said, v.Str()) }) {
 			p.own++
 		}
