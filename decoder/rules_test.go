@@ -142,6 +142,8 @@ func TestSentenceAndTwoResourcesGiveARule(t *testing.T) {
 			`ports: [{name: a, number: 1, protocol: TCP}, {name: a, number: 2, protocol: TCP}]`,
 			`!has(self.ports) || self.ports.all(p, !has(p.name) || self.ports.exists_one(x, has(x.name) && x.name == p.name))`},
 		{`protocol must be TCP or UDP`, `ports: [{number: 1, protocol: TCP}]`, `ports: [{number: 1, protocol: SCTP}]`, `!has(self.ports) || self.ports.all(p, p.protocol in ['TCP', 'UDP'])`},
+		{`image must start with '/' when type one of ['NodePort', 'External']`, `type: External, image: /a`, `type: External, image: a`,
+			`!(self.type in ['NodePort', 'External']) || self.image.startsWith('/')`},
 		{`timeout must be at most 5 minutes`, `timeout: 30s`, `timeout: 1h`, `!has(self.timeout) || self.timeout <= duration('5m')`},
 		{`exactly one of file or url must be set`, `file: f`, `file: f, url: u`, `has(self.file) != has(self.url)`},
 		{`exactly one of file, url and inline must be set`, `file: f`, `file: f, url: u`, `[has(self.file), has(self.url), has(self.inline)].exists_one(x, x)`},

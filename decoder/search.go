@@ -25,6 +25,8 @@ const (
 
 	// longBody is how many lexemes a beginning must have for the model to finish it past the default budget.
 	longBody = 10
+	// longestFinish bounds the calls for that, as a text in quotes is one lexeme however long.
+	longestFinish = 2 * ExtraLength
 	// It rambles once it has lost so many nats more, or its penalty has grown by more than rambleSlack.
 	rambleLoss  = 12.0
 	rambleSlack = 5.0
@@ -133,7 +135,8 @@ func (s *search) finishBest() error {
 	for _, other := range s.finished {
 		floor = max(floor, other.score())
 	}
-	for node.index >= 0 && node.logMass > floor && node.penalty <= owed {
+	lastCall := s.calls + longestFinish
+	for s.calls < lastCall && node.index >= 0 && node.logMass > floor && node.penalty <= owed {
 		heap.Remove(&s.frontier, node.index)
 		answer, err := s.askAlone(searchWidth, node.path)
 		if err == nil {

@@ -126,7 +126,7 @@ func (r *reader) texts(t *term) (found []literal) {
 		}
 		isPlain := !strings.ContainsFunc(token.written, func(c rune) bool { return !unicode.IsLetter(c) || unicode.IsUpper(c) && i > 0 })
 		switch j := slices.IndexFunc(known, isLike); {
-		case j >= 0 && !token.isFiller:
+		case j >= 0 && (!token.isFiller || token.written == strings.ToUpper(token.written)): // GET is no filler
 			l.expr, l.isKnown = r.text(known[j]), true
 		case token.isQuoted:
 		case characters[token.stem] != "":

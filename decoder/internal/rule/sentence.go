@@ -58,7 +58,7 @@ type sentence struct {
 }
 
 var (
-	chunkPattern = lazy.Regexp(`"(?:[^"\\\n]|\\.)*"|“[^”\n]*”|\B'[^'\n]*'\B|` + "`[^`\n]*`" + `|\d{1,3}(?:,\d{3})+\b|[,;]|[^\s,;"]+`)
+	chunkPattern = lazy.Regexp(`"(?:[^"\\\n]|\\.)*"|“[^”\n]*”|\B'[^'\n]*'\B|` + "`[^`\n]*`" + `|\d{1,3}(?:,\d{3})+\b|[,;(\[{]|[^\s,;"]+`)
 	namePattern  = lazy.Regexp(`^\pL[\pL\d]*(?:(?:[_.]|\[\]\.?)\pL[\pL\d]*)*$`)
 	contractions = strings.NewReplacer("cannot", "can not", "can't", "can not", "n't ", " not ", "'s ", " ", "non-", "non ", "nonempty", "non empty", "nonzero", "non zero")
 )
@@ -69,6 +69,7 @@ func newSentence(prose string) *sentence {
 		switch letters := []rune(chunk); {
 		case chunk == "," || chunk == ";":
 			s.commas |= at(len(s.tokens))
+		case strings.Trim(chunk, "()[]{}.") == "" && strings.ContainsAny(chunk, "()[]{}"):
 		case len(letters) > 1 && strings.ContainsRune("\"“'`", letters[0]):
 			text := string(letters[1 : len(letters)-1])
 			if letters[0] == '`' && namePattern().MatchString(text) { // Markdown's way to write a name
