@@ -73,7 +73,9 @@ func draw(t *testing.T, c *grammar.Context, recursion bool) []string {
 			t.Fatal(err)
 		}
 		uniform, err := decoder.NewUniform(language, uint64(round))
-		if err != nil {
+		if errors.Is(err, dfa.ErrLimit) && c.Extended && round < *samples { // a few signatures are too dear to count
+			continue
+		} else if err != nil {
 			t.Fatal(err)
 		}
 		enough := min(len(functions)+samplesPerTemplate, *samples)
