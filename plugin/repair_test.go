@@ -115,3 +115,36 @@ func TestChangesReachNoTerminalAsEscapes(t *testing.T) {
 		t.Errorf("got %q, want %q", notes, want)
 	}
 }
+
+const ruleContext = `syntax cel
+type Path { type: Str @enum("Exact", "Prefix"), value: Str, parts: List<Str> }
+skip Path.port: "it is an integer or a string"
+val self: Path`
+
+func TestRepairOfRules(t *testing.T) {
+	for want, r := range map[string]Request{
+		"self.type == 'Exact'":          {Function: "type = exact"},
+		"self.value.startsWith('/')":    {Function: "self.vaule.startswith('/')", Edits: new(2)},
+		"self.parts.exists(p, p == '')": {Function: "self.parts.any(p, p == '')", All: true},
+	} {
+		r.Context = ruleContext
+		if results := collect(t, NewService(Config{}).Repair(t.Context(), r)); len(results) == 0 || results[0].Text != want {
+			t.Errorf("%s: got %v, want %s first", r.Function, results, want)
+		}
+	}
+}
+
+func TestRepairLeavesAloneWhatItCannotKeep(t *testing.T) {
+	for rule, want := range map[string]string{
+		"dyn(self.value) == 1":            "outside the supported subset",
+		"dyn(self.value) == 1 and true":   "outside the supported subset",
+		"self.value.matches('^(?!a)')":    "no lookarounds",
+		"self.port > 0 && size(self.type": "an integer or a string",
+	} {
+		for result, err := range NewService(Config{}).Repair(t.Context(), Request{Function: rule, Context: ruleContext}) {
+			if err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("%s: got %q and %v, want %q", rule, result.Text, err, want)
+			}
+		}
+	}
+}

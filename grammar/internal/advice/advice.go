@@ -41,7 +41,11 @@ func attach(source string, err error, advise func(faulty) syntax.Advice) error {
 	if ok && fault.Kind != syntax.LimitError && source != "" {
 		found := *fault // a caller may move the position to that in a larger text
 		fault.SetAdvice(func() syntax.Advice {
-			return advise(faulty{source: source, fault: found, at: offsetOf(source, found.Position)})
+			advice := advise(faulty{source: source, fault: found, at: offsetOf(source, found.Position)})
+			if advice.Note != "" && fault.OutsideSubset() { // a rule that is right gets only a fix that keeps it so
+				return syntax.Advice{}
+			}
+			return advice
 		})
 	}
 	return err
@@ -161,7 +165,7 @@ func withStd(c *ast.Context) (wider *ast.Context, how string) {
 		return std, "that needs the context std, as " + c.Name + " lacks it"
 	}
 	wider = ast.NewContext(c.Name, c.Types, len(c.Functions)).WithSyntax(c.Syntax(), c.Result)
-	wider.Builtins, wider.Extended = c.Builtins, c.Extended
+	wider.Builtins, wider.Extended, wider.Skipped = c.Builtins, c.Extended, c.Skipped
 	for _, t := range std.Types {
 		if !c.HasGlobal(t.Name) {
 			wider.AddType(t)

@@ -171,6 +171,9 @@ func (m *mender) application(e *ast.Expr, want *types.Type) *ast.Expr {
 			return m.macro(e, args[0])
 		}
 	}
+	if e.Kind == ast.CallExpr && m.context.SkipReason(nil, e.Text) != "" || e.Kind != ast.CallExpr && m.context.SkipReason(args[0].Type, e.Text) != "" {
+		return m.orKeep(m.node(e, args...), e, args...) // the name is right, and the error says why it cannot be used
+	}
 	named := func(name string) *ast.Expr {
 		renamed := *e
 		renamed.Text = name

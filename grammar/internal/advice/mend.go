@@ -271,7 +271,7 @@ func (m *mender) name(name string) *ast.Expr {
 	value := func(name string) *ast.Expr {
 		return cmp.Or(m.literal(name), m.build(ast.ParamExpr, types.NoOp, name), m.field(name))
 	}
-	if e := cmp.Or(value(name), m.call(name)); e != nil || m.isNull(&ast.Expr{Kind: ast.ParamExpr, Text: name}) {
+	if e := cmp.Or(value(name), m.call(name)); e != nil || m.context.SkipReason(nil, name) != "" || m.isNull(&ast.Expr{Kind: ast.ParamExpr, Text: name}) {
 		return e
 	}
 	if params := m.context.Params; len(params) > 0 && foreign.Selves.Has(name) && name != "it" {

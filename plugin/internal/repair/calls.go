@@ -76,7 +76,7 @@ func (s *scope) otherCalls(into *phrase, name string, style ast.ExprKind, operan
 	}
 	if r := operands[0].readings[0]; style != ast.CallExpr && r.cost < costShortened && r.Type.Field(name) == nil {
 		if reason := (*ast.Context)(s.context).SkipReason(r.Type, name); reason != "" {
-			s.obstacle = fmt.Sprintf("%s.%s was skipped, as %s", r.Type, name, reason)
+			s.obstacle = fmt.Sprintf("%s.%s was skipped: %s", r.Type, name, reason)
 		}
 	}
 	if style != ast.FieldExpr || !s.syntax.Has(types.Collections) {

@@ -140,6 +140,9 @@ func (s *scope) value(name string) *phrase {
 	p := &phrase{size: 1, name: name}
 	extra := when(s.isParam(name) || s.bound.find(name) != nil || s.context.Constant(name) != nil, costDeclared)
 	respelling := func(meant string) cost { return misspelling(name, meant) + when(meant != name, extra) }
+	if reason := (*ast.Context)(s.context).SkipReason(nil, name); reason != "" && extra == 0 && s.syntax.IsCEL() {
+		s.obstacle = name + " was skipped: " + reason
+	}
 	s.offerVariables(p, name, extra)
 	for i, param := range s.params {
 		if s.bound.find(param.Name) != nil {
