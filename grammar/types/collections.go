@@ -3,6 +3,7 @@
 package types
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -99,6 +100,14 @@ func (t *Type) Empty() *Type {
 // IsBottom reports whether t is only the type of a literal: [], {}, optional.none() or null.
 // No declaration and no element has such a type.
 func (t *Type) IsBottom() bool { return t.Elem == Nothing || t == Null }
+
+// Iterated is the type of a macro's variable: a list's or an optional's element, or a map's key. It is nil if there is none.
+func (t *Type) Iterated() *Type {
+	if u := t.Underlying(); !u.IsBottom() {
+		return cmp.Or(u.Key, u.Elem)
+	}
+	return nil
+}
 
 // Depth counts the types that are nested in t.
 func (t *Type) Depth() (depth int) {

@@ -12,14 +12,6 @@ import (
 	"github.com/guided/guided/internal/foreign"
 )
 
-// iterated is the type of a macro's variable: a list's or an optional's element, or a map's key. It is nil if there is none.
-func iterated(t *types.Type) *types.Type {
-	if u := t.Underlying(); !u.IsBottom() {
-		return cmp.Or(u.Key, u.Elem)
-	}
-	return nil
-}
-
 // collection mends a list or a map. If its entries differ in type, it widens them to the one that is wanted, or to one of theirs.
 func (m *mender) collection(e *ast.Expr, want *types.Type) *ast.Expr {
 	if !m.syntax.Has(types.Collections) {
@@ -71,7 +63,7 @@ func (m *mender) subscript(whole, key *ast.Expr) *ast.Expr {
 }
 
 func (m *mender) membership(item, collection *ast.Expr) *ast.Expr {
-	element := iterated(collection.Type)
+	element := collection.Type.Iterated()
 	if element == nil {
 		return nil
 	}
@@ -97,7 +89,7 @@ func (m *mender) has(e *ast.Expr) *ast.Expr {
 	case e.Type.Kind == types.Optional:
 		return m.library("hasValue", e)
 	case e.Op == types.Index && e.Args[0].Type.IsMap():
-		return m.op(types.In, m.widen(e.Args[1], iterated(e.Args[0].Type)), e.Args[0])
+		return m.op(types.In, m.widen(e.Args[1], e.Args[0].Type.Iterated()), e.Args[0])
 	case e.Op == types.Index:
 		return m.op(types.Greater, m.library("size", e.Args[0]), e.Args[1])
 	case e.Kind != ast.FieldExpr:
@@ -131,7 +123,7 @@ func (m *mender) isMacro(e, receiver *ast.Expr) bool {
 		return false
 	}
 	isDeclared := m.build(ast.ParamExpr, types.NoOp, e.Args[1].Text) != nil
-	if iterated(receiver.Type) == nil {
+	if receiver.Type.Iterated() == nil {
 		return isUnknown(receiver) && (foreign.Binds(e.Text) || m.syntax.Binds(e.Text))
 	}
 	takesTwo := func(f *ast.Function) bool { return len(f.Params) == len(e.Args)-1 }
@@ -141,7 +133,7 @@ func (m *mender) isMacro(e, receiver *ast.Expr) bool {
 // macro mends the bodies with the variable as one more parameter.
 func (m *mender) macro(e, receiver *ast.Expr) *ast.Expr {
 	outer, inner := m.function, *m.function
-	inner.Params = append(slices.Clip(inner.Params), types.Param{Name: e.Args[1].Text, Type: cmp.Or(iterated(receiver.Type), types.Unknown)})
+	inner.Params = append(slices.Clip(inner.Params), types.Param{Name: e.Args[1].Text, Type: cmp.Or(receiver.Type.Iterated(), types.Unknown)})
 	m.function, m.variables = &inner, m.variables+1
 	defer func() { m.function, m.variables = outer, m.variables-1 }()
 

@@ -52,10 +52,10 @@ func (m *mender) expand(e *ast.Expr, names map[string]*ast.Expr) *ast.Expr {
 			args[i] = m.expand(arg, names)
 		case arg.Text == "x":
 			args[i] = names[arg.Text]
-		case iterated(args[0].Type) != nil:
+		case args[0].Type.Iterated() != nil:
 			name := m.freeName(names)
 			args[i], names[arg.Text] = m.keep(&ast.Expr{Kind: ast.VariableExpr, Text: name}), m.keep(&ast.Expr{Kind: ast.ParamExpr, Text: name})
-			names[arg.Text].Type = iterated(args[0].Type)
+			names[arg.Text].Type = args[0].Type.Iterated()
 		}
 		if args[i] == nil {
 			return nil

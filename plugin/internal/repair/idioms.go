@@ -70,7 +70,7 @@ func (s *scope) expand(e *ast.Expr, names map[string]*phrase) *phrase {
 	made, operands := &phrase{}, make([]*phrase, len(e.Args))
 	for i, arg := range e.Args {
 		if i == 1 && e.Kind == ast.MethodExpr && arg.Text == "v" {
-			if operands[0] = operands[0].only(func(t *types.Type) bool { return iterated(t) != nil }); operands[0].cost() >= never {
+			if operands[0] = operands[0].only(func(t *types.Type) bool { return t.Iterated() != nil }); operands[0].cost() >= never {
 				return made
 			}
 			names["v"] = phraseOf(s.variable(s.binding(s.bound, s.freeName(), operands[0])))

@@ -4,7 +4,6 @@
 package repair
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/guided/guided/grammar/ast"
@@ -34,7 +33,7 @@ func (b *binding) find(name string) *binding {
 
 // binding gives the variable that a macro binds for a receiver.
 func (s *scope) binding(outer *binding, name string, receiver *phrase) *binding {
-	b := binding{outer, name, iterated(receiver.readings[0].Type)}
+	b := binding{outer, name, receiver.readings[0].Type.Iterated()}
 	if s.bindings[b] == nil {
 		s.bindings[b] = &b
 	}
@@ -42,14 +41,6 @@ func (s *scope) binding(outer *binding, name string, receiver *phrase) *binding 
 }
 
 func (s *scope) variable(b *binding) *ast.Expr { return s.leaf(ast.VariableExpr, b.name, b.typ) }
-
-// iterated is the type of a macro's variable: a list's or an optional's element, or a map's key. It is nil if there is none.
-func iterated(t *types.Type) *types.Type {
-	if u := t.Underlying(); !u.IsBottom() {
-		return cmp.Or(u.Key, u.Elem)
-	}
-	return nil
-}
 
 // offerVariables offers those that a name may stand for, or be a field of.
 func (s *scope) offerVariables(p *phrase, name string, extra cost) {
@@ -99,11 +90,11 @@ func (p *parser) beginMacro(s state, name string, then func(state)) {
 	receiver := s.top.operands[0]
 	candidates := receiver.types()
 	for _, converter := range p.scope.convertersOf(candidates[0]) {
-		if converter.kind == ast.FieldExpr && iterated(candidates[0]) == nil && !slices.Contains(candidates, converter.result) {
+		if converter.kind == ast.FieldExpr && candidates[0].Iterated() == nil && !slices.Contains(candidates, converter.result) {
 			candidates = append(candidates, converter.result)
 		}
 	}
-	candidates = slices.DeleteFunc(candidates, func(t *types.Type) bool { return iterated(t) == nil })
+	candidates = slices.DeleteFunc(candidates, func(t *types.Type) bool { return t.Iterated() == nil })
 	for _, t := range candidates[:min(len(candidates), maxReceiverTypes)] {
 		p.scope.bound = s.bound()
 		if typed := (&phrase{readings: p.scope.as(receiver, t), size: receiver.size, form: receiver.form, operands: receiver.operands}); typed.cost() < never {

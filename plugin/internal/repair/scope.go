@@ -125,9 +125,10 @@ func (s *scope) offerParam(p *phrase, param types.Param, c cost) {
 // guessedTypes are tried for a parameter of which only the kind is known. The first is the default.
 func guessedTypes(kind types.Kind) (guessed []*types.Type) {
 	for _, t := range []*types.Type{types.Int, types.Str, types.Float, types.Bool} {
-		if kind == types.List {
+		switch kind {
+		case types.List:
 			t = types.ListOf(t)
-		} else if kind == types.Map {
+		case types.Map:
 			t = types.MapOf(types.Str, t)
 		}
 		guessed = append(guessed, t)
