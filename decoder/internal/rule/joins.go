@@ -126,8 +126,8 @@ func (r *reader) asPremise(t *test) *test {
 // negate gives the test that holds exactly where t does not.
 func (r *reader) negate(t *test) *test {
 	n := *t
-	switch {
-	case t.op == types.And || t.op == types.Or || t.op == types.Equal || t.op == types.NotEqual:
+	switch t.op {
+	case types.And, types.Or, types.Equal, types.NotEqual:
 		if n.op = opposites[t.op]; t.op == types.And || t.op == types.Or {
 			n.left, n.right = r.negate(t.left), r.negate(t.right)
 		}
