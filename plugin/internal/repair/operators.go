@@ -81,9 +81,9 @@ func (s *scope) overloads(into *phrase, op types.Op, operands []*phrase, extra c
 		if slices.Index(candidates, t) < i || f.Only != nil && f.Only != t || t == types.Null {
 			continue
 		}
-		for _, o := range op.Overloads() {
-			if o.Takes(t) && s.syntax.Has(o.Feature) && (isOwn || o.On != nil && o.Operands[0] == types.T && o.Feature != types.MixedOrder) {
-				s.overload(into, op, &o, t, operands, extra)
+		for j := range op.Overloads() {
+			if o := &op.Overloads()[j]; o.Takes(t) && s.syntax.Has(o.Feature) && (isOwn || o.On != nil && o.Operands[0] == types.T && o.Feature != types.MixedOrder) {
+				s.overload(into, op, o, t, operands, extra)
 			}
 		}
 	}
