@@ -33,17 +33,18 @@ func (r *run) guarded(lexemes []string) (found [][]string) {
 		return [][]string{lexemes}
 	}
 	c := options.Context
-	f, err := c.CheckTypes(strings.Join(lexemes, " "))
+	f, err := c.CheckTypes(strings.Join(lexemes, "\n"))
 	if err != nil {
 		return [][]string{lexemes} // the last check reports it
 	}
-	reads := slices.DeleteFunc(c.Unguarded(f), r.isWritten)
-	if len(reads) == 0 {
+	reads := c.Unguarded(f)
+	isWritten := r.writtenAmong(reads, lexemes)
+	if reads = slices.DeleteFunc(reads, isWritten); len(reads) == 0 {
 		return [][]string{lexemes}
 	}
-	texts := c.Guarded(f, r.isWritten)
+	texts := c.Guarded(f, isWritten)
 	if r.tester != nil && len(reads) > 1 && len(reads) <= mostMixedReads {
-		texts = append(texts, r.guardEach(f, len(reads))...)
+		texts = append(texts, r.guardEach(f, isWritten, len(reads))...)
 	}
 	for _, text := range texts {
 		if guarded, err := r.syntax().Lexemes(text); err == nil && r.decoder.language.Contains(guarded) {
@@ -57,24 +58,36 @@ func (r *run) guarded(lexemes []string) (found [][]string) {
 }
 
 // guardEach guards one read after another, each in both ways.
-func (r *run) guardEach(f *grammar.Function, most int) (texts []string) {
+func (r *run) guardEach(f *grammar.Function, isWritten func(*grammar.Expr) bool, most int) (texts []string) {
 	c := r.decoder.language.Options().Context
-	reads := slices.DeleteFunc(c.Unguarded(f), r.isWritten)
+	reads := slices.DeleteFunc(c.Unguarded(f), isWritten)
 	if len(reads) == 0 {
 		return []string{f.Body.String()}
 	}
 	for _, text := range c.Guarded(f, func(read *grammar.Expr) bool { return read != reads[0] }) {
 		if next, err := c.CheckTypes(text); err == nil && most > 0 {
-			texts = append(texts, r.guardEach(next, most-1)...)
+			texts = append(texts, r.guardEach(next, isWritten, most-1)...)
 		}
 	}
 	return texts
 }
 
-// isWritten reports whether the template spells the field or the key that is read.
-func (r *run) isWritten(read *grammar.Expr) bool {
-	if read.Kind == grammar.BinaryExpr {
-		read = read.Args[1]
+// writtenAmong tells the reads whose field or key the template spells at that very place, and their repeats.
+// The reads are from a text with each of the lexemes on a new line.
+func (r *run) writtenAmong(reads []*grammar.Expr, lexemes []string) func(*grammar.Expr) bool {
+	indexAt, line := map[int]int{}, 1
+	for i, lexeme := range lexemes {
+		indexAt[line], line = i, line+1+strings.Count(lexeme, "\n")
 	}
-	return r.decoder.language.Writes(read.Text)
+	written := map[string]bool{}
+	for _, read := range reads {
+		name := read
+		if read.Kind == grammar.BinaryExpr {
+			name = read.Args[1]
+		}
+		if r.decoder.language.WritesAt(lexemes, indexAt[name.Position.Line]) {
+			written[read.String()] = true
+		}
+	}
+	return func(read *grammar.Expr) bool { return written[read.String()] }
 }

@@ -18,3 +18,19 @@ func (l *Language) Writes(text string) bool {
 		return slices.ContainsFunc(s.labels, func(edge arc) bool { return edge.lexeme == lexeme })
 	})
 }
+
+// WritesAt reports whether the automaton spells out lexeme i of one of its functions, so that no hole could have another there.
+func (l *Language) WritesAt(lexemes []string, i int) bool {
+	q := int32(0)
+	for j, text := range lexemes {
+		if lexeme, ok := l.grammar.Lookup(text); ok && j != i {
+			q = l.pattern.step(q, lexeme.Terminal(false))
+		} else {
+			q = l.pattern.states[q].other
+		}
+		if q == dead {
+			return true
+		}
+	}
+	return !l.pattern.states[q].final
+}
