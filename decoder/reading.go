@@ -35,7 +35,7 @@ func (r *run) read() {
 			if r.readings == nil {
 				best, r.hasClearReading = reading.Score, reading.IsClear
 			}
-			c := candidate{lexemes: reading.Lexemes}
+			c := candidate{lexemes: reading.Lexemes, unread: reading.Unread}
 			if r.hasClearReading {
 				c.bonus = clearBonus * float64(r.wanted()-len(r.readings))
 			} else if task.Description != "" && reading.Score > -readingMargin {

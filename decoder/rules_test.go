@@ -256,9 +256,31 @@ func TestTemplateKeepsItsOwnReads(t *testing.T) {
 	if got := taskSubject(t, c, "self.depth > _", decoder.Task{}).results(t, decoder.Options{})[0]; got.Guarded || !strings.HasPrefix(got.Text, "self.depth > ") {
 		t.Errorf("got %+v", got)
 	}
+	// The template has the field's name, but not this read of it.
+	for _, got := range taskSubject(t, c, "has(self.depth) || self . _ > 1", decoder.Task{}).results(t, decoder.Options{N: 5}) {
+		if strings.Contains(got.Text, "self.depth > 1") {
+			t.Errorf("got %s", got.Text)
+		}
+	}
 	lone := contextOf(t, "version 2\nsyntax cel\ntype Box { depth: Int? }\nval self: Box")
 	if _, err := taskSubject(t, lone, "self . _ > 1", decoder.Task{}).try(t, decoder.Options{}); !errors.Is(err, dfa.ErrEmpty) {
 		t.Errorf("with no room for a guard, got the error %v", err)
+	}
+}
+
+func TestReadingTellsOfTheWordsThatItLeavesOut(t *testing.T) {
+	c := contextOf(t, boxContext)
+	examples := []grammar.Example{verdict(t, c, "Box", true, "{kind: Tin, width: 1, height: 2}"), verdict(t, c, "Box", false, "{kind: Tin, width: 9, height: 2}")}
+	for sentence, want := range map[string]string{
+		"width must be at most 5":                                "",
+		"width must be at most 5 and prime":                      `"and prime"`,
+		"width must be at most 5" + strings.Repeat(" it is", 40): "past the first 64",
+	} {
+		task, notes := decoder.Task{Description: sentence}, ""
+		got := taskSubject(t, c, "...", task).results(t, decoder.Options{Task: task, Examples: examples, Note: func(note string) { notes += note }})
+		if got[0].Text != "self.width <= 5" || !strings.Contains(notes, want) || want == "" && notes != "" {
+			t.Errorf("%s: got %s, with the notes %q", sentence, got[0].Text, notes)
+		}
 	}
 }
 

@@ -112,7 +112,7 @@ func (r *run) search() error {
 	r.isSqueezed = len(s.finished) > 0 && s.squeezed > s.finished[0].logMass
 	for _, node := range s.finished {
 		if r.tester != nil && (node.penalty > 0 || len(r.shortlist) > 0 || r.hasClearReading && node.logMass < sureLogMass) {
-			r.shortlist = append(r.shortlist, candidate{node.path.matcher().Lexemes(), node.path, modelBonus})
+			r.shortlist = append(r.shortlist, candidate{lexemes: node.path.matcher().Lexemes(), path: node.path, bonus: modelBonus})
 		} else if err := r.offerPath(node.path, Search); err != nil {
 			return err
 		}

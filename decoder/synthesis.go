@@ -30,6 +30,7 @@ type candidate struct {
 	lexemes []string
 	path    *path   // nil unless the model wrote it
 	bonus   float64 // for how much of it the model wrote
+	unread  string  // for a reading of the description, the words that it leaves out
 }
 
 // synthesize offers the shortlist, and then functions shortest first.
@@ -128,6 +129,9 @@ func (r *run) offerShortlist() error {
 		if c.path != nil {
 			err = r.offerPath(c.path, Search)
 		} else {
+			if c.unread != "" && r.given == 0 {
+				r.noteOnce("the result was read from the prompt, all but " + c.unread + ": check it")
+			}
 			err = r.offer(Result{Lexemes: c.lexemes, Method: Synthesis}, nil)
 		}
 		if err != nil {

@@ -36,6 +36,8 @@ type Reading struct {
 	Score float64
 	// IsClear says that it accounts for every number, quotation, comparison, negation and condition.
 	IsClear bool
+	// Unread names the words that it does not account for, or is empty.
+	Unread string
 }
 
 // A Task is what there is to read.
@@ -84,7 +86,7 @@ func Read(ctx context.Context, header *dfa.Walker, t Task) iter.Seq[Reading] {
 			for _, lexemes := range [][]string{r.fit(header, body, false), r.fit(written, body, true)} {
 				if key := strings.Join(lexemes, " "); lexemes != nil && !seen[key] {
 					seen[key] = true
-					if ctx.Err() != nil || !yield(Reading{lexemes, r.score(p.evidence), r.isClear(p.evidence)}) {
+					if ctx.Err() != nil || !yield(Reading{lexemes, r.score(p.evidence), r.isClear(p.evidence), r.unread(p.used)}) {
 						return
 					}
 				}
@@ -216,7 +218,7 @@ func (r *reader) orZero(t *term) *grammar.Expr {
 
 func (r *reader) isClear(e evidence) bool {
 	needed := r.values | r.all(atLeast, atMost, moreThan, lessThan, negation, condition, onlyIf, unless, unique, total, times)
-	return needed&^e.used == 0 && r.score(e) > 0
+	return needed&^e.used == 0 && r.score(e) > 0 && !r.isCut
 }
 
 // forcedBody goes on from the header for as long as the template leaves no choice.

@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"unicode"
@@ -55,6 +56,7 @@ type sentence struct {
 	phrased span // the tokens that are in some phrase
 	commas  span // the tokens that follow one
 	breaks  span // those at which a clause may start
+	isCut   bool // it has more tokens than a span holds
 }
 
 var (
@@ -102,7 +104,8 @@ func (s *sentence) addWord(word string) {
 }
 
 func (s *sentence) add(t token, stems ...string) {
-	if len(s.tokens)+len(stems) > 64 {
+	if len(s.tokens)+len(stems) > 64 || s.isCut {
+		s.isCut = true
 		return
 	}
 	t.whole = (at(len(stems)) - 1) << len(s.tokens)
@@ -199,6 +202,30 @@ func (s *sentence) all(wanted ...concept) (found span) {
 		}
 	}
 	return found
+}
+
+// unread quotes the runs of words that say something and are not used.
+func (s *sentence) unread(used span) string {
+	var runs []string
+	last := -1
+	for i, t := range s.tokens {
+		if t.whole.first() != i || t.whole&used != 0 || t.isFiller || s.all(relative, having)&t.whole != 0 {
+			continue
+		}
+		if len(runs) > 0 && last == i-1 {
+			runs[len(runs)-1] += " " + t.written
+		} else {
+			runs = append(runs, t.written)
+		}
+		last = t.whole.last()
+	}
+	for i, run := range runs {
+		runs[i] = strconv.Quote(run)
+	}
+	if s.isCut {
+		runs = append(runs, "the words past the first 64")
+	}
+	return strings.Join(runs, ", ")
 }
 
 func (s *sentence) gain(used span) (sum float64) {
