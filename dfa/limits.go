@@ -29,7 +29,7 @@ const (
 	bytesPerForestPart = 32 // a node or an edge, while the forest is built
 
 	stateCacheBytes   = 32 << 20
-	cacheBytesPerRule = 3 << 10
+	cacheBytesPerRule = 6 << 10
 	weightCacheBytes  = 8 << 20
 	countCacheBytes   = 64 << 20
 )

@@ -34,12 +34,12 @@ func fatalIf[T any](value T, err error) T {
 	return value
 }
 
-// treeOfLists has so many records, each with lists of four others.
-func treeOfLists(records int) *grammar.Context {
+// treeOfLists has so many records, each with lists of so many others.
+func treeOfLists(records, width int) *grammar.Context {
 	var source strings.Builder
 	for i := range records {
 		fmt.Fprintf(&source, "type T%d {\nname: Str?\ncount: Int\n", i)
-		for child := 4*i + 1; child <= 4*i+4 && child < records; child++ {
+		for child := width*i + 1; child <= width*i+width && child < records; child++ {
 			fmt.Fprintf(&source, "parts%d: List<T%d>\n", child, child)
 		}
 		source.WriteString("}\n")
@@ -54,8 +54,10 @@ func subjects(b *testing.B) []subject {
 		{"std-basic", grammar.Std(), "fun f(s: Str, n: Int): Bool =", true},
 		{"std", grammar.Std(), "fun f(s: Str, n: Int): Bool =", false},
 		{"go-openai", openai, "fun f(r: ChatCompletionRequest): Bool =", false},
-		{"lists=50", treeOfLists(50), "fun f(t: T0): Bool =", false},
-		{"lists=500", treeOfLists(500), "fun f(t: T0): Bool =", false},
+		{"flat=50", treeOfLists(50, 50), "fun f(t: T0): Bool =", false},
+		{"flat=500", treeOfLists(500, 500), "fun f(t: T0): Bool =", false},
+		{"nested=50", treeOfLists(50, 4), "fun f(t: T0): Bool =", false},
+		{"nested=500", treeOfLists(500, 4), "fun f(t: T0): Bool =", false},
 	}
 	if *celContext != "" {
 		all = append(all, subject{name: "cel", context: fatalIf(grammar.ParseContext("cel", string(fatalIf(os.ReadFile(*celContext)))))})
