@@ -110,7 +110,29 @@ func (s *Service) withSampled(ctx context.Context, r Request, use func(*dfa.Lang
 		return err
 	}
 	defer done()
-	return use(c.language)
+	o := c.language.Options()
+	if r.Arity != nil || !o.Context.Extended || o.Context.Syntax().Header == nil {
+		return use(c.language)
+	}
+	// Collections triple a context's types, and its open signatures may then be too many to count.
+	_, refusal := c.language.WithContext(ctx).Index()
+	if !errors.Is(refusal, dfa.ErrLimit) {
+		return use(c.language)
+	}
+	for arity := o.Arity - 1; arity > 0; arity-- {
+		r.Arity = &arity
+		err := s.withSampled(ctx, r, func(l *dfa.Language) error {
+			if _, err := l.WithContext(ctx).Index(); err != nil {
+				return err
+			}
+			r.note(fmt.Sprintf("sampling with --arity %d, as more parameters give too many signatures to count", arity))
+			return use(l)
+		})
+		if !errors.Is(err, dfa.ErrLimit) && !errors.Is(err, dfa.ErrEmpty) {
+			return err
+		}
+	}
+	return refusal
 }
 
 func (s *Service) drawUniform(ctx context.Context, l *dfa.Language, r Request, emit func(Result) bool) error {
