@@ -93,7 +93,7 @@ func (in *Interpreter) argumentValue(e *Expr, wanted *Type) (Value, error) {
 	if err := checker.ArgumentFor(in.argumentContext(), e, cmp.Or(wanted, types.Unknown)); err != nil {
 		return Value{}, err
 	}
-	v, _, err := interpreter.Run(e, nil, in.bound, in.Root, in.Limits)
+	v, _, err := interpreter.Run(e, nil, &in.bound, in.Root, in.Limits)
 	return v, err
 }
 

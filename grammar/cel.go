@@ -94,6 +94,6 @@ func (in *Interpreter) RunSource(source string, args ...Value) (Value, error) {
 	if err := checkArguments(&Function{Params: c.Params, Result: c.Result}, args); err != nil {
 		return Value{}, err
 	}
-	v, _, err := interpreter.RunProgram(ast.Program{Source: source, Result: c.Result}, args, in.bound, in.Limits)
+	v, _, err := interpreter.RunProgram(ast.Program{Source: source, Result: c.Result}, args, &in.bound, in.Limits)
 	return v, err
 }

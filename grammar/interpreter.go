@@ -3,6 +3,7 @@ package grammar
 import (
 	"fmt"
 
+	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/internal/advice"
 	"github.com/guided/guided/grammar/internal/interpreter"
 	"github.com/guided/guided/grammar/internal/library"
@@ -56,11 +57,16 @@ func (in *Interpreter) RunCounted(f *Function, args []Value) (v Value, steps int
 	if f.Body == nil || f.Receiver != nil {
 		return Value{}, 0, fmt.Errorf("%s is not a free function with a body: check and run one that calls it", f.FullName())
 	}
-	return interpreter.Call(f, args, in.bound, in.Root, in.Limits)
+	if in.bound.CEL != nil && interpreter.IsRule(in.bound.CEL, f) {
+		return interpreter.RunProgram(ast.Program{Source: f.Body.String(), Result: f.Result}, args, &in.bound, in.Limits)
+	}
+	return interpreter.Run(f.Body, args, &in.bound, in.Root, in.Limits)
 }
 
 // takes is [types.Fits], and also lets an empty literal stand for a collection.
-func takes(wanted, found *Type) bool { return types.Fits(found, wanted) || found == wanted.Empty() }
+func takes(wanted, found *Type) bool {
+	return found == wanted || types.Fits(found, wanted) || found == wanted.Empty()
+}
 
 func checkArguments(f *Function, args []Value) error {
 	if len(args) != len(f.Params) {

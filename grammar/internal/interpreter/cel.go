@@ -18,8 +18,8 @@ var ErrNoEngine = errors.New("CEL runs in cel-go: import the package plugin/cel"
 // depthPerProgram is what the engine's own frames count as, when a function with a body calls another.
 const depthPerProgram = 50
 
-// isRule reports whether f came from a text over the context's variables, so that the engine can compile it as it stands.
-func isRule(c *ast.Context, f *ast.Function) bool {
+// IsRule reports whether f came from a text over the context's variables, so that the engine can compile it as it stands.
+func IsRule(c *ast.Context, f *ast.Function) bool {
 	return f.Body.Height > 0 && f.Name == "" && slices.Equal(f.Params, c.Params)
 }
 

@@ -71,7 +71,7 @@ var ErrMissingArgument = errors.New("the function reads an argument that has no 
 
 // machine is the state of one run.
 type machine struct {
-	Bindings
+	*Bindings
 	root   string
 	limits Limits
 	steps  int
@@ -87,40 +87,45 @@ type machine struct {
 var machines = sync.Pool{New: func() any { return new(machine) }}
 
 // Run evaluates e on the arguments. Files may be read under root, unless that is "".
-func Run(e *ast.Expr, args []types.Value, b Bindings, root string, limits Limits) (result types.Value, steps int, err error) {
-	return run(args, b, root, limits, func(m *machine) (types.Value, error) { return m.body(e, 0, len(args)) })
-}
-
-// Call is [Run] for the body of f.
-func Call(f *ast.Function, args []types.Value, b Bindings, root string, limits Limits) (result types.Value, steps int, err error) {
-	if b.CEL == nil || !isRule(b.CEL, f) {
-		return Run(f.Body, args, b, root, limits)
+func Run(e *ast.Expr, args []types.Value, b *Bindings, root string, limits Limits) (result types.Value, steps int, err error) {
+	m := start(args, b, root, limits)
+	defer m.finish(&result, &steps, &err)
+	// Synthesis makes millions of one-node runs, so this does without the call of [machine.body].
+	if err = m.fit(0); err != nil {
+		return result, steps, err
 	}
-	return RunProgram(ast.Program{Source: f.Body.String(), Result: f.Result}, args, b, limits)
+	if result, err = m.eval(e, 0); err == nil && result.Type().MeetsGo() {
+		result, err = types.FitGo(result, gobind.Same)
+	}
+	return result, steps, err
 }
 
 // RunProgram is [Run] for a text of CEL.
-func RunProgram(p ast.Program, args []types.Value, b Bindings, limits Limits) (result types.Value, steps int, err error) {
-	return run(nil, b, "", limits, func(m *machine) (types.Value, error) { return m.program(p, args) })
+func RunProgram(p ast.Program, args []types.Value, b *Bindings, limits Limits) (result types.Value, steps int, err error) {
+	m := start(nil, b, "", limits)
+	defer m.finish(&result, &steps, &err)
+	result, err = m.program(p, args)
+	return result, steps, err
 }
 
-func run(args []types.Value, b Bindings, root string, limits Limits, start func(*machine) (types.Value, error)) (result types.Value, steps int, err error) {
+func start(args []types.Value, b *Bindings, root string, limits Limits) *machine {
 	m := machines.Get().(*machine)
 	m.Bindings, m.root, m.limits, m.steps, m.depth = b, root, limits.orDefaults(), 0, 0
 	m.stack, m.variables = append(m.stack[:0], args...), m.variables[:0]
-	defer func() {
-		steps = m.steps
-		machines.Put(m)
-		if r := recover(); r != nil {
-			failure, ok := r.(stdlib.Failure)
-			if !ok {
-				panic(r)
-			}
-			result, err = types.Value{}, failure
+	return m
+}
+
+// finish must be deferred, as it recovers from the library's failures.
+func (m *machine) finish(result *types.Value, steps *int, err *error) {
+	*steps = m.steps
+	machines.Put(m)
+	if r := recover(); r != nil {
+		failure, ok := r.(stdlib.Failure)
+		if !ok {
+			panic(r)
 		}
-	}()
-	result, err = start(m)
-	return result, steps, err
+		*result, *err = types.Value{}, failure
+	}
 }
 
 // enter charges one step and one level of depth.
@@ -223,17 +228,23 @@ func (m *machine) readable(record types.Value) (types.Value, error) {
 // body evaluates that of a function, whose operands are on the stack from base up. Emitted
 // code takes and returns them as their Go types, which may round or refuse them.
 func (m *machine) body(e *ast.Expr, base, params int) (v types.Value, err error) {
-	for i := base; i < len(m.stack); i++ {
-		if m.stack[i].Type().MeetsGo() {
-			if m.stack[i], err = types.FitGo(m.stack[i], gobind.Same); err != nil {
-				return v, err
-			}
-		}
+	if err := m.fit(base); err != nil {
+		return v, err
 	}
 	if v, err = m.eval(e, len(m.stack)-params); err != nil || !v.Type().MeetsGo() {
 		return v, err
 	}
 	return types.FitGo(v, gobind.Same)
+}
+
+// fit gives the operands from base up their Go types.
+func (m *machine) fit(base int) (err error) {
+	for i := base; i < len(m.stack) && err == nil; i++ {
+		if m.stack[i].Type().MeetsGo() {
+			m.stack[i], err = types.FitGo(m.stack[i], gobind.Same)
+		}
+	}
+	return err
 }
 
 func unbound(name string, binding *types.GoBinding) error {
