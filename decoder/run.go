@@ -35,6 +35,7 @@ var errEnough = errors.New("enough results")
 const (
 	unguardable = "may read an absent field, and the template has no room for a guard: write the has() test or the field, or widen a hole to ..."
 	refused     = "are refused by cel-go"
+	overlong    = "pass the limit on tokens once they have their has() guards"
 )
 
 type run struct {
@@ -288,6 +289,9 @@ func (r *run) offer(result Result, p *path) error {
 	result.Text = r.syntax().Format(result.Lexemes, grammar.Natural)
 	if p == nil {
 		if fits, err := r.fits(result.Text); !fits {
+			if result.Guarded { // else draws would go on without end
+				r.passedOver = overlong
+			}
 			return err
 		}
 	}
