@@ -9,9 +9,11 @@ import (
 	"unicode"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/internal/textfile"
+	"github.com/guided/guided/plugin/data"
 )
 
 var errNoFunction = errors.New("no function was given")
@@ -85,6 +87,15 @@ func openType(declared *grammar.Context, function *grammar.Function) string {
 func warningsOf(declared *grammar.Context, function *grammar.Function, linesBefore int) (warnings []Warning) {
 	for _, w := range declared.Warnings(function) {
 		warnings = append(warnings, Warning{max(w.Line, 1) + linesBefore, max(w.Column, 1), string(w.Kind), w.Message})
+	}
+	if function.Result != grammar.Bool || !declared.Syntax().IsCEL() {
+		return warnings
+	}
+	for _, input := range data.DefaultInputs(declared) {
+		if verdict, err := grammar.NewInterpreter(declared).Run(function, input.Args...); err != nil || !verdict.Bool() {
+			message := fmt.Sprintf("the schema's default for %s does not pass the rule, so the CRD would be refused", input.Path)
+			return append(warnings, Warning{1 + linesBefore, 1, string(ast.RejectsDefault), message})
+		}
 	}
 	return warnings
 }

@@ -67,6 +67,8 @@ const (
 	Unguarded WarningKind = "unguarded"
 	// Costly is a rule whose estimated cost passes Kubernetes' limit.
 	Costly WarningKind = "cost"
+	// RejectsDefault is a rule that a default of its own CRD does not pass.
+	RejectsDefault WarningKind = "default"
 )
 
 func (w Warning) String() string { return fmt.Sprintf("%d:%d: %s", w.Line, w.Column, w.Message) }

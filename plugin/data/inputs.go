@@ -78,6 +78,25 @@ func InputsFor(c *grammar.Context, params []types.Param, n, old *Node) ([]Input,
 	return w.inputs, under(name, err)
 }
 
+// DefaultInputs gives the inputs that lie in a CRD's own defaults, at the context's place or above it.
+// As in Kubernetes' check of those, each is also its own old value.
+func DefaultInputs(c *grammar.Context) []Input {
+	w := walker{decoder: decoder{context: c}, params: c.Params, place: placeOf(c), subject: Subject(c, c.Params), shared: make([]types.Value, len(c.Params))}
+	w.oldIndex = w.index(OldSelf)
+	for i, step := range w.place.Steps {
+		n, err := ParseOne(step.Default)
+		if err != nil || w.place.Kind == "" {
+			continue
+		}
+		old := n
+		if w.oldIndex < 0 {
+			old = nil
+		}
+		_ = w.walk(n, old, types.FormatSteps(w.place.Steps[:i+1]), w.place.Steps[i+1:]) // a default of the wrong type is no fault of a rule
+	}
+	return w.inputs
+}
+
 // Subject is the index of the parameter that a document is the value of, unless it names them.
 func Subject(c *grammar.Context, params []types.Param) int {
 	name := "self"

@@ -18,6 +18,7 @@ import (
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/internal/judge/celsample"
 	"github.com/guided/guided/plugin/cel"
+	"github.com/guided/guided/plugin/data"
 	"github.com/guided/guided/plugin/schema/crd"
 )
 
@@ -152,6 +153,13 @@ func isCostly(c *grammar.Context, f *grammar.Function) bool {
 	return slices.ContainsFunc(c.Warnings(f), func(w grammar.Warning) bool { return w.Kind == ast.Costly })
 }
 
+func rejectsDefault(c *grammar.Context, f *grammar.Function) bool {
+	return slices.ContainsFunc(data.DefaultInputs(c), func(input data.Input) bool {
+		verdict, err := grammar.NewInterpreter(c).Run(f, input.Args...)
+		return err != nil || !verdict.Bool()
+	})
+}
+
 func TestTheRuleInTheREADME(t *testing.T) {
 	block := regexp.MustCompile("(?s)--accept [^`]*?\n\\s*(- rule: [^\n]*)").FindSubmatch(must(os.ReadFile("../../../README.md")))
 	var entries []struct{ Rule string }
@@ -170,7 +178,7 @@ func TestTheRuleInTheREADME(t *testing.T) {
 	}
 }
 
-// A result must compile. It must also install, unless check warns of its cost.
+// A result must compile. It must also install, unless check warns of its cost or of a default.
 func TestResults(t *testing.T) {
 	lines := `{"file": "` + example + `crd.yaml", "at": "spec.volumes[]", "rule": "self.name != ''"}`
 	if *results != "" {
@@ -187,7 +195,7 @@ func TestResults(t *testing.T) {
 		c := must(d.context(o))
 		if f, err := c.Check(result.Rule); err != nil {
 			t.Errorf("%s: %v", result.Rule, err)
-		} else if errs := d.install(t, o, result.Rule); (len(errs) > 0) != isCostly(c, f) {
+		} else if errs := d.install(t, o, result.Rule); (len(errs) > 0) != (isCostly(c, f) || rejectsDefault(c, f)) {
 			t.Errorf("%s: we warn %v, and Kubernetes says %v", result.Rule, c.Warnings(f), errs)
 		}
 	}
