@@ -123,6 +123,9 @@ func (e *evaluation) loadTasks(ctx context.Context, service *plugin.Service) err
 		return errors.New("--run-go is for tasks that use --context, and there is none")
 	}
 	interpreter, err := service.Interpreter(plugin.Request{Context: e.Request.Context, ContextName: e.Request.ContextName, Result: e.Request.Result})
+	if err == nil && !e.Config.RunGo {
+		interpreter, err = tasks.OrShop(interpreter)
+	}
 	if err != nil {
 		return err
 	}

@@ -249,7 +249,7 @@ func TestARunOnCRDs(t *testing.T) {
 func TestTasksCallGoOnlyWhenAsked(t *testing.T) {
 	o := Options{
 		Models: []string{plugin.Builtin}, Only: []string{"examples"},
-		Request: plugin.Request{Context: examples.ShopContext},
+		Request: plugin.Request{Context: examples.ShopContext + "val unused: Int = 1\n"},
 		Tasks: []Task{{
 			ID: "cost", Signature: "fun cost(o: Order): Money", Reference: "shippingCost(o)",
 			Examples: []string{`{"country": "DE"} => 490`, `{"country": "US"} => 1990`}, Tests: []string{`{"country": "FR"} => 990`},
@@ -258,8 +258,11 @@ func TestTasksCallGoOnlyWhenAsked(t *testing.T) {
 	if _, err := Run(t.Context(), t.TempDir(), o); err == nil || !strings.Contains(err.Error(), "--run-go") {
 		t.Errorf("got %v", err)
 	}
-	o.Config.RunGo = true
-	if rows := evaltest.Must(Run(t.Context(), t.TempDir(), o)).Baselines; len(rows) != 1 || rows[0].PassAt1.Value != 1 {
-		t.Errorf("got %+v", rows)
+	// The example's own context needs no flag, as its functions are compiled in.
+	for text, runGo := range map[string]bool{o.Request.Context: true, examples.ShopContext: false} {
+		o.Request.Context, o.Config.RunGo = text, runGo
+		if rows := evaltest.Must(Run(t.Context(), t.TempDir(), o)).Baselines; len(rows) != 1 || rows[0].PassAt1.Value != 1 {
+			t.Errorf("with RunGo %t: got %+v", runGo, rows)
+		}
 	}
 }

@@ -5,6 +5,7 @@ package tasks
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"sync"
 
@@ -52,6 +53,19 @@ func newInterpreter(nameOrText string) (*grammar.Interpreter, error) {
 		return nil, err
 	}
 	return grammar.NewInterpreter(context), nil
+}
+
+// OrShop gives the example package's own interpreter, if that is the context of in. Its file may be one from before constants had values.
+func OrShop(in *grammar.Interpreter) (*grammar.Interpreter, error) {
+	bound, err := shopInterpreter()
+	if err != nil {
+		return nil, err
+	}
+	text, ours := in.Context().String(), bound.Context().String()
+	if text == ours || text == regexp.MustCompile(`(?m)^(val .*) = .*$`).ReplaceAllString(ours, "$1") {
+		return bound, nil
+	}
+	return in, nil
 }
 
 // The example package is compiled in, so that the built-in tasks need no go command.
