@@ -58,7 +58,7 @@ func (a *Automaton) usesCollections(o Options) bool {
 // mayUseCollections is false for edits, where a text that needs more of them is no sign that it meant a new form.
 func (a *Automaton) mayUseCollections(o Options) bool {
 	hasHoles := slices.ContainsFunc(a.states, func(s nfaState) bool { return len(s.holes) > 0 })
-	return !(a.renames && hasHoles) && a.writes(func(lexeme string) bool {
+	return (!a.renames || !hasHoles) && a.writes(func(lexeme string) bool {
 		return o.Context.Syntax().MayUseCollections(lexeme) || o.Context.Builtins.Has(lexeme)
 	})
 }

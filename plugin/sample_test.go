@@ -15,7 +15,7 @@ func TestSampleLowersTheDefaultArityUntilItCanCount(t *testing.T) {
 		fmt.Fprintf(&declared, "type T%d { parts: List<T%[1]d> }\n", i)
 	}
 	s := NewService(Config{})
-	defer s.Close()
+	defer func() { _ = s.Close() }()
 	notes := ""
 	r := Request{Context: declared.String(), Template: "...", MaxLength: 20, Note: func(note string) { notes += note }}
 	if got := collect(t, s.Sample(t.Context(), r)); len(got) != 1 || !strings.Contains(notes, "with --arity") {

@@ -51,7 +51,7 @@ func (s *Syntax) IsOwnWord(name string) bool {
 // CanBind reports whether a name may be that of a variable.
 func (s *Syntax) CanBind(name string) bool {
 	isForeign := func(r rune) bool { return r >= 0x80 }
-	return s.IsName(name) && !slices.Contains(s.Reserved, name) && !(s.IsCEL() && strings.ContainsFunc(name, isForeign))
+	return s.IsName(name) && !slices.Contains(s.Reserved, name) && (!s.IsCEL() || !strings.ContainsFunc(name, isForeign))
 }
 
 // The brackets of a type, as in Map<Str, Int>. Types are written alike in every syntax.

@@ -155,7 +155,7 @@ func (b *builder) addHoleVariables() {
 	}
 	add := func(name string) {
 		if !taken[name] && b.Syntax.CanBind(name) && !b.Syntax.IsOwnWord(name) && !b.Syntax.Header.IsHoleName(name) &&
-			!b.context.HasGlobal(name) && !b.context.Builtins.Has(name) && !(b.context.HasMember(name) && b.Syntax.IsCEL() && b.context.IsNamespace(name)) {
+			!b.context.HasGlobal(name) && !b.context.Builtins.Has(name) && (!b.context.HasMember(name) || !b.Syntax.IsCEL() || !b.context.IsNamespace(name)) {
 			b.HoleVariables = append(b.HoleVariables, b.lexeme(name))
 		}
 		taken[name] = true

@@ -137,9 +137,10 @@ func (c content) nextInTimestamp(b byte) (content, bool) {
 		lowest, highest = 10*lowest, 10*highest+9
 	}
 	if lowest == highest { // the field's last digit
-		if field == 'y' {
+		switch field {
+		case 'y':
 			c.high = c.low
-		} else if field == 'm' {
+		case 'm':
 			c.stack = uint32(c.low)
 		}
 		c.low = 0

@@ -139,9 +139,10 @@ func (c content) counts() (least, most, limit int) {
 func (c content) nextInCount(b byte) (content, bool) {
 	least, most, limit := c.counts()
 	withDigit := func(count int) int {
-		if count == noCount {
+		switch count {
+		case noCount:
 			return int(b - '0')
-		} else if count == 0 { // a leading zero
+		case 0: // a leading zero
 			return limit + 1
 		}
 		return 10*count + int(b-'0')
