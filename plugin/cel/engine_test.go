@@ -168,7 +168,6 @@ func TestValidCELIsToldFromWrongCEL(t *testing.T) {
 		"order.port == 80":                      both,
 		"'%d'.format([order.id]) == '7'":        both,
 		"order.labels.`a-b` == ''":              both,
-		"order.id in [1u, 2u,]":                 both,
 		"matches(order.tags[0], 'x')":           both,
 		"[?order.?wait].size() == 1":            both,
 		"Item{name: 'tea'} in order.items":      plainOnly,

@@ -78,7 +78,7 @@ func (s *search) candidatesOf(t *grammar.Type) []string {
 		if v.Type() != t || len(found) == mostCandidates {
 			continue
 		}
-		literal := strings.TrimPrefix(s.spellLiteral(v), "-")
+		literal := strings.TrimPrefix(s.spellLiteral(v), s.syntax.Operator(types.Negate))
 		if s.syntax.LiteralType(literal) == t && !slices.Contains(found, literal) {
 			found = append(found, literal)
 		}
