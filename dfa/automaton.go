@@ -79,7 +79,7 @@ func (a *Automaton) typedOptions(o Options, collections bool) grammar.TypedOptio
 	if collections {
 		options.Collections, options.Types, options.Written = true, a.writtenTypes(o), written
 		options.Bound, options.Keys, options.Rebinds = a.written.Bound, a.written.Keys, a.renames
-		options.Depth, options.FewVariables, options.TrailingCommas = o.Depth, o.counts, !o.counts || a.written.HasTrailingComma
+		options.Depth, options.FewVariables, options.TrailingCommas = o.Depth, o.CountedForms, !o.CountedForms || a.written.HasTrailingComma
 	}
 	return options
 }

@@ -29,7 +29,7 @@ func templateIn(c *grammar.Context, source string) *Automaton {
 func assertFillings(t *testing.T, c *grammar.Context, word []string) (functions int) {
 	t.Helper()
 	o, a := DefaultOptions(c), templateIn(c, strings.Join(word, " "))
-	o.PoolOnly, o.counts = true, true
+	o.PoolOnly, o.CountedForms = true, true
 	g := c.Typed(a.typedOptions(o, true))
 	limits := oracle.Limits{Types: g.AllTypes, Elements: []*grammar.Type{grammar.Int, grammar.Bool, grammar.Str, grammar.Float}}
 	for _, name := range g.HoleVariables {

@@ -18,17 +18,17 @@ func compile(ctx context.Context, a *Automaton, o Options) (*Language, error) {
 		return nil, err
 	}
 	c := o.Context
-	o.counts = o.counts || o.PoolOnly || a.renames || max(o.Length, a.shortest) > 0
+	o.CountedForms = o.CountedForms || o.PoolOnly || a.renames || max(o.Length, a.shortest) > 0
 	switch {
 	case !c.Syntax().Has(types.Collections) || o.Basic && !c.Extended:
 		return compileForms(ctx, a, o, false)
 	case c.Extended || a.usesCollections(o):
 		return compileForms(ctx, a.withCollections(c, true), o, true)
 	}
-	if o.counts || a.hasChoiceOfOne() {
+	if o.CountedForms || a.hasChoiceOfOne() {
 		basic, err := compileForms(ctx, a, o, false)
 		switch {
-		case err == nil && o.counts, err != nil && !errors.Is(err, ErrEmpty):
+		case err == nil && o.CountedForms, err != nil && !errors.Is(err, ErrEmpty):
 			return basic, err
 		case err != nil && (a.hasChoiceOfOne() || a.mayUseCollections(o)): // as s + "!" does
 			return compileForms(ctx, a.withCollections(c, true), o, true)
@@ -75,12 +75,12 @@ func (l *Language) HasCollections() bool { return l.grammar.HasCollections }
 // Counted returns the language that [Language.Index] numbers. It is l, unless l lets a model write forms that are not counted.
 // It is then compiled on first use, and may be empty or pass a limit.
 func (l *Language) Counted() (*Language, error) {
-	if l.options.counts || !l.HasCollections() {
+	if l.options.CountedForms || !l.HasCollections() {
 		return l, nil
 	}
 	counted, err := l.counted.Get(l.ctx, func() (*Language, error) {
 		o := l.options
-		o.counts = true
+		o.CountedForms = true
 		counted, err := CompileContext(l.ctx, l.source, o)
 		if err != nil || l.prefix == nil {
 			return counted, err

@@ -33,12 +33,11 @@ type Options struct {
 	PoolOnly   bool     // a walk, like a count, takes no literal from outside the pool
 	SyntaxOnly bool     // ignore the types; for measuring what they are worth
 
-	ExtraLength int             // added to the default MaxLength
-	Types       []*grammar.Type // collections to have beside the context's and the automaton's, such as those of examples
-	Depth       int             // how deep the binders nest that holes name; 0: three; negative: there are none
-	Basic       bool            // no lists and maps, nor what came with them, unless the context has them
-
-	counts bool // the forms are those that are counted: see forms.go
+	ExtraLength  int             // added to the default MaxLength
+	Types        []*grammar.Type // collections to have beside the context's and the automaton's, such as those of examples
+	Depth        int             // how deep the binders nest that holes name; 0: three; negative: there are none
+	Basic        bool            // no lists and maps, nor what came with them, unless the context has them
+	CountedForms bool            // only the forms that are counted, so that the language is its own [Language.Counted]
 }
 
 // DefaultOptions returns the command line's defaults for a context.

@@ -81,7 +81,7 @@ func (s *Service) languageOptions(r Request) (dfa.Options, error) {
 	}
 	options := dfa.DefaultOptions(declared)
 	options.MaxLength, options.Length, options.ExtraLength = r.MaxLength, r.Length, r.extraLength
-	options.PoolOnly = r.onlyLists
+	options.CountedForms = r.onlyLists
 	if r.Depth != nil {
 		options.Depth = cmp.Or(*r.Depth, -1)
 	}

@@ -28,3 +28,16 @@ func TestSampleLowersTheDefaultArityUntilItCanCount(t *testing.T) {
 		}
 	}
 }
+
+// A named type's literals are where the order of the forest is most easily upset.
+func TestSeededSamplesAreThoseThatWereReleased(t *testing.T) {
+	s := NewService(Config{})
+	defer func() { _ = s.Close() }()
+	got := ""
+	for _, result := range collect(t, s.Sample(t.Context(), Request{Context: "type M = Int\n", Template: "fun f(a: Int): Int = _", Seed: new(uint64(3)), All: true})) {
+		got += result.Lexemes[len(result.Lexemes)-1]
+	}
+	if got != "2a01" {
+		t.Errorf("got the order %s", got)
+	}
+}

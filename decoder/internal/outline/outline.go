@@ -17,12 +17,14 @@ import (
 type Outline struct {
 	syntax.Outline
 	syntax *syntax.Syntax
+	// isWide is for a task over collections. Any other keeps the released order of a listing.
+	isWide bool
 }
 
 // New returns the outline of a function's lexemes, or of the first few of them.
 func New(c *grammar.Context, lexemes []string) Outline {
 	s := c.Syntax()
-	o := Outline{s.Header.Outline(lexemes), s.Widest()}
+	o := Outline{s.Header.Outline(lexemes), s.Widest(), c.Extended || s.IsCEL()}
 	if s.Header == nil {
 		o.Result = c.Result.Name
 		for _, p := range c.Params {
@@ -30,6 +32,7 @@ func New(c *grammar.Context, lexemes []string) Outline {
 			o.Params = append(o.Params, syntax.Param{Name: name, Type: p.Type.Name})
 		}
 	}
+	o.isWide = o.isWide || o.HasCollections()
 	return o
 }
 
@@ -106,7 +109,7 @@ func (o Outline) IsIdle() bool {
 func (o Outline) Padding() int {
 	count := 0
 	for i, lexeme := range o.Body {
-		if f := cmp.Or(o.syntax.Infix(lexeme), o.syntax.Prefix(lexeme)); f != nil && o.isPadding(f, i) {
+		if f := cmp.Or(o.syntax.Infix(lexeme), o.syntax.Prefix(lexeme)); f != nil && (o.isPadding(f, i) || o.isWide && o.repeats(f, i)) {
 			count++
 		}
 		if o.hasEqualBranches(i) || o.mapsToItself(i) {
@@ -130,15 +133,26 @@ func (o Outline) isPadding(f *syntax.Form, i int) bool {
 	case types.Conditional:
 		return f.IsInfix() && o.syntax.IsBool(before) || !f.IsInfix() && o.syntax.IsBool(after)
 	case types.And, types.Or:
-		return o.syntax.IsBool(after) || o.repeatsClause(i)
+		return o.syntax.IsBool(after)
 	case types.Add:
 		return after == "0"
-	case types.Not:
-		return after == o.Body[i]
 	case types.Subtract, types.Divide, types.Remainder, types.Equal, types.NotEqual:
-		return f.Op == types.Subtract && (after == "0" || after == o.Body[i] && !o.syntax.EndsOperand(before)) || before == after && !o.isDot(i-2) && !o.isDot(i+2) && o.IsParameter(before) ||
-			o.repeatsPath(i)
-	case types.Less, types.LessEqual, types.Greater, types.GreaterEqual:
+		return f.Op == types.Subtract && after == "0" || before == after && !o.isDot(i-2) && !o.isDot(i+2) && o.IsParameter(before)
+	}
+	return false
+}
+
+// repeats reports whether the operator at i is doubled, or has the same on both sides.
+func (o Outline) repeats(f *syntax.Form, i int) bool {
+	isDoubled := o.at(i+1) == o.Body[i]
+	switch f.Op {
+	case types.And, types.Or:
+		return o.repeatsClause(i)
+	case types.Not:
+		return isDoubled
+	case types.Subtract:
+		return isDoubled && !o.syntax.EndsOperand(o.at(i-1)) || o.repeatsPath(i)
+	case types.Divide, types.Remainder, types.Equal, types.NotEqual, types.Less, types.LessEqual, types.Greater, types.GreaterEqual:
 		return o.repeatsPath(i)
 	}
 	return false

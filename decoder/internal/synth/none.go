@@ -115,7 +115,9 @@ func (s *search) noteUnrunnable() {
 		s.unrunnable[name] = true
 	}
 	if s.isWide { // a Go package has hundreds, and few are to the point
-		names = slices.DeleteFunc(names, func(name string) bool { return s.hintBits[name[strings.LastIndex(name, s.syntax.Punctuation.Dot)+1:]] == 0 })
+		names = slices.DeleteFunc(names, func(name string) bool {
+			return s.hintBits[name[strings.LastIndex(name, s.syntax.Punctuation.Dot)+1:]] == 0
+		})
 	}
 	hasPath := slices.ContainsFunc(s.Examples[0].Args, func(arg grammar.Value) bool { return arg.Type() == types.Path })
 	// Every search in std leaves read out. That is news only to one who passes a path.

@@ -155,7 +155,7 @@ func (t *trial) repair(ctx context.Context) (_ output, err error) {
 
 func (t *trial) uniform(ctx context.Context) (output, error) {
 	o := t.options(t.described())
-	o.PoolOnly, o.ExtraLength = true, 0
+	o.CountedForms, o.ExtraLength = true, 0
 	language, err := t.language(ctx, o)
 	if err != nil {
 		return output{}, err
