@@ -91,11 +91,9 @@ func warningsOf(declared *grammar.Context, function *grammar.Function, linesBefo
 	if function.Result != grammar.Bool || !declared.Syntax().IsCEL() {
 		return warnings
 	}
-	for _, input := range data.DefaultInputs(declared) {
-		if verdict, err := grammar.NewInterpreter(declared).Run(function, input.Args...); err != nil || !verdict.Bool() {
-			message := fmt.Sprintf("the schema's default for %s does not pass the rule, so the CRD would be refused", input.Path)
-			return append(warnings, Warning{1 + linesBefore, 1, string(ast.RejectsDefault), message})
-		}
+	if path, found := data.RejectedDefault(declared, function); found {
+		message := fmt.Sprintf("the schema's default for %s does not pass the rule, so the CRD would be refused", path)
+		warnings = append(warnings, Warning{1 + linesBefore, 1, string(ast.RejectsDefault), message})
 	}
 	return warnings
 }

@@ -78,9 +78,20 @@ func InputsFor(c *grammar.Context, params []types.Param, n, old *Node) ([]Input,
 	return w.inputs, under(name, err)
 }
 
-// DefaultInputs gives the inputs that lie in a CRD's own defaults, at the context's place or above it.
+// RejectedDefault gives the path of the first of a CRD's own defaults that a rule does not pass. Kubernetes refuses such a CRD.
+func RejectedDefault(c *grammar.Context, rule *grammar.Function) (path string, found bool) {
+	interpreter := grammar.NewInterpreter(c)
+	for _, input := range defaultInputs(c) {
+		if verdict, err := interpreter.Run(rule, input.Args...); err != nil || !verdict.Bool() {
+			return input.Path, true
+		}
+	}
+	return "", false
+}
+
+// defaultInputs gives the inputs that lie in a CRD's own defaults, at the context's place or above it.
 // As in Kubernetes' check of those, each is also its own old value.
-func DefaultInputs(c *grammar.Context) []Input {
+func defaultInputs(c *grammar.Context) []Input {
 	w := walker{decoder: decoder{context: c}, params: c.Params, place: placeOf(c), subject: Subject(c, c.Params), shared: make([]types.Value, len(c.Params))}
 	w.oldIndex = w.index(OldSelf)
 	for i, step := range w.place.Steps {

@@ -154,10 +154,8 @@ func isCostly(c *grammar.Context, f *grammar.Function) bool {
 }
 
 func rejectsDefault(c *grammar.Context, f *grammar.Function) bool {
-	return slices.ContainsFunc(data.DefaultInputs(c), func(input data.Input) bool {
-		verdict, err := grammar.NewInterpreter(c).Run(f, input.Args...)
-		return err != nil || !verdict.Bool()
-	})
+	_, found := data.RejectedDefault(c, f)
+	return found
 }
 
 func TestTheRuleInTheREADME(t *testing.T) {
