@@ -8,15 +8,15 @@ import (
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
+	"github.com/guided/guided/internal/foreign"
 )
 
 // Quote spells a text as people do in a syntax. In CEL that is in single quotes, which need no escape in YAML or protobuf.
 func Quote(s *syntax.Syntax, text string) string {
-	quoted := grammar.Quote(text)
 	if !s.IsCEL() || strings.ContainsAny(text, `'"`) {
-		return quoted
+		return grammar.Quote(text)
 	}
-	return "'" + quoted[1:len(quoted)-1] + "'"
+	return foreign.Quote(text, "'")
 }
 
 // Respell writes literals of std in another syntax, without repeats.
