@@ -39,10 +39,10 @@ type (
 // ParseResults reads the contents of a results.json.
 func ParseResults(data []byte) (*Results, error) { return report.ParseResults(data) }
 
-// DevelopmentTasks is the half of the built-in tasks on which prompts and search may be tuned.
+// DevelopmentTasks is the built-in tasks on which prompts and search may be tuned.
 func DevelopmentTasks() []Task { return tasks.Development() }
 
-// TestTasks is the half of the built-in tasks that is kept for reporting.
+// TestTasks is the built-in tasks that are kept for reporting.
 func TestTasks() []Task { return tasks.Test() }
 
 // ReadTasks reads a task file: JSON Lines, or one JSON array. An error gives the line.

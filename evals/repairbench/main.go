@@ -39,7 +39,7 @@ func run() error {
 	singles := flag.Int("singles", 2000, "functions with one slip")
 	triples := flag.Int("triples", 1000, "functions with three slips")
 	seed := flag.Uint64("seed", 1, "of the slips; fewer functions are the first of more")
-	development := flag.Bool("development", false, "put the slips into the development tasks, not the test tasks")
+	development := flag.Bool("development", false, "put the slips into the first 50 development tasks, not the second 50")
 	suite := flag.String("suite", "tasks", "what the slips are put into: tasks, collections or cel")
 	crds := flag.String("crds", "", "a folder of CRDs, whose rules the slips are put into in place of a suite")
 	samples := flag.String("samples", "", "an evaluation's samples.jsonl, whose attempts are repaired in place of slips")
@@ -57,6 +57,7 @@ func run() error {
 	}
 	var originals []*original
 	kinds := slices.Concat(basicKinds, collectionKinds)
+	first, second := tasks.Released()
 	switch {
 	case *crds != "":
 		originals, err = fromCRDs(*crds)
@@ -64,10 +65,10 @@ func run() error {
 		originals, err = fromSuite(*suite)
 	case *development:
 		kinds = basicKinds
-		originals, err = fromTasks(tasks.Development())
+		originals, err = fromTasks(first)
 	default:
 		kinds = basicKinds
-		originals, err = fromTasks(tasks.Test())
+		originals, err = fromTasks(second)
 	}
 	if err != nil {
 		return err

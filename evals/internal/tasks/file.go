@@ -1,10 +1,9 @@
-// Task files: the two built-in halves, and a user's own.
+// The format of a task file.
 
 package tasks
 
 import (
 	"bytes"
-	_ "embed"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -99,27 +98,6 @@ func (w writtenTask) task() Task {
 		w.Task.Tests = append(w.Task.Tests, string(c))
 	}
 	return w.Task
-}
-
-var (
-	//go:embed development.jsonl
-	developmentFile string
-	//go:embed test.jsonl
-	testFile string
-)
-
-// Development is the half of the built-in tasks on which prompts and search may be tuned.
-func Development() []Task { return mustParse(developmentFile) }
-
-// Test is the half of the built-in tasks that is kept for reporting.
-func Test() []Task { return mustParse(testFile) }
-
-func mustParse(file string) []Task {
-	tasks, err := parse(file)
-	if err != nil {
-		panic(err) // the files are fixed, and tested
-	}
-	return tasks
 }
 
 // Read reads a task file: JSON Lines, or one JSON array, in any of the

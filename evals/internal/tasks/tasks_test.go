@@ -28,19 +28,17 @@ func mustGrader(t *testing.T, task Task) *Grader {
 }
 
 func TestBuiltinTasksAreWholeAndTheirReferencesPass(t *testing.T) {
-	if len(Development()) != 50 || len(Test()) != 50 {
-		t.Errorf("the halves have %d and %d tasks", len(Development()), len(Test()))
-	}
-	seen := map[string]bool{}
-	for _, task := range slices.Concat(Development(), Test()) {
-		if seen[task.ID] || task.Description == "" || len(task.Examples) != 2 {
-			t.Errorf("task %s is repeated, or lacks its description or two examples", task.ID)
-		}
-		seen[task.ID] = true
-		grader := mustGrader(t, task)
-		if !grader.Grade(grader.header + " " + task.Reference).Passes {
-			t.Errorf("the reference of %s fails", task.ID)
-		}
+	for name, set := range map[string][]Task{"development": Development(), "test": Test()} {
+		t.Run(name, func(t *testing.T) {
+			if err := new(Suite).Load(t.Context(), set, nil); err != nil {
+				t.Error(err)
+			}
+			for _, task := range set {
+				if task.Description == "" || task.Reference == "" || len(task.Examples) != 2 {
+					t.Errorf("task %s lacks its description, its reference or two examples", task.ID)
+				}
+			}
+		})
 	}
 }
 
@@ -63,7 +61,7 @@ func TestHiddenTestsCatchSlips(t *testing.T) {
 	}
 	// This slip computes the same function as the reference.
 	harmless := map[string]bool{"pay: >= for >": true}
-	for _, task := range slices.Concat(Development(), Test()) {
+	for _, task := range slices.Concat(Released()) {
 		grader := mustGrader(t, task)
 		lexemes, _ := grammar.Lexemes(task.Reference)
 		for i, lexeme := range lexemes {
