@@ -65,6 +65,13 @@ type Options struct {
 	// keeps. Zero means 160 MiB. With less, it reaches only shorter bodies.
 	SynthesisMemory int
 
+	// Ask says that the caller will answer [Result.Question]. There may then be one with no
+	// examples too, and code that is bound to the Interpreter runs on inputs that no example has.
+	Ask bool
+
+	// Skip lists the inputs of questions that got no answer, which are not asked again.
+	Skip []string
+
 	// Trace is called for each step of a result, in order, just before that
 	// result is yielded.
 	Trace func(TraceStep)
@@ -147,6 +154,9 @@ type Result struct {
 
 	// Guarded says that has() tests were added, so that the rule reads no field that may be absent.
 	Guarded bool
+
+	// Question is set on the first result if other plausible functions pass the examples, and differ from it.
+	Question *Question
 }
 
 // A MaxTokensError reports an [Options.MaxTokens] in which no known function fits.

@@ -44,10 +44,14 @@ const smallSynthesisBytes = 64 << 20
 
 // decode adds what r asks for to options, and emits the results.
 func (s *Service) decode(ctx context.Context, c compiled, r Request, options decoder.Options, emit func(Result) bool) error {
-	options.Task.Description, options.Task.Examples = r.Prompt, r.Examples
+	options.Task.Description, options.Task.Examples = r.Prompt, r.Examples[:len(r.Examples)-r.answered]
 	options.Temperature, options.Particles, options.Seed = r.Temperature, r.Particles, *r.Seed
 	options.N, options.All = int(min(r.N, math.MaxInt)), r.All
 	options.Budget, options.MaxTokens, options.Note = r.Budget, r.MaxTokens, r.note
+	options.Ask, options.Skip = r.Ask, r.Skip
+	if r.Ask {
+		options.Interpreter = r.interpreter
+	}
 	if len(r.examples) > 0 {
 		options.Examples, options.Interpreter = r.examples, r.interpreter
 		if bound := s.config.MemoryBytes; bound > 0 && bound < DefaultMemoryBytes {
@@ -116,5 +120,8 @@ func resultOf(s *syntax.Syntax, decoded decoder.Result, r Request, engine string
 	if decoded.Scored && !math.IsInf(decoded.LogProb, 0) && !math.IsNaN(decoded.LogProb) {
 		decoding.LogProb = &decoded.LogProb
 	}
-	return Result{Text: s.Format(decoded.Lexemes, r.style()), Lexemes: decoded.Lexemes, Decoding: decoding}
+	return Result{
+		Text: s.Format(decoded.Lexemes, r.style()), Lexemes: decoded.Lexemes, Decoding: decoding,
+		Question: questionOf(s, decoded.Question, r.style()),
+	}
 }

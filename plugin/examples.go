@@ -42,19 +42,21 @@ func (r Request) reader(declared *grammar.Context) data.Reader {
 	return data.Reader{Context: declared, Files: r.Files, Old: r.Old, Note: r.Note}
 }
 
-func (r Request) hasExamples() bool { return len(r.Examples)+len(r.Accept)+len(r.Reject) > 0 }
+func (r Request) hasExamples() bool {
+	return len(r.Examples)+len(r.Accept)+len(r.Reject)+len(r.Answers) > 0
+}
 
 // withExamples returns r with its context, its examples as values, and an interpreter for them.
 // Its Examples become the texts that a model is shown.
 func (s *Service) withExamples(ctx context.Context, r Request) (_ Request, err error) {
-	if r.context, err = s.Context(r); err != nil || !r.hasExamples() {
+	if r.context, err = s.Context(r); err != nil || !r.hasExamples() && !r.Ask {
 		return r, err
 	}
 	if r.interpreter, err = s.interpreter(ctx, r); err != nil {
 		return r, err
 	}
 	size := len(r.Old)
-	for _, text := range slices.Concat(r.Examples, r.Accept, r.Reject) {
+	for _, text := range slices.Concat(r.Examples, r.Accept, r.Reject, r.Answers) {
 		size += len(text)
 	}
 	for _, text := range r.Files {
@@ -68,7 +70,11 @@ func (s *Service) withExamples(ctx context.Context, r Request) (_ Request, err e
 	} else if err != nil {
 		return r, notTheFunction(err)
 	}
-	r.Examples = nil
+	answers, err := r.readAnswers()
+	if err != nil {
+		return r, notTheFunction(err)
+	}
+	r.Examples, r.examples, r.answered = nil, append(r.examples, answers...), len(answers)
 	for _, example := range r.examples {
 		if example.Source == "" {
 			example.Source = example.String()

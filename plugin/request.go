@@ -48,6 +48,14 @@ type Request struct {
 	// Files holds the texts that examples, arguments and data name as @NAME. No file is ever opened.
 	Files map[string]string `json:"files,omitempty"`
 
+	// Ask says that the caller will answer [Result.Question]. There may then be one with no examples too,
+	// [Config.RunGo] calls Go code on inputs that no example has, and the model's steps are kept for the next round.
+	Ask bool `json:"ask,omitempty"`
+	// Answers are examples that the model is not shown, so that its prompt stays the same from round to round.
+	Answers []string `json:"answer,omitempty"`
+	// Skip lists the inputs of questions that got no answer, which are not asked again.
+	Skip []string `json:"skip,omitempty"`
+
 	N     int64   `json:"n"` // how many distinct results; 0 means 1
 	All   bool    `json:"all"`
 	Shard string  `json:"shard"` // "I/N"
@@ -72,6 +80,7 @@ type Request struct {
 	context     *grammar.Context
 	examples    []grammar.Example
 	interpreter *grammar.Interpreter
+	answered    int  // how many of the examples, at their end, are from Answers
 	extraLength int  // added to the default MaxLength, where a model chooses the length
 	onlyLists   bool // the language is counted, sampled or listed, and never walked freely
 }
@@ -80,7 +89,7 @@ const (
 	languageFields = "context result arity depth max_length recursion "
 	templateFields = "template hole automaton length "
 	resultFields   = "n all seed style "
-	modelFields    = "model engine prompt example accept reject old files temperature budget "
+	modelFields    = "model engine prompt example accept reject old files ask answer skip temperature budget "
 )
 
 // fieldsOf lists, by JSON name, the fields that each operation uses.
@@ -130,7 +139,7 @@ func (r Request) Validate(operation string) error {
 		}
 	}
 	if r.Model == Uniform {
-		for _, name := range []string{"example", "accept", "reject", "temperature", "particles", "budget", "max_tokens", "steps"} {
+		for _, name := range []string{"example", "accept", "reject", "ask", "answer", "skip", "temperature", "particles", "budget", "max_tokens", "steps"} {
 			if slices.Contains(given, name) {
 				return fmt.Errorf("the uniform model does not take %s: it draws whole functions, each as likely as any other", flagName(name))
 			}

@@ -20,6 +20,8 @@ type Result struct {
 	Type string `json:"type,omitempty"`
 	// Warnings say how a CEL rule may fail though it is well typed. Uniform draws have none.
 	Warnings []Warning `json:"warnings,omitempty"`
+	// Question is set on the first result if other plausible functions pass the examples, and differ from it.
+	Question *Question `json:"question,omitempty"`
 }
 
 // A Warning is about a place in the input of Check, or else in a result's text.

@@ -131,6 +131,9 @@ paths:
                 reject: &reject {description: Data for which a rule must be false at some place., oneOf: *texts}
                 old: &old {description: "The data before an update, which gives `oldSelf`.", oneOf: [{type: string}, {type: object}, {type: array, items: {}}]}
                 files: &files {type: object, additionalProperties: {type: string}, description: "The text of each `@NAME` in examples and data. The server opens no file."}
+                ask: &ask {type: boolean, description: "The caller will answer the result's `question`. There may then be one with no examples too, and the model's steps are kept for the next round."}
+                answer: &answer {description: "Examples that the model is not shown, so that its prompt stays the same from round to round.", oneOf: *texts}
+                skip: &skip {type: array, items: {type: string}, description: "The `input` of each question that got no answer, and is not to be asked again."}
                 temperature: &temperature {type: number, minimum: 0, description: "Draw token by token (0: greedy). Left out: search."}
                 budget: &budget {type: integer, minimum: 0, maximum: 100000, description: The most model calls of a search.}
                 "n": *n
@@ -398,6 +401,9 @@ components:
         reject: *reject
         old: *old
         files: *files
+        ask: *ask
+        answer: *answer
+        skip: *skip
         temperature: *temperature
         particles: {type: integer, minimum: 0, maximum: 1000, description: Sample by sequential Monte Carlo with this many particles.}
         budget: *budget
@@ -439,6 +445,26 @@ components:
         met_length_bound: {type: boolean, description: The bound on the length narrowed what the model could write.}
         guarded: {type: boolean, description: "`has()` tests were added, so that the rule reads no field that may be absent."}
         type: {type: string, description: "A CEL expression's type, if `hole` is `type`."}
+        question:
+          type: object
+          description: On the first result, an input on which other plausible functions that pass the examples differ from it.
+          additionalProperties: false
+          required: [input, named, choices]
+          properties:
+            input: {type: string, description: The arguments as an example writes them.}
+            named: {type: string, description: "The same for a person to read, as in `age = 18`."}
+            choices:
+              type: array
+              minItems: 2
+              description: The result's own comes first. The truth may be none of them.
+              items:
+                type: object
+                additionalProperties: false
+                required: [output, example, function]
+                properties:
+                  output: {type: string}
+                  example: {type: string, description: "`ARGS => RESULT`, to send as an `answer` or an `example`."}
+                  function: {type: string, description: The likeliest function that gives the output.}
         warnings:
           type: array
           description: How a CEL rule may fail though it is well typed. Uniform draws have none.
