@@ -17,6 +17,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -28,8 +29,8 @@ const (
 
 var allEngines = []string{guided, llguidance, xgrammar}
 
-// A first mask that comes sooner than this is too noisy to measure only once.
-const quickFirstMask = time.Second
+// maxStreamBytes bounds the grammars that are written for a peer's stream. None has had the time to compile so much.
+const maxStreamBytes = 8 << 20
 
 var errTimedOut = errors.New("timed out")
 
@@ -66,39 +67,88 @@ func output(command *exec.Cmd) ([]byte, error) {
 	return stdout, err
 }
 
-// prepare makes a workload's token sequences and leaves them for the workers.
-func (b *bench) prepare(ctx context.Context, w workload) ([][]tokenizer.Token, error) {
-	functions, err := w.sample(b.functions)
-	if err != nil {
-		return nil, fmt.Errorf("sampling %s: %w", w.name, err)
+// A job is what one process replays. Its first functions each have a template, and the rest share the last.
+type job struct {
+	templates []template
+	sequences [][]tokenizer.Token
+}
+
+// prepare makes a workload's two jobs: many functions of its own template, and the stream of requests.
+func (b *bench) prepare(ctx context.Context, w workload) (replay, stream job, err error) {
+	functions, sampleErr := w.sample(max(b.functions, b.starts))
+	requests, requestsErr := w.requests(b.streamLength())
+	if err := errors.Join(sampleErr, requestsErr); err != nil {
+		return replay, stream, fmt.Errorf("sampling %s: %w", w.name, err)
+	}
+	replayed := len(functions)
+	for _, r := range requests {
+		stream.templates, functions = append(stream.templates, r.template), append(functions, r.function)
 	}
 	sequences, err := b.tokenize(ctx, w.name, functions)
 	if err != nil {
-		return nil, err
+		return replay, stream, err
 	}
-	return sequences, b.write("sequences", formatSequences(sequences))
+	stream.sequences = sequences[replayed:]
+	return job{[]template{w.template}, sequences[:replayed]}, stream, b.write("context", []byte(w.context))
 }
 
-func (b *bench) peerGrammar(w workload, engine string) (string, error) {
-	rules, err := peerRules(w, ruleForm{
+// streamLength has one request more than is measured, which warms the process.
+func (b *bench) streamLength() int { return b.requests + min(b.requests, 1) }
+
+func (b *bench) grammarText(w workload, c *grammar.Context, t template, engine string) string {
+	if engine == guided {
+		return t.text()
+	}
+	rules := peerRules(c, t, w.maxLength, ruleForm{
 		parametric: engine == llguidance && !b.otherGrammars,
 		nameTrees:  engine == xgrammar && w.manyNames,
 	})
-	if err != nil {
-		return "", err
-	}
 	if engine == llguidance {
-		return rules.lark(), nil
+		return rules.lark()
 	}
-	return rules.ebnf(w.manyRules != b.otherGrammars), nil
+	return rules.ebnf(w.manyRules != b.otherGrammars)
 }
 
-// runWorker measures one engine once. With no budget it stops at the first mask.
-func (b *bench) runWorker(ctx context.Context, w workload, engine string, budget time.Duration) (*measurement, error) {
+// writeGrammars leaves the templates for the engine's workers, in its notation, and tells how many.
+func (b *bench) writeGrammars(w workload, engine string, templates []template) (int, error) {
+	c, err := w.loadContext()
+	if err != nil {
+		return 0, err
+	}
+	var texts []string
+	for size := 0; len(texts) < len(templates) && (len(texts) < 2 || size < maxStreamBytes); {
+		text := b.grammarText(w, c, templates[len(texts)], engine)
+		texts, size = append(texts, text), size+len(text)
+	}
+	return len(texts), b.write("grammars", []byte(strings.Join(texts, grammarSeparator)))
+}
+
+// runJob measures one engine on a job, in one process.
+func (b *bench) runJob(ctx context.Context, w workload, engine string, j job, budget time.Duration) (*measurement, error) {
+	written, err := b.writeGrammars(w, engine, j.templates)
+	if err != nil {
+		return nil, err
+	}
+	if written < len(j.templates) {
+		j.sequences = j.sequences[:written]
+	}
+	profile := ""
+	if b.profile != "" {
+		profile = b.profile + ".stream"
+	}
+	return b.runWorker(ctx, w, engine, j.sequences, budget, profile)
+}
+
+// runWorker measures one engine once, on the grammars that were last written.
+func (b *bench) runWorker(ctx context.Context, w workload, engine string, sequences [][]tokenizer.Token,
+	budget time.Duration, profile string) (*measurement, error) {
+	if err := b.write("sequences", formatSequences(sequences)); err != nil {
+		return nil, err
+	}
 	limit := b.timeout + 2*budget
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
-	command, err := b.workerCommand(ctx, w, engine, budget)
+	command, err := b.workerCommand(ctx, w, engine, budget, profile)
 	if err != nil {
 		return nil, err
 	}
@@ -109,11 +159,11 @@ func (b *bench) runWorker(ctx context.Context, w workload, engine string, budget
 	if err != nil {
 		return nil, err
 	}
-	m := new(measurement)
+	m := &measurement{sequences: sequences}
 	return m, json.Unmarshal(stdout, m)
 }
 
-func (b *bench) workerCommand(ctx context.Context, w workload, engine string, budget time.Duration) (*exec.Cmd, error) {
+func (b *bench) workerCommand(ctx context.Context, w workload, engine string, budget time.Duration, profile string) (*exec.Cmd, error) {
 	if engine != guided {
 		driver := filepath.Join(b.peerFolder(), engine+"-driver.so")
 		return b.python(ctx, "run_driver.py", driver, b.folder, fmt.Sprint(budget.Nanoseconds()), fmt.Sprint(b.judge)), nil
@@ -123,79 +173,69 @@ func (b *bench) workerCommand(ctx context.Context, w workload, engine string, bu
 		return nil, err
 	}
 	command := exec.CommandContext(ctx, self, "--worker", b.folder, "--workload", w.name, "--slice", budget.String())
-	if b.profile != "" && budget > 0 {
-		command.Args = append(command.Args, "--cpuprofile", b.profile)
+	if profile != "" {
+		command.Args = append(command.Args, "--cpuprofile", profile)
 	}
 	// One thread, so that we pay for our own garbage collection.
 	command.Env = append(os.Environ(), "GOMAXPROCS=1")
 	return command, nil
 }
 
-// measure gives the median replay and the median first mask of several fresh processes.
-func (b *bench) measure(ctx context.Context, w workload, engine string) (*measurement, error) {
-	if engine != guided {
-		text, err := b.peerGrammar(w, engine)
-		if err = errors.Join(err, b.write("grammar", []byte(text))); err != nil {
-			return nil, err
-		}
-	}
-	started := time.Now()
-	m, err := b.runWorker(ctx, w, engine, b.slice)
-	if err != nil {
+// measure runs several fresh processes, each with another first function, and then one for the stream.
+func (b *bench) measure(ctx context.Context, w workload, engine string, replay, stream job) (*measurements, error) {
+	if _, err := b.writeGrammars(w, engine, replay.templates); err != nil {
 		return nil, err
 	}
-	budget := b.slice
-	if time.Since(started) > b.slice {
-		budget = 0 // a long replay averages out the noise by itself
-	}
-	replays, firstMasks := []*measurement{m}, []time.Duration{m.FirstMask}
-	for len(firstMasks) < b.starts && (budget > 0 || m.FirstMask < quickFirstMask) && !b.judge {
-		again, err := b.runWorker(ctx, w, engine, budget)
+	all := new(measurements)
+	var replays []*measurement
+	for start, count := 0, b.functions; start < max(1, b.starts); start++ {
+		sequences := slices.Clone(replay.sequences)
+		sequences[0], sequences[start] = sequences[start], sequences[0]
+		m, err := b.runWorker(ctx, w, engine, sequences[:count], b.slice, b.profile)
 		if err != nil {
 			return nil, err
 		}
-		if firstMasks = append(firstMasks, again.FirstMask); budget > 0 {
-			replays = append(replays, again)
+		if all.starts = append(all.starts, m); count == b.functions {
+			replays = append(replays, m)
+		}
+		if sum(m.New) > b.slice/4 {
+			count = 1 // a long replay averages out the noise by itself
 		}
 	}
-	slices.Sort(firstMasks)
 	slices.SortFunc(replays, func(a, b *measurement) int { return cmp.Compare(a.meanStep(), b.meanStep()) })
-	m = replays[len(replays)/2]
-	m.FirstMask = firstMasks[len(firstMasks)/2]
-	return m, nil
-}
-
-func (m *measurement) meanStep() float64 {
-	var sum time.Duration
-	for _, step := range m.New {
-		sum += step
+	all.replay = replays[len(replays)/2]
+	if len(stream.templates) == 0 {
+		return all, nil
 	}
-	return float64(sum) / float64(len(m.New))
+	var err error
+	all.stream, err = b.runJob(ctx, w, engine, stream, b.slice/2)
+	return all, err
 }
 
 // timeAll gives report each result as it comes, and returns them all.
 func (b *bench) timeAll(ctx context.Context, workloads []workload, report func(result) error) ([]result, error) {
 	bitmask := newBitmask(b.vocabulary)
-	clearCost := leastCost(func() { clear(bitmask) })
 	var results []result
 	for _, w := range workloads {
-		if _, err := b.prepare(ctx, w); err != nil {
+		replay, stream, err := b.prepare(ctx, w)
+		if err != nil {
 			return nil, err
 		}
-		var ours *measurement
+		clearCost := leastCost(func() { clear(bitmask) })
+		var ours *measurements
 		for _, engine := range b.engines {
-			m, err := b.measure(ctx, w, engine)
+			m, err := b.measure(ctx, w, engine, replay, stream)
 			if ctx.Err() != nil {
 				return nil, ctx.Err()
-			}
-			if engine == guided {
-				ours = m
 			}
 			r := result{Workload: w.name, Engine: engine, Vocabulary: b.vocabularyName}
 			if err != nil {
 				r.Error = err.Error()
 			} else {
 				r.Figures = summarize(m, ours, clearCost)
+			}
+			if engine == guided && err == nil {
+				ours = m
 			}
 			if err := report(r); err != nil {
 				return nil, err

@@ -35,28 +35,45 @@ func toyInput(t *testing.T) (*tokenizer.Vocabulary, [][]tokenizer.Token) {
 	return vocabulary, [][]tokenizer.Token{append([]tokenizer.Token(toyFunction), toyEnd)}
 }
 
-func TestWorkerTimesEveryToken(t *testing.T) {
+// runToyWorker replays the toy function so many times, with these templates.
+func runToyWorker(t *testing.T, budget time.Duration, functions int, templates ...string) (*measurement, error) {
 	vocabulary, sequences := toyInput(t)
 	b := &bench{folder: t.TempDir()}
-	if err := errors.Join(b.write("vocabulary", formatVocabulary(vocabulary)), b.write("sequences", formatSequences(sequences))); err != nil {
+	if err := errors.Join(b.write("vocabulary", formatVocabulary(vocabulary)), b.write("context", []byte("paper")),
+		b.write("sequences", formatSequences(slices.Repeat(sequences, functions))),
+		b.write("grammars", []byte(strings.Join(templates, grammarSeparator)))); err != nil {
 		t.Fatal(err)
 	}
-	m, err := measureGuided(workloadNamed("fixed"), b.folder, time.Minute, "")
-	if err != nil {
-		t.Fatal(err)
+	return measureGuided(workloadNamed("fixed"), b.folder, budget, "")
+}
+
+func TestWorkerTimesEveryTokenAndTemplate(t *testing.T) {
+	const steps = len(toyFunction) + 1
+	own, other := closed("Int", "Str").text(), closed("Str", "Str").text()
+	for _, c := range []struct {
+		budget                    time.Duration
+		templates                 []string
+		functions, compiled, warm int
+	}{
+		{time.Hour, []string{own}, 3, 1, 3},
+		{0, []string{own}, 1, 1, 0},
+		{time.Hour, []string{own, own, own}, 3, 3, 0},
+		{0, []string{own, own, own}, 2, 2, 0},
+	} {
+		m := fatalIf(runToyWorker(t, c.budget, 3, c.templates...))
+		if m.Functions != c.functions || len(m.New) != c.functions*steps || len(m.Compile) != c.compiled || len(m.Warm) != c.warm*steps {
+			t.Errorf("%+v: timed %d functions and %d templates, with %d and %d steps", c, m.Functions, len(m.Compile), len(m.New), len(m.Warm))
+		}
 	}
-	if want := len(sequences[0]); m.Functions != 1 || len(m.New) != want || len(m.Warm) != want {
-		t.Errorf("timed %d functions, with %d and %d steps; want 1, with %d", m.Functions, len(m.New), len(m.Warm), want)
-	}
-	if _, err := measureGuided(workloadNamed("strings"), b.folder, time.Minute, ""); err == nil {
-		t.Error("a function of another signature was replayed")
+	if _, err := runToyWorker(t, time.Hour, 2, own, other); err == nil {
+		t.Error("a function of another template was replayed")
 	}
 }
 
 func TestJudgeSeesOneWrongBit(t *testing.T) {
 	vocabulary, sequences := toyInput(t)
 	w := workloadNamed("fixed")
-	matcher, err := w.newMatcher(vocabulary)
+	matcher, err := w.newMatcher(fatalIf(w.loadContext()), w.template.text(), vocabulary)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -74,7 +91,7 @@ func TestJudgeSeesOneWrongBit(t *testing.T) {
 		theirs := slices.Clone(masks)
 		theirs[len(masks)-len(bitmask)+token/32] ^= 1 << (token % 32)
 		file, _ := binary.Append(nil, binary.NativeEndian, theirs) // it takes any []uint32
-		c, err := compare(w, vocabulary, sequences, bytes.NewReader(file))
+		c, err := compare(w, vocabulary, job{[]template{w.template}, sequences}, bytes.NewReader(file))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -84,13 +101,32 @@ func TestJudgeSeesOneWrongBit(t *testing.T) {
 	}
 }
 
-// madeUpResults has a peer that finished only the two steps on which we were slowest.
+// madeUp has functions of two steps each. Its times are in µs, without the timer's cost.
+func madeUp(compile []time.Duration, steps ...time.Duration) *measurement {
+	m := &measurement{TimerCost: 20, FirstMask: compile[0] * 1000, Functions: len(steps) / 2, Warm: []time.Duration{520}}
+	m.sequences = slices.Repeat([][]tokenizer.Token{{0, 0}}, m.Functions)
+	for _, c := range compile {
+		m.Compile = append(m.Compile, c*1000)
+	}
+	for _, step := range steps {
+		m.New = append(m.New, step*1000+20)
+	}
+	return m
+}
+
+// madeUpResults has a peer that finished only the function and the request on which we were slowest.
 func madeUpResults() []result {
-	ours := &measurement{TimerCost: 20, FirstMask: time.Millisecond, Functions: 2,
-		New: []time.Duration{3020, 3020, 1020, 1020}, Warm: []time.Duration{520}}
-	slow := &measurement{TimerCost: 40, FirstMask: 30 * time.Millisecond, Functions: 1, New: []time.Duration{24040, 24040}}
+	type times = []time.Duration
+	replay := madeUp(times{1000}, 3, 3, 1, 1)
+	ours := &measurements{
+		starts: []*measurement{replay, madeUp(times{994}, 2, 4), madeUp(times{90}, 1, 9)},
+		replay: replay,
+		stream: madeUp(times{9000, 192, 96}, 70, 70, 2, 6, 2, 2),
+	}
+	replay = madeUp(times{29952}, 24, 24)
+	slow := &measurements{starts: []*measurement{replay}, replay: replay, stream: madeUp(times{9000, 9920}, 70, 70, 20, 60)}
 	return []result{
-		{Workload: "fixed", Engine: guided, Figures: summarize(ours, ours, 400)},
+		{Workload: "fixed", Engine: guided, Figures: summarize(ours, nil, 400)},
 		{Workload: "fixed", Engine: llguidance, Figures: summarize(slow, ours, 400)},
 		{Workload: "fixed", Engine: xgrammar, Error: "timed out"},
 	}
@@ -99,9 +135,9 @@ func madeUpResults() []result {
 func TestRatiosCompareTheSameFunctions(t *testing.T) {
 	text := markdown(allWorkloads()[:1], madeUpResults())
 	for _, want := range []string{
-		"| fixed | guided | 2 | 2 | 1 | 3 | 0.5 | 1 |",
-		"| fixed | 8× llguidance | 8× llguidance | 30× llguidance |",
-		"takes 1.25× the 0.4 µs",
+		"| fixed | guided | 1 | 3 | 4 | 0.15 | 3 | 4 | 2 | 3 | 0.994 |",
+		"| fixed | 30× L | 8× L | 6× L | 50× L | 10× L | 10× L | 8× L | 8× L | 30.1× L | 5×, 7.5× of 0.4 µs |",
+		"| fixed | guided | 2 | 2 | 1 | 0.5 |",
 		"xgrammar on fixed: `timed out`",
 	} {
 		if !strings.Contains(text, want) {
@@ -117,7 +153,7 @@ func TestJSONHasFiguresOrAnError(t *testing.T) {
 		if err = errors.Join(err, json.Unmarshal(line, &fields)); err != nil {
 			t.Fatal(err)
 		}
-		for _, key := range []string{"mean_us", "p50_us", "p99_us", "first_mask_ms"} {
+		for _, key := range []string{"mean_us", "p50_us", "p99_us", "first_mask_ms", "first_function", "new_template"} {
 			if (fields[key] == nil) == (fields["error"] == nil) {
 				t.Errorf("%s should have either %s or an error", line, key)
 			}

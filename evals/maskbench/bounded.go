@@ -20,11 +20,10 @@ type bounder struct {
 	made map[string]symbol // the zero symbol where nothing fits
 }
 
-// withinLength returns a symbol for the words of s that have at most length
-// lexemes. Every alternative under s must hold a terminal.
-func (r *ruleSet) withinLength(s symbol, length int) symbol {
-	b := bounder{r, map[string]symbol{}}
-	sized, _ := b.nonterminal(s, span{length, false})
+// withinLength returns symbols for the words of the given ones that have at most
+// length lexemes. Every alternative under them must hold a terminal.
+func (r *ruleSet) withinLength(symbols []symbol, length int) []symbol {
+	sized, _ := bounder{r, map[string]symbol{}}.fit(symbols, span{length, false})
 	return sized
 }
 

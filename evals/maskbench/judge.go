@@ -16,6 +16,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/tokenizer"
 )
@@ -73,17 +74,21 @@ func (c *comparison) add(vocabulary *tokenizer.Vocabulary, prefix string, ours, 
 	}
 }
 
-// compare replays the sequences in our engine beside the masks that a peer wrote.
-func compare(w workload, vocabulary *tokenizer.Vocabulary, sequences [][]tokenizer.Token, masks io.Reader) (*comparison, error) {
-	matcher, matcherErr := w.newMatcher(vocabulary)
-	typeContext, contextErr := w.loadContext()
-	if err := errors.Join(matcherErr, contextErr); err != nil {
+// compare replays a job in our engine beside the masks that a peer wrote.
+func compare(w workload, vocabulary *tokenizer.Vocabulary, j job, masks io.Reader) (*comparison, error) {
+	typeContext, err := w.loadContext()
+	if err != nil {
 		return nil, err
 	}
 	c := &comparison{context: typeContext, causes: map[string]*difference{}}
 	ours, theirs := newBitmask(vocabulary), newBitmask(vocabulary)
-	for _, tokens := range sequences {
-		matcher.Reset()
+	var matcher *mask.Matcher
+	for n, tokens := range j.sequences {
+		if n >= len(j.templates) {
+			matcher.Reset()
+		} else if matcher, err = w.newMatcher(typeContext, j.templates[n].text(), vocabulary); err != nil {
+			return nil, err
+		}
 		for i, token := range tokens {
 			if err := errors.Join(binary.Read(masks, binary.NativeEndian, theirs), matcher.FillBitmask(ours), matcher.Accept(token)); err != nil {
 				return nil, err
@@ -94,44 +99,54 @@ func compare(w workload, vocabulary *tokenizer.Vocabulary, sequences [][]tokeniz
 	return c, nil
 }
 
-func (b *bench) compareWithPeer(w workload, sequences [][]tokenizer.Token) (*comparison, error) {
+// judgeJob has a peer replay as much of a job as it has time for, and prints how its masks compare.
+func (b *bench) judgeJob(ctx context.Context, w workload, engine string, j job, what string) (*comparison, error) {
+	m, err := b.runJob(ctx, w, engine, j, b.slice)
+	if err != nil {
+		return nil, err
+	}
 	file, err := os.Open(filepath.Join(b.folder, "masks"))
 	if err != nil {
 		return nil, err
 	}
-	c, err := compare(w, b.vocabulary, sequences, bufio.NewReader(file))
-	return c, errors.Join(err, file.Close())
+	j.sequences = j.sequences[:m.Functions]
+	c, err := compare(w, b.vocabulary, j, bufio.NewReader(file))
+	if err = errors.Join(err, file.Close()); err != nil {
+		return nil, err
+	}
+	fmt.Printf("%s, %s: %d of %d masks equal, in %d %s\n", w.name, engine, c.equal, c.masks, m.Functions, what)
+	for _, cause := range slices.Sorted(maps.Keys(c.causes)) {
+		fmt.Printf("  %d bits: %s: %s\n", c.causes[cause].bits, cause, c.causes[cause].example)
+	}
+	return c, nil
 }
 
 // judgeAll prints each comparison, and fails if any difference has no known cause.
 func (b *bench) judgeAll(ctx context.Context, workloads []workload) error {
 	compared, failed := 0, false
 	for _, w := range workloads {
-		sequences, err := b.prepare(ctx, w)
+		replay, stream, err := b.prepare(ctx, w)
 		if err != nil {
 			return err
 		}
 		for _, engine := range b.engines {
-			if engine == guided {
-				continue
+			for i, j := range []job{replay, stream} {
+				if engine == guided || len(j.sequences) == 0 {
+					continue
+				}
+				c, err := b.judgeJob(ctx, w, engine, j, []string{"functions", "new templates"}[i])
+				if ctx.Err() != nil {
+					return ctx.Err()
+				}
+				if err != nil {
+					fmt.Printf("%s, %s: not compared: %v\n", w.name, engine, err)
+					// Only a peer that is too slow is excused; one that refuses our tokens is not.
+					failed = failed || !errors.Is(err, errTimedOut)
+					continue
+				}
+				compared += c.masks
+				failed = failed || c.causes[unexplained] != nil
 			}
-			m, err := b.measure(ctx, w, engine)
-			if err != nil {
-				fmt.Printf("%s, %s: not compared: %v\n", w.name, engine, err)
-				// Only a peer that is too slow is excused; one that refuses our tokens is not.
-				failed = failed || !errors.Is(err, errTimedOut)
-				continue
-			}
-			c, err := b.compareWithPeer(w, sequences[:m.Functions])
-			if err != nil {
-				return err
-			}
-			fmt.Printf("%s, %s: %d of %d masks equal, in %d functions\n", w.name, engine, c.equal, c.masks, m.Functions)
-			for _, cause := range slices.Sorted(maps.Keys(c.causes)) {
-				fmt.Printf("  %d bits: %s: %s\n", c.causes[cause].bits, cause, c.causes[cause].example)
-			}
-			compared += c.masks
-			failed = failed || c.causes[unexplained] != nil
 		}
 	}
 	if failed || compared == 0 {

@@ -22,12 +22,15 @@ import (
 const description = `Measures token masks beside llguidance and XGrammar.
 
 A step fills the caller's whole bitmask and accepts a token. Each engine is
-called natively, on one thread, in its own process, on the same tokens: distinct
-uniform samples, cut up by the model's tokenizer. The timer's cost is taken off.
-Warm figures come from replaying the last functions once more.
+called natively, in its own process, on the same tokens. The timer's cost is
+taken off. There are three groups of figures, from cold to warm:
 
-The first mask includes all that depends on the grammar, from its text on, in a
-fresh process. Set-up is what depends on the vocabulary alone. Memory is live heap.`
+  first function   a fresh process, from the text of the context and the template
+                   (a peer's grammar) to the end of one function
+  new template     one process, in which each request brings a new template
+  many functions   distinct functions of one template
+
+Set-up is what depends on the vocabulary alone. Memory is live heap.`
 
 type settings struct {
 	stack          string
@@ -35,6 +38,7 @@ type settings struct {
 	workloads      []string
 	engines        []string
 	functions      int
+	requests       int
 	starts         int
 	slice, timeout time.Duration
 	otherGrammars  bool
@@ -69,22 +73,26 @@ func newCommand() *cobra.Command {
 	flags.StringVar(&s.vocabularyName, "vocabulary", "qwen3", "qwen3, llama3 or gemma3")
 	flags.BoolVar(&s.json, "json", false, "print a JSON line for each workload and engine; the tables go to standard error")
 	flags.StringVar(&s.plot, "plot", "", "also draw the results in this SVG `file`")
-	flags.BoolVar(&s.judge, "judge", false, "time nothing; compare our masks with the peers' on 200 functions, bit for bit")
-	quick := flags.Bool("quick", false, "a rough run: --functions 200 --slice 1s --timeout 5s --starts 1")
+	flags.BoolVar(&s.judge, "judge", false, "time nothing; compare our masks with the peers' on 200 functions and 10 new templates, bit for bit")
+	quick := flags.Bool("quick", false, "a rough run: --functions 200 --requests 10 --slice 1s --timeout 5s --starts 1")
 	flags.IntVar(&s.functions, "functions", 2000, "how many functions to replay")
-	flags.DurationVar(&s.slice, "slice", 8*time.Second, "the time that an engine has to replay them")
+	flags.IntVar(&s.requests, "requests", 100, "how many new templates to bring to one process")
+	flags.DurationVar(&s.slice, "slice", 8*time.Second, "the time that an engine has for the functions; for the requests it has half")
 	flags.DurationVar(&s.timeout, "timeout", 45*time.Second, "the time that an engine has to start, beside twice the slice")
-	flags.IntVar(&s.starts, "starts", 5, "a quick engine's figures are the median of this many processes")
+	flags.IntVar(&s.starts, "starts", 5, "how many fresh processes to take the median of, each with another first function")
 	flags.BoolVar(&s.otherGrammars, "other-grammars", false,
 		"give each peer the other form of its grammar: llguidance rules for each signature, not parametric ones;\n"+
 			"XGrammar shared lexemes where it has them in place, and the reverse")
-	flags.StringVar(&s.profile, "cpuprofile", "", "write a profile of our first mask and replay to this `file` (one workload)")
+	flags.StringVar(&s.profile, "cpuprofile", "", "write a profile of our replay to this `file`, and of our stream to file.stream (one workload)")
 	flags.StringVar(&s.workerFolder, "worker", "", "")
 	flags.Lookup("worker").Hidden = true
 
 	command.RunE = func(command *cobra.Command, _ []string) error {
 		if (*quick || s.judge) && !flags.Changed("functions") {
 			s.functions = 200
+		}
+		if (*quick || s.judge) && !flags.Changed("requests") {
+			s.requests = 10
 		}
 		for name, value := range map[string]string{"slice": "1s", "timeout": "5s", "starts": "1"} {
 			if *quick && !flags.Changed(name) {
@@ -123,6 +131,8 @@ func (s *settings) validate() error {
 		return err
 	case s.functions < 1 || s.slice <= 0 || s.timeout <= 0:
 		return errors.New("--functions, --slice and --timeout must be positive")
+	case s.requests < 0:
+		return errors.New("--requests cannot be negative")
 	case s.profile != "" && len(s.workloads) != 1:
 		return errors.New("--cpuprofile needs one --workload")
 	case s.stack == "":

@@ -61,7 +61,7 @@ func (r *ruleSet) lark() string {
 			terminalNames[s] = fmt.Sprint("T", len(terminalNames))
 			pattern := literalPattern(s.kind)
 			if s.kind == lexemes {
-				pattern = "(" + strings.NewReplacer(" ", "|", "/", `\/`).Replace(regexp.QuoteMeta(s.text)) + ")"
+				pattern = "(" + strings.NewReplacer("\n", "|", "/", `\/`).Replace(regexp.QuoteMeta(s.text)) + ")"
 			}
 			fmt.Fprintf(&terminals, "%s: /%s%s/\n", terminalNames[s], s.space(), pattern)
 		}
@@ -128,7 +128,11 @@ func (s symbol) ebnf() string {
 	case nonterminal:
 		text = s.text
 	case lexemes:
-		text = `("` + strings.ReplaceAll(s.text, " ", `" | "`) + `")`
+		choices := s.choices()
+		for i, choice := range choices {
+			choices[i] = strconv.Quote(choice)
+		}
+		text = "(" + strings.Join(choices, " | ") + ")"
 	}
 	return strings.TrimSpace(strings.Replace(s.space(), " ", `" "`, 1) + " " + text)
 }

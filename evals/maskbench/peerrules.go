@@ -15,7 +15,8 @@ import (
 type ruleWriter struct {
 	*ruleSet
 	ruleForm
-	context *grammar.Context
+	context  *grammar.Context
+	template template
 }
 
 // ruleForm chooses among rules for one language.
@@ -27,47 +28,45 @@ type ruleForm struct {
 	nameTrees bool
 }
 
-func peerRules(w workload, form ruleForm) (*ruleSet, error) {
-	context, err := w.loadContext()
-	if err != nil {
-		return nil, err
-	}
-	r := ruleWriter{newRuleSet(), form, context}
+func peerRules(c *grammar.Context, t template, maxLength int, form ruleForm) *ruleSet {
+	r := ruleWriter{newRuleSet(), form, c, t}
 	function := symbol{text: "function"}
 	switch {
-	case w.signature != "":
-		if err := r.addFixedSignature(function, w); err != nil {
-			return nil, err
-		}
+	case !t.hasOpenTypes():
+		r.addFixedSignature(function, maxLength)
 	case form.parametric:
-		r.add(function, "fun f0 (", r.parametricSignatures(w.arity))
+		r.add(function, "fun", t.name, "(", r.parametricSignatures())
 	default:
-		r.add(function, "fun f0 (", r.listedSignatures(nil, w.arity))
+		r.add(function, "fun", t.name, "(", r.listedSignatures(nil))
 	}
 	r.add(start, function)
 	r.add(start, function, symbol{kind: lineEnd})
 	r.separateWords()
-	return r.ruleSet, nil
+	return r.ruleSet
 }
 
-func (r ruleWriter) addFixedSignature(function symbol, w workload) error {
-	header, err := grammar.Lexemes(w.signature + " =")
-	if err != nil {
-		return err
-	}
-	var types []*grammar.Type
-	for _, lexeme := range header {
-		if t := r.context.Type(lexeme); t != nil {
-			types = append(types, t)
+// fill spells some of the template's lexemes, with an expression for each hole.
+func fill(lexemes []string, expression symbol) (symbols []symbol) {
+	for _, lexeme := range lexemes {
+		if lexeme == hole {
+			symbols = append(symbols, expression)
+		} else {
+			symbols = append(symbols, oneOf(lexeme))
 		}
 	}
-	last := len(types) - 1
-	body := r.body(types[:last], types[last])
-	if w.maxLength != unbounded {
-		body = r.withinLength(body, w.maxLength-len(header))
+	return symbols
+}
+
+func (r ruleWriter) addFixedSignature(function symbol, maxLength int) {
+	var params []*grammar.Type
+	for _, p := range r.template.params {
+		params = append(params, r.context.Type(p.typeName))
 	}
-	r.add(function, strings.Join(header, " "), body)
-	return nil
+	symbols := fill(r.template.lexemes(), r.expressions(params, r.context.Type(r.template.result)))
+	if maxLength != unbounded {
+		symbols = r.withinLength(symbols, maxLength)
+	}
+	r.add(function, symbols)
 }
 
 func typeNames(types []*grammar.Type) string {
@@ -78,26 +77,21 @@ func typeNames(types []*grammar.Type) string {
 	return names.String()
 }
 
-// parameterLead is what comes before the type of the parameter with the number n.
-func parameterLead(n int) string {
-	if n == 1 {
-		return "p1 :"
-	}
-	return fmt.Sprintf(", p%d :", n)
-}
-
 // listedSignatures derives the rest of a function after some parameters.
-func (r ruleWriter) listedSignatures(params []*grammar.Type, arity int) symbol {
+func (r ruleWriter) listedSignatures(params []*grammar.Type) symbol {
 	rest, result := symbol{text: "rest" + typeNames(params)}, symbol{text: "result" + typeNames(params)}
-	r.add(rest, ") :", result)
-	for _, t := range r.context.Types {
-		r.add(result, t.Name, "=", r.body(params, t))
-	}
-	if len(params) < arity {
-		next := symbol{text: "next" + typeNames(params)}
-		r.add(rest, parameterLead(len(params)+1), next)
+	isFull := len(params) == len(r.template.params)
+	if isFull || r.template.isAny {
+		r.add(rest, ") :", result)
 		for _, t := range r.context.Types {
-			r.add(next, t.Name, r.listedSignatures(append(slices.Clip(params), t), arity))
+			r.add(result, t.Name, "=", fill(r.template.body, r.expressions(params, t)))
+		}
+	}
+	if !isFull {
+		next := symbol{text: "next" + typeNames(params)}
+		r.add(rest, r.template.lead(len(params)), next)
+		for _, t := range r.context.Types {
+			r.add(next, t.Name, r.listedSignatures(append(slices.Clip(params), t)))
 		}
 	}
 	return rest
@@ -131,17 +125,17 @@ func call(name symbol, arguments []symbol) []symbol {
 	return append(symbols, oneOf(")"))
 }
 
-// body adds the expressions of one signature, and returns those of its result type.
-func (r ruleWriter) body(params []*grammar.Type, result *grammar.Type) symbol {
+// expressions adds those of one signature, and returns those of its result type.
+func (r ruleWriter) expressions(params []*grammar.Type, result *grammar.Type) symbol {
 	s := scope{suffix: "_in" + typeNames(params) + "_to_" + strings.ToLower(result.Name)}
 	r.addExpressions(s)
 	var arguments []symbol
 	for i, t := range params {
-		r.add(r.operand(s, t), fmt.Sprint("p", i+1))
+		r.add(r.operand(s, t), r.template.params[i].name)
 		arguments = append(arguments, s.expression(t))
 	}
 	if r.context.IsPaper() { // only there may a hole call the function itself
-		r.add(r.operand(s, result), call(oneOf("f0"), arguments))
+		r.add(r.operand(s, result), call(oneOf(r.template.name), arguments))
 	}
 	return s.expression(result)
 }
@@ -149,8 +143,8 @@ func (r ruleWriter) body(params []*grammar.Type, result *grammar.Type) symbol {
 // parametricSignatures derives the rest of a function after its opening
 // parenthesis. Byte 0 of the parameter holds the result's type and byte n that
 // of parameter n; types count from 1, and 0 is none.
-func (r ruleWriter) parametricSignatures(arity int) symbol {
-	s := scope{argument: "_"}
+func (r ruleWriter) parametricSignatures() symbol {
+	s, arity := scope{argument: "_"}, len(r.template.params)
 	r.addExpressions(s)
 	rule := func(role string, n int) symbol { return symbol{text: fmt.Sprint(role, n), argument: "_"} }
 	with := func(target symbol, n, code int) symbol {
@@ -162,24 +156,26 @@ func (r ruleWriter) parametricSignatures(arity int) symbol {
 	selfCall := rule("call", 0)
 	var arguments []symbol
 	for n := 0; n <= arity; n++ {
-		r.add(rule("rest", n), ") :", rule("result", 0))
-		if n < arity {
-			r.add(rule("rest", n), parameterLead(n+1), rule("next", n+1))
-		}
 		hasArity := holds(n+1, 0)
 		if n > 0 {
 			hasArity = fmt.Sprintf("and(%s, not(%s))", hasArity, holds(n, 0))
 			arguments = append(arguments, rule("argument", n))
 		}
-		r.addIf(hasArity, selfCall, call(oneOf("f0"), arguments))
+		if n == arity || r.template.isAny {
+			r.add(rule("rest", n), ") :", rule("result", 0))
+			r.addIf(hasArity, selfCall, call(oneOf(r.template.name), arguments))
+		}
+		if n < arity {
+			r.add(rule("rest", n), r.template.lead(n), rule("next", n+1))
+		}
 	}
 	for i, t := range r.context.Types {
 		code := i + 1
-		r.add(rule("result", 0), t.Name, "=", with(s.expression(t), 0, code))
+		r.add(rule("result", 0), t.Name, "=", fill(r.template.body, with(s.expression(t), 0, code)))
 		r.addIf(holds(0, code), s.expression(t), selfCall)
 		for n := 1; n <= arity; n++ {
 			r.add(rule("next", n), t.Name, with(rule("rest", n), n, code))
-			r.addIf(holds(n, code), s.expression(t), fmt.Sprint("p", n))
+			r.addIf(holds(n, code), s.expression(t), r.template.params[n-1].name)
 			r.addIf(holds(n, code), rule("argument", n), s.expression(t))
 		}
 	}

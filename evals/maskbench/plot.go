@@ -18,7 +18,7 @@ const glyphRadius = 4
 
 func panel(m metric, rows []string, results []result) *plot.Plot {
 	p := plot.New()
-	p.X.Label.Text = m.name
+	p.Title.Text = m.title() + " (" + m.unit + ")"
 	p.Add(plotter.NewGrid())
 	low, high := 1.0, 10.0
 	for i, engine := range allEngines {
@@ -42,8 +42,9 @@ func writePlot(path string, workloads []workload, results []result) error {
 	for _, w := range slices.Backward(workloads) {
 		rows = append(rows, w.name)
 	}
-	const width, height, legendWidth, margin = 900, 280, 90, 8
-	tiles := draw.Tiles{Rows: 1, Cols: len(metrics), PadX: 2 * margin,
+	const perColumn = 3 // so that each group of metrics has a column
+	const width, height, legendWidth, margin = 900, 720, 90, 8
+	tiles := draw.Tiles{Rows: perColumn, Cols: len(metrics) / perColumn, PadX: 2 * margin, PadY: 2 * margin,
 		PadLeft: margin, PadTop: margin, PadBottom: margin, PadRight: legendWidth}
 	legend := plot.NewLegend()
 	legend.Top, legend.XOffs, legend.YOffs, legend.Padding = true, -margin, -margin, vg.Points(4)
@@ -52,7 +53,7 @@ func writePlot(path string, workloads []workload, results []result) error {
 	}
 	image, err := svg.Render(width, height, func(canvas draw.Canvas) {
 		for i, m := range metrics {
-			panel(m, rows, results).Draw(tiles.At(canvas, i, 0))
+			panel(m, rows, results).Draw(tiles.At(canvas, i/perColumn, i%perColumn))
 		}
 		legend.Draw(canvas)
 	})

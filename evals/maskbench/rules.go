@@ -17,7 +17,7 @@ const (
 
 type symbol struct {
 	kind       symbolKind
-	text       string // a nonterminal's name, or the lexemes with spaces between them
+	text       string // a nonterminal's name, or the lexemes, one to a line
 	argument   string // what a parametric nonterminal is passed
 	needsSpace bool   // the space before it is not optional
 	// With hoistsSpace, the space before a nonterminal's first word is written once, before
@@ -42,7 +42,9 @@ func newRuleSet() *ruleSet {
 	return &ruleSet{alternatives: map[string][]alternative{}, parametric: map[string]bool{}}
 }
 
-func oneOf(choices ...string) symbol { return symbol{kind: lexemes, text: strings.Join(choices, " ")} }
+func oneOf(choices ...string) symbol { return symbol{kind: lexemes, text: strings.Join(choices, "\n")} }
+
+func (s symbol) choices() []string { return strings.Split(s.text, "\n") }
 
 // sequence lists its parts, each a symbol, a list of symbols, or lexemes with spaces between them.
 func sequence(parts ...any) []symbol {

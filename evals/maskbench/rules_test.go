@@ -44,7 +44,7 @@ func (c counter) count(symbols []symbol, length int) *big.Int {
 			total.Add(total, c.count(a.symbols, length))
 		}
 	case length == 1 && s.kind == lexemes:
-		total.SetInt64(int64(len(strings.Fields(s.text))))
+		total.SetInt64(int64(len(s.choices())))
 	case length == 1:
 		total.SetInt64(poolSizes[s.kind])
 	}
@@ -57,13 +57,10 @@ func TestPeerRulesDeriveAsManyFunctionsAsWeCount(t *testing.T) {
 	shortBound := workloadNamed("bounded")
 	shortBound.maxLength = 26
 	for _, w := range []workload{workloadNamed("fixed"), shortBound, workloadNamed("open1"), workloadNamed("strings"), workloadNamed("large")} {
-		rules, err := peerRules(w, ruleForm{nameTrees: w.manyNames})
-		if err != nil {
-			t.Fatal(err)
-		}
-		c := counter{rules, map[string]*big.Int{}}
+		context := fatalIf(w.loadContext())
+		c := counter{peerRules(context, w.template, w.maxLength, ruleForm{nameTrees: w.manyNames}), map[string]*big.Int{}}
 		for _, length := range []int{22, 26} {
-			language, err := w.compile(func(o *dfa.Options) { o.Length, o.MaxLength = length, length })
+			language, err := w.compile(context, w.template.text(), func(o *dfa.Options) { o.Length, o.MaxLength = length, length })
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -120,6 +117,24 @@ func TestSamplesAreDistinctAndWellTyped(t *testing.T) {
 			lexemes, _ := grammar.Lexemes(function) // Check has lexed it
 			if w.longText != slices.ContainsFunc(lexemes, func(lexeme string) bool { return len(lexeme) > 30 }) {
 				t.Errorf("%s: a long literal is missing or unwanted in %s", w.name, function)
+			}
+		}
+	}
+}
+
+func TestRequestsAreNewAndMatchTheirTemplates(t *testing.T) {
+	vocabulary, _ := toyInput(t)
+	for _, w := range allWorkloads() {
+		context, seen := fatalIf(w.loadContext()), map[string]bool{}
+		for _, r := range fatalIf(w.requests(4)) {
+			header, body := strings.Join(r.template.header(), " "), strings.Join(r.template.body, " ")
+			if seen[r.template.name] || seen[body] || body == hole {
+				t.Errorf("%s: %s %s is not new", w.name, header, body)
+			}
+			seen[r.template.name], seen[body] = r.template.name != "", !r.template.hasOpenTypes()
+			matcher := fatalIf(w.newMatcher(context, r.template.text(), vocabulary))
+			if err := matcher.AcceptText(r.function); err != nil || !matcher.IsComplete() {
+				t.Errorf("%s: %s is no function of %s: %v", w.name, r.function, r.template.text(), err)
 			}
 		}
 	}

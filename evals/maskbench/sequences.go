@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"iter"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -26,8 +27,25 @@ import (
 
 const sampleSeed = 1
 
+func (w workload) uniform(c *grammar.Context, t template, seed uint64, adjust func(*dfa.Options)) (iter.Seq[[]string], error) {
+	language, err := w.compile(c, t.text(), adjust)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", t.text(), err)
+	}
+	uniform, err := sampler.NewUniform(language, seed)
+	if err != nil {
+		return nil, err
+	}
+	return uniform.All(sampler.Shard{}), nil
+}
+
+// sample gives distinct functions of the workload's own template.
 func (w workload) sample(count int) ([]string, error) {
-	language, err := w.compile(func(o *dfa.Options) {
+	c, err := w.loadContext()
+	if err != nil {
+		return nil, err
+	}
+	samples, err := w.uniform(c, w.template, sampleSeed, func(o *dfa.Options) {
 		if w.length != 0 {
 			o.Length, o.MaxLength = w.length, w.length
 		}
@@ -35,20 +53,20 @@ func (w workload) sample(count int) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	uniform, err := sampler.NewUniform(language, sampleSeed)
-	if err != nil {
-		return nil, err
-	}
-	random := rand.New(rand.NewPCG(sampleSeed, 0))
-	var functions []string
-	for lexemes := range uniform.All(sampler.Shard{}) {
+	return w.spellSamples(samples, w.template, count, rand.New(rand.NewPCG(sampleSeed, 0))), nil
+}
+
+// spellSamples gives the text of the first so many samples that suit the workload.
+func (w workload) spellSamples(samples iter.Seq[[]string], t template, count int, random *rand.Rand) (functions []string) {
+	written := slices.Index(t.lexemes(), hole)
+	for lexemes := range samples {
 		if w.longText {
-			if !slices.Contains(lexemes, `""`) {
+			if !slices.Contains(lexemes[written:], `""`) {
 				continue
 			}
 			lexemes = slices.Clone(lexemes)
-			for i, lexeme := range lexemes {
-				if lexeme == `""` {
+			for i := written; i < len(lexemes); i++ {
+				if lexemes[i] == `""` {
 					lexemes[i] = longLiteral(random)
 				}
 			}
@@ -57,7 +75,7 @@ func (w workload) sample(count int) ([]string, error) {
 			break
 		}
 	}
-	return functions, nil
+	return functions
 }
 
 // tokenize keeps its results in the cache, under a hash of the text.

@@ -18,60 +18,82 @@ func number(x float64) string {
 func row(cells ...string) string { return "| " + strings.Join(cells, " | ") + " |\n" }
 
 func markdown(workloads []workload, results []result) string {
-	return figureTable(results) + "\n" + ratioTable(workloads, results) + "\n" + notes(workloads, results)
+	return strings.Join([]string{
+		engineTable(results, metrics), ratioTable(workloads, results), detailTable(results), notes(results),
+	}, "\n")
 }
 
-func figureTable(results []result) string {
-	table := row("workload", "engine", "functions", "mean µs", "p50 µs", "p99 µs", "warm mean µs",
-		"first mask ms", "set-up ms", "vocabulary MB", "grammar MB")
-	table += "|---|---|" + strings.Repeat("--:|", 9) + "\n"
+// engineTable has a row for each result, and a column for each metric.
+func engineTable(results []result, columns []metric) string {
+	titles := []string{"workload", "engine"}
+	for _, m := range columns {
+		titles = append(titles, strings.TrimSpace(m.title()+" "+m.unit))
+	}
+	table := row(titles...) + "|---|---|" + strings.Repeat("--:|", len(columns)) + "\n"
 	for _, r := range results {
-		cells := []string{r.Workload, r.Engine}
+		cells := make([]string, len(columns))
+		for i, m := range columns {
+			if r.Figures != nil && m.of(*r.Figures) != 0 {
+				cells[i] = number(m.of(*r.Figures))
+			}
+		}
 		if r.Figures == nil {
-			table += row(append(append(cells, "failed"), make([]string, 8)...)...)
-			continue
+			cells[0] = "failed"
 		}
-		cells = append(cells, fmt.Sprint(r.Functions))
-		for _, x := range []float64{r.Mean, r.P50, r.P99, r.Warm.Mean, r.FirstMask, r.Setup, r.SetupMB, r.GrammarMB} {
-			cells = append(cells, number(x))
-		}
-		table += row(cells...)
+		table += row(append([]string{r.Workload, r.Engine}, cells...)...)
 	}
 	return table
+}
+
+func detailTable(results []result) string {
+	requests := func(f Figures) float64 {
+		if f.NewTemplate == nil {
+			return 0
+		}
+		return float64(f.NewTemplate.Requests)
+	}
+	return "What each engine had time for, and what it holds:\n\n" + engineTable(results, []metric{
+		{"", "requests", "", requests},
+		{"", "functions", "", func(f Figures) float64 { return float64(f.Functions) }},
+		{"", "p50", "µs", func(f Figures) float64 { return f.P50 }},
+		{"", "warm mean", "µs", func(f Figures) float64 { return f.Warm.Mean }},
+		{"", "set-up", "ms", func(f Figures) float64 { return f.Setup }},
+		{"", "vocabulary", "MB", func(f Figures) float64 { return f.SetupMB }},
+		{"", "grammar", "MB", func(f Figures) float64 { return f.GrammarMB }},
+	})
 }
 
 func ratioTable(workloads []workload, results []result) string {
-	table := "How many times lower our figure is than the closest peer's, on the functions that it finished:\n\n"
-	table += row("workload", "mean", "p99", "first mask") + "|---|---|---|---|\n"
+	titles := []string{"workload"}
+	for _, m := range metrics {
+		titles = append(titles, m.title())
+	}
+	table := "How many times lower our figure is than the faster peer's (L is llguidance, X is XGrammar), on the requests and\n" +
+		"functions that the peer finished. The last column is our mean and p99 over many functions, in times the clearing of the bitmask.\n\n"
+	table += row(append(titles, "ours / clearing")...) + "|---|" + strings.Repeat("--:|", len(titles)) + "\n"
 	for _, w := range workloads {
 		cells := []string{w.name}
 		for _, m := range metrics {
-			cell := "nothing to compare"
+			cell := "none"
 			if ratio, peer := speedup(results, w.name, m); peer != "" {
-				cell = number(ratio) + "× " + peer
+				cell = number(ratio) + "× " + strings.ToUpper(peer[:1])
 			}
 			cells = append(cells, cell)
 		}
-		table += row(cells...)
+		floor := "none"
+		if ours := find(results, w.name, guided); ours != nil {
+			floor = fmt.Sprintf("%s×, %s× of %s µs", number(ours.Mean/ours.Clear), number(ours.P99/ours.Clear), number(ours.Clear))
+		}
+		table += row(append(cells, floor)...)
 	}
 	return table
 }
 
-func notes(workloads []workload, results []result) string {
+func notes(results []result) string {
 	var list strings.Builder
-	for _, w := range workloads {
-		if ours := find(results, w.name, guided); ours != nil {
-			fmt.Fprintf(&list, "- Our warm step on %s takes %s× the %s µs of clearing the bitmask.\n",
-				w.name, number(ours.Warm.Mean/ours.Clear), number(ours.Clear))
-		}
-	}
 	for _, r := range results {
-		switch {
-		case r.Figures == nil:
+		if r.Figures == nil {
 			fmt.Fprintf(&list, "- %s on %s: `%s`.\n", r.Engine, r.Workload, strings.ReplaceAll(r.Error, "`", "'"))
-		case r.Ours != nil:
-			fmt.Fprintf(&list, "- %s on %s had time for %d functions; on those our mean is %s µs and our p99 %s µs.\n",
-				r.Engine, r.Workload, r.Functions, number(r.Ours.Mean), number(r.Ours.P99))
 		}
 	}
 	return list.String()

@@ -4,6 +4,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"os"
@@ -11,25 +12,33 @@ import (
 	"runtime"
 	"runtime/pprof"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/guided/guided/decoder/mask"
+	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/tokenizer"
 )
 
 // warmFunctions is how many of the last functions are replayed a second time.
 const warmFunctions = 50
 
+// grammarSeparator stands between the grammars, or our templates, in a worker's file.
+const grammarSeparator = "\x00"
+
 // measurement is what a worker prints. Its times still include the timer's cost.
 type measurement struct {
 	Setup        time.Duration   `json:"setup_ns"`
 	FirstMask    time.Duration   `json:"first_mask_ns"`
+	Compile      []time.Duration `json:"compile_ns"` // for each grammar
 	TimerCost    float64         `json:"timer_ns"`
 	SetupBytes   int64           `json:"setup_bytes"`
 	GrammarBytes int64           `json:"grammar_bytes"`
 	Functions    int             `json:"functions"`
 	New          []time.Duration `json:"new_ns"`
 	Warm         []time.Duration `json:"warm_ns"`
+
+	sequences [][]tokenizer.Token // what the worker was given
 }
 
 var epoch = time.Now()
@@ -68,25 +77,33 @@ func allows(bitmask []uint32, token tokenizer.Token) bool {
 
 type worker struct {
 	measurement
-	matcher *mask.Matcher
-	bitmask []uint32
+	workload   workload
+	vocabulary *tokenizer.Vocabulary
+	context    *grammar.Context // read with the first template, and then kept
+	matcher    *mask.Matcher
+	bitmask    []uint32
 }
 
 func measureGuided(w workload, folder string, budget time.Duration, profile string) (*measurement, error) {
-	vocabularyLines, vocabularyErr := os.ReadFile(filepath.Join(folder, "vocabulary"))
-	sequenceLines, sequencesErr := os.ReadFile(filepath.Join(folder, "sequences"))
-	if err := errors.Join(vocabularyErr, sequencesErr); err != nil {
+	var readErr error
+	read := func(name string) []byte {
+		content, err := os.ReadFile(filepath.Join(folder, name))
+		readErr = errors.Join(readErr, err)
+		return content
+	}
+	w.context = string(read("context"))
+	templates := strings.Split(string(read("grammars")), grammarSeparator)
+	vocabulary, vocabularyErr := parseVocabulary(read("vocabulary"))
+	sequences, sequencesErr := parseSequences(read("sequences"))
+	if err := cmp.Or(readErr, vocabularyErr, sequencesErr); err != nil {
 		return nil, err
 	}
-	vocabulary, vocabularyErr := parseVocabulary(vocabularyLines)
-	sequences, sequencesErr := parseSequences(sequenceLines)
-	if err := errors.Join(vocabularyErr, sequencesErr); err != nil {
-		return nil, err
-	}
-	k := &worker{bitmask: newBitmask(vocabulary)}
-	// The slices of times are written once now, so that their page faults are not timed.
+	k := &worker{workload: w, vocabulary: vocabulary, bitmask: newBitmask(vocabulary)}
+	// What we write to is written once now, so that its page faults are not timed.
+	touched := func(n int) []time.Duration { return slices.Repeat([]time.Duration{1}, n)[:0] }
 	tokens := len(slices.Concat(sequences...))
-	k.New, k.Warm = slices.Repeat([]time.Duration{1}, tokens)[:0], slices.Repeat([]time.Duration{1}, tokens)[:0]
+	k.New, k.Warm, k.Compile = touched(tokens), touched(tokens), touched(len(templates))
+	clear(k.bitmask)
 
 	emptyHeap, start := liveHeap(), now()
 	mask.Prepare(vocabulary)
@@ -97,37 +114,49 @@ func measureGuided(w workload, folder string, budget time.Duration, profile stri
 	if err != nil {
 		return nil, err
 	}
-	err = k.firstMask(w, vocabulary)
-	if err == nil {
-		k.Functions, err = k.replay(sequences, budget, &k.New)
-	}
+	k.Functions, err = k.replay(templates, sequences, budget, &k.New)
 	if err = errors.Join(err, stopProfile()); err != nil {
 		return nil, err
 	}
 	k.SetupBytes, k.GrammarBytes = setupHeap-emptyHeap, liveHeap()-setupHeap
 	k.TimerCost = leastCost(func() { now() })
-	_, err = k.replay(sequences[max(0, k.Functions-warmFunctions):k.Functions], budget/4, &k.Warm)
+	if len(templates) == 1 {
+		_, err = k.replay(nil, sequences[max(0, k.Functions-warmFunctions):k.Functions], budget/4, &k.Warm)
+	}
 	return &k.measurement, err
 }
 
-func (k *worker) firstMask(w workload, vocabulary *tokenizer.Vocabulary) (err error) {
-	start := now()
-	if k.matcher, err = w.newMatcher(vocabulary); err == nil {
-		err = k.matcher.FillBitmask(k.bitmask)
+func (k *worker) compile(template string) (err error) {
+	if k.context == nil {
+		if k.context, err = k.workload.loadContext(); err != nil {
+			return err
+		}
 	}
-	k.FirstMask = now() - start
+	k.matcher, err = k.workload.newMatcher(k.context, template, k.vocabulary)
 	return err
 }
 
-// replay goes on until the budget is spent, and returns how many functions it finished.
-func (k *worker) replay(sequences [][]tokenizer.Token, budget time.Duration, times *[]time.Duration) (int, error) {
+// replay compiles a template before each function, for as long as there is one. It goes on until the budget is
+// spent, but not before the first two templates have had their functions, and returns how many it finished.
+func (k *worker) replay(templates []string, sequences [][]tokenizer.Token, budget time.Duration, times *[]time.Duration) (int, error) {
 	done := 0
-	for start := now(); done < len(sequences) && now()-start < budget; done++ {
-		k.matcher.Reset()
+	for start := now(); done < len(sequences) && (done < min(2, len(templates)) || now()-start < budget); done++ {
+		began := now()
+		if done >= len(templates) {
+			k.matcher.Reset()
+		} else if err := k.compile(templates[done]); err != nil {
+			return done, err
+		}
 		before := now()
+		if done < len(templates) {
+			k.Compile = append(k.Compile, before-began)
+		}
 		for _, token := range sequences[done] {
 			if err := k.matcher.FillBitmask(k.bitmask); err != nil {
 				return done, err
+			}
+			if k.FirstMask == 0 {
+				k.FirstMask = now() - began
 			}
 			if err := k.matcher.Accept(token); err != nil {
 				return done, err
@@ -137,6 +166,9 @@ func (k *worker) replay(sequences [][]tokenizer.Token, budget time.Duration, tim
 			}
 			after := now()
 			*times, before = append(*times, after-before), after
+		}
+		if done == 0 && len(templates) > 0 {
+			start = now() // the budget is for what follows the cold start
 		}
 	}
 	return done, nil

@@ -24,8 +24,7 @@ const (
 type workload struct {
 	name      string
 	context   string // paper, std, or the text of a context file
-	signature string // empty: any signature of at most arity parameters
-	arity     int
+	template  template
 	maxLength int
 	length    int  // of the replayed functions; 0: any up to maxLength
 	longText  bool // each replayed function has long string literals
@@ -34,20 +33,19 @@ type workload struct {
 }
 
 func allWorkloads() []workload {
-	const signature = "fun f0(p1: Str): Int"
 	open := func(arity int) workload {
-		return workload{name: fmt.Sprint("open", arity), context: "paper", arity: arity, manyRules: arity > 1,
+		return workload{name: fmt.Sprint("open", arity), context: "paper", template: anyFunction(arity), manyRules: arity > 1,
 			maxLength: unbounded, length: paperLength}
 	}
 	return []workload{
-		{name: "fixed", context: "paper", signature: signature,
+		{name: "fixed", context: "paper", template: closed("Int", "Str"),
 			maxLength: unbounded, length: paperLength},
-		{name: "bounded", context: "paper", signature: signature, manyRules: true,
+		{name: "bounded", context: "paper", template: closed("Int", "Str"), manyRules: true,
 			maxLength: 48},
 		open(1), open(2), open(3),
-		{name: "strings", context: "std", signature: "fun f0(p1: Str): Str",
+		{name: "strings", context: "std", template: closed("Str", "Str"),
 			maxLength: unbounded, length: paperLength, longText: true},
-		{name: "large", context: largeContext(), signature: "fun f0(p1: Order, p2: User): Int", manyNames: true,
+		{name: "large", context: largeContext(), template: closed("Int", "Order", "User"), manyNames: true,
 			maxLength: unbounded, length: 40},
 	}
 }
@@ -62,46 +60,45 @@ func (w workload) loadContext() (*grammar.Context, error) {
 	return grammar.ParseContext(w.name, w.context)
 }
 
-// compile goes all the way from the workload's text to its language.
-func (w workload) compile(adjust func(*dfa.Options)) (*dfa.Language, error) {
-	context, err := w.loadContext()
-	if err != nil {
-		return nil, err
-	}
-	options := dfa.DefaultOptions(context)
+// compile takes a template's text, which is empty for any function.
+func (w workload) compile(c *grammar.Context, text string, adjust func(*dfa.Options)) (*dfa.Language, error) {
+	options := dfa.DefaultOptions(c)
 	options.Basic = true // the peers' grammars cannot bind a variable
 	options.MaxLength = w.maxLength
 	automaton := dfa.Any()
-	if w.signature == "" {
-		options.Arity = w.arity
+	if text == "" {
+		options.Arity = len(w.template.params)
 	} else {
-		template, err := grammar.ParseTemplate(w.signature+" = ...", "")
+		parsed, err := c.ParseTemplate(text, "")
 		if err != nil {
 			return nil, err
 		}
-		automaton = dfa.FromTemplate(template)
+		automaton = dfa.FromTemplate(parsed)
 	}
 	adjust(&options)
 	return dfa.Compile(automaton, options)
 }
 
-func (w workload) newMatcher(vocabulary *tokenizer.Vocabulary) (*mask.Matcher, error) {
-	language, err := w.compile(func(*dfa.Options) {})
+func (w workload) newMatcher(c *grammar.Context, text string, vocabulary *tokenizer.Vocabulary) (*mask.Matcher, error) {
+	language, err := w.compile(c, text, func(*dfa.Options) {})
 	if err != nil {
 		return nil, err
 	}
 	return mask.NewMasker(language, vocabulary).NewMatcher(), nil
 }
 
-// largeContext makes up an API of 2,000 functions, a verb and a noun each.
-func largeContext() string {
-	verbs := strings.Fields(`get set find list load save make copy merge split count check parse format send read
+var (
+	verbs = strings.Fields(`get set find list load save make copy merge split count check parse format send read
 		write open close start stop sort filter update create delete resolve compute estimate validate render
 		import export attach detach approve reject archive restore publish`)
-	nouns := strings.Fields(`Order User Account Invoice Product Cart Address Payment Shipment Review Coupon Session
+	nouns = strings.Fields(`Order User Account Invoice Product Cart Address Payment Shipment Review Coupon Session
 		Total Price Name Title Status Owner Limit Balance Discount Tax Weight Rating Label Region Currency Stock
 		Supplier Category Refund Receipt Token Profile Message Report Schedule Quota Score History Summary Version
 		Policy Channel Window Deadline Budget Route Batch Index`)
+)
+
+// largeContext makes up an API of 2,000 functions, a verb and a noun each.
+func largeContext() string {
 	declared := nouns[:12]
 	types := append([]string{"Int", "Float", "Bool", "Str"}, declared...)
 

@@ -83,20 +83,43 @@ std::vector<Sequence> ReadSequences(const std::string& path) {
   return sequences;
 }
 
+// Grammars, with a zero byte between them.
+std::vector<std::string> ReadGrammars(const std::string& path) {
+  std::vector<std::string> grammars;
+  std::istringstream texts(ReadFile(path));
+  for (std::string text; std::getline(texts, text, '\0');) grammars.push_back(text);
+  return grammars;
+}
+
+// Empty, but written to, so that no page fault of ours is charged to the engine.
+std::vector<int64_t> Touched(size_t capacity) {
+  std::vector<int64_t> times(capacity, 1);
+  times.clear();
+  return times;
+}
+
 struct Replayer {
   Engine& engine;
   std::vector<uint32_t>& bitmask;
-  std::ofstream masks;  // open only when judging
+  std::vector<int64_t>& compile_times;
+  int64_t first_mask = 0;
+  std::ofstream masks{};  // open only when judging
 
-  // Replays sequences[from:to] until the time is up, and returns where it stopped.
-  size_t Replay(const std::vector<Sequence>& sequences, size_t from, size_t to, int64_t budget,
-                std::vector<int64_t>& times) {
+  // Replays sequences[from:to] until the time is up, and returns where it stopped. It compiles a
+  // grammar before each function for as long as there is one, and the first two whatever the time.
+  size_t Replay(const std::vector<std::string>& grammars, const std::vector<Sequence>& sequences, size_t from,
+                size_t to, int64_t budget, std::vector<int64_t>& times) {
     const bool judging = masks.is_open();
-    for (int64_t start = Now(); from < to && Now() - start < budget; from++) {
-      engine.Reset();
+    const size_t least = std::min<size_t>(2, grammars.size());
+    for (int64_t start = Now(); from < to && (from < least || Now() - start < budget); from++) {
+      const bool compiles = from < grammars.size();
+      const int64_t began = Now();
+      compiles ? engine.Compile(grammars[from]) : engine.Reset();
       int64_t before = Now();
+      if (compiles) compile_times.push_back(before - began);
       for (int32_t token : sequences[from]) {
         engine.Fill(bitmask);
+        if (first_mask == 0) first_mask = Now() - began;
         engine.Accept(token);
         if (!(bitmask[token / 32] >> (token % 32) & 1)) throw std::runtime_error("a mask lacks the next token");
         if (judging) masks.write(reinterpret_cast<char*>(bitmask.data()), 4 * bitmask.size());
@@ -104,6 +127,7 @@ struct Replayer {
         times.push_back(after - before);
         before = after;
       }
+      if (from == 0 && compiles) start = Now();  // the budget is for what follows the cold start
     }
     return from;
   }
@@ -117,32 +141,27 @@ std::string JsonList(const std::vector<int64_t>& numbers) {
 
 void Run(const std::string& folder, int64_t budget, bool judging) {
   Vocabulary vocabulary = ReadVocabulary(folder + "/vocabulary");
-  std::string grammar = ReadFile(folder + "/grammar");
+  std::vector<std::string> grammars = ReadGrammars(folder + "/grammars");
   std::vector<Sequence> sequences = ReadSequences(folder + "/sequences");
   std::vector<uint32_t> bitmask((vocabulary.pieces.size() + 31) / 32);
   size_t tokens = 0;
   for (const Sequence& sequence : sequences) tokens += sequence.size();
-  // Touched now, so that no page fault of ours is charged to the engine.
-  std::vector<int64_t> fresh(tokens, 1), warm(tokens, 1);
-  fresh.clear();
-  warm.clear();
+  std::vector<int64_t> fresh = Touched(tokens), warm = Touched(tokens), compile = Touched(grammars.size());
 
   int64_t empty_heap = LiveHeap(), start = Now();
   std::unique_ptr<Engine> engine = NewEngine(vocabulary);
   int64_t setup = Now() - start, setup_heap = LiveHeap();
 
-  start = Now();
-  engine->Compile(grammar);
-  engine->Fill(bitmask);
-  int64_t first_mask = Now() - start;
-
-  Replayer replayer{*engine, bitmask, {}};
+  Replayer replayer{*engine, bitmask, compile};
   if (judging) replayer.masks.open(folder + "/masks", std::ios::binary);
-  size_t done = replayer.Replay(sequences, 0, sequences.size(), budget, fresh);
+  size_t done = replayer.Replay(grammars, sequences, 0, sequences.size(), budget, fresh);
   int64_t final_heap = LiveHeap();
-  if (!judging) replayer.Replay(sequences, done - std::min(done, kWarmFunctions), done, budget / 4, warm);
+  if (!judging && grammars.size() == 1) {
+    replayer.Replay({}, sequences, done - std::min(done, kWarmFunctions), done, budget / 4, warm);
+  }
 
-  std::cout << "{\"setup_ns\":" << setup << ",\"first_mask_ns\":" << first_mask << ",\"timer_ns\":" << TimerCost()
+  std::cout << "{\"setup_ns\":" << setup << ",\"first_mask_ns\":" << replayer.first_mask
+            << ",\"compile_ns\":" << JsonList(compile) << ",\"timer_ns\":" << TimerCost()
             << ",\"setup_bytes\":" << setup_heap - empty_heap << ",\"grammar_bytes\":" << final_heap - setup_heap
             << ",\"functions\":" << done << ",\"new_ns\":" << JsonList(fresh) << ",\"warm_ns\":" << JsonList(warm)
             << "}" << std::endl;

@@ -14,6 +14,7 @@ struct Vocabulary {
 class Engine {
  public:
   virtual ~Engine() = default;
+  // Lets go of the last grammar, but keeps all that the peer shares between grammars.
   virtual void Compile(const std::string& grammar) = 0;
   virtual void Fill(std::vector<uint32_t>& bitmask) = 0;
   virtual void Accept(int32_t token) = 0;

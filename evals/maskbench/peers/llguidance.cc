@@ -35,6 +35,7 @@ struct LlgConstraintInit {
 
 LlgTokenizer* llg_new_tokenizer_v2(const LlgTokenizerInitV2*, char* error, size_t error_size);
 LlgMatcher* llg_new_matcher(const LlgConstraintInit*, const char* kind, const char* grammar);
+void llg_free_matcher(LlgMatcher*);
 int32_t llg_matcher_compute_mask_into(LlgMatcher*, uint32_t* mask, size_t bytes);
 int32_t llg_matcher_consume_token(LlgMatcher*, uint32_t token);
 int32_t llg_matcher_reset(LlgMatcher*);
@@ -79,6 +80,7 @@ class Llguidance : public Engine {
     LlgConstraintInit init{};
     init.tokenizer = tokenizer_;
     init.limits = {kNoLimit, kNoLimit, kNoLimit, kNoLimit, kNoLimit, kNoLimit, true, false};
+    if (matcher_ != nullptr) llg_free_matcher(matcher_);
     matcher_ = llg_new_matcher(&init, "lark", grammar.c_str());
     Check(llg_matcher_get_error(matcher_) != nullptr);
   }

@@ -53,7 +53,8 @@ class XGrammar : public Engine {
  public:
   explicit XGrammar(const Vocabulary& vocabulary)
       : tokenizer_(vocabulary.pieces, xgrammar::VocabType::RAW, vocabulary.pieces.size(), vocabulary.end, false),
-        compiler_(tokenizer_, /*threads=*/1, /*cache=*/true, /*cache_bytes=*/-1) {}
+        // The defaults of its Python API. Only compiling uses the threads.
+        compiler_(tokenizer_, /*threads=*/8, /*cache=*/true, /*cache_bytes=*/-1) {}
 
   void Compile(const std::string& grammar) override {
     matcher_.emplace(compiler_.CompileGrammar(grammar, "start"), std::nullopt, false, -1, std::nullopt);
