@@ -1,6 +1,11 @@
 package decoder
 
-import "github.com/guided/guided/grammar"
+import (
+	"strings"
+
+	"github.com/guided/guided/decoder/internal/question"
+	"github.com/guided/guided/grammar"
+)
 
 // A Question is an input on which a result differs from other plausible functions
 // that pass the examples. Its answer, as one more example, tells them apart.
@@ -18,4 +23,49 @@ type Answer struct {
 	Example string   // `ARGS => RESULT`
 	Text    string   // the likeliest function that gives it, in natural style
 	Lexemes []string // of that function
+}
+
+// A rival is a plausible function that passes the examples, with its guards.
+type rival struct {
+	lexemes []string
+	weight  float64 // in proportion to the chance that it was meant
+}
+
+func (r *run) questionTask() question.Task {
+	t := question.Task{Interpreter: r.options.Interpreter, Description: r.options.Task.Description, Ask: r.options.Ask}
+	if r.tester != nil {
+		t.Interpreter, t.Examples = r.tester.Interpreter, r.tester.Examples
+	} else if t.Interpreter == nil {
+		t.Interpreter = grammar.NewInterpreter(r.decoder.language.Options().Context)
+	}
+	return t
+}
+
+// questionAmong returns the best question on which the first of the rivals differs from others, or nil.
+func (r *run) questionAmong(rivals []rival) *Question {
+	var candidates []question.Candidate
+	var functions []*grammar.Function
+	var lexemes [][]string
+	for i, c := range rivals {
+		if f, err := r.decoder.language.Options().Context.CheckTypes(strings.Join(c.lexemes, " ")); err == nil {
+			candidates, functions, lexemes = append(candidates, question.Candidate{Function: f, Weight: c.weight}), append(functions, f), append(lexemes, c.lexemes)
+		} else if i == 0 {
+			return nil
+		}
+	}
+	if len(candidates) < 2 {
+		return nil
+	}
+	best := question.NewProbes(r.ctx, r.questionTask(), functions).Best(r.ctx, candidates, r.options.Skip)
+	if best == nil {
+		return nil
+	}
+	q := &Question{Input: best.Input, Named: best.Named, Args: best.Args}
+	for _, choice := range best.Choices {
+		q.Choices = append(q.Choices, Answer{
+			Output: choice.Value.String(), Value: choice.Value, Example: grammar.Example{Args: best.Args, Result: choice.Value}.String(),
+			Text: r.syntax().Format(lexemes[choice.Candidate], grammar.Natural), Lexemes: lexemes[choice.Candidate],
+		})
+	}
+	return q
 }

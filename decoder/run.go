@@ -48,6 +48,7 @@ type run struct {
 	preference      cue.Preference
 	tester          *examples.Tester // nil without examples
 	shortlist       []candidate
+	rivals          []rival     // of the next result, which comes first
 	readings        []candidate // of the description, which pass the examples
 	hasClearReading bool
 	attempts        [][]string       // the model's own functions, best first, as hints for synthesis
@@ -313,6 +314,9 @@ func (r *run) offer(result Result, p *path) error {
 	// Guards may make two of its functions one.
 	if !r.options.Replace && (result.Method != Listing || r.syntax().IsCEL() && slices.Contains(result.Lexemes, r.syntax().MacroName(types.Has))) {
 		r.seen[key] = true
+	}
+	if r.given == 0 {
+		result.Question = r.questionAmong(r.rivals)
 	}
 	result.ModelCalls, r.reportedCalls = r.calls-r.reportedCalls, r.calls
 	r.given++

@@ -6,6 +6,7 @@ package decoder
 import (
 	"cmp"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/guided/guided/decoder/internal/synth"
@@ -82,7 +83,7 @@ func (r *run) synthesize() error {
 		}
 		synthesized++
 		r.shortlist = append(r.shortlist, candidate{lexemes: lexemes})
-		if comparing && synthesized < shortlistSize && r.preference.Penalty(lexemes) > 0 {
+		if synthesized < shortlistSize && (r.options.Ask || comparing && r.preference.Penalty(lexemes) > 0) {
 			continue
 		}
 		comparing = false
@@ -124,7 +125,12 @@ func (r *run) offerShortlist() error {
 		return r.preference.Penalty(c.lexemes) + lexemePenalty*float64(len(c.lexemes)) - c.bonus
 	}
 	slices.SortStableFunc(shortlist, func(a, b candidate) int { return cmp.Compare(cost(a), cost(b)) })
-	for _, c := range shortlist {
+	for i, c := range shortlist {
+		if r.rivals = nil; r.given == 0 {
+			for _, other := range shortlist[i:] {
+				r.rivals = append(r.rivals, rival{r.admitted(other.lexemes), math.Exp(cost(c) - cost(other))})
+			}
+		}
 		var err error
 		if c.path != nil {
 			err = r.offerPath(c.path, Search)

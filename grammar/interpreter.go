@@ -41,6 +41,9 @@ func NewInterpreter(c *Context) *Interpreter {
 // Context is the context that the interpreter was made for.
 func (in *Interpreter) Context() *Context { return in.context }
 
+// IsBound reports whether a call of one of the context's functions runs code that was bound to it.
+func (in *Interpreter) IsBound(f *Function) bool { return in.bound.Functions[f] != nil }
+
 // Run calls a function that [Context.Check] returned. An argument may be the
 // zero Value, which is an error only if the function reads it.
 func (in *Interpreter) Run(f *Function, args ...Value) (Value, error) {

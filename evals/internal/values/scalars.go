@@ -14,6 +14,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/guided/guided/internal/regexsample"
 	"github.com/guided/guided/plugin/schema/jsonschema"
 )
 
@@ -70,7 +71,7 @@ func (g *Generator) textTiers(s *jsonschema.Schema) pool {
 		return kept
 	}
 	shortest := strings.Repeat("a", int(min(bound(s.MinLength, 0), maxTextLength)))
-	others := allowed(slices.Concat(commonTexts, samplePattern(g.random, s.Pattern, patternSamples), []string{shortest}))
+	others := allowed(slices.Concat(commonTexts, regexsample.Draw(g.random, s.Pattern, patternSamples), []string{shortest}))
 	if text, isText := s.Default.(string); isText {
 		others = append(others, text)
 	}
@@ -117,7 +118,7 @@ func textsNear(random *rand.Rand, hints Hints) (near []string) {
 		}
 	}
 	for _, pattern := range hints.Patterns {
-		for _, text := range samplePattern(random, pattern, 2*patternSamples) {
+		for _, text := range regexsample.Draw(random, pattern, 2*patternSamples) {
 			runes, odd := []rune(text), pick(random, []rune("aZ0.-_/*%: "))
 			near = append(near, text, string(slices.Insert(runes, random.IntN(len(runes)+1), odd)))
 			if random.IntN(3) == 0 {
@@ -170,3 +171,5 @@ func (g *Generator) numberTiers(s *jsonschema.Schema) pool {
 	}
 	return pool{allowed(numbersNear(g.hints.Numbers)), small, small, ends}
 }
+
+func pick[T any](random *rand.Rand, choices []T) T { return choices[random.IntN(len(choices))] }

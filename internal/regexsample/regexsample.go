@@ -1,4 +1,5 @@
-package values
+// Package regexsample makes texts from a regular expression.
+package regexsample
 
 import (
 	"math/rand/v2"
@@ -9,8 +10,8 @@ import (
 // maxPatternBytes stops a pattern of nested repetitions. What is cut off may not match.
 const maxPatternBytes = 300
 
-// samplePattern draws strings that mostly match a regular expression: anchors and word boundaries are ignored.
-func samplePattern(random *rand.Rand, pattern string, count int) []string {
+// Draw gives strings that mostly match a regular expression: anchors and word boundaries are ignored.
+func Draw(random *rand.Rand, pattern string, count int) []string {
 	tree, err := syntax.Parse(pattern, syntax.Perl)
 	if err != nil {
 		return nil
