@@ -9,18 +9,20 @@ import "fmt"
 // checkMaxTokens refuses a limit that no known function fits, before the model
 // has been given anything.
 func (r *run) checkMaxTokens() error {
-	shortest := ""
-	if r.options.MaxTokens > 0 {
-		shortest = r.root.Finish()
+	if r.options.MaxTokens == 0 {
+		return nil
 	}
-	if fits, err := r.fits(shortest); fits || err != nil {
+	if fits, err := r.fits(r.root.Finish()); fits || err != nil {
 		return err
 	}
-	tokens, err := splitText(r.vocabulary, shortest)
-	if err != nil {
-		return err
+	plan, ok := r.root.Plan()
+	if !ok {
+		return fmt.Errorf("%w: its vocabulary cannot spell %q", ErrModel, r.root.Finish())
 	}
-	return &MaxTokensError{Given: r.options.MaxTokens, Least: len(tokens)}
+	if len(plan) > r.options.MaxTokens {
+		return &MaxTokensError{Given: r.options.MaxTokens, Least: len(plan)}
+	}
+	return nil
 }
 
 // fits reports whether a whole function's text is within the limit. It loads
@@ -41,7 +43,7 @@ func (r *run) planFor(p *path) (*tokenList, bool) {
 	if p.done || p.matcher().IsComplete() {
 		return nil, p.length <= r.options.MaxTokens
 	}
-	plan, ok := r.vocabulary.Split([]byte(p.matcher().Finish()))
+	plan, ok := p.matcher().Plan()
 	return p.tape.list(plan...), ok && p.length+len(plan) <= r.options.MaxTokens
 }
 

@@ -17,6 +17,7 @@ type Walker struct {
 	stack []stackEntry
 	steps []walkStep // one more than the lexemes read
 	open  []string   // the spellings of the open literals that Push has read
+	spare int32      // by how much [Walker.Within] has lowered the bound on the length
 }
 
 type stackEntry struct {
@@ -43,7 +44,7 @@ func (l *Language) Walk() *Walker {
 
 // Clone returns an independent walker at the same place.
 func (w *Walker) Clone() *Walker {
-	return &Walker{w.language, slices.Clone(w.stack), slices.Clone(w.steps), slices.Clone(w.open)}
+	return &Walker{w.language, slices.Clone(w.stack), slices.Clone(w.steps), slices.Clone(w.open), w.spare}
 }
 
 // Language is the one that w was made from.
@@ -65,7 +66,17 @@ func (w *Walker) Truncate(n int) {
 func (w *Walker) Pop() { w.Truncate(max(w.Len()-1, 0)) }
 
 // room is how many lexemes may still come, End included.
-func (w *Walker) room() int32 { return w.language.limit - int32(w.Len()) }
+func (w *Walker) room() int32 { return w.language.limit - w.spare - int32(w.Len()) }
+
+// Room is how many lexemes the bound on the length still allows, End included.
+func (w *Walker) Room() int { return int(w.room()) }
+
+// Within calls ask while w allows only what can be finished in so many more lexemes, End included. It needs [Walker.InBody].
+func (w *Walker) Within(lexemes int, ask func()) {
+	defer func(spare int32) { w.spare = spare }(w.spare)
+	w.spare += int32(max(w.Room()-max(lexemes, 0), 0))
+	ask()
+}
 
 // Push reads a lexeme if some function goes on with it.
 func (w *Walker) Push(text string) bool {

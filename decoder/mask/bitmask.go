@@ -26,11 +26,8 @@ func (m *Matcher) Mask(dst []Token) []Token {
 	tokens, dense := m.allowed()
 	dst = appendBits(dst, dense)
 
-	pooled := seenTokens.Get().(*[]uint32)
-	defer seenTokens.Put(pooled)
-	if len(*pooled) < m.masker.words {
-		*pooled = make([]uint32, m.masker.words)
-	}
+	pooled := zeroBitmask(m.masker.words)
+	defer zeroBitmasks.Put(pooled)
 	seen := *pooled
 	for _, t := range tokens {
 		word, bit := uint32(t)/32, uint32(1)<<(uint32(t)%32)
@@ -45,8 +42,17 @@ func (m *Matcher) Mask(dst []Token) []Token {
 	return dst
 }
 
-// seenTokens holds bitmasks that are all zero, so that a matcher need not own one.
-var seenTokens = sync.Pool{New: func() any { return new([]uint32) }}
+// zeroBitmasks holds bitmasks that are all zero, so that a matcher need not own one.
+var zeroBitmasks = sync.Pool{New: func() any { return new([]uint32) }}
+
+// zeroBitmask takes one of at least so many words from the pool.
+func zeroBitmask(words int) *[]uint32 {
+	pooled := zeroBitmasks.Get().(*[]uint32)
+	if len(*pooled) < words {
+		*pooled = make([]uint32, words)
+	}
+	return pooled
+}
 
 func setBits(bitmask []uint32, tokens []Token) {
 	for _, t := range tokens {

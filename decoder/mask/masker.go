@@ -26,6 +26,10 @@ type Masker struct {
 	endTokens  []Token
 	lexer      *lexer
 
+	// For a limit on tokens.
+	costs       func() tokenCosts
+	plainTokens func() []uint32
+
 	mu          sync.Mutex
 	stringTrees map[*stringClosers]*dfa.Lookahead
 }
@@ -33,10 +37,12 @@ type Masker struct {
 // NewMasker returns the masker of a language over a vocabulary. Its masks are
 // exact provided that the vocabulary can write any one byte, as real ones can.
 func NewMasker(l *dfa.Language, v *tokenizer.Vocabulary) *Masker {
-	return &Masker{
+	m := &Masker{
 		language: l, vocabulary: v, trie: v.Trie(), words: (v.Size() + 31) / 32, endTokens: v.EndTokens(),
 		lexer: newLexer(l), stringTrees: map[*stringClosers]*dfa.Lookahead{},
 	}
+	m.costs, m.plainTokens = sync.OnceValue(m.measureCosts), sync.OnceValue(func() []uint32 { return plainTokensOf(v) })
+	return m
 }
 
 // Language returns the language that the masks keep to.

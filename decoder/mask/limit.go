@@ -1,0 +1,174 @@
+// A limit on tokens must never cut a function off. So a token is allowed only if
+// a known way to finish, its plan, still fits after it. Making a plan for every
+// token would be slow, and most need none: the parser tells which tokens leave
+// so few lexemes to write that even the dearest ones would fit.
+
+package mask
+
+import (
+	"bytes"
+	"math"
+	"slices"
+	"unicode/utf8"
+
+	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/tokenizer"
+)
+
+// Plan returns the fewest tokens that spell [Matcher.Finish]. It fails if the vocabulary cannot spell that.
+func (m *Matcher) Plan() (plan []Token, ok bool) {
+	splits := shortestSplits(m.masker.trie, m.Finish())
+	if splits[0].tokens == unspellable {
+		return nil, false
+	}
+	for s := splits[0]; s.tokens > 0; s = splits[s.next] {
+		plan = append(plan, s.first)
+	}
+	return plan, true
+}
+
+// FillBitmaskWithin is [Matcher.FillBitmask] for a function that must be whole within so many more tokens,
+// the end token not counted. If [Matcher.Plan] fits them now, then one fits after every token of the mask.
+// The plan's own first token is allowed even if it does not fit, so a limit never empties a mask.
+func (m *Matcher) FillBitmaskWithin(dst []uint32, tokens int) error {
+	if m.done || len(dst) < m.masker.words {
+		return m.FillBitmask(dst)
+	}
+	costs := m.masker.costs()
+	sure := (tokens - 1 - costs.literal) / costs.lexeme // this many lexemes fit after any token
+	if sure >= m.walker.Room() {
+		return m.FillBitmask(dst)
+	}
+	pooled := zeroBitmask(m.masker.words)
+	defer zeroBitmasks.Put(pooled)
+	doubtful := (*pooled)[:m.masker.words]
+	defer clear(doubtful)
+	_ = m.FillBitmask(doubtful) // it is long enough, and Err is asked last
+	if m.walker.InBody() && m.excluded == nil {
+		m.walker.Within(sure, func() { _ = m.FillBitmask(dst) })
+	} else {
+		clear(dst)
+	}
+	if slices.Equal(doubtful, dst[:len(doubtful)]) {
+		return m.Err()
+	}
+	for i := range doubtful {
+		doubtful[i] &^= dst[i]
+	}
+	m.admitPlainText(dst, doubtful, tokens)
+	m.admit(dst, appendBits(nil, doubtful), tokens)
+	if plan, ok := m.Plan(); ok && len(plan) > 0 {
+		setBits(dst, plan[:1])
+	}
+	return m.Err()
+}
+
+// admit adds to dst those of the allowed tokens after which a plan fits.
+func (m *Matcher) admit(dst []uint32, allowed []Token, tokens int) {
+	here := m.mark()
+	inLiteral := map[literal.State]bool{} // where a token leaves an open literal decides for all its like
+	for i, t := range allowed {
+		m.writeToken(t)
+		state := m.state.literal
+		isShared := m.state.from == m.state.to && state.InString() && len(m.lexemes) == int(here.lexemeCount) && m.excluded == nil
+		state.Count = 0
+		fits, known := inLiteral[state]
+		if !isShared || !known {
+			fits = m.masker.vocabulary.IsEnd(t) || int(shortestSplits(m.masker.trie, m.Finish())[0].tokens) < tokens
+		}
+		if isShared {
+			inLiteral[state] = fits
+		}
+		if m.restore(here); fits {
+			setBits(dst, allowed[i:i+1])
+		}
+	}
+}
+
+// admitPlainText settles at once the many tokens that only add characters to a string, and takes them from doubtful.
+func (m *Matcher) admitPlainText(dst, doubtful []uint32, tokens int) {
+	if s := m.state.literal; s.Place != literal.Text || s.IsChecked() || m.excluded != nil {
+		return
+	}
+	others, inside := m.allowed()
+	if inside == nil {
+		return
+	}
+	plain := slices.Clone(m.masker.plainTokens())
+	for _, t := range others { // such as those that go on with a string of the template
+		plain[t/32] &^= 1 << (t % 32)
+	}
+	for i := range plain {
+		plain[i] &= doubtful[i]
+		doubtful[i] &^= plain[i]
+	}
+	first := slices.IndexFunc(plain, func(word uint32) bool { return word != 0 })
+	if first < 0 {
+		return
+	}
+	one := appendBits(nil, plain[first:first+1])[0] + Token(32*first)
+	if m.admit(dst, []Token{one}, tokens); dst[one/32]&(1<<(one%32)) != 0 {
+		for i, word := range plain {
+			dst[i] |= word
+		}
+	}
+}
+
+// plainTokensOf returns a bitmask of the tokens that are whole characters, with no quote or backslash.
+func plainTokensOf(v *tokenizer.Vocabulary) []uint32 {
+	plain := make([]uint32, (v.Size()+31)/32)
+	for t := range Token(v.Size()) {
+		if text := v.Bytes(t); text != nil && utf8.Valid(text) && !bytes.ContainsAny(text, `"'\`) {
+			plain[t/32] |= 1 << (t % 32)
+		}
+	}
+	return plain
+}
+
+// tokenCosts are upper bounds on the tokens of a plan's parts.
+type tokenCosts struct {
+	lexeme  int // any lexeme with the space before it, or any end of that
+	literal int // the rest of an open literal that has been begun
+}
+
+func (m *Masker) measureCosts() tokenCosts {
+	g := m.language.Grammar()
+	costs := tokenCosts{lexeme: 1, literal: len(`U0010ffff"""`)}
+	texts := append(slices.Clone(g.Lexemes), "3.0", "3u", `b""`)
+	if len(g.Checked) > 0 {
+		longest := `"2000-01-01T00:00:00.0+00:00"`
+		costs.literal, texts = len(longest), append(texts, `"2000-01-01T00:00:00Z"`)
+	}
+	for _, text := range texts {
+		for _, s := range shortestSplits(m.trie, " "+text) {
+			costs.lexeme = max(costs.lexeme, int(s.tokens))
+		}
+	}
+	return costs
+}
+
+const unspellable = math.MaxInt32
+
+// A split is a way to spell the end of a text: a first token, and then the split at next.
+type split struct {
+	tokens, next int32
+	first        Token
+}
+
+// shortestSplits returns, for each offset of text, the split of the rest with the fewest tokens.
+// Unlike taking the longest token each time, that never makes two texts dearer by joining them.
+func shortestSplits(trie *tokenizer.Trie, text string) []split {
+	splits := make([]split, len(text)+1)
+	for from := len(text) - 1; from >= 0; from-- {
+		splits[from].tokens = unspellable
+		for to, node, ok := from, tokenizer.Node(0), true; to < len(text); to++ {
+			if node, ok = trie.Child(node, text[to]); !ok {
+				break
+			}
+			if here, rest := trie.At(node), splits[to+1].tokens; len(here) > 0 && rest < splits[from].tokens {
+				splits[from] = split{rest + 1, int32(to + 1), here[0]}
+			}
+		}
+	}
+	return splits
+}
