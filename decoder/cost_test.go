@@ -49,8 +49,9 @@ func searchBytes(t testing.TB, terms int, o decoder.Options) int64 {
 }
 
 func TestSearchMemoryDoesNotGrowWithTheWrittenPart(t *testing.T) {
-	o := decoder.Options{N: 50, Budget: 200, MaxTokens: 2000}
-	if short, long := searchBytes(t, 2, o), searchBytes(t, 20, o); long > short+short/2 {
+	// With only a few terms a search holds less, so both sizes lie beyond that.
+	o := decoder.Options{N: 50, Budget: 200, MaxTokens: 4000}
+	if short, long := searchBytes(t, 8, o), searchBytes(t, 80, o); long > short+short/2 {
 		t.Errorf("a search holds %d bytes, and %d with ten times as much written", short, long)
 	}
 }
