@@ -72,6 +72,10 @@ type Options struct {
 	// Skip lists the inputs of questions that got no answer, which are not asked again.
 	Skip []string
 
+	// NoCues ranks by the model alone: the description is not read for names,
+	// literals or operators. It is for measuring what that reading is worth.
+	NoCues bool
+
 	// Trace is called for each step of a result, in order, just before that
 	// result is yielded.
 	Trace func(TraceStep)

@@ -115,6 +115,9 @@ func (r *run) noteOnce(note string) {
 
 func (r *run) newPreference() cue.Preference {
 	task, c := r.options.Task, r.decoder.language.Options().Context
+	if r.options.NoCues {
+		task.Description = ""
+	}
 	written, _ := r.syntax().Lexemes(r.root.ForcedText()) // forced text is whole lexemes
 	signature := outline.New(c, written)
 	cues := cue.FromLiterals(r.syntax(), task.Description)
