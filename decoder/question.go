@@ -1,6 +1,7 @@
 package decoder
 
 import (
+	"context"
 	"strings"
 
 	"github.com/guided/guided/decoder/internal/question"
@@ -43,11 +44,30 @@ func (r *run) questionTask() question.Task {
 
 // questionAmong returns the best question on which the first of the rivals differs from others, or nil.
 func (r *run) questionAmong(rivals []rival) *Question {
+	if len(rivals) < 2 {
+		return nil
+	}
+	return bestQuestion(r.ctx, r.questionTask(), r.options.Skip, rivals)
+}
+
+// Distinguish returns the best question on which the first of some functions differs from others, or nil.
+// It is for a caller with candidates of its own, which pass the examples. Each has a weight in proportion
+// to its chance. Of o it reads Interpreter, which must be set, Examples, Ask, Skip and the description.
+func Distinguish(ctx context.Context, o Options, functions [][]string, weights []float64) *Question {
+	rivals := make([]rival, len(functions))
+	for i := range rivals {
+		rivals[i] = rival{functions[i], weights[i]}
+	}
+	return bestQuestion(ctx, question.Task{Interpreter: o.Interpreter, Examples: o.Examples, Description: o.Task.Description, Ask: o.Ask}, o.Skip, rivals)
+}
+
+func bestQuestion(ctx context.Context, t question.Task, skip []string, rivals []rival) *Question {
+	declared := t.Interpreter.Context()
 	var candidates []question.Candidate
 	var functions []*grammar.Function
 	var lexemes [][]string
 	for i, c := range rivals {
-		if f, err := r.decoder.language.Options().Context.CheckTypes(strings.Join(c.lexemes, " ")); err == nil {
+		if f, err := declared.CheckTypes(strings.Join(c.lexemes, " ")); err == nil {
 			candidates, functions, lexemes = append(candidates, question.Candidate{Function: f, Weight: c.weight}), append(functions, f), append(lexemes, c.lexemes)
 		} else if i == 0 {
 			return nil
@@ -56,7 +76,7 @@ func (r *run) questionAmong(rivals []rival) *Question {
 	if len(candidates) < 2 {
 		return nil
 	}
-	best := question.NewProbes(r.ctx, r.questionTask(), functions).Best(r.ctx, candidates, r.options.Skip)
+	best := question.NewProbes(ctx, t, functions).Best(ctx, candidates, skip)
 	if best == nil {
 		return nil
 	}
@@ -64,7 +84,7 @@ func (r *run) questionAmong(rivals []rival) *Question {
 	for _, choice := range best.Choices {
 		q.Choices = append(q.Choices, Answer{
 			Output: choice.Value.String(), Value: choice.Value, Example: grammar.Example{Args: best.Args, Result: choice.Value}.String(),
-			Text: r.syntax().Format(lexemes[choice.Candidate], grammar.Natural), Lexemes: lexemes[choice.Candidate],
+			Text: declared.Syntax().Format(lexemes[choice.Candidate], grammar.Natural), Lexemes: lexemes[choice.Candidate],
 		})
 	}
 	return q

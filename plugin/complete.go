@@ -21,7 +21,7 @@ func (s *Service) Complete(ctx context.Context, r Request) iter.Seq2[Result, err
 		if err != nil {
 			return err
 		}
-		emit = r.reviewing(emit)
+		emit = r.reviewing(r.questioning(emit))
 		r.onlyLists = r.All && len(r.examples) == 0 || r.Model == Uniform // examples call for literals from outside the pool
 		if !r.All && r.Model != Uniform {
 			r.extraLength = decoder.ExtraLength

@@ -70,7 +70,7 @@ func (s *Service) withExamples(ctx context.Context, r Request) (_ Request, err e
 	} else if err != nil {
 		return r, notTheFunction(err)
 	}
-	answers, err := r.readAnswers()
+	answers, err := r.readAnswers(r.examples)
 	if err != nil {
 		return r, notTheFunction(err)
 	}

@@ -74,7 +74,10 @@ func (s *Service) acquire(ctx context.Context, r Request) (model Model, release 
 	if tellNotes(); err != nil {
 		return nil, nil, err
 	}
-	return entry.model, func() {
+	if model = entry.model; r.Ask {
+		model = rememberingModel{model, &entry.steps}
+	}
+	return model, func() {
 		tellNotes() // some are made only when the model is used
 		s.models.release(entry)
 	}, nil

@@ -31,6 +31,7 @@ type pooledModel struct {
 	users     int
 	keepAlive time.Duration
 	lastUsed  time.Time
+	steps     stepCache
 
 	notesMu sync.Mutex // not the pool's lock, as a model may make a note while it is closed
 	notes   []string

@@ -43,7 +43,7 @@ func (s *Service) Repair(ctx context.Context, r Request) iter.Seq2[Result, error
 		if r, err = s.withExamples(ctx, r); err != nil {
 			return err
 		}
-		emit = r.reviewing(emit)
+		emit = r.reviewing(r.questioning(emit))
 		job := repairJob{service: s, request: r.seeded(), syntax: declared.Syntax(), yield: emit, left: r.wanted(), whyNone: dfa.ErrEmpty}
 		if job.broken, err = job.syntax.BrokenLexemes(text); err != nil {
 			return err
@@ -106,6 +106,7 @@ type repairJob struct {
 	count    int64              // results so far
 	given    [][]string         // those, less the ones of a listing, which may be endless
 	whyNone  error
+	question func(given []string) *Question
 }
 
 func (j *repairJob) run(ctx context.Context, text string) error {
@@ -115,7 +116,7 @@ func (j *repairJob) run(ctx context.Context, text string) error {
 		Wanted: 1, MaxLength: cmp.Or(r.MaxLength, dfa.MaxLength),
 		NoNewRecursion: r.Recursion != nil && !*r.Recursion,
 	}
-	if j.left > 1 || len(r.Examples) > 0 || r.Edits != nil || j.modelChooses() {
+	if j.left > 1 || len(r.Examples) > 0 || r.Ask || r.Edits != nil || j.modelChooses() {
 		o.Wanted = manyCandidates
 	}
 	candidates, err := repair.Candidates(ctx, j.options.Context, text, o)
@@ -128,6 +129,7 @@ func (j *repairJob) run(ctx context.Context, text string) error {
 	if j.likely, err = j.passing(ctx, candidates); err != nil {
 		return err
 	}
+	j.question = func(given []string) *Question { return j.questionOn(ctx, given) }
 	if r.Edits != nil || r.All {
 		return j.exactly(ctx)
 	}
@@ -155,6 +157,26 @@ func (j *repairJob) passing(ctx context.Context, candidates []repair.Candidate) 
 		})
 	})
 	return candidates, ctx.Err()
+}
+
+// plausibleOdds is how much less likely than the likeliest a repair may be, and still be worth a question.
+const plausibleOdds = 0.05
+
+// questionOn tells a repair apart from the other likely ones.
+func (j *repairJob) questionOn(ctx context.Context, given []string) *Question {
+	r := j.request
+	if len(r.examples) == 0 && !r.Ask {
+		return nil
+	}
+	functions, weights := [][]string{given}, []float64{1}
+	for _, c := range j.likely {
+		isNear := r.Edits == nil || dfa.Distance(j.broken, c.Lexemes) <= *r.Edits
+		if odds := c.Odds(j.likely[0]); odds >= plausibleOdds && isNear && !slices.Equal(c.Lexemes, given) {
+			functions, weights = append(functions, c.Lexemes), append(weights, odds)
+		}
+	}
+	options := decoder.Options{Task: decoder.Task{Description: r.Prompt}, Examples: r.examples, Interpreter: r.interpreter, Ask: r.Ask, Skip: r.Skip}
+	return questionOf(j.syntax, decoder.Distinguish(ctx, options, functions, weights), r.style())
 }
 
 // emitLikely emits candidates in their order, but lets the model choose among those that tie for first.
@@ -219,6 +241,9 @@ func (j *repairJob) give(result Result) bool {
 		result.Changes = append(result.Changes, Change(change))
 	}
 	j.noteChanges(result.Changes)
+	if j.count == 1 && result.Question == nil {
+		result.Question = j.question(result.Lexemes)
+	}
 	if !j.yield(result) {
 		j.left = 0
 	}

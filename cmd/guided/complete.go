@@ -21,6 +21,7 @@ In a CEL context the template is an expression, and '...' if none is given.`,
 		Example: `  guided complete --hole type 'fun size(s: Str) = len(s)'
   guided complete -n 3 'fun f(a: Int, b: Int): Bool = a _ b'
   guided complete --example '"ab", 2 => 4' --example '"abc", 5 => 15' 'fun f(s: Str, n: Int): Int = ...'
+  guided complete --ask --example '30 => true' --example '12 => false' 'fun isAdult(age: Int): Bool = age _ 18'
   guided complete --model smollm2:135m --prompt 'the square of n' 'fun square(n: Int): Int = ...'
   guided complete --context path.guided --prompt 'value must not contain //' --accept ok.yaml --reject bad.yaml --emit yaml`,
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -31,7 +31,7 @@ func readData(cmd *cobra.Command, r *plugin.Request) error {
 	var parts []string
 	for _, sources := range [][]string{r.Accept, r.Reject, r.Input, old} {
 		for i, source := range sources {
-			if source == "-" || strings.HasPrefix(source, "/dev/fd/") || source == "/dev/stdin" || isFileName(source) && !strings.HasPrefix(source, "/") {
+			if isStream(source) || isFileName(source) && !strings.HasPrefix(source, "/") {
 				sources[i] = data.FileMark + source
 			}
 		}
@@ -45,6 +45,11 @@ func readData(cmd *cobra.Command, r *plugin.Request) error {
 		}
 	}
 	return readNamedFiles(cmd, r, parts)
+}
+
+// isStream reports whether a name is that of standard input or of a shell's pipe.
+func isStream(name string) bool {
+	return name == "-" || name == "/dev/stdin" || strings.HasPrefix(name, "/dev/fd/")
 }
 
 // readNamedFiles adds to r.Files those that parts may name. A name that is no file's may be a text, which is for the Service to tell.

@@ -21,7 +21,7 @@ var (
 	languageFlags = []string{"context", "result", "arity", "depth", "max-length", "recursion"}
 	templateFlags = []string{"file", "hole", "automaton", "length"}
 	engineFlags   = []string{"model", "engine", "base-url", "tokenizer", "concurrency"}
-	steeringFlags = []string{"prompt", "example", "accept", "reject", "old", "root", "run-go", "temperature", "budget"}
+	steeringFlags = []string{"prompt", "example", "accept", "reject", "old", "ask", "root", "run-go", "temperature", "budget"}
 	drawFlags     = []string{"n", "all", "seed"}
 	outputFlags   = []string{"style", "json", "emit", "go-package"}
 )
@@ -79,6 +79,7 @@ func (o *options) allFlags() *pflag.FlagSet {
 	f.StringArrayVar(&o.fields.Reject, "reject", nil, "`DATA` for which the rule must be false at some place; repeatable")
 	f.StringArrayVar(&o.fields.Input, "input", nil, "`DATA` to run on, in place of arguments: JSON, YAML or a file of it; repeatable")
 	f.StringVar(&o.fields.Old, "old", "", "the `DATA` before an update, which gives oldSelf")
+	f.BoolVar(&o.fields.Ask, "ask", false, "while the function is in doubt, ask what it should give for an input")
 	f.BoolVar(&o.engine.RunGo, "run-go", false, "build and call the Go package that the context was made from")
 	f.StringVar(&o.engine.Root, "root", "", "let read() read the files under `DIR` (default: none)")
 	f.Float64Var(&o.temperature, "temperature", 0, "draw token by token at temperature `T`, 0 being greedy (default: search)")
@@ -152,7 +153,7 @@ func (o *options) checkFlags(cmd *cobra.Command) (err error) {
 		return errors.New("--prompt is the message of --emit yaml or --emit proto, and there is neither")
 	}
 	for _, name := range []string{"root", "run-go"} {
-		if given(name) && cmd.Flags().Lookup("example") != nil && !slices.ContainsFunc([]string{"example", "accept", "reject"}, given) {
+		if given(name) && cmd.Flags().Lookup("example") != nil && !slices.ContainsFunc([]string{"example", "accept", "reject", "ask"}, given) {
 			return fmt.Errorf("--%s is for running examples, and there is no --example", name)
 		}
 	}

@@ -45,8 +45,9 @@ const (
 
 // A source is the template or function as it was read.
 type source struct {
-	file string // empty unless it came from one
-	text string
+	file    string // empty unless it came from one
+	text    string
+	isPiped bool // it took up standard input
 }
 
 func (o *options) request(cmd *cobra.Command, args []string, kind inputKind) (r plugin.Request, err error) {
@@ -128,6 +129,8 @@ func (o *options) readSource(cmd *cobra.Command, args []string, kind inputKind) 
 		s.text, err = readFile(cmd, o.file)
 	case len(args) == 0 && o.file == "" && hasStandIn:
 		return s, nil
+	case len(args) == 0 && o.file == "" && kind == ruleTemplate && o.fields.Ask: // standard input has the answers
+		s.text = "..."
 	case len(args) == 0 && o.file == "" && kind == ruleTemplate:
 		if s.text, err = readIfPiped(cmd); strings.TrimSpace(s.text) == "" {
 			s.text = "..."
@@ -137,6 +140,7 @@ func (o *options) readSource(cmd *cobra.Command, args []string, kind inputKind) 
 			notef(cmd, "reading the %s from standard input; end it with Ctrl-D", noun)
 		}
 		s.text, err = readFile(cmd, "-")
+		s.isPiped = true
 	}
 	if err == nil && strings.TrimSpace(s.text) == "" {
 		hint := ""

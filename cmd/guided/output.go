@@ -78,27 +78,35 @@ func (o *options) withOperations(cmd *cobra.Command, args []string, kind inputKi
 
 func (o *options) printResults(cmd *cobra.Command, args []string, kind inputKind, run operation) error {
 	return o.withOperations(cmd, args, kind, func(operations plugin.Operations, r plugin.Request) error {
-		count, warning := 0, ""
-		results := func(yield func(plugin.Result, error) bool) {
-			for result, err := range run(operations, cmd.Context(), r) {
-				if count++; result.Decoding != nil {
-					warning = result.Warning
-				}
-				if !yield(result, err) {
-					return
-				}
-			}
+		results := func(r plugin.Request) iter.Seq2[plugin.Result, error] { return run(operations, cmd.Context(), r) }
+		if r.Ask {
+			return o.printAsked(cmd, r, results)
 		}
-		defer func() {
-			if warning != "" && (count > fewLines || o.emit != "") {
-				notef(cmd, "WARNING: %s", warning)
-			}
-		}()
-		if o.emit != "" {
-			return o.printFile(cmd, r, results)
-		}
-		return o.printLines(cmd, results)
+		return o.printAll(cmd, r, results(r))
 	})
+}
+
+func (o *options) printAll(cmd *cobra.Command, r plugin.Request, all iter.Seq2[plugin.Result, error]) error {
+	count, warning := 0, ""
+	results := func(yield func(plugin.Result, error) bool) {
+		for result, err := range all {
+			if count++; result.Decoding != nil {
+				warning = result.Warning
+			}
+			if !yield(result, err) {
+				return
+			}
+		}
+	}
+	defer func() {
+		if warning != "" && (count > fewLines || o.emit != "") {
+			notef(cmd, "WARNING: %s", warning)
+		}
+	}()
+	if o.emit != "" {
+		return o.printFile(cmd, r, results)
+	}
+	return o.printLines(cmd, results)
 }
 
 func (o *options) printLines(cmd *cobra.Command, results iter.Seq2[plugin.Result, error]) error {

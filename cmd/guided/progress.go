@@ -27,6 +27,7 @@ var terminal struct {
 	sync.Mutex
 	drawn   *progressbar.ProgressBar
 	written time.Time // when output last went to it
+	isHeld  bool      // the user is typing
 }
 
 func wipeProgress() {
@@ -38,10 +39,25 @@ func wipeProgress() {
 
 // notef prints a note or an error. Either may hold outside text, which must not steer the terminal.
 func notef(cmd *cobra.Command, format string, args ...any) {
+	say(cmd, "guided: "+fmt.Sprintf(format, args...)+"\n")
+}
+
+func say(cmd *cobra.Command, text string) {
 	terminal.Lock()
 	defer terminal.Unlock()
 	wipeProgress()
-	cmd.PrintErrln("guided:", wording.Printable(fmt.Sprintf(format, args...)))
+	cmd.PrintErr(wording.Printable(text))
+}
+
+// holdProgress keeps progress off the screen until it is released, and for a moment more.
+func holdProgress() (release func()) {
+	hold := func(isHeld bool) {
+		terminal.Lock()
+		defer terminal.Unlock()
+		terminal.isHeld, terminal.written = isHeld, time.Now()
+	}
+	hold(true)
+	return func() { hold(false) }
 }
 
 func noter(cmd *cobra.Command) func(string) {
@@ -109,7 +125,7 @@ func (p *progress) draw() {
 		return
 	}
 	p.timer.Reset(progressInterval)
-	if time.Since(terminal.written) < progressDelay { // results are flowing, which shows progress enough
+	if terminal.isHeld || time.Since(terminal.written) < progressDelay { // results that flow show progress enough
 		return
 	}
 	if p.bar == nil {

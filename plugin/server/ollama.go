@@ -87,23 +87,30 @@ type ollamaChunk struct {
 	model, text string
 	doneReason  string // empty until the last line
 	metrics     api.Metrics
+	question    *plugin.Question
 }
 
 func (s *server) ollamaChat(w http.ResponseWriter, r *http.Request) error {
 	return s.answerOllama(w, r, func(c ollamaChunk) any {
-		return api.ChatResponse{
+		return struct {
+			api.ChatResponse
+			Question *plugin.Question `json:"question,omitempty"`
+		}{api.ChatResponse{
 			Model: c.model, CreatedAt: time.Now().UTC(), Message: api.Message{Role: "assistant", Content: c.text},
 			Done: c.doneReason != "", DoneReason: c.doneReason, Metrics: c.metrics,
-		}
+		}, c.question}
 	})
 }
 
 func (s *server) ollamaGenerate(w http.ResponseWriter, r *http.Request) error {
 	return s.answerOllama(w, r, func(c ollamaChunk) any {
-		return api.GenerateResponse{
+		return struct {
+			api.GenerateResponse
+			Question *plugin.Question `json:"question,omitempty"`
+		}{api.GenerateResponse{
 			Model: c.model, CreatedAt: time.Now().UTC(), Response: c.text,
 			Done: c.doneReason != "", DoneReason: c.doneReason, Metrics: c.metrics,
-		}
+		}, c.question}
 	})
 }
 
@@ -133,6 +140,7 @@ func (s *server) answerOllama(w http.ResponseWriter, r *http.Request, form func(
 	last := ollamaChunk{
 		model:      cmp.Or(request.Model, s.defaultModel()),
 		doneReason: "stop",
+		question:   result.Question,
 		metrics:    api.Metrics{TotalDuration: elapsed, EvalCount: result.Tokens, EvalDuration: elapsed},
 	}
 	if body.Stream != nil && !*body.Stream {

@@ -21,10 +21,11 @@ type openAIRequest struct {
 }
 
 type chatChoice struct {
-	Index        int        `json:"index"`
-	Message      *message   `json:"message,omitempty"`
-	Delta        *chatDelta `json:"delta,omitempty"`
-	FinishReason *string    `json:"finish_reason"`
+	Index        int              `json:"index"`
+	Message      *message         `json:"message,omitempty"`
+	Delta        *chatDelta       `json:"delta,omitempty"`
+	FinishReason *string          `json:"finish_reason"`
+	Question     *plugin.Question `json:"question,omitempty"`
 }
 
 type chatDelta struct {
@@ -68,7 +69,7 @@ func (s *server) openAIChat(w http.ResponseWriter, r *http.Request) error {
 	}
 	for i, result := range results {
 		answer := &message{Role: "assistant", Content: content(result.Text)}
-		reply.Choices = append(reply.Choices, chatChoice{Index: i, Message: answer, FinishReason: new("stop")})
+		reply.Choices = append(reply.Choices, chatChoice{Index: i, Message: answer, FinishReason: new("stop"), Question: result.Question})
 	}
 	reply.Usage = usageOf(results)
 	writeJSON(w, http.StatusOK, reply)
@@ -81,7 +82,7 @@ func deltasOf(results []plugin.Result) (deltas []chatChoice) {
 		for _, text := range chunksOf(result) {
 			deltas = append(deltas, chatChoice{Index: i, Delta: &chatDelta{Content: text}})
 		}
-		deltas = append(deltas, chatChoice{Index: i, Delta: &chatDelta{}, FinishReason: new("stop")})
+		deltas = append(deltas, chatChoice{Index: i, Delta: &chatDelta{}, FinishReason: new("stop"), Question: result.Question})
 	}
 	return deltas
 }

@@ -35,10 +35,11 @@ func (p *promptList) UnmarshalJSON(data []byte) error {
 }
 
 type textChoice struct {
-	Index        int    `json:"index"`
-	Text         string `json:"text"`
-	Logprobs     any    `json:"logprobs"`
-	FinishReason string `json:"finish_reason"`
+	Index        int              `json:"index"`
+	Text         string           `json:"text"`
+	Logprobs     any              `json:"logprobs"`
+	FinishReason string           `json:"finish_reason"`
+	Question     *plugin.Question `json:"question,omitempty"`
 }
 
 func (t textRequest) check() error {
@@ -80,7 +81,7 @@ func (s *server) openAICompletions(w http.ResponseWriter, r *http.Request) error
 
 	choices := make([]textChoice, len(results))
 	for i, result := range results {
-		choices[i] = textChoice{Index: i, Text: result.Text, FinishReason: "stop"}
+		choices[i] = textChoice{Index: i, Text: result.Text, FinishReason: "stop", Question: result.Question}
 	}
 	reply := newOpenAIReply[textChoice]("cmpl-", "text_completion", s.modelOf(body.openAISettings))
 	if body.Stream {

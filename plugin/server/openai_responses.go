@@ -111,6 +111,9 @@ func (s *server) openAIResponses(w http.ResponseWriter, r *http.Request) error {
 			"total_tokens": result.Tokens,
 		},
 	}
+	if result.Question != nil {
+		response["question"] = result.Question
+	}
 	if body.Stream {
 		streamResponse(w, response, item, part, result)
 	} else {

@@ -132,8 +132,10 @@ paths:
                 old: &old {description: "The data before an update, which gives `oldSelf`.", oneOf: [{type: string}, {type: object}, {type: array, items: {}}]}
                 files: &files {type: object, additionalProperties: {type: string}, description: "The text of each `@NAME` in examples and data. The server opens no file."}
                 ask: &ask {type: boolean, description: "The caller will answer the result's `question`. There may then be one with no examples too, and the model's steps are kept for the next round."}
-                answer: &answer {description: "Examples that the model is not shown, so that its prompt stays the same from round to round.", oneOf: *texts}
-                skip: &skip {type: array, items: {type: string}, description: "The `input` of each question that got no answer, and is not to be asked again."}
+                answer: &answer
+                  description: "Each `ARGS => RESULT`: an example that the model is not shown, so that its prompt stays the same from round to round."
+                  oneOf: &lines [{type: string}, {type: array, items: {type: string}}]
+                skip: &skip {oneOf: *lines, description: "The `input` of each question that got no answer, and is not to be asked again."}
                 temperature: &temperature {type: number, minimum: 0, description: "Draw token by token (0: greedy). Left out: search."}
                 budget: &budget {type: integer, minimum: 0, maximum: 100000, description: The most model calls of a search.}
                 "n": *n
@@ -196,7 +198,7 @@ paths:
                 guided: &guided {$ref: "#/components/schemas/Guided"}
       responses: &openAIChoices
         "200":
-          description: A completion, or its chunks as server-sent events.
+          description: A completion, or its chunks as server-sent events. A choice may have a `question`, as a native result does.
           content:
             application/json: {schema: {type: object, required: [id, object, created, model, choices, usage]}}
             text/event-stream: {}
@@ -252,7 +254,7 @@ paths:
                 guided: *guided
       responses:
         "200":
-          description: A response, or its events.
+          description: A response, or its events. It may have a `question`, as a native result does.
           content:
             application/json: {schema: {type: object, required: [id, object, created_at, model, status, output, usage]}}
             text/event-stream: {}
@@ -300,7 +302,7 @@ paths:
                 guided: *guided
       responses: &ollama
         "200":
-          description: A reply in Ollama's shape, whole or as JSON lines.
+          description: A reply in Ollama's shape, whole or as JSON lines. The last may have a `question`, as a native result does.
           content:
             application/json: {schema: {type: object, required: [model, created_at, done]}}
             application/x-ndjson: {}
@@ -456,15 +458,17 @@ components:
             choices:
               type: array
               minItems: 2
+              maxItems: 5
               description: The result's own comes first. The truth may be none of them.
               items:
                 type: object
                 additionalProperties: false
-                required: [output, example, function]
+                required: [output, example, function, body]
                 properties:
                   output: {type: string}
                   example: {type: string, description: "`ARGS => RESULT`, to send as an `answer` or an `example`."}
                   function: {type: string, description: The likeliest function that gives the output.}
+                  body: {type: string, description: The same without its signature.}
         warnings:
           type: array
           description: How a CEL rule may fail though it is well typed. Uniform draws have none.

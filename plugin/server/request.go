@@ -33,7 +33,7 @@ func decodeFields(fields map[string]json.RawMessage, into any) error {
 	for name, value := range fields {
 		renamed[strings.ReplaceAll(name, "-", "_")] = value
 	}
-	for _, name := range []string{"example", "accept", "reject"} {
+	for _, name := range []string{"example", "accept", "reject", "answer", "skip"} {
 		if value, ok := renamed[name]; ok {
 			renamed[name] = asTexts(value)
 		}

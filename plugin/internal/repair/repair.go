@@ -11,6 +11,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -37,6 +38,9 @@ type Candidate struct {
 
 // Ties reports whether the input says too little to choose between c and a later candidate.
 func (c Candidate) Ties(later Candidate) bool { return later.cost-c.cost < costNotation }
+
+// Odds is about how likely c is, where another candidate is 1.
+func (c Candidate) Odds(other Candidate) float64 { return math.Exp(float64(other.cost-c.cost) / 10) }
 
 // ErrLacking says that the text needs what the context lacks, so that any repair would mean something else.
 var ErrLacking = errors.New("no repair keeps the meaning")

@@ -167,7 +167,7 @@ func encode(command wire.Command) ([]byte, error) {
 		return nil, err
 	}
 	texts := []string{r.Prompt, r.Model, r.Shard, r.Template, r.Function, r.Context, r.Automaton, r.Result, r.Old}
-	for _, text := range slices.Concat(r.Examples, r.Accept, r.Reject, slices.Collect(maps.Values(r.Files)), texts) {
+	for _, text := range slices.Concat(r.Examples, r.Accept, r.Reject, r.Answers, r.Skip, slices.Collect(maps.Values(r.Files)), texts) {
 		if !utf8.ValidString(text) {
 			return nil, fmt.Errorf("%.60q is not UTF-8, so it cannot be sent to a server", text)
 		}

@@ -12,6 +12,10 @@ let typingTimer;
 let steps = [];
 const otherTemplate = { text: "self.total > 100 && ...", isForCEL: true };
 let currentStep = 0;
+let shownResults = [];
+let question;
+let skipped = [];
+const answers = new Set(); // the examples that the model is not shown, so that its prompt stays the same
 
 function element(tag, text = "", className = "") {
   const made = document.createElement(tag);
@@ -132,18 +136,25 @@ function countSoon() {
   typingTimer = setTimeout(count, typingPauseMs);
 }
 
-async function complete(event) {
-  event.preventDefault();
+function exampleLines() {
+  return byId("examples").value.split("\n").filter((line) => line.trim());
+}
+
+// complete reports whether there are results.
+async function complete() {
   completing = new AbortController();
   setBusy(true);
   showResults([]);
+  showQuestion(undefined);
   byId("emitted").hidden = true;
   say("message", "Working…", "hint");
   const request = {
     ...languageFields(),
     model: byId("model").value,
     prompt: byId("prompt").value,
-    example: byId("examples").value.split("\n").filter((line) => line.trim()),
+    example: exampleLines().filter((line) => !answers.has(line)),
+    answer: exampleLines().filter((line) => answers.has(line)),
+    skip: skipped,
     accept: dataField("accept"),
     reject: dataField("reject"),
     old: dataField("old"),
@@ -152,17 +163,77 @@ async function complete(event) {
     n: optionalNumber("n"),
     steps: byId("model").value !== "uniform",
   };
+  request.ask = byId("ask").checked || Boolean(exampleLines().length || request.accept || request.reject);
   try {
     const reply = await call("v1/complete", request, completing.signal);
     say("message", (reply.notes ?? []).filter((note) => !note.startsWith("warning: ")).join("\n"), "hint");
     showResults(reply.results);
+    showQuestion(reply.results[0]?.question);
     byId("emitted").textContent = reply[request.emit] ?? "";
     byId("emitted").hidden = !request.emit;
+    return true;
   } catch (error) {
     if (error.name === "AbortError") say("message", "Stopped.", "hint");
     else say("message", error.message, "bad");
+    return false;
+  } finally {
+    setBusy(false);
   }
-  setBusy(false);
+}
+
+function showQuestion(next) {
+  question = next;
+  byId("question").hidden = !question;
+  byId("settled").hidden = true;
+  if (!question) return;
+  byId("for").hidden = !question.named;
+  byId("input").textContent = question.named;
+  byId("choices").replaceChildren(...question.choices.map((choice) => {
+    const button = Object.assign(element("button"), { type: "button" });
+    button.append(element("code", choice.output), element("small", `as in ${choice.body}`));
+    button.addEventListener("click", () => answer(choice.example));
+    return button;
+  }));
+}
+
+// answer adds an example. If that cannot be read, or no function passes it, the question is put again.
+async function answer(example) {
+  const [asked, results, before] = [question, shownResults, byId("examples").value];
+  const after = [...exampleLines(), example];
+  answers.add(example);
+  byId("examples").value = after.join("\n");
+  byId("examples").rows = Math.min(after.length + 1, 8);
+  if (await complete()) {
+    byId("value").value = "";
+    goOn();
+  } else if (!completing.signal.aborted) {
+    if (byId("examples").value === after.join("\n")) byId("examples").value = before;
+    showResults(results);
+    showQuestion(asked);
+    byId("value").focus();
+  }
+}
+
+async function skip() {
+  skipped.push(question.input);
+  if (await complete()) goOn();
+}
+
+function goOn() {
+  if (question) byId("asked").focus();
+  else settle(skipped.length ? "No question is left but those that were skipped." : "No other plausible meaning is left.");
+}
+
+// settle ends the questions, and shows the examples as flags for a POSIX shell.
+function settle(outcome) {
+  const flags = [...["accept", "reject", "old"].map((id) => [id, dataField(id)]), ...exampleLines().map((line) => ["example", line])]
+    .filter(([, value]) => value)
+    .map(([name, value]) => `--${name} '${value.replaceAll("'", "'\\''")}'`);
+  showQuestion(undefined);
+  byId("outcome").textContent = outcome + (flags.length ? " The examples to keep:" : "");
+  byId("kept").textContent = flags.join(" \\\n");
+  byId("kept").hidden = flags.length === 0;
+  byId("settled").hidden = false;
 }
 
 function setBusy(busy) {
@@ -180,6 +251,7 @@ function describeResult(result) {
 }
 
 function showResults(results) {
+  shownResults = results;
   const buttons = results.map((result, index) => {
     const button = element("button");
     button.append(element("code", result.text), element("small", describeResult(result)));
@@ -256,7 +328,18 @@ for (const id of ["template", "context", "custom", "cel", "result", "hole", "max
   byId(id).addEventListener("input", countSoon);
 }
 byId("key").addEventListener("change", listModels);
-byId("form").addEventListener("submit", complete);
+byId("form").addEventListener("submit", (event) => {
+  event.preventDefault();
+  skipped = [];
+  answers.clear();
+  complete();
+});
+byId("question").addEventListener("submit", (event) => {
+  event.preventDefault();
+  answer(`${question.input} => ${byId("value").value}`.trim());
+});
+byId("skip").addEventListener("click", skip);
+byId("enough").addEventListener("click", () => settle("Stopped before one meaning was left."));
 byId("stop").addEventListener("click", () => completing.abort());
 byId("previous").addEventListener("click", () => showStep(currentStep - 1));
 byId("next").addEventListener("click", () => showStep(currentStep + 1));
