@@ -14,7 +14,7 @@ import (
 	"github.com/guided/guided/plugin"
 )
 
-var picture = flag.String("picture", "", "have TestLivePage save a picture of the page in this file")
+var picture = flag.String("picture", "", "have TestLivePage or TestPageAsks save a picture of the page in this file")
 
 type browser struct {
 	t   *testing.T
@@ -163,9 +163,13 @@ func TestLivePage(t *testing.T) {
 	b.click("#complete")
 	b.waitForText("#results", "exact")
 	b.waitUntil("document.querySelector('#wanted .masked') ?? document.getElementById('next').click()")
+	b.picture()
+}
+
+func (b browser) picture() {
 	if *picture != "" {
 		image, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
-		must(t, err)
-		must(t, os.WriteFile(*picture, image, 0o644))
+		must(b.t, err)
+		must(b.t, os.WriteFile(*picture, image, 0o644))
 	}
 }
