@@ -33,6 +33,7 @@ type binaryGrammar struct {
 	byHead  lists
 	byFirst lists   // only the rules that hold for every signature
 	guarded []int32 // the others, but for the macros' own
+	rank    []int32 // by lexeme: its index in BySpelling
 	rangeOf intMap  // (a choice of ranges, a variable's type) to the range
 
 	// Expanding macros adds pairs later, under the language's lock.
@@ -48,6 +49,10 @@ func binarize(typed *grammar.Typed) *binaryGrammar {
 		rules:            make([]rule, len(typed.Rules)),
 		pairs:            make([]pair, 0, 2*len(typed.Rules)),
 		pairOf:           newIntMap(len(typed.Rules)),
+	}
+	g.rank = make([]int32, len(typed.Lexemes))
+	for rank, lexeme := range typed.BySpelling {
+		g.rank[lexeme] = int32(rank)
 	}
 	for i, r := range typed.Rules {
 		g.rules[i] = g.rule(r.Head, r.Body)

@@ -1,6 +1,7 @@
 package dfa
 
 import (
+	"math/bits"
 	"sync/atomic"
 
 	"github.com/guided/guided/internal/memo"
@@ -16,22 +17,44 @@ type cache struct {
 	// fields that writers change off their cache line, which has 128 bytes on Apple silicon.
 	_ [128]byte
 
-	lrStates    map[string]*lrState
-	closures    map[string]*closure
+	lrStates    memo.Table[lrState] // by hash, and then by the number of collisions
+	closures    memo.Table[closure] // likewise
+	matches     memo.Table[Matches] // by closure and lookahead
+	innerTables memo.Table[table]
 	tables      map[string]*table
-	innerTables map[innerKey]*table
-	bytes       atomic.Int64
-	maxBytes    int
-	lastID      uint64
-	lookaheads  atomic.Uint32
-	indexBytes  atomic.Int64
+	slabs
+
+	bytes      atomic.Int64
+	maxBytes   int
+	lastID     uint64
+	indexBytes atomic.Int64
+}
+
+type slabs struct {
+	transitionSlab slab[transition]
+	stateSlab      slab[lrState]
+	itemSlab       slab[item]
+	moveSlab       slab[Move]
+	reductionSlab  slab[reduction]
+	closureSlab    slab[closure]
+	goalSlab       slab[goal]
+	numberSlab     slab[int32]
+	matchesSlab    slab[Matches]
+	runSlab        slab[labelRun]
+	followSlab     slab[follow]
+	resultSlab     slab[partialResult]
+	partSlab       slab[sharedPart]
+	underflowSlab  slab[underflow]
 }
 
 func (c *cache) flush() {
 	c.transitions.Clear()
 	c.results.Clear()
-	c.lrStates, c.closures = map[string]*lrState{}, map[string]*closure{}
-	c.tables, c.innerTables = map[string]*table{}, map[innerKey]*table{}
+	c.lrStates.Clear()
+	c.closures.Clear()
+	c.matches.Clear()
+	c.innerTables.Clear()
+	c.tables, c.slabs = nil, slabs{}
 	c.bytes.Store(0)
 }
 
@@ -47,3 +70,6 @@ func (c *cache) newID() uint64 {
 	c.lastID++
 	return c.lastID
 }
+
+// mix adds a word to a hash.
+func mix(hash, word uint64) uint64 { return (bits.RotateLeft64(hash, 29) ^ word) * 0x9e3779b97f4a7c15 }

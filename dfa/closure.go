@@ -8,7 +8,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/memo"
 )
 
 // goal is a nonterminal that may start here, a position at which it may end,
@@ -20,9 +20,12 @@ type goal struct {
 }
 
 type closure struct {
+	id       uint64
+	seeds    []goal       // the cheapest costs 0
+	shifts   uint64       // as in an LR state
 	graph    *cornerGraph // it grows, so reading it needs the lock
 	outsides []int32      // by corner, as far as any is reached
-	moves    []Move       // by lexeme
+	moves    []Move       // in the order of their spellings
 	// byHead is only for a shared table, where all goals have one end. It has the outside cost of each nonterminal, from base on.
 	byHead []int32
 	base   symbol
@@ -57,48 +60,75 @@ func (l *Language) appendGoals(goals []goal, t *table, at position, first, rest 
 }
 
 func cheapestGoals(goals []goal) []goal {
+	if len(goals) < 2 {
+		return goals
+	}
 	slices.SortFunc(goals, func(a, b goal) int { return int(cmp.Or(a.nonterminal-b.nonterminal, a.end-b.end, a.outside-b.outside)) })
 	return slices.CompactFunc(goals, func(a, b goal) bool { return a.nonterminal == b.nonterminal && a.end == b.end })
 }
 
-func (l *Language) closureOf(t *table, at position, seeds []goal) *closure {
+// closureOf also returns the cost of the cheapest seed, which the closure's costs leave out.
+func (l *Language) closureOf(t *table, at position, seeds []goal) (*closure, int32) {
 	seeds = cheapestGoals(seeds)
-	l.key = appendKey(l.key[:0], int32(t.id>>32), int32(t.id), at)
+	graph, key, cheapest := t.cornersAt(at), memo.Key{A: mix(t.id, uint64(at))}, int32(unreachable)
 	for _, s := range seeds {
-		l.key = appendKey(l.key, s.nonterminal, s.end, s.outside)
+		cheapest = min(cheapest, s.outside)
 	}
-	if p := l.closures[string(l.key)]; p != nil {
-		return p
+	for i := range seeds {
+		s := &seeds[i]
+		s.outside -= cheapest
+		key.A = mix(mix(key.A, pairKey(s.nonterminal, s.end)), uint64(s.outside))
 	}
-	g, key, graph := l.grammar, string(l.key), t.cornersAt(at)
-	p := &closure{graph: graph, outsides: slices.Clone(l.leftCorners(t, at, graph, seeds)), base: g.firstNonterminal}
+	for p := l.closures.Get(key); p != nil; p = l.closures.Get(key) {
+		if key.B++; p.graph == graph && slices.Equal(p.seeds, seeds) {
+			return p, cheapest
+		}
+	}
+	g, outsides := l.grammar, l.leftCorners(t, at, graph, seeds)
+	p := l.closureSlab.new()
+	*p = closure{id: l.newID(), seeds: l.goalSlab.clone(seeds), graph: graph, outsides: l.numberSlab.clone(outsides), base: g.firstNonterminal}
 	if t.shared {
 		p.byHead = slices.Repeat([]int32{unreachable}, len(g.Nonterminals))
+		for id, outside := range outsides {
+			p.byHead[graph.corners[id].nonterminal-p.base] = outside
+		}
+		for _, name := range g.Names {
+			p.shifts |= 1 << (name & 63)
+		}
 	}
-	costs, moves := slices.Repeat([]int32{unreachable}, len(g.Lexemes)), 0
-	for id, outside := range p.outsides {
+	p.moves = l.closureMoves(graph, outsides)
+	p.shifts |= shiftBits(p.moves)
+	l.charge(200 + 4*(len(p.outsides)+len(p.byHead)) + 8*len(p.moves) + 12*len(seeds))
+	l.closures.Put(key, p)
+	return p, cheapest
+}
+
+// closureMoves notes the cost of each lexeme at its rank, and so needs no sort.
+func (l *Language) closureMoves(graph *cornerGraph, outsides []int32) []Move {
+	g, count := l.grammar, 0
+	if l.rankBuffer == nil {
+		l.rankBuffer = make([]int32, len(g.Lexemes))
+	}
+	costs := l.rankBuffer // all 0 between calls, which no move costs
+	for id, outside := range outsides {
 		if outside == unreachable {
 			continue
 		}
 		c := &graph.corners[id]
-		if t.shared {
-			p.byHead[c.nonterminal-p.base] = outside
-		}
 		for _, m := range graph.moves[c.firstMove:c.lastMove] {
-			if costs[m.Lexeme] == unreachable {
-				moves++
+			if cost := &costs[g.rank[m.Lexeme]]; *cost == 0 {
+				*cost = m.Cost + outside
+				count++
+			} else {
+				*cost = min(*cost, m.Cost+outside)
 			}
-			costs[m.Lexeme] = min(costs[m.Lexeme], m.Cost+outside)
 		}
 	}
-	// In the order of the lexemes, which needs no sort.
-	p.moves = make([]Move, 0, moves)
-	for lexeme, cost := range costs {
-		if cost < unreachable {
-			p.moves = append(p.moves, Move{grammar.Lexeme(lexeme), cost})
+	moves := l.moveSlab.take(count)[:0]
+	for rank := 0; len(moves) < count; rank++ {
+		if costs[rank] != 0 {
+			moves, costs[rank] = append(moves, Move{g.BySpelling[rank], costs[rank]}), 0
 		}
 	}
-	l.charge(160 + 4*(len(p.outsides)+len(p.byHead)) + 8*len(p.moves) + len(key))
-	l.closures[key] = p
-	return p
+	return moves
 }

@@ -4,8 +4,6 @@ package dfa
 // cost. It is made once, as far as it is needed, and a closure is then the shortest paths in it.
 
 import (
-	"slices"
-
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/typed"
 )
@@ -116,7 +114,6 @@ func (l *Language) appendMoves(moves []Move, t *table, at position, r *rule, end
 // leftCorners returns the least cost of each corner that one of the seeds may start with, by
 // Dijkstra's algorithm. The others are unreachable.
 func (l *Language) leftCorners(t *table, at position, c *cornerGraph, seeds []goal) (costs []int32) {
-	least := slices.MinFunc(seeds, func(a, b goal) int { return int(a.outside - b.outside) }).outside
 	agenda, costs := l.agendaBuffer, l.costBuffer[:0]
 	for i := range agenda {
 		agenda[i] = agenda[i][:0]
@@ -126,10 +123,10 @@ func (l *Language) leftCorners(t *table, at position, c *cornerGraph, seeds []go
 			costs = append(costs, unreachable)
 		}
 		if cost < costs[id] {
-			for int(cost-least) >= len(agenda) {
+			for int(cost) >= len(agenda) {
 				agenda = append(agenda, nil)
 			}
-			costs[id], agenda[cost-least] = cost, append(agenda[cost-least], id)
+			costs[id], agenda[cost] = cost, append(agenda[cost], id)
 		}
 	}
 	for _, seed := range seeds {
@@ -137,7 +134,7 @@ func (l *Language) leftCorners(t *table, at position, c *cornerGraph, seeds []go
 	}
 	for above := 0; above < len(agenda); above++ {
 		for i := 0; i < len(agenda[above]); i++ {
-			id, cost := agenda[above][i], least+int32(above)
+			id, cost := agenda[above][i], int32(above)
 			if costs[id] < cost {
 				continue
 			}

@@ -5,8 +5,8 @@ package dfa
 // is run, and what needed the step is done again.
 
 import (
-	"cmp"
 	"math"
+	"slices"
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/memo"
@@ -14,8 +14,14 @@ import (
 
 // headerSteps are those of one call of fill.
 type headerSteps struct {
-	wanted map[memo.Key]*header
-	made   map[memo.Key]*transition // kept here, as the cache may be emptied meanwhile
+	wanted []headerStep
+	made   []headerStep // kept here, as the cache may be emptied meanwhile
+}
+
+type headerStep struct {
+	key    memo.Key
+	header *header
+	*transition
 }
 
 // nowhere is the transition of a step that is put off, or that was stopped.
@@ -35,24 +41,24 @@ func (l *Language) fill(work func()) bool {
 
 func (l *Language) tryFill(work func()) (err error) {
 	defer catch(&err)
-	made := map[memo.Key]*transition{}
+	var steps headerSteps
 	for {
-		var wanted map[memo.Key]*header
 		l.locked(func() {
-			l.steps = headerSteps{made: made}
+			l.steps = headerSteps{made: steps.made}
 			work()
-			wanted, l.steps = l.steps.wanted, headerSteps{}
+			steps, l.steps = l.steps, headerSteps{}
 		})
-		if wanted == nil {
+		if steps.wanted == nil {
 			return nil
 		}
-		for key, h := range wanted {
-			moves, w := l.searchAfter(h)
+		for _, step := range steps.wanted {
+			moves, w := l.searchAfter(step.header)
 			l.locked(func() {
-				if made[key] = l.transitions.Get(key); made[key] == nil { // else another walker was quicker
-					made[key] = l.remember(key, l.enter(h, moves, w))
+				if step.transition = l.transitions.Get(step.key); step.transition == nil { // else another walker was quicker
+					step.transition = l.remember(step.key, l.enter(step.header, moves, w))
 				}
 			})
+			steps.made = append(steps.made, step)
 		}
 	}
 }
@@ -65,18 +71,24 @@ func (l *Language) locked(work func()) {
 
 // stepTo is the transition, under key, to the state after h. It needs the lock.
 func (l *Language) stepTo(key memo.Key, h *header) *transition {
-	if t := cmp.Or(l.steps.made[key], l.transitions.Get(key)); t != nil {
+	hasKey := func(step headerStep) bool { return step.key == key }
+	if i := slices.IndexFunc(l.steps.made, hasKey); i >= 0 {
+		return l.steps.made[i].transition
+	}
+	if t := l.transitions.Get(key); t != nil {
 		return t
 	}
-	if !h.isWhole() && !l.hasChoice(h) {
-		moves, _ := l.searchAfter(h)
-		l.steps.made[key] = l.remember(key, l.enter(h, moves, nil))
-		return l.steps.made[key]
+	if !l.headers.branches || !h.isWhole() && !l.hasChoice(h) {
+		moves, w := l.searchAfter(h)
+		t := l.remember(key, l.enter(h, moves, w))
+		if l.headers.branches {
+			l.steps.made = append(l.steps.made, headerStep{key, h, t})
+		}
+		return t
 	}
-	if l.steps.wanted == nil {
-		l.steps.wanted = map[memo.Key]*header{}
+	if !slices.ContainsFunc(l.steps.wanted, hasKey) {
+		l.steps.wanted = append(l.steps.wanted, headerStep{key: key, header: h})
 	}
-	l.steps.wanted[key] = h
 	return nowhere
 }
 
@@ -106,7 +118,7 @@ func (l *Language) searchAfter(h *header) (moves []Move, w *weights) {
 			}
 		}
 	}
-	return cheapestMoves(moves), nil
+	return l.grammar.cheapestMoves(moves), nil
 }
 
 // transitionBy is for a transition that is not in the cache.

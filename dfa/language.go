@@ -97,11 +97,12 @@ type intersection struct {
 	steps   headerSteps
 	key     []byte // a buffer for the keys of the cache
 	scratch simulation
-	// Buffers for closures.
-	goalBuffer   []goal
-	costBuffer   []int32
-	agendaBuffer [][]int32
-	visits       uint64 // calls of exploreMoves
+	// Buffers for LR states and closures.
+	itemBuffer             []item
+	moveBuffer             []Move
+	seedBuffer, goalBuffer []goal
+	costBuffer, rankBuffer []int32
+	agendaBuffer           [][]int32
 }
 
 // Compile intersects an automaton with the typed grammar of o.Context. If
@@ -181,7 +182,6 @@ func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, s
 	if l.maxBytes = stateCacheBytes; g.Depth > 0 { // each scope has its own states, which grow with the grammar
 		l.maxBytes = min(max(cacheBytesPerRule*len(g.Rules), stateCacheBytes), 2*stateCacheBytes)
 	}
-	l.flush()
 	start := l.startHeader()
 	starts := l.headers.explore(ctx, g, p, start.signature.Stage(), 0)
 	if start.isWhole() {

@@ -23,16 +23,27 @@ import (
 // lrState is immutable. Within a signature it has a header, and in a body the fields after that.
 type lrState struct {
 	id         uint64
-	moves      []Move // the shifts, by lexeme
+	shifts     uint64 // has the bit lexeme%64 of each move, the closure's and the names included
 	reductions []reduction
-	shared     bool // many signatures use it, so moves lacks their names: see scope
+	moves      []Move // the kernel's shifts, in the order of their spellings
+	shared     bool   // many signatures use it, so the moves lack their names: see scope
 
 	header *header
 
-	table   *table
-	at      position
-	items   []item   // the kernel
-	closure *closure // nil if no nonterminal is next
+	table       *table
+	at          position
+	closureCost int32    // is added to the closure's costs
+	items       []item   // the kernel
+	closure     *closure // nil if no nonterminal is next
+}
+
+func (f *lrState) mayShift(lexeme grammar.Lexeme) bool { return f.shifts>>(lexeme&63)&1 != 0 }
+
+func shiftBits(moves []Move) (bits uint64) {
+	for _, m := range moves {
+		bits |= 1 << (m.Lexeme & 63)
+	}
+	return bits
 }
 
 // Move is a lexeme that may come next.
@@ -46,6 +57,7 @@ type item struct {
 	rest         symbol // what follows the dot; none at the end
 	head, length int32
 	end          position
+	inside       int32 // the least length of rest, up to end
 	outside      int32 // the cost of finishing the function from end
 }
 
@@ -78,7 +90,9 @@ func (l *Language) startTransition() *transition {
 func (l *Language) enter(h *header, moves []Move, w *weights) transition {
 	if !h.isWhole() {
 		l.charge(320 + 8*len(moves))
-		return transition{to: &lrState{id: l.newID(), header: h, moves: moves}}
+		f := l.stateSlab.new()
+		f.id, f.header, f.moves, f.shifts = l.newID(), h, moves, shiftBits(moves)
+		return transition{to: f}
 	}
 	s, root := l.newScope(h, w), l.grammar.root(&h.signature)
 	t := l.bodyState(s.table, l.positionAfter(h), []item{{rest: root, head: none, end: l.pattern.sink()}})
@@ -86,22 +100,23 @@ func (l *Language) enter(h *header, moves []Move, w *weights) transition {
 	return t
 }
 
-// cheapestMoves sorts moves by lexeme, and keeps the cheapest of each.
-func cheapestMoves(moves []Move) []Move {
-	slices.SortFunc(moves, func(a, b Move) int { return cmp.Or(int(a.Lexeme-b.Lexeme), int(a.Cost-b.Cost)) })
+// cheapestMoves sorts moves by their spellings, and keeps the cheapest of each.
+func (g *binaryGrammar) cheapestMoves(moves []Move) []Move {
+	if len(moves) < 2 {
+		return moves
+	}
+	slices.SortFunc(moves, func(a, b Move) int { return cmp.Or(int(g.rank[a.Lexeme]-g.rank[b.Lexeme]), int(a.Cost-b.Cost)) })
 	return slices.CompactFunc(moves, func(a, b Move) bool { return a.Lexeme == b.Lexeme })
 }
 
-func findMove(moves []Move, lexeme grammar.Lexeme) (int, bool) {
-	low, high := 0, len(moves)
-	for low < high {
-		if middle := int(uint(low+high) >> 1); moves[middle].Lexeme < lexeme {
-			low = middle + 1
-		} else {
-			high = middle
+// appendNames appends the moves of a shared LR state that are the signature's names.
+func (l *Language) appendNames(moves []Move, f *lrState, s *scope) []Move {
+	for i, name := range l.grammar.Names {
+		if cost := f.closure.nameCost(&s.names[i]); cost < unreachable {
+			moves = append(moves, Move{name, f.closureCost + cost})
 		}
 	}
-	return low, low < len(moves) && moves[low].Lexeme == lexeme
+	return moves
 }
 
 // nameIn returns what a lexeme means in a scope, where the LR state leaves that open.
@@ -130,15 +145,15 @@ func (l *Language) shift(f *lrState, s *scope, lexeme grammar.Lexeme) *transitio
 		return t
 	}
 	var t transition
-	_, isMove := findMove(f.moves, lexeme)
 	switch name := l.nameIn(f, s, lexeme); {
 	case name != nil && name.least < unreachable:
 		first, _ := l.grammar.split(name.body)
 		t = l.successor(f, first, lexeme, f.at, []rule{name.rule})
-	case !isMove:
 	case f.header != nil:
-		return l.shiftHeader(key, f.header, lexeme)
-	default:
+		if slices.ContainsFunc(f.moves, func(m Move) bool { return m.Lexeme == lexeme }) {
+			return l.shiftHeader(key, f.header, lexeme)
+		}
+	case lexeme != typed.Variable:
 		for _, terminal := range []grammar.Symbol{lexeme.Terminal(false), lexeme.Terminal(true), typed.Variable.Terminal(false)} {
 			if to := l.step(f.at, symbol(terminal)); to != dead && t.to == nil {
 				t = l.successor(f, symbol(terminal), lexeme, to, f.table.rules)
@@ -150,8 +165,10 @@ func (l *Language) shift(f *lrState, s *scope, lexeme grammar.Lexeme) *transitio
 
 func (l *Language) remember(key memo.Key, t transition) *transition {
 	l.charge(96)
-	l.transitions.Put(key, &t)
-	return &t
+	kept := l.transitionSlab.new()
+	*kept = t
+	l.transitions.Put(key, kept)
+	return kept
 }
 
 func (l *Language) shiftHeader(key memo.Key, h *header, lexeme grammar.Lexeme) *transition {
@@ -177,8 +194,7 @@ func (l *Language) goTo(f *lrState, nonterminal symbol, at position) *transition
 
 // successor moves the dot past a symbol, in f's kernel and in its closure. A terminal comes with its spelling.
 func (l *Language) successor(f *lrState, past symbol, spelling grammar.Lexeme, to position, signatureRules []rule) transition {
-	var items []item
-	t := f.table
+	items, t := l.itemBuffer[:0], f.table
 	for _, it := range f.items {
 		if first, rest := l.grammar.split(it.rest); first == past {
 			it.rest = rest
@@ -191,12 +207,13 @@ func (l *Language) successor(f *lrState, past symbol, spelling grammar.Lexeme, t
 			if r.scoping != 0 && !l.maySpell(f.table, f.at, r, spelling) {
 				return
 			}
-			if items = append(items, item{rest, r.head, r.length, g.end, g.outside}); r.scoping == typed.Binds {
+			if items = append(items, item{rest: rest, head: r.head, length: r.length, end: g.end, outside: f.closureCost + g.outside}); r.scoping == typed.Binds {
 				t = l.inner(f.table, none, grammar.Symbol(past).Lexeme(), spelling)
 			}
 		}
 	}
 	if f.closure == nil {
+		l.itemBuffer = items
 		return l.bodyState(t, to, items)
 	}
 	typ := l.grammar.binds(past)
@@ -218,68 +235,62 @@ func (l *Language) successor(f *lrState, past symbol, spelling grammar.Lexeme, t
 			begin(r)
 		}
 	}
+	l.itemBuffer = items
 	return l.bodyState(t, to, items)
 }
 
 // bodyState drops the items that lead nowhere, and finds or makes the LR state of the others.
+// They need no sorting: those of a kernel always come in one order, and none comes twice.
 func (l *Language) bodyState(t *table, at position, items []item) transition {
-	cheapest := int32(unreachable)
-	items = slices.DeleteFunc(items, func(it item) bool {
-		length := l.span(t, it.rest, at, it.end)
-		if length < unreachable {
-			cheapest = min(cheapest, length+it.outside)
+	cheapest, kept := int32(unreachable), items[:0]
+	for _, it := range items {
+		if it.inside = l.span(t, it.rest, at, it.end); it.inside < unreachable {
+			cheapest, kept = min(cheapest, it.inside+it.outside), append(kept, it)
 		}
-		return length >= unreachable
-	})
-	if len(items) == 0 {
+	}
+	if len(kept) == 0 {
 		return transition{}
 	}
-	slices.SortFunc(items, func(a, b item) int {
-		return int(cmp.Or(a.rest-b.rest, a.head-b.head, a.length-b.length, a.end-b.end, a.outside-b.outside))
-	})
-	items = slices.CompactFunc(items, func(a, b item) bool {
-		a.outside = b.outside
-		return a == b
-	})
-	l.key = appendKey(l.key[:0], int32(t.id>>32), int32(t.id), at)
-	for i := range items {
-		it := &items[i]
+	key := memo.Key{A: mix(t.id, uint64(at))}
+	for i := range kept {
+		it := &kept[i]
 		it.outside -= cheapest
-		l.key = appendKey(l.key, it.rest, it.head, it.length, it.end, it.outside)
+		key.A = mix(mix(key.A, pairKey(it.rest, it.head)), pairKey(it.end, it.outside))
 	}
-	f := l.lrStates[string(l.key)]
-	if f == nil {
-		f = &lrState{id: l.newID(), table: t, shared: t.shared, at: at, items: items}
-		key := string(l.key)
-		l.listMoves(f)
-		l.lrStates[key] = f
+	for f := l.lrStates.Get(key); f != nil; f = l.lrStates.Get(key) {
+		if key.B++; f.table == t && f.at == at && slices.Equal(f.items, kept) {
+			return transition{to: f, delta: cheapest}
+		}
 	}
+	f := l.stateSlab.new()
+	f.id, f.table, f.shared, f.at, f.items = l.newID(), t, t.shared, at, l.itemSlab.clone(kept)
+	l.listMoves(f)
+	l.lrStates.Put(key, f)
 	return transition{to: f, delta: cheapest}
 }
 
 func (l *Language) listMoves(f *lrState) {
-	var seeds []goal
+	var few [4]reduction
+	seeds, moves, reductions := l.seedBuffer[:0], l.moveBuffer[:0], few[:0]
 	for _, it := range f.items {
 		switch first, rest := l.grammar.split(it.rest); {
 		case first == none:
-			if r := (reduction{it.head, it.length}); it.head != none && f.at != l.pattern.sink() && !slices.Contains(f.reductions, r) {
-				f.reductions = append(f.reductions, r)
+			if r := (reduction{it.head, it.length}); it.head != none && f.at != l.pattern.sink() && !slices.Contains(reductions, r) {
+				reductions = append(reductions, r)
 			}
-		case l.grammar.isTerminal(first):
-			f.moves = append(f.moves, Move{grammar.Symbol(first).Lexeme(), l.span(f.table, it.rest, f.at, it.end) + it.outside})
-		default:
+		case !l.grammar.isTerminal(first):
 			seeds = l.appendGoals(seeds, f.table, f.at, first, rest, it.end, it.outside)
+		case len(moves) > 0 && moves[len(moves)-1].Lexeme == grammar.Symbol(first).Lexeme():
+			moves[len(moves)-1].Cost = min(moves[len(moves)-1].Cost, it.inside+it.outside)
+		default:
+			moves = append(moves, Move{grammar.Symbol(first).Lexeme(), it.inside + it.outside})
 		}
 	}
-	if len(seeds) > 0 {
-		f.closure = l.closureOf(f.table, f.at, seeds)
-		if len(f.moves) == 0 {
-			f.moves = f.closure.moves
-			l.charge(224 + 48*len(f.items))
-			return
-		}
-		f.moves = slices.Concat(f.moves, f.closure.moves)
+	l.seedBuffer, l.moveBuffer = seeds, moves
+	f.reductions, f.moves = l.reductionSlab.clone(reductions), l.moveSlab.clone(l.grammar.cheapestMoves(moves))
+	if f.shifts = shiftBits(f.moves); len(seeds) > 0 {
+		f.closure, f.closureCost = l.closureOf(f.table, f.at, seeds)
+		f.shifts |= f.closure.shifts
 	}
-	f.moves = cheapestMoves(f.moves)
-	l.charge(224 + 48*len(f.items) + 8*cap(f.moves))
+	l.charge(200 + 24*len(f.items) + 8*len(f.moves))
 }

@@ -72,6 +72,9 @@ func (l *Language) newScope(h *header, w *weights) *scope {
 	}
 	if s.table = l.tables[string(l.key)]; s.table == nil {
 		s.table = &table{id: l.newID(), weights: w, shared: true}
+		if l.tables == nil {
+			l.tables = map[string]*table{}
+		}
 		l.tables[string(l.key)] = s.table
 		l.charge(len(l.key) + w.bytes())
 	}

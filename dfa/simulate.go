@@ -7,60 +7,98 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/memo"
 )
 
 type simulation struct {
 	*Language
-	partialResult
-	scope   *scope // the walker's; a result that depends on it sets byScope
-	stack   []stackEntry
-	reached []reachedBranch
+	Matches
+	stack      []stackEntry
+	parts      []sharedPart
+	underflows []underflow
+
+	putsOffNames bool
+	names        nameSites
+
+	ofClosure Matches
+	moves     []Move
 }
 
-// reachedBranch is a branch whose labels are allowed, if there is room for its cost.
-type reachedBranch struct {
-	look   *Lookahead
-	branch int32
+// nameSites are where a simulation came to a state in which a name may follow. What a name means
+// depends on the signature, and the state does not, so the simulation is resumed for each scope.
+type nameSites struct {
+	id    uint64
+	sites []nameSite
+	stack []stackEntry
 }
 
-func (b reachedBranch) cost() int32 { return b.look.least[b.branch] }
+type nameSite struct {
+	look          *Lookahead
+	top, consumed int32
+}
 
-func (l *Language) simulate(f *lrState, s *scope, by underflow) (result *partialResult) {
-	if !l.fill(func() { result = l.simulateLocked(f, s, by) }) {
-		return &partialResult{}
+func (n *nameSites) key(s *scope) memo.Key { return memo.Key{A: n.id << 24, B: s.id} }
+
+// fewLabels is as many as a result copies from a closure. Copying is quicker to read.
+const fewLabels = 64
+
+func (l *Language) simulate(f *lrState, s *scope, by underflow) *partialResult {
+	return l.resultOf(by.key(f), func(sim *simulation) {
+		sim.stack, sim.putsOffNames = append(sim.stack, stackEntry{state: f, below: none}), f.header == nil
+		if by.head == none {
+			sim.explore(by.look, 0, s, 0)
+		} else if top := sim.push(0, l.goTo(f, by.head, by.at)); top != none {
+			sim.explore(by.look, top, s, 0)
+		}
+	})
+}
+
+func (l *Language) simulateNames(names *nameSites, s *scope) *partialResult {
+	return l.resultOf(names.key(s), func(sim *simulation) {
+		sim.stack = append(sim.stack, names.stack...)
+		for _, site := range names.sites {
+			sim.matchNames(site.look, site.top, s, site.consumed)
+			sim.followFrom(0, site.top, s, site.consumed)
+		}
+	})
+}
+
+// noResult is that of a language that has stopped.
+var noResult = &partialResult{}
+
+func (l *Language) resultOf(key memo.Key, run func(*simulation)) (result *partialResult) {
+	if !l.fill(func() {
+		if result = l.results.Get(key); result != nil { // another walker was quicker
+			return
+		}
+		sim := &l.scratch
+		sim.reset()
+		sim.Language, sim.putsOffNames = l, false
+		sim.stack, sim.parts, sim.underflows, sim.names.sites = sim.stack[:0], sim.parts[:0], sim.underflows[:0], sim.names.sites[:0]
+		if run(sim); len(l.steps.wanted) == 0 {
+			result = sim.result()
+			l.results.Put(key, result)
+		}
+	}) {
+		return noResult
 	}
 	return result
 }
 
-func (l *Language) simulateLocked(f *lrState, s *scope, by underflow) *partialResult {
-	sim := &l.scratch
-	for _, b := range sim.reached { // also those of a simulation that was stopped
-		b.look.least[b.branch] = unreachable
+func (sim *simulation) result() *partialResult {
+	sim.charge(192 + 16*len(sim.parts) + 24*len(sim.underflows))
+	result := sim.resultSlab.new()
+	result.labelSet, result.parts, result.underflows = sim.keep(&sim.labelSet), sim.partSlab.clone(sim.parts), sim.underflowSlab.clone(sim.underflows)
+	if len(sim.names.sites) > 0 {
+		sim.charge(64 + 16*(len(sim.names.sites)+len(sim.stack)))
+		result.names = &nameSites{sim.newID(), slices.Clone(sim.names.sites), slices.Clone(sim.stack)}
 	}
-	*sim = simulation{Language: l, scope: s, stack: append(sim.stack[:0], stackEntry{state: f, below: none}), reached: sim.reached[:0]}
-	if by.head == none {
-		sim.explore(by.look, 0, s, 0)
-	} else if top := sim.push(0, l.goTo(f, by.head, by.at)); top != none {
-		sim.explore(by.look, top, s, 0)
-	}
-	if l.steps.wanted != nil {
-		return nil
-	}
-	sim.gatherLabels()
+	return result
+}
 
-	result, key := sim.partialResult, by.key(f)
-	l.charge(192 + 4*len(result.labels) + 8*cap(result.bounds) + 24*cap(result.underflows) + 64*cap(result.nameTests))
-	if result.byScope {
-		if l.results.Get(key) == nil {
-			l.results.Put(key, &partialResult{byScope: true})
-		}
-		key = by.scopedKey(f, s)
-	}
-	if l.results.Get(key) == nil { // another walker may have been quicker
-		l.results.Put(key, &result)
-	}
-	return &result
+func (sim *simulation) keep(s *labelSet) labelSet {
+	sim.charge(4*len(s.labels) + 8*len(s.runs))
+	return labelSet{sim.numberSlab.clone(s.labels), sim.runSlab.clone(s.runs), s.maxCost}
 }
 
 func (sim *simulation) push(below int32, t *transition) int32 {
@@ -72,81 +110,70 @@ func (sim *simulation) push(below int32, t *transition) int32 {
 }
 
 func (sim *simulation) explore(look *Lookahead, top int32, s *scope, consumed int32) {
-	sim.exploreMoves(look, top, s, consumed)
-	if len(look.branches) > 0 {
-		for _, r := range sim.stack[top].state.reductions {
-			sim.reduce(look, top, r, s, consumed)
+	f, from := sim.stack[top].state, len(sim.follows)
+	if sim.base = consumed + sim.stack[top].need; len(f.moves) > 0 {
+		look.tree.Match(sim.grammar.Typed, f.moves, &sim.Matches)
+	}
+	if f.closure != nil {
+		sim.base += f.closureCost
+		sim.include(sim.matchClosure(look, f.closure))
+		if f.shared && sim.putsOffNames {
+			sim.names.sites = append(sim.names.sites, nameSite{look, top, consumed})
+		} else if f.shared {
+			sim.matchNames(look, top, s, consumed)
 		}
+	}
+	sim.followFrom(from, top, s, consumed)
+	for _, r := range f.reductions {
+		sim.reduce(look, top, r, s, consumed)
 	}
 }
 
-func (sim *simulation) exploreMoves(look *Lookahead, top int32, s *scope, consumed int32) {
-	if look.expand != nil {
-		sim.unfold(look)
+func (sim *simulation) matchClosure(look *Lookahead, p *closure) *Matches {
+	key := memo.Key{A: p.id, B: look.id}
+	found := sim.matches.Get(key)
+	if found == nil {
+		poll(sim.ctx)
+		sim.ofClosure.reset()
+		look.tree.Match(sim.grammar.Typed, p.moves, &sim.ofClosure)
+		sim.charge(144 + 16*len(sim.ofClosure.follows))
+		found = sim.matchesSlab.new()
+		found.labelSet, found.follows = sim.keep(&sim.ofClosure.labelSet), sim.followSlab.clone(sim.ofClosure.follows)
+		sim.matches.Put(key, found)
 	}
-	poll(sim.ctx)
-	sim.visits++
-	visit := sim.visits
-	exploreInstead := func(branch int32) {
-		if instead := look.branches[branch].Instead; instead != nil && instead.visit != visit {
-			sim.exploreMoves(instead, top, s, consumed)
-			instead.visit = visit
-		}
-	}
-	f, spent := sim.stack[top].state, consumed+sim.stack[top].need
-	follow := func(lexeme grammar.Lexeme, then *Lookahead) {
-		t := sim.shift(f, s, lexeme)
-		if next := sim.push(top, t); next != none {
-			sim.explore(then, next, cmp.Or(t.scope, s), consumed+1)
-		}
-	}
+	return found
+}
 
-	// Both lists are sorted, and either may be far the longer.
-	for moves, wanted := f.moves, look.byLexeme; len(moves) > 0 && len(wanted) > 0; {
-		switch m, branch := moves[0], wanted[0].Cost; {
-		case m.Lexeme < wanted[0].Lexeme:
-			moves = skipTo(moves, wanted[0].Lexeme)
-		case m.Lexeme > wanted[0].Lexeme:
-			wanted = skipTo(wanted, m.Lexeme)
-		default:
-			sim.reach(look, branch, spent+m.Cost)
-			exploreInstead(branch)
-			if then := look.branches[branch].Then; then != nil {
-				follow(m.Lexeme, then)
-			}
-			wanted = wanted[1:]
-		}
+func (sim *simulation) include(found *Matches) {
+	sim.follows = append(sim.follows, found.follows...)
+	if len(found.labels) > fewLabels {
+		sim.parts = append(sim.parts, sharedPart{&found.labelSet, sim.base})
+		return
 	}
-	for _, branch := range look.anything {
-		for _, m := range f.moves {
-			if m.Lexeme != grammar.End {
-				sim.reach(look, branch, spent+m.Cost)
-			}
-		}
+	for _, run := range found.runs {
+		sim.runs = append(sim.runs, labelRun{int32(len(sim.labels)) + run.end, sim.base + run.cost})
 	}
-	if f.shared && f.closure != nil {
-		for _, named := range look.named {
-			b := &look.branches[named.branch]
-			exploreInstead(named.branch)
-			if p := (nameTest{f.closure, named.names, b.Labels, spent}); s != sim.scope {
-				sim.reach(look, named.branch, p.cheapest(s)) // the sequence itself ended the signature
-			} else if len(b.Labels) > 0 {
-				sim.nameTests = append(sim.nameTests, p)
-			}
-			if b.Then != nil {
-				sim.byScope = sim.byScope || s == sim.scope
-				follow(b.Lexemes[0], b.Then)
-			}
-		}
+	sim.labels, sim.maxCost = append(sim.labels, found.labels...), max(sim.maxCost, sim.base+found.maxCost)
+}
+
+func (sim *simulation) matchNames(look *Lookahead, top int32, s *scope, consumed int32) {
+	sim.base, sim.moves = consumed+sim.stack[top].need, sim.appendNames(sim.moves[:0], sim.stack[top].state, s)
+	for i := range sim.moves { // one at a time, as they are in no order
+		look.tree.Match(sim.grammar.Typed, sim.moves[i:i+1], &sim.Matches)
 	}
 }
 
-func skipTo(moves []Move, lexeme grammar.Lexeme) []Move {
-	if len(moves) == 1 || moves[1].Lexeme >= lexeme {
-		return moves[1:]
+// followFrom shifts the lexemes that have matched at top, which are follows[from:], and drops them.
+func (sim *simulation) followFrom(from int, top int32, s *scope, consumed int32) {
+	for i := from; i < len(sim.follows); i++ {
+		poll(sim.ctx)
+		next := sim.follows[i]
+		t := sim.shift(sim.stack[top].state, s, next.lexeme)
+		if above := sim.push(top, t); above != none {
+			sim.explore(next.then, above, cmp.Or(t.scope, s), consumed+1)
+		}
 	}
-	i, _ := findMove(moves, lexeme)
-	return moves[i:]
+	sim.follows = sim.follows[:from]
 }
 
 func (sim *simulation) reduce(look *Lookahead, top int32, r reduction, s *scope, consumed int32) {
@@ -160,42 +187,5 @@ func (sim *simulation) reduce(look *Lookahead, top int32, r reduction, s *scope,
 		}
 	} else if next := sim.push(top, sim.goTo(sim.stack[top].state, r.head, at)); next != none {
 		sim.explore(look, next, s, consumed)
-	}
-}
-
-func (sim *simulation) reach(look *Lookahead, branch, cost int32) {
-	if least := &look.least[branch]; cost < *least && len(look.branches[branch].Labels) > 0 {
-		if *least == unreachable {
-			sim.reached = append(sim.reached, reachedBranch{look, branch})
-		}
-		*least = cost
-	}
-}
-
-// gatherLabels sorts the labels by cost, by counting: there are many labels and few costs.
-func (sim *simulation) gatherLabels() {
-	if len(sim.reached) == 0 {
-		return
-	}
-	cheapest, total := int32(unreachable), 0
-	for _, b := range sim.reached {
-		cheapest, sim.maxCost = min(cheapest, b.cost()), max(sim.maxCost, b.cost())
-		total += len(b.look.branches[b.branch].Labels)
-	}
-	next := make([]int32, sim.maxCost-cheapest+1)
-	for _, b := range sim.reached {
-		next[b.cost()-cheapest] += int32(len(b.look.branches[b.branch].Labels))
-	}
-	count := int32(0)
-	for i, size := range next {
-		if size > 0 {
-			sim.bounds = append(sim.bounds, costBound{cheapest + int32(i), count})
-		}
-		next[i], count = count, count+size
-	}
-	sim.labels = make([]int32, total)
-	for _, b := range sim.reached {
-		at := &next[b.cost()-cheapest]
-		*at += int32(copy(sim.labels[*at:], b.look.branches[b.branch].Labels))
 	}
 }

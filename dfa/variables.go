@@ -9,6 +9,7 @@ import (
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/typed"
+	"github.com/guided/guided/internal/memo"
 )
 
 // variable is the innermost of those in scope. Nil is the scope outside all binders.
@@ -65,16 +66,10 @@ func (v *variable) anonymous(typ symbol) iter.Seq[*variable] {
 	}
 }
 
-type innerKey struct {
-	outer          uint64
-	name, spelling grammar.Lexeme
-	typ            symbol
-}
-
 // inner is the table one step further into a binder: with a type from t, and then with a name from that table.
 func (l *Language) inner(t *table, typ symbol, name, spelling grammar.Lexeme) *table {
-	key := innerKey{t.id, name, spelling, typ}
-	inner := l.innerTables[key]
+	key := memo.Key{A: t.id<<24 | uint64(typ+1), B: pairKey(name, spelling)}
+	inner := l.innerTables.Get(key)
 	if inner == nil {
 		inner = &table{id: l.newID(), weights: t.weights, rules: t.rules, shared: t.shared}
 		if name == unnamed {
@@ -83,7 +78,7 @@ func (l *Language) inner(t *table, typ symbol, name, spelling grammar.Lexeme) *t
 			inner.variables = t.variables.named(name, spelling)
 		}
 		l.charge(256)
-		l.innerTables[key] = inner
+		l.innerTables.Put(key, inner)
 	}
 	return inner
 }

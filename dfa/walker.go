@@ -108,7 +108,7 @@ func (w *Walker) Advance(lexeme grammar.Lexeme) bool {
 // the first that succeeds: the grammar is LR(1), as the tests check, so no other would.
 func (w *Walker) shift(top int32, s *scope, lexeme grammar.Lexeme) (*scope, bool) {
 	l, entry := w.language, w.stack[top]
-	if f := entry.state; len(f.moves) > 0 || f.closure != nil {
+	if f := entry.state; f.mayShift(lexeme) {
 		t := l.transitions.Get(l.shiftKey(f, s, lexeme))
 		if t == nil {
 			t = l.transitionBy(func() *transition { return l.shift(f, s, lexeme) })
@@ -174,18 +174,24 @@ func (w *Walker) Moves() []Move {
 }
 
 func (w *Walker) appendMoves(moves []Move, top int32, s *scope) []Move {
-	entry := w.stack[top]
-	add := func(lexeme grammar.Lexeme, cost int32) {
-		if cost += entry.need; cost <= w.room() {
-			moves = append(moves, Move{lexeme, cost})
+	l, entry, from := w.language, w.stack[top], len(moves)
+	f := entry.state
+	if moves = append(moves, f.moves...); f.closure != nil {
+		for _, m := range f.closure.moves {
+			moves = append(moves, Move{m.Lexeme, f.closureCost + m.Cost})
+		}
+		if f.shared {
+			moves = l.appendNames(moves, f, s)
+		}
+		if len(f.moves) > 0 {
+			moves = moves[:from+len(l.grammar.cheapestMoves(moves[from:]))]
 		}
 	}
-	for _, m := range entry.state.moves {
-		add(m.Lexeme, m.Cost)
-	}
-	if f := entry.state; f.shared && f.closure != nil {
-		for i, name := range w.language.grammar.Names {
-			add(name, f.closure.nameCost(&s.names[i]))
+	found := moves[from:]
+	moves = moves[:from]
+	for _, m := range found {
+		if m.Cost += entry.need; m.Cost <= w.room() {
+			moves = append(moves, m)
 		}
 	}
 	for _, r := range entry.state.reductions {

@@ -4,17 +4,17 @@ package tokenizer
 
 import (
 	"bytes"
-	"cmp"
 	"slices"
 	"sync"
 )
 
-// Trie holds a vocabulary's text tokens by their bytes. It is flat: a node's
-// children are consecutive, and so are the tokens at and below it.
+// Trie holds a vocabulary's text tokens by their bytes. It is flat: a node's children are
+// consecutive, and so are the tokens at and below it. A subtree lies together, so a walk
+// down it touches few cache lines.
 type Trie struct {
-	nodes  []trieNode // breadth first, with a sentinel at the end
-	labels []byte     // the byte that leads to each node
-	tokens []Token    // sorted by their bytes
+	nodes  []trieNode
+	labels []byte  // the byte that leads to each node
+	tokens []Token // sorted by their bytes
 }
 
 // Node stands for a prefix of some token in a [Trie]. The zero Node is the root.
@@ -22,6 +22,7 @@ type Node int32
 
 type trieNode struct {
 	firstChild      Node
+	children        int32
 	from, here, end int32 // tokens[from:here] end at the node, tokens[here:end] below it
 }
 
@@ -37,38 +38,72 @@ func (v *Vocabulary) Trie() *Trie {
 }
 
 func newTrie(v *Vocabulary) *Trie {
-	t := &Trie{labels: []byte{0}}
-	for token := range Token(v.Size()) {
-		if len(v.Bytes(token)) > 0 {
-			t.tokens = append(t.tokens, token)
-		}
-	}
-	slices.SortFunc(t.tokens, func(a, b Token) int {
-		if order := bytes.Compare(v.Bytes(a), v.Bytes(b)); order != 0 {
-			return order
-		}
-		return cmp.Or(v.fallbackRank(a)-v.fallbackRank(b), cmp.Compare(a, b))
-	})
-	t.nodes = []trieNode{{end: int32(len(t.tokens))}}
-	for i, depth, levelEnd := 0, 0, 1; i < len(t.nodes); i++ {
-		if i == levelEnd {
-			depth, levelEnd = depth+1, len(t.nodes)
-		}
-		at, end := t.nodes[i].from, t.nodes[i].end
-		for at < end && len(v.Bytes(t.tokens[at])) == depth {
-			at++
-		}
-		t.nodes[i].here, t.nodes[i].firstChild = at, Node(len(t.nodes))
-		for at < end {
-			from, label := at, v.Bytes(t.tokens[at])[depth]
-			for at < end && v.Bytes(t.tokens[at])[depth] == label {
-				at++
+	room := min(3*v.Size(), len(v.text)+1)
+	t := &Trie{nodes: make([]trieNode, 1, room), labels: make([]byte, 1, room), tokens: make([]Token, 0, v.Size())}
+	for rank := range 2 {
+		for token := range Token(v.Size()) {
+			if len(v.Bytes(token)) > 0 && v.fallbackRank(token) == rank {
+				t.tokens = append(t.tokens, token)
 			}
-			t.nodes, t.labels = append(t.nodes, trieNode{from: from, end: at}), append(t.labels, label)
 		}
 	}
-	t.nodes = append(t.nodes, trieNode{firstChild: Node(len(t.nodes))})
+	t.nodes[0].end = int32(len(t.tokens))
+	type pending struct {
+		node  Node
+		depth uint32
+	}
+	keys, spare := make([]uint32, len(t.tokens)), make([]uint32, len(t.tokens))
+	for stack := []pending{{}}; len(stack) > 0; {
+		n, depth := stack[len(stack)-1].node, stack[len(stack)-1].depth
+		from, first := t.nodes[n].from, Node(len(t.nodes))
+		tokens := t.tokens[from:t.nodes[n].end]
+		// A key is one more than the token's next byte, or 0, and then the token.
+		for i, token := range tokens {
+			if keys[i] = uint32(token); v.starts[token]+depth < v.starts[token+1] {
+				keys[i] |= (uint32(v.text[v.starts[token]+depth]) + 1) << tokenBits
+			}
+		}
+		t.nodes[n].here = from
+		for i, key := range sortByByte(keys[:len(tokens)], spare) {
+			at, label := from+int32(i), byte(key>>tokenBits-1)
+			if tokens[i] = Token(key % MaxTokens); key < MaxTokens {
+				t.nodes[n].here++
+			} else if last := len(t.nodes) - 1; Node(last) >= first && t.labels[last] == label {
+				t.nodes[last].end++
+			} else {
+				t.nodes, t.labels = append(t.nodes, trieNode{from: at, end: at + 1}), append(t.labels, label)
+			}
+		}
+		t.nodes[n].firstChild, t.nodes[n].children, stack = first, int32(len(t.nodes))-int32(first), stack[:len(stack)-1]
+		for child := Node(len(t.nodes)) - 1; child >= first; child-- {
+			stack = append(stack, pending{child, depth + 1})
+		}
+	}
 	return t
+}
+
+// sortByByte is stable. It returns the keys, or the start of spare.
+func sortByByte(keys, spare []uint32) []uint32 {
+	if len(keys) < 32 {
+		for i := 1; i < len(keys); i++ {
+			for j := i; j > 0 && keys[j-1]>>tokenBits > keys[j]>>tokenBits; j-- {
+				keys[j-1], keys[j] = keys[j], keys[j-1]
+			}
+		}
+		return keys
+	}
+	var starts [258]int32
+	for _, key := range keys {
+		starts[key>>tokenBits+1]++
+	}
+	for i := 1; i < len(starts); i++ {
+		starts[i] += starts[i-1]
+	}
+	for _, key := range keys {
+		spare[starts[key>>tokenBits]] = key
+		starts[key>>tokenBits]++
+	}
+	return spare[:len(keys)]
 }
 
 // fallbackRank is 1 for a byte-fallback token and 0 for any other, so that it sorts
@@ -87,8 +122,11 @@ func (v *Vocabulary) fallbackRank(t Token) int {
 // Children returns the bytes that follow n, in order. Byte i leads to the node first+i.
 func (t *Trie) Children(n Node) (labels []byte, first Node) {
 	first = t.nodes[n].firstChild
-	return t.labels[first:t.nodes[n+1].firstChild], first
+	return t.labels[first : first+Node(t.nodes[n].children)], first
 }
+
+// Size is the number of nodes.
+func (t *Trie) Size() int { return len(t.nodes) }
 
 // Child returns the node after n and b.
 func (t *Trie) Child(n Node, b byte) (Node, bool) {

@@ -13,9 +13,11 @@ import (
 
 const (
 	// MaxTokens is the largest vocabulary accepted.
-	MaxTokens = 1 << 21
+	MaxTokens = 1 << tokenBits
 	// MaxTextBytes bounds the text of all of a vocabulary's tokens together.
 	MaxTextBytes = 64 << 20
+
+	tokenBits = 21
 )
 
 // Token is a token's id: its index in the model's logits.

@@ -69,19 +69,44 @@ func appendBits(dst []Token, bitmask []uint32) []Token {
 	return dst
 }
 
+// allowInLexeme gathers the tokens that go on with the lexeme being written, and then ends it for those that begin the next.
+func (m *Matcher) allowInLexeme() (dense []uint32) {
+	x, s, here := m.masker.index, &m.state, m.mark()
+	if s.literal.InString() {
+		tokens := x.stringTokens(s.literal)
+		m.labels = m.walker.Allowed(m.labels, &tokens.tree.Lookahead)
+		for i := slices.Index(m.labels, insideString); i >= 0; i = slices.Index(m.labels, insideString) {
+			last := len(m.labels) - 1
+			dense, m.labels[i], m.labels = tokens.inside, m.labels[last], m.labels[:last]
+		}
+	}
+	for goesOn := true; goesOn; goesOn = m.endLexeme() {
+		if s.isStart {
+			m.labels = m.walker.Allowed(m.labels, &x.root(s.start).Lookahead)
+			break
+		}
+		if s.literal.MayGrow() && !s.literal.InString() {
+			m.labels = m.walker.Allowed(m.labels, &x.literalTree(s.literal).Lookahead)
+		}
+		if m.masker.lexer.mayGrow(s.candidates) {
+			m.labels = m.walker.Allowed(m.labels, &m.masker.prefixTree(s.candidates).Lookahead)
+		}
+	}
+	m.restore(here)
+	return dense
+}
+
 // allowed returns the mask as the union of a list, in which a token may come
 // twice, and a bitmask, which is nil outside strings.
 func (m *Matcher) allowed() (tokens []Token, dense []uint32) {
 	if m.done {
-		return m.masker.endTokens, nil
+		return m.masker.index.endTokens, nil
 	}
-	m.labels = m.walker.Allowed(m.labels[:0], m.masker.tokenTree(m.state))
-	if m.state.literal.InString() {
-		for i := slices.Index(m.labels, insideString); i >= 0; i = slices.Index(m.labels, insideString) {
-			dense = m.masker.stringTokensAt(m.state).inside
-			last := len(m.labels) - 1
-			m.labels[i], m.labels = m.labels[last], m.labels[:last]
-		}
+	m.labels = m.labels[:0]
+	if !m.state.isStart {
+		dense = m.allowInLexeme()
+	} else {
+		m.labels = m.walker.Allowed(m.labels, &m.masker.index.root(m.state.start).Lookahead)
 	}
 	if m.excluded == nil {
 		return m.labels, dense

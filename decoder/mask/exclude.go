@@ -77,7 +77,7 @@ func (m *Matcher) escapesExclusion() bool {
 		return true
 	case m.excluded.exhausted:
 		return false
-	case m.state.mayEnd, !m.excluded.hasExhaustedChild && !m.state.mayBacktrack():
+	case m.state.mayEnd(), !m.excluded.hasExhaustedChild && !m.state.mayBacktrack():
 		return true
 	case len(m.completions()) > 0:
 		return true

@@ -3,7 +3,7 @@
 package mask
 
 import (
-	"slices"
+	"strings"
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/syntax"
@@ -23,12 +23,12 @@ func (m *Matcher) completions() []completion {
 	for _, move := range m.walker.Moves() {
 		lexeme, text := move.Lexeme, m.masker.lexer.texts[move.Lexeme]
 		switch {
-		case lexeme == grammar.End && !s.mayEnd:
+		case lexeme == grammar.End && !s.mayEnd():
 		case lexeme.IsOpen():
 			if rest, ok := m.completeLiteral(lexeme); ok {
 				found = append(found, completion{lexeme, rest})
 			}
-		case (s.isStart || slices.Contains(s.candidates, lexeme)) && m.excluded.allows(lexeme, text):
+		case (s.isStart || strings.HasPrefix(text, string(m.text[m.start:]))) && m.excluded.allows(lexeme, text):
 			found = append(found, completion{lexeme, text[s.depth:]})
 		}
 	}
@@ -37,11 +37,10 @@ func (m *Matcher) completions() []completion {
 
 // completeLiteral returns the rest of some literal of the class, or all of one if none has been begun.
 func (m *Matcher) completeLiteral(class grammar.Lexeme) (string, bool) {
-	state := m.state.literal
 	if !m.state.isStart {
-		return m.excluded.finishLiteral(string(m.text[m.start:]), state, class)
+		return m.excluded.finishLiteral(string(m.text[m.start:]), m.state.literal, class)
 	}
-	start := openStarts[class]
+	start, state := openStarts[class], m.masker.lexer.literalStart(m.state.start)
 	for i := range len(start) {
 		state = state.Next(start[i])
 	}
@@ -66,7 +65,7 @@ func (m *Matcher) writeCompletion(c completion, s *spacing) bool {
 		s.Next(string(m.text[m.lexemes[s.read].from:m.lexemes[s.read].to]))
 	}
 	text := c.rest
-	if ahead := s.Spacer; m.state.mayEnd && ahead.Next(text) {
+	if ahead := s.Spacer; m.state.mayEnd() && ahead.Next(text) {
 		text = " " + text
 	}
 	return m.write([]byte(text)) && (m.state.isStart || m.endLexeme())

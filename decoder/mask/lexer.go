@@ -1,123 +1,122 @@
-// The lexer is a DFA over bytes, whose states are made as they are reached. It
-// takes the longest match, and leaves it to the parser which lexeme may come
-// where. At most one space parts two lexemes, and two words need it.
+// The lexer reads bytes. It takes the longest match, and leaves it to the parser which lexeme may
+// come where. At most one space parts two lexemes, and two words need it. Its states are plain
+// values, so nothing is built for a grammar but a table of first bytes.
 
 package mask
 
 import (
-	"slices"
-	"strings"
-	"sync"
-	"sync/atomic"
+	"sort"
 
-	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/literal"
 )
 
 const noLexeme grammar.Lexeme = -1
 
-// A lexState is a start state, between two lexemes, or stands for the beginning of a lexeme.
-type lexState struct {
-	stateKey
-	isStart    bool
-	mayEnd     bool             // a start state that follows no space, so one may come, or the end
-	afterWord  bool             // a start state in which no word may begin
-	checks     checking         // of a start state
-	isMaximal  bool             // it accepts a lexeme, and no longer one begins with that
-	accepts    grammar.Lexeme   // or noLexeme
-	candidates []grammar.Lexeme // the lexemes that begin with the bytes read
-	edges      atomic.Pointer[transitions]
-
-	// The masker's caches.
-	tokens, viable atomic.Pointer[dfa.Lookahead]
-	stringTokens   atomic.Pointer[stringTokens]
-}
-
-// A stateKey identifies a state, which runs two automata side by side: a trie
-// of the fixed spellings, and the automaton of open literals.
-type stateKey struct {
-	from, to, depth int32 // lexer.sorted[from:to] begin with the depth bytes read
-	literal         literal.State
-
-	// If the next byte has no transition, the lexer emits the lexeme lastMatch
-	// and tries the byte again in the state resume, which is nil if nothing matched.
-	lastMatch grammar.Lexeme
-	resume    *lexState
-}
-
-// mayBacktrack reports whether bytes were read past the last match, and could
-// begin the next lexeme. So `1.` may go on as `1.5`, or as `1` and `.cents()`.
-func (s *lexState) mayBacktrack() bool { return s.resume != nil && !s.resume.isStart }
-
-// transitions lead from a byte b to next[index[b]]. next[0] is nil.
-type transitions struct {
-	index [256]uint8
-	next  []*lexState
-}
-
-func (t *transitions) on(b byte) *lexState { return t.next[t.index[b]] }
-
-// checking tells that a function such as duration has been named, and then that its
-// parenthesis is open. A string that starts next is of that function's class.
-type checking struct {
-	class  grammar.Lexeme // 0 after any other lexeme
+// A start is what the lexer knows between two lexemes.
+type start struct {
+	after preceding
+	// A function such as duration has been named, and then its parenthesis
+	// is open. A string that starts next is of that function's class.
+	checks literal.Class
 	isOpen bool
 }
 
-// starts are the start states of one checking.
-type starts struct{ afterSymbol, afterWord, afterSpace *lexState }
+type preceding uint8
+
+const (
+	aSymbol preceding = iota
+	aWord             // so no word may begin
+	aSpace            // so neither a space nor the end may come
+)
+
+// precedingOf is for a lexeme that ends with b.
+func precedingOf(b byte) preceding {
+	if isWordByte(b) {
+		return aWord
+	}
+	return aSymbol
+}
+
+func (s start) takes(b byte) bool { return s.after != aWord || !isWordByte(b) }
+
+// past gives the start after a lexeme that began at s and ends with b.
+func (s start) past(g *grammar.Typed, lexeme grammar.Lexeme, b byte) start {
+	next := start{after: precedingOf(b)}
+	if g.Checked == nil {
+		return next
+	}
+	if class, ok := g.Checked[lexeme]; ok {
+		next.checks = literal.Class(class)
+	} else if s.checks != literal.NoClass && !s.isOpen && g.Lexemes[lexeme] == g.Syntax.Punctuation.Open {
+		next.checks, next.isOpen = s.checks, true
+	}
+	return next
+}
+
+func (s start) literal(d literal.Dialect) literal.State {
+	if s.isOpen {
+		return d.Start(s.checks)
+	}
+	return d.Start(literal.NoClass)
+}
+
+// candidates says that lexer.sorted[from:to] begin with the depth bytes read.
+type candidates struct{ from, to, depth int32 }
+
+// A lexState is between two lexemes, or stands for the beginning of one. It runs
+// two automata side by side: that of the fixed spellings, and that of open literals.
+type lexState struct {
+	candidates
+	literal literal.State
+
+	// If the next byte fits neither, the lexer emits lastMatch, and reads again the bytes after it, which begin rest.
+	lastMatch grammar.Lexeme // or noLexeme
+	rest      candidates
+	start     start // between lexemes, the present one; else that after lastMatch
+
+	isStart   bool
+	isMaximal bool // the bytes read are a lexeme, and no longer one begins with that
+}
+
+func startState(s start) lexState { return lexState{start: s, isStart: true, lastMatch: noLexeme} }
+
+// mayEnd reports whether a space may come, or the end.
+func (s *lexState) mayEnd() bool { return s.isStart && s.start.after != aSpace }
+
+// mayBacktrack reports whether bytes were read past the last match, and could
+// begin the next lexeme. So `1.` may go on as `1.5`, or as `1` and `.cents()`.
+func (s *lexState) mayBacktrack() bool { return s.lastMatch != noLexeme && s.rest.depth > 0 }
 
 type lexer struct {
-	grammar *grammar.Typed
-	texts   []string         // by lexeme; empty for End and for open literals
-	sorted  []grammar.Lexeme // those with a text, in its order
-	starts                   // where nothing is checked
-
-	mu       sync.Mutex
-	states   map[stateKey]*lexState
-	checking map[checking]starts
+	grammar         *grammar.Typed
+	texts           []string         // by lexeme; empty for End and for open literals
+	sorted          []grammar.Lexeme // in the order of their texts
+	hasOpenLiterals bool
+	first           [257]int32 // sorted[first[b]:first[b+1]] begin with b
 }
 
-func newLexer(l *dfa.Language) *lexer {
-	x := &lexer{grammar: l.Grammar(), checking: map[checking]starts{}, texts: l.Grammar().Lexemes, states: make(map[stateKey]*lexState, 28)}
-	for lexeme, text := range x.texts {
-		if text != "" {
-			x.sorted = append(x.sorted, grammar.Lexeme(lexeme))
+func (x *lexer) init(g *grammar.Typed) {
+	x.grammar, x.texts, x.sorted, x.hasOpenLiterals = g, g.Lexemes, g.BySpelling, g.HasOpenLiterals()
+	b := 0
+	for i, lexeme := range x.sorted {
+		for text := x.texts[lexeme]; text != "" && b <= int(text[0]); b++ {
+			x.first[b] = int32(i)
 		}
 	}
-	slices.SortFunc(x.sorted, func(a, b grammar.Lexeme) int { return strings.Compare(x.texts[a], x.texts[b]) })
-	x.starts = x.startsFor(checking{})
-	return x
+	for ; b < len(x.first); b++ {
+		x.first[b] = int32(len(x.sorted))
+	}
 }
 
-func (x *lexer) startsFor(checks checking) starts {
-	known, ok := x.checking[checks]
-	if ok {
-		return known
-	}
-	key := stateKey{to: int32(len(x.sorted))}
-	if dialect := x.grammar.Syntax.Literals.Dialect; x.grammar.HasOpenLiterals() && checks.isOpen {
-		key.literal = dialect.Start(literal.Class(checks.class))
-	} else if x.grammar.HasOpenLiterals() {
-		key.literal = dialect.Start(literal.NoClass)
-	}
-	start := func(mayEnd, afterWord bool) *lexState {
-		return &lexState{stateKey: key, isStart: true, mayEnd: mayEnd, afterWord: afterWord, checks: checks, accepts: noLexeme}
-	}
-	x.checking[checks] = starts{start(true, false), start(true, true), start(false, false)}
-	return x.checking[checks]
-}
+func (x *lexer) text(rank int32) string { return x.texts[x.sorted[rank]] }
 
-// startsAfter gives the start states after a lexeme whose last byte was read in s.
-func (x *lexer) startsAfter(s *lexState, lexeme grammar.Lexeme) starts {
-	if class, ok := x.grammar.Checked[lexeme]; ok {
-		return x.startsFor(checking{class: class})
+// literalStart is the zero State if there are no open literals.
+func (x *lexer) literalStart(s start) literal.State {
+	if !x.hasOpenLiterals {
+		return literal.State{}
 	}
-	if s.checks.class != 0 && !s.checks.isOpen && x.texts[lexeme] == x.grammar.Syntax.Punctuation.Open {
-		return x.startsFor(checking{s.checks.class, true})
-	}
-	return x.starts
+	return s.literal(x.grammar.Syntax.Literals.Dialect)
 }
 
 func isWordByte(b byte) bool {
@@ -126,93 +125,69 @@ func isWordByte(b byte) bool {
 
 func isLineBreak(b byte) bool { return b == '\n' || b == '\r' }
 
-// edgesOf takes no lock once the state has been expanded.
-func (x *lexer) edgesOf(s *lexState) *transitions {
-	if e := s.edges.Load(); e != nil {
-		return e
-	}
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	return x.expand(s)
+// mayGrow reports whether some candidate has more bytes.
+func (x *lexer) mayGrow(c candidates) bool {
+	return c.from < c.to && len(x.text(c.to-1)) > int(c.depth)
 }
 
-// expand makes the transitions of s. It and the functions that it calls need the lock held.
-func (x *lexer) expand(s *lexState) *transitions {
-	if e := s.edges.Load(); e != nil {
-		return e
+// narrow keeps the candidates whose next byte is b. Before the first byte, all lexemes are candidates.
+func (x *lexer) narrow(c candidates, b byte) candidates {
+	if c.depth == 0 {
+		return candidates{x.first[b], x.first[int(b)+1], 1}
 	}
-	e := &transitions{next: make([]*lexState, 1, 2)}
-	add := func(b byte, next *lexState) {
-		if e.next[len(e.next)-1] != next {
-			e.next = append(e.next, next)
+	next := func(rank int32) int {
+		if text := x.text(rank); len(text) > int(c.depth) {
+			return int(text[c.depth])
 		}
-		e.index[b] = uint8(len(e.next) - 1)
+		return -1
 	}
-	isFree := func(b byte) bool { return e.index[b] == 0 && (!s.afterWord || !isWordByte(b)) }
-	if s.mayEnd {
-		add(' ', x.startsFor(s.checks).afterSpace)
+	if c.from < c.to && next(c.from) != int(b) {
+		c.from += int32(sort.Search(int(c.to-c.from), func(i int) bool { return next(c.from+int32(i)) >= int(b) }))
 	}
-	for i := s.from; i < s.to; {
-		from, text := i, x.texts[x.sorted[i]]
-		if i++; len(text) == int(s.depth) {
-			continue
-		}
-		b := text[s.depth]
-		for i < s.to && x.texts[x.sorted[i]][s.depth] == b {
-			i++
-		}
-		if isFree(b) {
-			add(b, x.successor(s, b, stateKey{from: from, to: i, depth: s.depth + 1, literal: s.literal.Next(b)}))
-		}
+	if c.from < c.to && next(c.to-1) != int(b) {
+		c.to = c.from + int32(sort.Search(int(c.to-c.from), func(i int) bool { return next(c.from+int32(i)) > int(b) }))
 	}
-	if s.literal.Place != literal.None {
-		for b := range 256 {
-			if next := s.literal.Next(byte(b)); next.Place != literal.None && isFree(byte(b)) {
-				add(byte(b), x.successor(s, byte(b), stateKey{literal: next}))
-			}
-		}
-	}
-	s.edges.Store(e)
-	return e
+	c.depth++
+	return c
 }
 
-// successor returns the state that b leads to from s. It fills in the key's lastMatch and resume.
-func (x *lexer) successor(s *lexState, b byte, key stateKey) *lexState {
+// step reads a byte, unless no lexeme goes on with it.
+func (x *lexer) step(s *lexState, b byte) bool {
+	open, began := s.literal, start{}
+	if s.isStart {
+		if b == ' ' && s.mayEnd() {
+			s.start.after = aSpace
+			return true
+		}
+		if open, began = x.literalStart(s.start), s.start; !began.takes(b) {
+			return false
+		}
+	}
+	fixed := x.narrow(s.candidates, b)
+	if open.Place != literal.None {
+		open = open.Next(b)
+	}
 	accepts := noLexeme
-	if key.from < key.to && len(x.texts[x.sorted[key.from]]) == int(key.depth) {
-		accepts = x.sorted[key.from]
-	} else if key.literal.IsWhole() {
-		accepts = grammar.Lexeme(key.literal.Classes()[0])
-	}
 	switch {
-	case accepts != noLexeme && isWordByte(b):
-		key.lastMatch, key.resume = accepts, x.startsAfter(s, accepts).afterWord
+	case fixed.from == fixed.to && open.Place == literal.None:
+		return false
+	case fixed.from < fixed.to && len(x.text(fixed.from)) == int(fixed.depth):
+		accepts = x.sorted[fixed.from]
+	case open.IsWhole():
+		accepts = grammar.Lexeme(open.Classes()[0])
+	}
+	s.candidates, s.literal, s.isStart, s.isMaximal = fixed, open, false, false
+	switch {
 	case accepts != noLexeme:
-		key.lastMatch, key.resume = accepts, x.startsAfter(s, accepts).afterSymbol
-	case s.resume != nil && !key.literal.InString():
-		if resume := x.expand(s.resume).on(b); resume != nil && resume.from < resume.to && !resume.isStart {
-			key.lastMatch, key.resume = s.lastMatch, resume
+		s.lastMatch, s.rest, s.start = accepts, candidates{}, began.past(x.grammar, accepts, b)
+		s.isMaximal = !x.mayGrow(fixed) && !open.MayGrow()
+	case s.lastMatch == noLexeme:
+	case open.InString() || s.rest.depth == 0 && !s.start.takes(b):
+		s.lastMatch = noLexeme
+	default:
+		if s.rest = x.narrow(s.rest, b); s.rest.from == s.rest.to {
+			s.lastMatch = noLexeme
 		}
 	}
-	return x.intern(key, accepts)
-}
-
-func (x *lexer) intern(key stateKey, accepts grammar.Lexeme) *lexState {
-	if known := x.states[key]; known != nil {
-		return known
-	}
-	s := &lexState{stateKey: key, accepts: accepts, candidates: x.sorted[key.from:key.to]}
-	for _, class := range key.literal.Classes() { // an open lexeme has the number of its class
-		s.candidates = append(slices.Clip(s.candidates), grammar.Lexeme(class))
-	}
-	s.isMaximal = accepts != noLexeme && key.to-key.from <= 1 && !key.literal.MayGrow()
-	x.states[key] = s
-	return s
-}
-
-// withoutLiteral returns a state like s from which only the fixed spellings go on.
-func (x *lexer) withoutLiteral(s *lexState) *lexState {
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	return x.intern(stateKey{from: s.from, to: s.to, depth: s.depth}, noLexeme)
+	return true
 }

@@ -17,7 +17,7 @@ import (
 
 // Plan returns the fewest tokens that spell [Matcher.Finish]. It fails if the vocabulary cannot spell that.
 func (m *Matcher) Plan() (plan []Token, ok bool) {
-	splits := shortestSplits(m.masker.trie, m.Finish())
+	splits := shortestSplits(m.masker.index.trie, m.Finish())
 	if splits[0].tokens == unspellable {
 		return nil, false
 	}
@@ -74,7 +74,7 @@ func (m *Matcher) admit(dst []uint32, allowed []Token, tokens int) {
 		state.Count = 0
 		fits, known := inLiteral[state]
 		if !isShared || !known {
-			fits = m.masker.vocabulary.IsEnd(t) || int(shortestSplits(m.masker.trie, m.Finish())[0].tokens) < tokens
+			fits = m.masker.vocabulary.IsEnd(t) || int(shortestSplits(m.masker.index.trie, m.Finish())[0].tokens) < tokens
 		}
 		if isShared {
 			inLiteral[state] = fits
@@ -140,7 +140,7 @@ func (m *Masker) measureCosts() tokenCosts {
 		costs.literal, texts = len(longest), append(texts, `"2000-01-01T00:00:00Z"`)
 	}
 	for _, text := range texts {
-		for _, s := range shortestSplits(m.trie, " "+text) {
+		for _, s := range shortestSplits(m.index.trie, " "+text) {
 			costs.lexeme = max(costs.lexeme, int(s.tokens))
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/guided/guided/dfa"
+	"github.com/guided/guided/internal/memo"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -21,26 +22,23 @@ type Token = tokenizer.Token
 type Masker struct {
 	language   *dfa.Language
 	vocabulary *tokenizer.Vocabulary
-	trie       *tokenizer.Trie
+	index      *index
 	words      int // in a bitmask
-	endTokens  []Token
-	lexer      *lexer
+	lexer      lexer
 
 	// For a limit on tokens.
 	costs       func() tokenCosts
 	plainTokens func() []uint32
 
-	mu          sync.Mutex
-	stringTrees map[*stringClosers]*dfa.Lookahead
+	prefixes memo.Table[prefixTree] // by the first candidate and the depth
+	mu       sync.Mutex             // guards writing to prefixes
 }
 
 // NewMasker returns the masker of a language over a vocabulary. Its masks are
 // exact provided that the vocabulary can write any one byte, as real ones can.
 func NewMasker(l *dfa.Language, v *tokenizer.Vocabulary) *Masker {
-	m := &Masker{
-		language: l, vocabulary: v, trie: v.Trie(), words: (v.Size() + 31) / 32, endTokens: v.EndTokens(),
-		lexer: newLexer(l), stringTrees: map[*stringClosers]*dfa.Lookahead{},
-	}
+	m := &Masker{language: l, vocabulary: v, index: indexOf(v), words: (v.Size() + 31) / 32}
+	m.lexer.init(l.Grammar())
 	m.costs, m.plainTokens = sync.OnceValue(m.measureCosts), sync.OnceValue(func() []uint32 { return plainTokensOf(v) })
 	return m
 }
@@ -53,7 +51,21 @@ func (m *Masker) Vocabulary() *tokenizer.Vocabulary { return m.vocabulary }
 
 // Size is roughly the number of bytes that m holds now, beside its language and its vocabulary.
 func (m *Masker) Size() int {
-	m.lexer.mu.Lock()
-	defer m.lexer.mu.Unlock()
-	return 1024*len(m.lexer.states) + 4*len(m.lexer.sorted)
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return 1024 + 128*m.prefixes.Len()
+}
+
+// prefixTree returns that of the bytes by which some fixed spellings begin.
+func (m *Masker) prefixTree(c candidates) *prefixTree {
+	key := memo.Key{A: uint64(c.from), B: uint64(c.depth)}
+	if t := m.prefixes.Get(key); t != nil {
+		return t
+	}
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.prefixes.Get(key) == nil {
+		m.prefixes.Put(key, m.index.prefixTree(m.lexer.text(c.from)[:c.depth]))
+	}
+	return m.prefixes.Get(key)
 }

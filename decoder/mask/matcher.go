@@ -35,7 +35,7 @@ type Matcher struct {
 
 // A cursor is enough to restore an earlier matcher, since its slices only grow.
 type cursor struct {
-	state    *lexState
+	state    lexState
 	excluded *exclusion // nil once no excluded function begins with these lexemes
 	start    int32      // where in the text the unfinished lexeme begins
 	done     bool
@@ -55,7 +55,11 @@ func (m *Masker) NewMatcherContext(ctx context.Context) *Matcher {
 }
 
 func (m *Masker) newMatcher(l *dfa.Language) *Matcher {
-	return &Matcher{masker: m, walker: l.Walk(), cursor: cursor{state: m.lexer.afterSymbol}}
+	const room = 48 // for a short function
+	return &Matcher{
+		masker: m, walker: l.Walk(), cursor: cursor{state: startState(start{})},
+		history: make([]cursor, 0, room), text: make([]byte, 0, 4*room), lexemes: make([]textSpan, 0, room), labels: make([]Token, 0, 8*room),
+	}
 }
 
 // Language returns the masker's language, tied to m's context if it has one.
@@ -164,17 +168,15 @@ func (m *Matcher) write(text []byte) bool {
 	if m.done {
 		return false
 	}
-	x := m.masker.lexer
+	x := &m.masker.lexer
 	for _, b := range text {
-		edges := m.state.edges.Load()
-		if edges == nil { // a long literal makes a state for each byte
-			if m.Err() != nil {
-				return false
+		for {
+			if m.state.isStart {
+				m.start = int32(len(m.text))
 			}
-			edges = x.edgesOf(m.state)
-		}
-		next := edges.on(b)
-		for ; next == nil; next = x.edgesOf(m.state).on(b) {
+			if x.step(&m.state, b) {
+				break
+			}
 			if isLineBreak(b) {
 				return m.end()
 			}
@@ -182,35 +184,45 @@ func (m *Matcher) write(text []byte) bool {
 				return false
 			}
 		}
-		if m.state.isStart {
-			m.start = int32(len(m.text))
-		}
-		m.state, m.text = next, append(m.text, b)
-		if next.isMaximal && !m.endLexeme() {
+		if m.text = append(m.text, b); m.state.isMaximal && !m.endLexeme() {
 			return false
 		}
 	}
-	if !m.state.mayEnd {
-		var label [8]int32
-		if len(m.walker.Allowed(label[:0], m.masker.viableTree(m.state))) == 0 {
-			return false
+	return (m.state.mayEnd() || m.isViable()) && (m.excluded == nil || m.escapesExclusion())
+}
+
+// isViable reports whether the parser can take some lexeme that begins with the bytes read.
+func (m *Matcher) isViable() bool {
+	s := &m.state
+	for _, class := range s.literal.Classes() { // an open lexeme has the number of its class
+		if m.walker.Advance(grammar.Lexeme(class)) {
+			m.walker.Pop()
+			return true
 		}
 	}
-	return m.excluded == nil || m.escapesExclusion()
+	var label [8]int32
+	if (s.isStart || s.from < s.to) && len(m.walker.Allowed(label[:0], &m.masker.prefixTree(s.candidates).viable)) > 0 {
+		return true
+	}
+	defer m.restore(m.mark())
+	return s.mayBacktrack() && m.endLexeme() && m.isViable()
 }
 
 // endLexeme hands the parser the longest match, and reports whether it took it.
 func (m *Matcher) endLexeme() bool {
-	s := m.state
-	if s.resume == nil || !m.walker.Advance(s.lastMatch) {
+	s := &m.state
+	if s.lastMatch == noLexeme || !m.walker.Advance(s.lastMatch) {
 		return false
 	}
-	end := int32(len(m.text)) - s.resume.depth
+	end := int32(len(m.text)) - s.rest.depth
 	if m.excluded != nil {
 		m.excluded = m.excluded.children[string(m.text[m.start:end])]
 	}
 	m.lexemes = append(m.lexemes, textSpan{m.start, end})
-	m.state, m.start = s.resume, end
+	m.state, m.start = startState(s.start), end
+	for _, b := range m.text[end:] {
+		m.masker.lexer.step(s, b)
+	}
 	return true
 }
 
@@ -221,6 +233,6 @@ func (m *Matcher) end() bool {
 			return false
 		}
 	}
-	m.done = m.state.mayEnd && m.walker.Complete() && m.excluded.allows(grammar.End, "")
+	m.done = m.state.mayEnd() && m.walker.Complete() && m.excluded.allows(grammar.End, "")
 	return m.done
 }

@@ -4,145 +4,193 @@
 package mask
 
 import (
-	"runtime"
 	"slices"
-	"sync"
-	"weak"
+	"sync/atomic"
 
-	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/internal/literal"
 	"github.com/guided/guided/tokenizer"
 )
 
+// insideString is a label that stands for all tokens that stay within the string being written.
+const insideString Token = -1
+
 // stringTokens is what may be written in one state of a string.
 type stringTokens struct {
-	inside  []uint32 // a bitmask of the tokens that stay in the string, or end with its closing quote
-	closers *stringClosers
+	inside []uint32 // a bitmask of the tokens that stay in the string, or end with its closing quote
+	// tree has the label insideString, and the tokens that go on past the quote, as `")` does.
+	// Only the parser can tell whether those are allowed.
+	tree *literalTree
 }
 
-// stringClosers are the trie's nodes at a closing quote that more bytes follow,
-// as in `")`. Only the parser can tell whether those tokens are allowed.
-type stringClosers struct{ nodes []tokenizer.Node }
+// A stringTable is for the states that differ only in how many more characters the string has room for.
+type stringTable struct {
+	classes []literal.Class
+	// A token needs room for the characters that it begins, and those that must then follow.
+	all     []uint32           // a bitmask of those that fit the most room
+	needs   []uint16           // by token
+	closers [][]tokenizer.Node // by need: the closing quotes that more bytes follow
 
-// A stringTable is indexed by how many more characters the string has room for. Its last entry also serves any more.
-type stringTable []*stringTokens
-
-// maxStringTables bounds a vocabulary's tables. A regular expression has states without number, each with its own.
-const maxStringTables = 96
-
-// A stringIndex holds one vocabulary's tables, each made when it is first needed.
-type stringIndex struct {
-	trie *tokenizer.Trie
-	size int
-
-	mu     sync.Mutex
-	tables map[literal.State]stringTable // by states whose Count is 0
+	byRoom []atomic.Pointer[stringTokens] // the last also serves any more room
+	trees  []*literalTree                 // by the greatest need of their closers; guarded by the index's lock
 }
 
-// stringIndexes maps a weak pointer to a vocabulary to its index, which lives as long as the vocabulary.
-var stringIndexes sync.Map
-
-func stringIndexOf(v *tokenizer.Vocabulary) *stringIndex {
-	key := weak.Make(v)
-	index, known := stringIndexes.LoadOrStore(key, &stringIndex{trie: v.Trie(), size: v.Size()})
-	if !known {
-		runtime.AddCleanup(v, func(key weak.Pointer[tokenizer.Vocabulary]) { stringIndexes.Delete(key) }, key)
-	}
-	return index.(*stringIndex)
+// plainText lets a walk skip the subtrees that have only plain text, as nearly all have.
+type plainText struct {
+	isBelow    []bool   // by node: all below it is plain, if a character begins there
+	characters []uint16 // by token: how many it begins
 }
 
-// Prepare does now the work that depends on the vocabulary alone, which the
-// first masks would otherwise do. An engine calls it when it loads a model.
-func Prepare(v *tokenizer.Vocabulary) {
-	stringIndexOf(v).tokens(literal.State{Place: literal.Text})
-}
-
-func (x *stringIndex) tokens(state literal.State) *stringTokens {
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	room := state.Room()
-	state.Count = 0
-	table := x.tables[state]
-	if table == nil {
-		if x.tables == nil || len(x.tables) == maxStringTables {
-			x.tables = map[literal.State]stringTable{}
+func (x *index) newPlainText() *plainText {
+	p := &plainText{make([]bool, x.trie.Size()), make([]uint16, x.size)}
+	var visit func(tokenizer.Node, literal.Place, int) bool
+	visit = func(node tokenizer.Node, place literal.Place, characters int) bool {
+		if characters > literal.MaxCELCharacters {
+			return false
 		}
-		table = x.newTable(state)
-		x.tables[state] = table
+		for _, t := range x.trie.At(node) {
+			p.characters[t] = uint16(characters)
+		}
+		labels, first := x.trie.Children(node)
+		isPlain := true
+		for i, label := range labels {
+			next := place.Next(label)
+			if next == literal.None || !literal.IsPlain(label) {
+				next, isPlain = literal.Text, false
+			}
+			isPlain = visit(first+tokenizer.Node(i), next, characters+begins(label)) && isPlain
+		}
+		p.isBelow[node] = isPlain && place == literal.Text
+		return isPlain
 	}
-	return table[min(room, len(table)-1)]
+	visit(0, literal.Text, 0)
+	return p
 }
 
-func (x *stringIndex) newTable(from literal.State) stringTable {
-	// Both are indexed by the room that a token needs: for the characters that it begins, and those that must then follow.
-	inside, closers, most := make([][]Token, from.Room()+1), make([][]tokenizer.Node, from.Room()+1), 0
-	var visit func(literal.State, tokenizer.Node, int)
-	visit = func(state literal.State, node tokenizer.Node, needed int) {
+// begins is 1 for the first byte of a character.
+func begins(b byte) int {
+	if b&0xc0 == 0x80 {
+		return 0
+	}
+	return 1
+}
+
+func (x *index) newStringTable(from literal.State) *stringTable {
+	t := &stringTable{
+		classes: from.Classes(), all: make([]uint32, (x.size+31)/32), needs: make([]uint16, x.size), closers: make([][]tokenizer.Node, from.Room()+1),
+	}
+	plain, most := x.plain(), 0
+	add := func(token Token, need int) {
+		if need < len(t.closers) {
+			t.all[uint32(token)/32] |= 1 << (uint32(token) % 32)
+			t.needs[token], most = uint16(need), max(most, need)
+		}
+	}
+	var visit func(literal.State, tokenizer.Node, int, int)
+	visit = func(state literal.State, node tokenizer.Node, needed, characters int) {
 		labels, first := x.trie.Children(node)
+		if len(labels) > 0 && plain.isBelow[node] && state.TakesPlainText() {
+			if next := state.Next('a'); next.Place != literal.None {
+				more := int(state.Count) + next.Owed() - characters
+				for _, token := range x.trie.From(node)[len(x.trie.At(node)):] {
+					add(token, max(needed, more+int(plain.characters[token])))
+				}
+			}
+			return
+		}
 		for i, label := range labels {
-			child := first + tokenizer.Node(i)
-			next := state.Next(label)
+			child, next := first+tokenizer.Node(i), state.Next(label)
 			if next.Place == literal.None {
 				continue
 			}
-			room := max(needed, int(next.Count))
+			need := max(needed, int(next.Count))
 			if next.IsChecked() && next.InString() {
-				room = max(room, int(next.Count)+next.Owed())
+				need = max(need, int(next.Count)+next.Owed())
 			}
-			inside[room], most = append(inside[room], x.trie.At(child)...), max(most, room)
+			for _, token := range x.trie.At(child) {
+				add(token, need)
+			}
 			if more, _ := x.trie.Children(child); len(more) > 0 && next.IsWhole() {
-				closers[room] = append(closers[room], child)
+				t.closers[need], most = append(t.closers[need], child), max(most, need)
 			}
 			if next.MayGrow() {
-				visit(next, child, room)
+				visit(next, child, need, characters+begins(label))
 			}
 		}
 	}
-	visit(from, 0, 0)
+	visit(from, 0, 0, 0)
+	t.byRoom, t.trees = make([]atomic.Pointer[stringTokens], most+1), make([]*literalTree, most+1)
+	return t
+}
 
-	// Each entry adds to the one before, and shares with it what is unchanged.
-	table, last := make(stringTable, most+1), stringTokens{make([]uint32, (x.size+31)/32), &stringClosers{}}
-	for room := range table {
-		if len(inside[room]) > 0 {
-			last.inside = slices.Clone(last.inside)
-			setBits(last.inside, inside[room])
+func (x *index) stringTable(state literal.State) *stringTable {
+	state.Count = 0
+	key := keyOf(state)
+	if t := x.strings.Get(key); t != nil {
+		return t
+	}
+	t := x.newStringTable(state)
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	if known := x.strings.Get(key); known != nil {
+		return known
+	}
+	if x.strings.Len() == maxStringTables {
+		x.strings.Clear()
+	}
+	x.strings.Put(key, t)
+	return t
+}
+
+func (x *index) stringTokens(state literal.State) *stringTokens {
+	t := x.stringTable(state)
+	room := min(state.Room(), len(t.byRoom)-1)
+	if t.byRoom[room].Load() == nil {
+		t.byRoom[room].CompareAndSwap(nil, &stringTokens{t.inside(room), x.closingTree(t, room)})
+	}
+	return t.byRoom[room].Load()
+}
+
+// inside leaves out the tokens that need more room.
+func (t *stringTable) inside(room int) []uint32 {
+	inside := t.all
+	if room < len(t.byRoom)-1 {
+		inside = slices.Clone(inside)
+		for token, need := range t.needs {
+			if int(need) > room {
+				inside[token/32] &^= 1 << (token % 32)
+			}
 		}
-		if len(closers[room]) > 0 {
-			last.closers = &stringClosers{append(last.closers.nodes, closers[room]...)}
+	}
+	return inside
+}
+
+// closingTree is the same for most rooms, which then share what the parser caches for it.
+func (x *index) closingTree(t *stringTable, room int) *literalTree {
+	for room > 0 && len(t.closers[room]) == 0 {
+		room--
+	}
+	x.mu.Lock()
+	defer x.mu.Unlock()
+	if t.trees[room] == nil {
+		w := literalWalk{x, []literalGroup{{classes: t.classes, tokens: []Token{insideString}}}, [][]tokenizer.Node{slices.Concat(t.closers[:room+1]...)}}
+		t.trees[room] = w.tree()
+	}
+	return t.trees[room]
+}
+
+// prepareString makes the masks of a string's first characters.
+func (x *index) prepareString(state literal.State) {
+	x.stringTokens(state).tree.prepare()
+	for state.Place == literal.Text && state.Count < literal.MaxCharacters {
+		state.Count++
+		x.stringTokens(state)
+	}
+}
+
+func (t *literalTree) prepare() {
+	for _, group := range t.groups {
+		if group.then != nil {
+			group.then.prepare(preparedSymbols)
 		}
-		table[room] = new(last)
 	}
-	return table
-}
-
-func (m *Masker) stringTokensAt(s *lexState) *stringTokens {
-	if s.stringTokens.Load() == nil {
-		s.stringTokens.Store(stringIndexOf(m.vocabulary).tokens(s.literal))
-	}
-	return s.stringTokens.Load()
-}
-
-// stringTree returns the token tree of a state inside a string.
-func (m *Masker) stringTree(s *lexState) *dfa.Lookahead {
-	closers := m.stringTokensAt(s).closers
-	if s.from < s.to { // the string may yet be one of the pool's or the template's
-		return m.language.NewLookahead(func() []dfa.Branch {
-			return append(m.branches(productState{m.lexer.withoutLiteral(s), 0}), m.stringBranch(s, closers))
-		})
-	}
-	// Most lengths of string have the same closers. By sharing a tree they share what the parser caches for it.
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	if m.stringTrees[closers] == nil {
-		m.stringTrees[closers] = m.language.NewLookahead(func() []dfa.Branch { return []dfa.Branch{m.stringBranch(s, closers)} })
-	}
-	return m.stringTrees[closers]
-}
-
-func (m *Masker) stringBranch(s *lexState, closers *stringClosers) dfa.Branch {
-	from := make([]productState, len(closers.nodes))
-	for i, node := range closers.nodes {
-		from[i] = productState{m.lexer.afterSymbol, node}
-	}
-	return dfa.Branch{Lexemes: s.candidates[len(s.candidates)-1:], Labels: []Token{insideString}, Then: m.treeFrom(from)}
 }

@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/syntax"
@@ -117,6 +118,7 @@ type Options struct {
 type Grammar struct {
 	Syntax       *syntax.Syntax
 	Lexemes      []string
+	BySpelling   []Lexeme // all of them, sorted by their texts
 	Nonterminals []Nonterminal
 	Rules        []Rule
 	Pool         []string // the literals that a hole takes when counting
@@ -211,7 +213,18 @@ func New(c *ast.Context, o Options) *Grammar {
 	if o.Untyped {
 		b.dropRepeatedRules()
 	}
+	b.BySpelling = bySpelling(b.Lexemes)
 	return b.Grammar
+}
+
+// bySpelling keeps first, in their order, those that have no text.
+func bySpelling(texts []string) []Lexeme {
+	sorted := make([]Lexeme, len(texts))
+	for i := range sorted {
+		sorted[i] = Lexeme(i)
+	}
+	slices.SortFunc(sorted[Variable+1:], func(a, b Lexeme) int { return strings.Compare(texts[a], texts[b]) })
+	return sorted
 }
 
 type builder struct {

@@ -94,6 +94,26 @@ func (s State) Room() int {
 	return MaxCharacters - int(s.Count)
 }
 
+// IsPlain reports whether a byte is part of a letter, a digit, a space or an underscore, or of any character past ASCII.
+func IsPlain(b byte) bool { return b == ' ' || b == '_' || b > ' ' && b != 0x7f && !isPunctuation(b) }
+
+// TakesPlainText reports whether the state is between two characters of a string, and takes any
+// plain text that there is room for. All such texts leave the same number of characters owed.
+func (s State) TakesPlainText() bool {
+	if s.Place != Text || s.content.class != Regex {
+		return s.Place == Text && !s.IsChecked()
+	}
+	place := s.content.place
+	return place <= afterParen || classStart <= place && place <= afterMember
+}
+
+// Key packs the state into two words.
+func (s State) Key() (a, b uint64) {
+	c := s.content
+	return uint64(s.Place)<<56 | uint64(s.form)<<48 | uint64(s.Count)<<32 | uint64(c.class)<<16 | uint64(c.place)<<8 | uint64(c.depth),
+		uint64(c.stack)<<32 | uint64(c.high)<<16 | uint64(c.low)
+}
+
 // IsChecked reports whether the state is of a string whose text is checked.
 func (s State) IsChecked() bool { return s.content.class != NoClass }
 

@@ -23,7 +23,7 @@ type slot[V any] struct {
 	key   Key
 }
 
-const firstSize = 128
+const firstSize = 64
 
 func (k Key) hash() uint64 {
 	high, low := bits.Mul64(k.A^0x9e3779b97f4a7c15, k.B^0xd6e8feb86659fd93)
@@ -74,6 +74,9 @@ func insert[V any](slots []slot[V], key Key, value *V) {
 		}
 	}
 }
+
+// Len is the number of entries. It must not overlap with Put or Clear.
+func (t *Table[V]) Len() int { return t.count }
 
 // Clear empties the table.
 func (t *Table[V]) Clear() {

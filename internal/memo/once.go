@@ -19,6 +19,11 @@ func (m *Mutex) Lock(ctx context.Context) error {
 		return err
 	}
 	select {
+	case m.held <- struct{}{}: // a select of one case is far quicker
+		return nil
+	default:
+	}
+	select {
 	case m.held <- struct{}{}:
 		return nil
 	case <-ctx.Done():
