@@ -84,7 +84,7 @@ func (b *bench) prepare(ctx context.Context, w workload) (replay, stream job, er
 	for _, r := range requests {
 		stream.templates, functions = append(stream.templates, r.template), append(functions, r.function)
 	}
-	sequences, err := b.tokenize(ctx, w.name, functions)
+	sequences, err := b.tokenize(ctx, functions)
 	if err != nil {
 		return replay, stream, err
 	}
@@ -95,18 +95,39 @@ func (b *bench) prepare(ctx context.Context, w workload) (replay, stream job, er
 // streamLength has one request more than is measured, which warms the process.
 func (b *bench) streamLength() int { return b.requests + min(b.requests, 1) }
 
-func (b *bench) grammarText(w workload, c *grammar.Context, t template, engine string) string {
+// isUntyped tells whether a peer gets a grammar without types.
+func (b *bench) isUntyped(w workload, engine string) bool {
+	return w.isRules && !b.judge && engine != guided && (engine == xgrammar || !b.otherGrammars)
+}
+
+func (b *bench) grammarText(w workload, c *grammar.Context, t template, engine string) (string, error) {
 	if engine == guided {
-		return t.text()
+		return t.text(), nil
 	}
-	rules := peerRules(c, t, w.maxLength, ruleForm{
-		parametric: engine == llguidance && !b.otherGrammars,
-		nameTrees:  engine == xgrammar && w.manyNames,
-	})
+	var rules *ruleSet
+	if w.isRules {
+		words, err := w.lexicon(c, t)
+		switch {
+		case err != nil:
+			return "", err
+		case b.isUntyped(w, engine):
+			rules = untypedRules(c, t, words)
+		case engine == xgrammar:
+			rules = typedRules(c, t, words).copied()
+		default:
+			rules = typedRules(c, t, words)
+			rules.wrapCalls(sequelField.isNot(1<<typeBits - 1))
+		}
+	} else {
+		rules = peerRules(c, t, w.maxLength, ruleForm{
+			parametric: engine == llguidance && !b.otherGrammars,
+			nameTrees:  engine == xgrammar && w.manyNames,
+		})
+	}
 	if engine == llguidance {
-		return rules.lark()
+		return rules.lark(), nil
 	}
-	return rules.ebnf(w.manyRules != b.otherGrammars)
+	return rules.ebnf(w.manyRules != b.otherGrammars), nil
 }
 
 // writeGrammars leaves the templates for the engine's workers, in its notation, and tells how many.
@@ -117,10 +138,17 @@ func (b *bench) writeGrammars(w workload, engine string, templates []template) (
 	}
 	var texts []string
 	for size := 0; len(texts) < len(templates) && (len(texts) < 2 || size < maxStreamBytes); {
-		text := b.grammarText(w, c, templates[len(texts)], engine)
+		text, err := b.grammarText(w, c, templates[len(texts)], engine)
+		if err != nil {
+			return 0, err
+		}
 		texts, size = append(texts, text), size+len(text)
 	}
-	return len(texts), b.write("grammars", []byte(strings.Join(texts, grammarSeparator)))
+	quotes := `"`
+	if c.Syntax().IsCEL() {
+		quotes += "'"
+	}
+	return len(texts), errors.Join(b.write("quotes", []byte(quotes)), b.write("grammars", []byte(strings.Join(texts, grammarSeparator))))
 }
 
 // runJob measures one engine on a job, in one process.
@@ -217,6 +245,10 @@ func (b *bench) timeAll(ctx context.Context, workloads []workload, report func(r
 	bitmask := newBitmask(b.vocabulary)
 	var results []result
 	for _, w := range workloads {
+		w, err := w.withPackage(ctx, b.module)
+		if err != nil {
+			return nil, err
+		}
 		replay, stream, err := b.prepare(ctx, w)
 		if err != nil {
 			return nil, err
@@ -228,7 +260,7 @@ func (b *bench) timeAll(ctx context.Context, workloads []workload, report func(r
 			if ctx.Err() != nil {
 				return nil, ctx.Err()
 			}
-			r := result{Workload: w.name, Engine: engine, Vocabulary: b.vocabularyName}
+			r := result{Workload: w.name, Engine: engine, Vocabulary: b.vocabularyName, Untyped: b.isUntyped(w, engine)}
 			if err != nil {
 				r.Error = err.Error()
 			} else {

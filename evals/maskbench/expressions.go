@@ -90,9 +90,9 @@ func (r ruleWriter) addStdOperators(s scope) {
 	chain(grammar.Float, float, oneOf("+", "-", "*", "/"))
 	chain(grammar.Bool, comparison, oneOf("&&", "||"))
 
-	r.add(integer, symbol{kind: intLiteral})
-	r.add(float, symbol{kind: floatLiteral})
-	r.add(r.operand(s, grammar.Str), symbol{kind: strLiteral})
+	r.add(integer, intLiteral)
+	r.add(float, floatLiteral)
+	r.add(r.operand(s, grammar.Str), strLiteral)
 	r.add(integer, "-", integer)
 	r.add(float, "-", float)
 	r.add(boolean, "!", boolean)

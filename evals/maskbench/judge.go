@@ -13,6 +13,7 @@ import (
 	"math/bits"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -30,6 +31,7 @@ const (
 type comparison struct {
 	context      *grammar.Context
 	masks, equal int
+	narrower     int // masks at a regular expression, which are counted apart
 	causes       map[string]*difference
 }
 
@@ -50,10 +52,26 @@ func (c *comparison) explain(text string, peerAllows bool) string {
 	return unexplained
 }
 
+// atRegex matches a text that ends at the argument of CEL's matches. We allow only what RE2 compiles, and the peers any string.
+var atRegex = regexp.MustCompile(`\.matches(\(('[^']*'?)?)?$`)
+
+func isSubset(part, whole []uint32) bool {
+	for i := range part {
+		if part[i]&^whole[i] != 0 {
+			return false
+		}
+	}
+	return true
+}
+
 func (c *comparison) add(vocabulary *tokenizer.Vocabulary, prefix string, ours, theirs []uint32) {
 	// XGrammar may set the bits that fill up the last word, which stand for no token.
 	if used := vocabulary.Size() % 32; used != 0 {
 		theirs[len(theirs)-1] &= 1<<used - 1
+	}
+	if c.context.Syntax().IsCEL() && atRegex.MatchString(prefix) && isSubset(ours, theirs) {
+		c.narrower++
+		return
 	}
 	c.masks++
 	if slices.Equal(ours, theirs) {
@@ -115,42 +133,79 @@ func (b *bench) judgeJob(ctx context.Context, w workload, engine string, j job, 
 		return nil, err
 	}
 	fmt.Printf("%s, %s: %d of %d masks equal, in %d %s\n", w.name, engine, c.equal, c.masks, m.Functions, what)
+	if c.narrower > 0 {
+		fmt.Printf("  %d more at a regular expression are a part of the peer's, which takes any string there\n", c.narrower)
+	}
 	for _, cause := range slices.Sorted(maps.Keys(c.causes)) {
 		fmt.Printf("  %d bits: %s: %s\n", c.causes[cause].bits, cause, c.causes[cause].example)
 	}
 	return c, nil
 }
 
-// judgeAll prints each comparison, and fails if any difference has no known cause.
-func (b *bench) judgeAll(ctx context.Context, workloads []workload) error {
-	compared, failed := 0, false
-	for _, w := range workloads {
-		replay, stream, err := b.prepare(ctx, w)
-		if err != nil {
-			return err
+// judged is the workload on which a peer can judge w: itself, or for rules a smaller one, whose typed grammar the peer can run.
+func judged(w workload, engine string) workload {
+	if !w.isRules {
+		return w
+	}
+	if w.goPackage != "" {
+		w.name, w.goPackage, w.template = "go over semver", "github.com/blang/semver/v4", closed("Bool", "Version")
+	} else {
+		library := map[string]string{llguidance: "strings", xgrammar: "kubernetes"}[engine]
+		w.name, w.context = "cel over 5 records and the library "+library, schemaContext(5, library)
+	}
+	if engine == xgrammar { // which needs a copy of the rules for each scope, and minutes for CEL's strings
+		w.name, w.depth, w.poolOnly, w.manyRules = w.name+" (one variable, listed literals)", 1, true, true
+	}
+	return w
+}
+
+// judgeWorkload tells how many masks were compared, and whether a peer refused our tokens or differed for no known cause.
+func (b *bench) judgeWorkload(ctx context.Context, w workload, engine string) (compared int, failed bool, err error) {
+	if w, err = w.withPackage(ctx, b.module); err != nil {
+		return 0, false, err
+	}
+	replay, stream, err := b.prepare(ctx, w)
+	if err != nil {
+		return 0, false, err
+	}
+	for i, j := range []job{replay, stream} {
+		if len(j.sequences) == 0 {
+			continue
 		}
+		c, err := b.judgeJob(ctx, w, engine, j, []string{"functions", "new templates"}[i])
+		if ctx.Err() != nil {
+			return 0, false, ctx.Err()
+		}
+		if err != nil {
+			fmt.Printf("%s, %s: not compared: %v\n", w.name, engine, err)
+			return compared, failed || !errors.Is(err, errTimedOut), nil // only a peer that is too slow is excused
+		}
+		compared, failed = compared+c.masks, failed || c.causes[unexplained] != nil
+	}
+	return compared, failed, nil
+}
+
+// judgeAll prints each comparison, and fails if any difference has no known cause, or if no peer judged a workload.
+func (b *bench) judgeAll(ctx context.Context, workloads []workload) error {
+	var unconfirmed []string
+	for _, w := range workloads {
+		total, anyFailed := 0, false
 		for _, engine := range b.engines {
-			for i, j := range []job{replay, stream} {
-				if engine == guided || len(j.sequences) == 0 {
-					continue
-				}
-				c, err := b.judgeJob(ctx, w, engine, j, []string{"functions", "new templates"}[i])
-				if ctx.Err() != nil {
-					return ctx.Err()
-				}
-				if err != nil {
-					fmt.Printf("%s, %s: not compared: %v\n", w.name, engine, err)
-					// Only a peer that is too slow is excused; one that refuses our tokens is not.
-					failed = failed || !errors.Is(err, errTimedOut)
-					continue
-				}
-				compared += c.masks
-				failed = failed || c.causes[unexplained] != nil
+			if engine == guided {
+				continue
 			}
+			compared, failed, err := b.judgeWorkload(ctx, judged(w, engine), engine)
+			if err != nil {
+				return err
+			}
+			total, anyFailed = total+compared, anyFailed || failed
+		}
+		if anyFailed || total == 0 {
+			unconfirmed = append(unconfirmed, w.name)
 		}
 	}
-	if failed || compared == 0 {
-		return errors.New("the peers did not confirm our masks")
+	if unconfirmed != nil {
+		return fmt.Errorf("the peers did not confirm our masks on %s", strings.Join(unconfirmed, ", "))
 	}
 	return nil
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -33,7 +34,8 @@ taken off. There are three groups of figures, from cold to warm:
 Set-up is what depends on the vocabulary alone. Memory is live heap.`
 
 type settings struct {
-	stack          string
+	stack, module  string
+	celFile        string
 	vocabularyName string
 	workloads      []string
 	engines        []string
@@ -64,13 +66,14 @@ func workloadNames() (names []string) {
 }
 
 func newCommand() *cobra.Command {
-	s := settings{stack: os.Getenv("GUIDED_STACK")}
+	s := settings{stack: os.Getenv("GUIDED_STACK"), module: os.Getenv("GUIDED_MODULE")}
 	command := &cobra.Command{Use: "scripts/bench-masks", Long: description, Args: cobra.NoArgs, SilenceUsage: true}
 	flags := command.Flags()
 	flags.SortFlags = false
 	flags.StringSliceVar(&s.workloads, "workload", workloadNames(), "the workloads to run")
 	flags.StringSliceVar(&s.engines, "engine", allEngines, "the engines to run")
 	flags.StringVar(&s.vocabularyName, "vocabulary", "qwen3", "qwen3, llama3 or gemma3")
+	flags.StringVar(&s.celFile, "cel", "", "time the workload cel over this context `file`, as guided context --from-crd makes one")
 	flags.BoolVar(&s.json, "json", false, "print a JSON line for each workload and engine; the tables go to standard error")
 	flags.StringVar(&s.plot, "plot", "", "also draw the results in this SVG `file`")
 	flags.BoolVar(&s.judge, "judge", false, "time nothing; compare our masks with the peers' on 200 functions and 10 new templates, bit for bit")
@@ -81,7 +84,8 @@ func newCommand() *cobra.Command {
 	flags.DurationVar(&s.timeout, "timeout", 45*time.Second, "the time that an engine has to start, beside twice the slice")
 	flags.IntVar(&s.starts, "starts", 5, "how many fresh processes to take the median of, each with another first function")
 	flags.BoolVar(&s.otherGrammars, "other-grammars", false,
-		"give each peer the other form of its grammar: llguidance rules for each signature, not parametric ones;\n"+
+		"give each peer the other form of its grammar: llguidance rules for each signature, not parametric ones,\n"+
+			"and typed rules for cel and go; "+
 			"XGrammar shared lexemes where it has them in place, and the reverse")
 	flags.StringVar(&s.profile, "cpuprofile", "", "write a profile of our replay to this `file`, and of our stream to file.stream (one workload)")
 	flags.StringVar(&s.workerFolder, "worker", "", "")
@@ -151,6 +155,11 @@ func (s *settings) run(ctx context.Context) (err error) {
 		return json.NewEncoder(os.Stdout).Encode(m)
 	}
 
+	if i := slices.IndexFunc(workloads, func(w workload) bool { return w.name == "cel" }); i >= 0 && s.celFile != "" {
+		if workloads[i].context, err = readCELContext(s.celFile); err != nil {
+			return err
+		}
+	}
 	b := &bench{settings: *s}
 	// Ours runs first, to be compared with each peer on the functions that it finishes.
 	b.engines = slices.DeleteFunc(slices.Clone(allEngines), func(e string) bool { return !slices.Contains(s.engines, e) })
@@ -172,6 +181,18 @@ func (s *settings) run(ctx context.Context) (err error) {
 		return err
 	}
 	return s.printResults(workloads, results)
+}
+
+func readCELContext(path string) (string, error) {
+	source, err := os.ReadFile(path)
+	if err != nil {
+		return "", err
+	}
+	c, err := grammar.ParseContext(path, string(source))
+	if err == nil && !c.Syntax().IsCEL() {
+		err = fmt.Errorf("%s is no CEL context: it lacks the line `syntax cel`", path)
+	}
+	return string(source), err
 }
 
 func (s *settings) printProgress(r result) error {

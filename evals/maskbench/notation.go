@@ -1,5 +1,4 @@
-// Prints rules in each peer's notation, with our spacing: at most one space
-// before each lexeme, and a line break that may close a whole function.
+// Prints rules in each peer's notation.
 
 package main
 
@@ -8,36 +7,11 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
-
-	"github.com/guided/guided/internal/literal"
 )
-
-const (
-	plainCharacter = `[^"\\\x00-\x1F\x7F\uFFFD]`
-	hexDigit       = `[0-9a-fA-F]`
-	// escape is what may follow a backslash; \uD800 to \uDFFF are left out.
-	escape = `(["\\nrt]|u([0-9a-cA-CefEF]` + hexDigit + `|[dD][0-7])` + hexDigit + hexDigit + `)`
-)
-
-func literalPattern(kind symbolKind) string {
-	switch kind {
-	case intLiteral:
-		return fmt.Sprintf(`(0|[1-9][0-9]{0,%d})`, literal.MaxDigits-1)
-	case floatLiteral:
-		forms := []string{fmt.Sprintf(`[0-9]\.[0-9]{1,%d}`, literal.MaxDigits-1)}
-		for whole := 2; whole < literal.MaxDigits; whole++ {
-			forms = append(forms, fmt.Sprintf(`[1-9][0-9]{%d}\.[0-9]{1,%d}`, whole-1, literal.MaxDigits-whole))
-		}
-		return "(" + strings.Join(forms, "|") + ")"
-	case strLiteral:
-		return fmt.Sprintf(`"(%s|\\%s){0,%d}"`, plainCharacter, escape, literal.MaxCharacters)
-	}
-	return `[\r\n][ \t\r\n]*`
-}
 
 func (s symbol) space() string {
 	switch {
-	case s.kind == lineEnd, s.tight, s.kind == nonterminal && !s.hoistsSpace:
+	case s.tight, s.kind == nonterminal && !s.hoistsSpace:
 		return ""
 	case s.needsSpace:
 		return " "
@@ -45,66 +19,96 @@ func (s symbol) space() string {
 	return " ?"
 }
 
+// definitions gives a name to each distinct text, and keeps a line that defines it.
+type definitions struct {
+	prefix, format string
+	names          map[string]string
+	lines          strings.Builder
+}
+
+func newDefinitions(prefix, format string) *definitions {
+	return &definitions{prefix: prefix, format: format, names: map[string]string{}}
+}
+
+func (d *definitions) name(text string) string {
+	if d.names[text] == "" {
+		d.names[text] = fmt.Sprint(d.prefix, len(d.names))
+		fmt.Fprintf(&d.lines, d.format, d.names[text], text)
+	}
+	return d.names[text]
+}
+
+var larkEscapes = strings.NewReplacer("\n", "|", "/", `\/`)
+
 // lark is for llguidance. Each space belongs to the terminal after it, so that
 // it costs the lexer a step and the parser nothing.
 func (r *ruleSet) lark() string {
-	var rules, terminals strings.Builder
-	terminalNames := map[symbol]string{}
-	spellOne := func(s symbol) string {
-		if s.kind == nonterminal && s.argument != "" {
-			return s.text + "::" + s.argument
-		}
-		if s.kind == nonterminal {
-			return s.text
-		}
-		if terminalNames[s] == "" {
-			terminalNames[s] = fmt.Sprint("T", len(terminalNames))
-			pattern := literalPattern(s.kind)
-			if s.kind == lexemes {
-				pattern = "(" + strings.NewReplacer("\n", "|", "/", `\/`).Replace(regexp.QuoteMeta(s.text)) + ")"
-			}
-			fmt.Fprintf(&terminals, "%s: /%s%s/\n", terminalNames[s], s.space(), pattern)
-		}
-		return terminalNames[s]
-	}
-	spell := func(symbols []symbol) (parts []string) {
-		for _, s := range symbols {
-			parts = append(parts, spellOne(s))
-		}
-		return parts
-	}
+	var rules strings.Builder
+	terminals, isParametric := newDefinitions("T", "%s: /%s/\n"), r.parametric()
 	for _, name := range r.reachable() {
+		spell := func(symbols []symbol) (parts []string) {
+			for _, s := range symbols {
+				switch {
+				case s.kind == lexemes:
+					s.text = terminals.name(s.space() + "(" + larkEscapes.Replace(regexp.QuoteMeta(s.text)) + ")")
+				case s.kind == pattern:
+					s.text = terminals.name(s.space() + s.text)
+				case isParametric[s.text]:
+					s.text += "::" + s.argument.lark(isParametric[name])
+				}
+				parts = append(parts, s.text)
+			}
+			return parts
+		}
 		head := name
-		if r.parametric[name] {
+		if isParametric[name] {
 			head += "::_"
 		}
 		fmt.Fprintf(&rules, "%s: %s\n", head, r.spellAlternatives(name, spell))
 	}
-	return rules.String() + terminals.String()
+	return rules.String() + terminals.lines.String()
+}
+
+func (a argument) lark(hasParameter bool) string {
+	switch {
+	case !hasParameter:
+		return fmt.Sprintf("%#x", a.set)
+	case a.set != 0:
+		return fmt.Sprintf("bit_or(%#x)", a.set)
+	case a.clear != 0:
+		return fmt.Sprintf("bit_and(%#x)", ^a.clear)
+	}
+	return "_"
+}
+
+func larkCondition(tests []test) string {
+	t := tests[0]
+	text := fmt.Sprintf("%s([%d:%d], %d)", map[bool]string{true: "eq", false: "ne"}[t.isEqual], t.low, t.low+t.bits, t.value)
+	if len(tests) == 1 {
+		return text
+	}
+	return "and(" + text + ", " + larkCondition(tests[1:]) + ")"
 }
 
 // ebnf is for XGrammar, which sorts the whole vocabulary for every place in every
 // rule. With lexemes in place its steps are fastest. With shared, each run of
 // lexemes becomes one rule, so that a large grammar starts in seconds, not minutes.
 func (r *ruleSet) ebnf(shared bool) string {
-	var rules, runs strings.Builder
-	runNames := map[string]string{}
+	var rules strings.Builder
+	// A regular expression bounds a string hundreds of times faster than a repeated rule.
+	runs, patterns := newDefinitions("run", "%s ::= %s\n"), newDefinitions("pattern", "%s ::= Regex(%q)\n")
 	spell := func(symbols []symbol) (parts []string) {
 		for len(symbols) > 0 {
 			var run []string
 			for ; len(symbols) > 0 && symbols[0].kind == lexemes && !symbols[0].tight; symbols = symbols[1:] {
-				run = append(run, symbols[0].ebnf())
+				run = append(run, symbols[0].ebnf(patterns))
 			}
 			text := strings.Join(run, " ")
 			switch {
 			case text == "":
-				text, symbols = symbols[0].ebnf(), symbols[1:]
+				text, symbols = symbols[0].ebnf(patterns), symbols[1:]
 			case shared:
-				if runNames[text] == "" {
-					runNames[text] = fmt.Sprint("run", len(runNames))
-					fmt.Fprintf(&runs, "%s ::= %s\n", runNames[text], text)
-				}
-				text = runNames[text]
+				text = runs.name(text)
 			}
 			parts = append(parts, text)
 		}
@@ -113,20 +117,14 @@ func (r *ruleSet) ebnf(shared bool) string {
 	for _, name := range r.reachable() {
 		fmt.Fprintf(&rules, "%s ::= %s\n", name, r.spellAlternatives(name, spell))
 	}
-	// A regular expression bounds a string hundreds of times faster than a repeated rule.
-	for kind := intLiteral; kind <= lineEnd; kind++ {
-		fmt.Fprintf(&rules, "%s ::= Regex(%s)\n", literalNames[kind], strconv.Quote(literalPattern(kind)))
-	}
-	return rules.String() + runs.String()
+	return rules.String() + patterns.lines.String() + runs.lines.String()
 }
 
-var literalNames = map[symbolKind]string{intLiteral: "int", floatLiteral: "float", strLiteral: "str", lineEnd: "line_end"}
-
-func (s symbol) ebnf() string {
-	text := literalNames[s.kind]
+func (s symbol) ebnf(patterns *definitions) string {
+	text := s.text
 	switch s.kind {
-	case nonterminal:
-		text = s.text
+	case pattern:
+		text = patterns.name(s.text)
 	case lexemes:
 		choices := s.choices()
 		for i, choice := range choices {
@@ -141,8 +139,8 @@ func (r *ruleSet) spellAlternatives(name string, spell func([]symbol) []string) 
 	var spelled []string
 	for _, a := range r.alternatives[name] {
 		parts := spell(a.symbols)
-		if a.condition != "" {
-			parts = append(parts, "%if", a.condition)
+		if len(a.tests) > 0 {
+			parts = append(parts, "%if", larkCondition(a.tests))
 		}
 		spelled = append(spelled, strings.Join(parts, " "))
 	}

@@ -30,17 +30,14 @@ type ruleForm struct {
 
 func peerRules(c *grammar.Context, t template, maxLength int, form ruleForm) *ruleSet {
 	r := ruleWriter{newRuleSet(), form, c, t}
-	function := symbol{text: "function"}
 	switch {
 	case !t.hasOpenTypes():
-		r.addFixedSignature(function, maxLength)
+		r.addStart(r.fixedSignature(maxLength))
 	case form.parametric:
-		r.add(function, "fun", t.name, "(", r.parametricSignatures())
+		r.addStart(sequence("fun", t.name, "(", r.parametricSignatures()))
 	default:
-		r.add(function, "fun", t.name, "(", r.listedSignatures(nil))
+		r.addStart(sequence("fun", t.name, "(", r.listedSignatures(nil)))
 	}
-	r.add(start, function)
-	r.add(start, function, symbol{kind: lineEnd})
 	r.separateWords()
 	return r.ruleSet
 }
@@ -57,7 +54,7 @@ func fill(lexemes []string, expression symbol) (symbols []symbol) {
 	return symbols
 }
 
-func (r ruleWriter) addFixedSignature(function symbol, maxLength int) {
+func (r ruleWriter) fixedSignature(maxLength int) []symbol {
 	var params []*grammar.Type
 	for _, p := range r.template.params {
 		params = append(params, r.context.Type(p.typeName))
@@ -66,7 +63,7 @@ func (r ruleWriter) addFixedSignature(function symbol, maxLength int) {
 	if maxLength != unbounded {
 		symbols = r.withinLength(symbols, maxLength)
 	}
-	r.add(function, symbols)
+	return symbols
 }
 
 func typeNames(types []*grammar.Type) string {
@@ -98,10 +95,10 @@ func (r ruleWriter) listedSignatures(params []*grammar.Type) symbol {
 }
 
 // A scope names the nonterminals of one signature.
-type scope struct{ suffix, argument string }
+type scope struct{ suffix string }
 
 func (s scope) symbol(role string, t *grammar.Type) symbol {
-	return symbol{text: role + "_" + strings.ToLower(t.Name) + s.suffix, argument: s.argument}
+	return symbol{text: role + "_" + strings.ToLower(t.Name) + s.suffix}
 }
 
 func (s scope) expression(t *grammar.Type) symbol { return s.symbol("expression", t) }
@@ -144,21 +141,18 @@ func (r ruleWriter) expressions(params []*grammar.Type, result *grammar.Type) sy
 // parenthesis. Byte 0 of the parameter holds the result's type and byte n that
 // of parameter n; types count from 1, and 0 is none.
 func (r ruleWriter) parametricSignatures() symbol {
-	s, arity := scope{argument: "_"}, len(r.template.params)
+	s, arity := scope{}, len(r.template.params)
 	r.addExpressions(s)
-	rule := func(role string, n int) symbol { return symbol{text: fmt.Sprint(role, n), argument: "_"} }
-	with := func(target symbol, n, code int) symbol {
-		target.argument = fmt.Sprintf("bit_or(%#x)", code<<(8*n))
-		return target
-	}
-	holds := func(n, code int) string { return fmt.Sprintf("eq([%d:%d], %d)", 8*n, 8*n+8, code) }
+	rule := func(role string, n int) symbol { return symbol{text: fmt.Sprint(role, n)} }
+	byteAt := func(n int) field { return field{8 * n, 8} }
+	holds := func(n, code int) []test { return []test{byteAt(n).is(code)} }
 
 	selfCall := rule("call", 0)
 	var arguments []symbol
 	for n := 0; n <= arity; n++ {
 		hasArity := holds(n+1, 0)
 		if n > 0 {
-			hasArity = fmt.Sprintf("and(%s, not(%s))", hasArity, holds(n, 0))
+			hasArity = append(hasArity, byteAt(n).isNot(0))
 			arguments = append(arguments, rule("argument", n))
 		}
 		if n == arity || r.template.isAny {
@@ -171,13 +165,13 @@ func (r ruleWriter) parametricSignatures() symbol {
 	}
 	for i, t := range r.context.Types {
 		code := i + 1
-		r.add(rule("result", 0), t.Name, "=", fill(r.template.body, with(s.expression(t), 0, code)))
+		r.add(rule("result", 0), t.Name, "=", fill(r.template.body, s.expression(t).with(byteAt(0), code)))
 		r.addIf(holds(0, code), s.expression(t), selfCall)
 		for n := 1; n <= arity; n++ {
-			r.add(rule("next", n), t.Name, with(rule("rest", n), n, code))
+			r.add(rule("next", n), t.Name, rule("rest", n).with(byteAt(n), code))
 			r.addIf(holds(n, code), s.expression(t), r.template.params[n-1].name)
 			r.addIf(holds(n, code), rule("argument", n), s.expression(t))
 		}
 	}
-	return symbol{text: rule("rest", 0).text, argument: "0x0"}
+	return rule("rest", 0)
 }

@@ -3,12 +3,14 @@
 package main
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
 
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/types"
 )
 
 const (
@@ -40,14 +42,7 @@ func (w workload) newSignature(c *grammar.Context, random *rand.Rand, number int
 }
 
 // requestName is another name for each number.
-func requestName(number int) string {
-	name := verbs[number%len(verbs)] + "By"
-	for number /= len(verbs); ; number /= len(nouns) {
-		if name += nouns[number%len(nouns)]; number < len(nouns) {
-			return name
-		}
-	}
-}
+func requestName(number int) string { return verbs[number%len(verbs)] + "By" + noun(number/len(verbs)) }
 
 // writePart gives the template a body that starts with a random expression.
 func (w workload) writePart(c *grammar.Context, t template, random *rand.Rand) (template, error) {
@@ -73,26 +68,64 @@ func (w workload) writePart(c *grammar.Context, t template, random *rand.Rand) (
 	return t, nil
 }
 
+// uniformRequest has a uniform sample of its template.
+func (w workload) uniformRequest(c *grammar.Context, random *rand.Rand, number int) (template, []string, error) {
+	t, err := w.writePart(c, w.newSignature(c, random, number), random)
+	if err != nil {
+		return t, nil, err
+	}
+	samples, err := w.uniform(c, t, random.Uint64(), func(o *dfa.Options) {
+		o.MaxLength = min(w.maxLength, len(t.lexemes())+holeLength)
+	})
+	if err != nil {
+		return t, nil, err
+	}
+	return t, w.spellSamples(samples, t, 1, random), nil
+}
+
+// ruleRequest writes a first test, and leaves the rest of the rule open. A signature takes one or two records with lists.
+func (w workload) ruleRequest(c *grammar.Context, random *rand.Rand, number int) (template, []string, error) {
+	t := w.template
+	if t.name != "" {
+		records := slices.DeleteFunc(slices.Clone(c.Types), func(t *grammar.Type) bool {
+			return !slices.ContainsFunc(t.Fields, func(f types.Field) bool { return f.Type.IsList() })
+		})
+		names := slices.DeleteFunc(slices.Clone(parameterNames), c.Declares)
+		t.name, t.params = requestName(number), nil
+		for _, i := range random.Perm(len(names))[:1+random.IntN(2)] {
+			t.params = append(t.params, parameter{names[i], pick(random, records).Name})
+		}
+	}
+	part, err := c.Syntax().Lexemes(ruleGenerator{context: c, random: random}.test(pick(random, rootsOf(c, t))))
+	if err != nil {
+		return t, nil, err
+	}
+	t.body = append(part, pick(random, []string{"&&", "||"}), hole)
+	functions, err := w.rules(c, t, 1, random)
+	return t, functions, err
+}
+
 func (w workload) requests(count int) ([]request, error) {
 	c, err := w.loadContext()
 	if err != nil {
 		return nil, err
 	}
-	random := rand.New(rand.NewPCG(sampleSeed, 1))
+	next := w.uniformRequest
+	if w.isRules {
+		next = w.ruleRequest
+	}
+	random, seen := rand.New(rand.NewPCG(sampleSeed, 1)), map[string]bool{}
 	var requests []request
-	for len(requests) < count {
-		t, err := w.writePart(c, w.newSignature(c, random, len(requests)), random)
+	for tries := 0; len(requests) < count; tries++ {
+		if tries > 100*count {
+			return nil, fmt.Errorf("the context has too little for %d templates", count)
+		}
+		t, functions, err := next(c, random, len(requests))
 		if err != nil {
 			return nil, err
 		}
-		samples, err := w.uniform(c, t, random.Uint64(), func(o *dfa.Options) {
-			o.MaxLength = min(w.maxLength, len(t.lexemes())+holeLength)
-		})
-		if err != nil {
-			return nil, err
-		}
-		for _, function := range w.spellSamples(samples, t, 1, random) {
-			requests = append(requests, request{t, function})
+		if len(functions) > 0 && !seen[t.text()] {
+			seen[t.text()], requests = true, append(requests, request{t, functions[0]})
 		}
 	}
 	return requests, nil

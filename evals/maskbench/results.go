@@ -16,6 +16,7 @@ type result struct {
 	Workload   string `json:"workload"`
 	Engine     string `json:"engine"`
 	Vocabulary string `json:"vocabulary"`
+	Untyped    bool   `json:"untyped,omitempty"` // the peer's grammar has no types
 	Error      string `json:"error,omitempty"`
 	*Figures
 }

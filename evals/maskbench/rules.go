@@ -2,44 +2,52 @@
 
 package main
 
-import "strings"
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
 
 type symbolKind int
 
 const (
 	nonterminal symbolKind = iota
 	lexemes                // one of some fixed lexemes
-	intLiteral
-	floatLiteral
-	strLiteral
-	lineEnd // the line break that may close a function
+	pattern                // a regular expression
 )
 
 type symbol struct {
 	kind       symbolKind
-	text       string // a nonterminal's name, or the lexemes, one to a line
-	argument   string // what a parametric nonterminal is passed
-	needsSpace bool   // the space before it is not optional
+	text       string   // a nonterminal's name, the lexemes one to a line, or the expression
+	argument   argument // what a parametric nonterminal is passed
+	needsSpace bool     // the space before it is not optional
 	// With hoistsSpace, the space before a nonterminal's first word is written once, before
 	// the nonterminal. Those first words are then tight: they have no space of their own.
 	hoistsSpace, tight bool
+	// Of a pattern: whether it starts as a word or a number does, and whether it ends in a quote.
+	isWord, isQuoted bool
 }
 
 type alternative struct {
-	symbols   []symbol
-	condition string // on the parameter of a parametric rule
+	symbols []symbol
+	tests   []test // of the parameter
 }
 
 type ruleSet struct {
 	names        []string // in the order of definition
 	alternatives map[string][]alternative
-	parametric   map[string]bool
+	choices      map[string]*symbol // where [ruleSet.addChoice] gathers lexemes, by the rest of their rule
 }
 
-var start = symbol{text: "start"}
+var (
+	start = symbol{text: "start"}
+	whole = symbol{text: "function"}
+	// nothing derives no word, so a rule that has it is not added.
+	nothing = symbol{text: "nothing"}
+)
 
 func newRuleSet() *ruleSet {
-	return &ruleSet{alternatives: map[string][]alternative{}, parametric: map[string]bool{}}
+	return &ruleSet{alternatives: map[string][]alternative{}, choices: map[string]*symbol{}}
 }
 
 func oneOf(choices ...string) symbol { return symbol{kind: lexemes, text: strings.Join(choices, "\n")} }
@@ -64,14 +72,41 @@ func sequence(parts ...any) []symbol {
 	return symbols
 }
 
-func (r *ruleSet) add(head symbol, parts ...any) { r.addIf("", head, parts...) }
+func (r *ruleSet) add(head symbol, parts ...any) { r.addIf(nil, head, parts...) }
 
-func (r *ruleSet) addIf(condition string, head symbol, parts ...any) {
+// addIf returns the rule's symbols, or nil if it is not added.
+func (r *ruleSet) addIf(tests []test, head symbol, parts ...any) []symbol {
+	symbols := sequence(parts...)
+	if head == nothing || slices.Contains(symbols, nothing) {
+		return nil
+	}
 	if len(r.alternatives[head.text]) == 0 {
 		r.names = append(r.names, head.text)
-		r.parametric[head.text] = head.argument != ""
 	}
-	r.alternatives[head.text] = append(r.alternatives[head.text], alternative{sequence(parts...), condition})
+	r.alternatives[head.text] = append(r.alternatives[head.text], alternative{symbols, tests})
+	return symbols
+}
+
+// addChoice makes one rule of all that differ only in one lexeme, which spares an Earley parser their items.
+func (r *ruleSet) addChoice(head symbol, before []symbol, lexeme string, after []symbol) {
+	key := []byte(head.text)
+	for _, s := range slices.Concat(before, []symbol{nothing}, after) {
+		key = fmt.Append(key, " ", s.text)
+	}
+	if known := r.choices[string(key)]; known != nil {
+		if !slices.Contains(known.choices(), lexeme) {
+			known.text += "\n" + lexeme
+		}
+	} else if symbols := r.addIf(nil, head, before, oneOf(lexeme), after); symbols != nil {
+		r.choices[string(key)] = &symbols[len(before)]
+	}
+}
+
+// addStart makes a whole function of some symbols, which a line break may close.
+func (r *ruleSet) addStart(symbols []symbol) {
+	r.add(whole, symbols)
+	r.add(start, whole)
+	r.add(start, whole, lineEnd)
 }
 
 // reachable lists the nonterminals that start leads to, start first.
@@ -90,42 +125,44 @@ func (r *ruleSet) reachable() []string {
 	return names
 }
 
-func (s symbol) isWord() bool {
-	if s.kind != lexemes {
-		return s.kind == intLiteral || s.kind == floatLiteral || s.hoistsSpace
+// closure finds the least set of nonterminals that has each one with an alternative that holds.
+func (r *ruleSet) closure(holds func(a alternative, found map[string]bool) bool) map[string]bool {
+	found := map[string]bool{}
+	for size := -1; size < len(found); {
+		size = len(found)
+		for _, name := range slices.Backward(r.names) {
+			if !found[name] && slices.ContainsFunc(r.alternatives[name], func(a alternative) bool { return holds(a, found) }) {
+				found[name] = true
+			}
+		}
 	}
-	first := s.text[0]
-	return '0' <= first && first <= '9' || 'a' <= first|0x20 && first|0x20 <= 'z'
+	return found
 }
 
-// separateWords demands a space between two words or numbers, as in "if true".
-// No expression is followed by a word, so the first of the two is never inside a nonterminal.
-func (r *ruleSet) separateWords() {
-	// afterWord appends rules to r.names, and this loop must reach them too.
-	for n := 0; n < len(r.names); n++ {
-		for _, a := range r.alternatives[r.names[n]] {
-			for i := 1; i < len(a.symbols); i++ {
-				if a.symbols[i-1].isWord() {
-					a.symbols[i] = r.afterWord(a.symbols[i])
+func (a alternative) isProductive(productive map[string]bool) bool {
+	return !slices.ContainsFunc(a.symbols, func(s symbol) bool { return s.kind == nonterminal && !productive[s.text] })
+}
+
+// productive finds the nonterminals that derive some word.
+func (r *ruleSet) productive() map[string]bool { return r.closure(alternative.isProductive) }
+
+// simplify drops the rules that derive no word, whose first lexemes a peer would
+// allow, and puts each nonterminal that is only another's name out of use.
+func (r *ruleSet) simplify() {
+	productive := r.productive()
+	for _, name := range r.names {
+		r.alternatives[name] = slices.DeleteFunc(r.alternatives[name], func(a alternative) bool { return !a.isProductive(productive) })
+	}
+	isAlias := func(all []alternative) bool {
+		return len(all) == 1 && all[0].tests == nil && len(all[0].symbols) == 1 && all[0].symbols[0] == symbol{text: all[0].symbols[0].text}
+	}
+	for _, name := range r.names {
+		for _, a := range r.alternatives[name] {
+			for i := range a.symbols {
+				for s := &a.symbols[i]; s.kind == nonterminal && isAlias(r.alternatives[s.text]); {
+					s.text = r.alternatives[s.text][0].symbols[0].text
 				}
 			}
 		}
 	}
-}
-
-// afterWord returns the symbol that derives what s does, with a space before a leading word.
-func (r *ruleSet) afterWord(s symbol) symbol {
-	if s.kind != nonterminal || s.hoistsSpace {
-		s.needsSpace = s.isWord()
-		return s
-	}
-	spaced := symbol{text: strings.TrimSuffix(s.text, "_spaced") + "_spaced", argument: s.argument}
-	if _, begun := r.alternatives[spaced.text]; begun {
-		return spaced
-	}
-	r.alternatives[spaced.text] = nil // left recursion comes back here
-	for _, a := range r.alternatives[s.text] {
-		r.addIf(a.condition, spaced, r.afterWord(a.symbols[0]), a.symbols[1:])
-	}
-	return spaced
 }

@@ -8,11 +8,18 @@ import (
 	"testing"
 
 	"github.com/guided/guided/dfa"
-	"github.com/guided/guided/grammar"
 )
 
 func workloadNamed(name string) workload {
 	return allWorkloads()[slices.Index(workloadNames(), name)]
+}
+
+// smallWorkloads has all, but with the contexts that are judged.
+func smallWorkloads(t *testing.T) (all []workload) {
+	for _, w := range allWorkloads() {
+		all = append(all, fatalIf(judged(w, llguidance).withPackage(t.Context(), "")))
+	}
+	return all
 }
 
 // counter counts derivations by length, with the pool's literals for the open ones.
@@ -21,7 +28,7 @@ type counter struct {
 	known map[string]*big.Int
 }
 
-var poolSizes = map[symbolKind]int64{intLiteral: 3, floatLiteral: 2, strLiteral: 1}
+var poolSizes = map[string]int64{intLiteral.text: 3, floatLiteral.text: 2, strLiteral.text: 1}
 
 func (c counter) count(symbols []symbol, length int) *big.Int {
 	if len(symbols) > length {
@@ -46,7 +53,7 @@ func (c counter) count(symbols []symbol, length int) *big.Int {
 	case length == 1 && s.kind == lexemes:
 		total.SetInt64(int64(len(s.choices())))
 	case length == 1:
-		total.SetInt64(poolSizes[s.kind])
+		total.SetInt64(poolSizes[s.text])
 	}
 	c.known[key] = total
 	return total
@@ -98,7 +105,7 @@ func TestNotations(t *testing.T) {
 }
 
 func TestSamplesAreDistinctAndWellTyped(t *testing.T) {
-	for _, w := range allWorkloads() {
+	for _, w := range smallWorkloads(t) {
 		functions, err := w.sample(30)
 		if err != nil {
 			t.Fatal(err)
@@ -114,8 +121,8 @@ func TestSamplesAreDistinctAndWellTyped(t *testing.T) {
 			if _, err := context.Check(function); err != nil {
 				t.Errorf("%s: %v", function, err)
 			}
-			lexemes, _ := grammar.Lexemes(function) // Check has lexed it
-			if w.longText != slices.ContainsFunc(lexemes, func(lexeme string) bool { return len(lexeme) > 30 }) {
+			lexemes := fatalIf(context.Syntax().Lexemes(function))
+			if !w.isRules && w.longText != slices.ContainsFunc(lexemes, func(lexeme string) bool { return len(lexeme) > 30 }) {
 				t.Errorf("%s: a long literal is missing or unwanted in %s", w.name, function)
 			}
 		}
@@ -124,7 +131,7 @@ func TestSamplesAreDistinctAndWellTyped(t *testing.T) {
 
 func TestRequestsAreNewAndMatchTheirTemplates(t *testing.T) {
 	vocabulary, _ := toyInput(t)
-	for _, w := range allWorkloads() {
+	for _, w := range smallWorkloads(t) {
 		context, seen := fatalIf(w.loadContext()), map[string]bool{}
 		for _, r := range fatalIf(w.requests(4)) {
 			header, body := strings.Join(r.template.header(), " "), strings.Join(r.template.body, " ")

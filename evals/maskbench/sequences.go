@@ -1,5 +1,5 @@
-// The token sequences that every engine replays: distinct uniform samples in
-// natural style, cut up by the model's own tokenizer and closed by an end token.
+// The token sequences that every engine replays: distinct uniform samples or
+// rules in natural style, cut up by the model's own tokenizer and closed by an end token.
 
 package main
 
@@ -45,6 +45,10 @@ func (w workload) sample(count int) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
+	random := rand.New(rand.NewPCG(sampleSeed, 0))
+	if w.isRules {
+		return w.rules(c, w.template, count, random)
+	}
 	samples, err := w.uniform(c, w.template, sampleSeed, func(o *dfa.Options) {
 		if w.length != 0 {
 			o.Length, o.MaxLength = w.length, w.length
@@ -53,7 +57,7 @@ func (w workload) sample(count int) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	return w.spellSamples(samples, w.template, count, rand.New(rand.NewPCG(sampleSeed, 0))), nil
+	return w.spellSamples(samples, w.template, count, random), nil
 }
 
 // spellSamples gives the text of the first so many samples that suit the workload.
@@ -79,10 +83,10 @@ func (w workload) spellSamples(samples iter.Seq[[]string], t template, count int
 }
 
 // tokenize keeps its results in the cache, under a hash of the text.
-func (b *bench) tokenize(ctx context.Context, name string, functions []string) ([][]tokenizer.Token, error) {
+func (b *bench) tokenize(ctx context.Context, functions []string) ([][]tokenizer.Token, error) {
 	text := strings.Join(functions, "\n") + "\n"
 	hash := sha256.Sum256([]byte(text))
-	path := filepath.Join(b.peerFolder(), fmt.Sprintf("%s-%s-%x.tokens", name, b.vocabularyName, hash[:6]))
+	path := filepath.Join(b.peerFolder(), fmt.Sprintf("%s-%x.tokens", b.vocabularyName, hash[:6]))
 	ids, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		command := b.python(ctx, "encode_lines.py", b.vocabularyPath())

@@ -40,6 +40,9 @@ func engineTable(results []result, columns []metric) string {
 		if r.Figures == nil {
 			cells[0] = "failed"
 		}
+		if r.Untyped {
+			r.Engine += ", untyped"
+		}
 		table += row(append([]string{r.Workload, r.Engine}, cells...)...)
 	}
 	return table

@@ -3,14 +3,19 @@
 package main
 
 import (
+	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"strings"
 
 	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/literal"
+	"github.com/guided/guided/plugin/golang"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -19,6 +24,8 @@ const (
 	unbounded = 512
 	// paperLength is the number of lexemes in each of the paper's samples.
 	paperLength = 28
+	// schemaRecords is as many as the Gateway API's HTTPRoute has.
+	schemaRecords = 47
 )
 
 type workload struct {
@@ -29,7 +36,12 @@ type workload struct {
 	length    int  // of the replayed functions; 0: any up to maxLength
 	longText  bool // each replayed function has long string literals
 	manyRules bool // XGrammar starts in time only if the rules share their lexemes
-	manyNames bool // XGrammar starts in time only if the names of functions form trees
+	// Rules have all forms of the language, and replay text in their shapes. Other workloads have no lists and maps.
+	isRules   bool
+	goPackage string // from which the context is made
+	depth     int    // of binders
+	poolOnly  bool   // a hole takes only the literals that the replayed text has, and one variable for each depth
+	manyNames bool   // XGrammar starts in time only if the names of functions form trees
 }
 
 func allWorkloads() []workload {
@@ -45,9 +57,42 @@ func allWorkloads() []workload {
 		open(1), open(2), open(3),
 		{name: "strings", context: "std", template: closed("Str", "Str"),
 			maxLength: unbounded, length: paperLength, longText: true},
-		{name: "large", context: largeContext(), template: closed("Int", "Order", "User"), manyNames: true,
+		{name: "large", context: apiContext(len(nouns)), template: closed("Int", "Order", "User"), manyNames: true,
 			maxLength: unbounded, length: 40},
+		{name: "cel", context: schemaContext(schemaRecords, "kubernetes"), template: template{result: "Bool", body: []string{hole}},
+			isRules: true, depth: 3, maxLength: unbounded},
+		{name: "go", goPackage: "github.com/ollama/ollama/api", template: closed("Bool", "ChatRequest"),
+			isRules: true, depth: 3, maxLength: unbounded},
 	}
+}
+
+// withPackage makes the context of a workload over a Go package, which the module in the folder must require.
+func (w workload) withPackage(ctx context.Context, folder string) (_ workload, err error) {
+	if w.goPackage == "" {
+		return w, nil
+	}
+	here, err := os.Getwd()
+	if err = cmp.Or(err, os.Chdir(cmp.Or(folder, "."))); err != nil {
+		return w, err
+	}
+	w.context, _, err = golang.Context(ctx, w.goPackage)
+	return w, errors.Join(err, os.Chdir(here))
+}
+
+// lexicon asks our engine what a template's holes may name a variable, and which literals they have.
+func (w workload) lexicon(c *grammar.Context, t template) (lexicon, error) {
+	language, err := w.compile(c, t.text(), func(*dfa.Options) {})
+	if err != nil {
+		return lexicon{}, err
+	}
+	words, g := lexicon{depth: w.depth}, language.Grammar()
+	for _, name := range g.HoleVariables {
+		words.variables = append(words.variables, g.Lexemes[name])
+	}
+	if w.poolOnly {
+		words.pool = language.Pool()
+	}
+	return words, nil
 }
 
 func (w workload) loadContext() (*grammar.Context, error) {
@@ -63,8 +108,10 @@ func (w workload) loadContext() (*grammar.Context, error) {
 // compile takes a template's text, which is empty for any function.
 func (w workload) compile(c *grammar.Context, text string, adjust func(*dfa.Options)) (*dfa.Language, error) {
 	options := dfa.DefaultOptions(c)
-	options.Basic = true // the peers' grammars cannot bind a variable
-	options.MaxLength = w.maxLength
+	options.Basic, options.MaxLength, options.Depth = !w.isRules, w.maxLength, w.depth
+	if options.PoolOnly = w.poolOnly; w.poolOnly {
+		options.Literals = ruleLiterals(c)
+	}
 	automaton := dfa.Any()
 	if text == "" {
 		options.Arity = len(w.template.params)
@@ -85,39 +132,6 @@ func (w workload) newMatcher(c *grammar.Context, text string, vocabulary *tokeni
 		return nil, err
 	}
 	return mask.NewMasker(language, vocabulary).NewMatcher(), nil
-}
-
-var (
-	verbs = strings.Fields(`get set find list load save make copy merge split count check parse format send read
-		write open close start stop sort filter update create delete resolve compute estimate validate render
-		import export attach detach approve reject archive restore publish`)
-	nouns = strings.Fields(`Order User Account Invoice Product Cart Address Payment Shipment Review Coupon Session
-		Total Price Name Title Status Owner Limit Balance Discount Tax Weight Rating Label Region Currency Stock
-		Supplier Category Refund Receipt Token Profile Message Report Schedule Quota Score History Summary Version
-		Policy Channel Window Deadline Budget Route Batch Index`)
-)
-
-// largeContext makes up an API of 2,000 functions, a verb and a noun each.
-func largeContext() string {
-	declared := nouns[:12]
-	types := append([]string{"Int", "Float", "Bool", "Str"}, declared...)
-
-	var source strings.Builder
-	for _, name := range declared {
-		fmt.Fprintf(&source, "type %s\n", name)
-	}
-	random := rand.New(rand.NewPCG(1, 1))
-	anyType := func() string { return types[random.IntN(len(types))] }
-	for _, verb := range verbs {
-		for _, noun := range nouns {
-			params := make([]string, 1+random.IntN(3))
-			for i := range params {
-				params[i] = fmt.Sprintf("%c: %s", 'a'+i, anyType())
-			}
-			fmt.Fprintf(&source, "fun %s%s(%s): %s\n", verb, noun, strings.Join(params, ", "), anyType())
-		}
-	}
-	return source.String()
 }
 
 // literalWords are model-written: mostly English, with some other scripts and escapes.

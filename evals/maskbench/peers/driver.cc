@@ -141,6 +141,7 @@ std::string JsonList(const std::vector<int64_t>& numbers) {
 
 void Run(const std::string& folder, int64_t budget, bool judging) {
   Vocabulary vocabulary = ReadVocabulary(folder + "/vocabulary");
+  vocabulary.quotes = ReadFile(folder + "/quotes");
   std::vector<std::string> grammars = ReadGrammars(folder + "/grammars");
   std::vector<Sequence> sequences = ReadSequences(folder + "/sequences");
   std::vector<uint32_t> bitmask((vocabulary.pieces.size() + 31) / 32);

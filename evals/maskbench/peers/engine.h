@@ -9,6 +9,7 @@
 struct Vocabulary {
   std::vector<std::string> pieces;  // empty for control and end tokens
   std::vector<int32_t> end;
+  std::string quotes;  // that may close a string of the language
 };
 
 class Engine {

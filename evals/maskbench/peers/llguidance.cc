@@ -46,9 +46,13 @@ namespace {
 
 // Its ready-made masks for the inside of a string are cut for JSON, and would
 // never apply: our strings refuse U+FFFD. These are the same, cut for ours.
-#define STRING_CHARACTER R"([^"\\\x00-\x1F\x7F\uFFFD])"
-const char* const kSlices[] = {STRING_CHARACTER "{1,3}",  STRING_CHARACTER "{1,6}", STRING_CHARACTER "{1,10}",
-                               STRING_CHARACTER "{1,30}", STRING_CHARACTER "+",     nullptr};
+std::vector<std::string> Slices(const std::string& quotes) {
+  std::vector<std::string> slices;
+  for (const char* count : {"{1,3}", "{1,6}", "{1,10}", "{1,30}", "+"}) {
+    slices.push_back("[^" + quotes + R"(\\\x00-\x1F\x7F\uFFFD])" + count);
+  }
+  return slices;
+}
 
 class Llguidance : public Engine {
  public:
@@ -69,7 +73,11 @@ class Llguidance : public Engine {
     init.tok_eos_extra_count = vocabulary.end.size() - 1;
     // Given the real tokenizer it would allow only one spelling of forced text, which is not the exact mask.
     init.use_approximate_greedy_tokenize_fn = true;
-    init.slices = kSlices;
+    const std::vector<std::string> slices = Slices(vocabulary.quotes);
+    std::vector<const char*> slice_list;
+    for (const std::string& slice : slices) slice_list.push_back(slice.c_str());
+    slice_list.push_back(nullptr);
+    init.slices = slice_list.data();
     char error[1024];
     tokenizer_ = llg_new_tokenizer_v2(&init, error, sizeof error);
     if (tokenizer_ == nullptr) throw std::runtime_error(error);
