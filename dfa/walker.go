@@ -71,7 +71,8 @@ func (w *Walker) room() int32 { return w.language.limit - w.spare - int32(w.Len(
 // Room is how many lexemes the bound on the length still allows, End included.
 func (w *Walker) Room() int { return int(w.room()) }
 
-// Within calls ask while w allows only what can be finished in so many more lexemes, End included. It needs [Walker.InBody].
+// Within calls ask while w allows only what can be finished in so many more lexemes, End included.
+// That binds only from the header's last lexeme on.
 func (w *Walker) Within(lexemes int, ask func()) {
 	defer func(spare int32) { w.spare = spare }(w.spare)
 	w.spare += int32(max(w.Room()-max(lexemes, 0), 0))

@@ -56,11 +56,47 @@ func (m *Matcher) FillBitmaskWithin(dst []uint32, tokens int) error {
 		doubtful[i] &^= dst[i]
 	}
 	m.admitPlainText(dst, doubtful, tokens)
-	m.admit(dst, appendBits(nil, doubtful), tokens)
-	if plan, ok := m.Plan(); ok && len(plan) > 0 {
-		setBits(dst, plan[:1])
+	others, finish := appendBits(nil, doubtful), m.Finish()
+	splits := shortestSplits(m.masker.index.trie, finish)
+	if !m.walker.InBody() && m.excluded == nil {
+		// Most tokens of a header only space the plan in another way, or else they reach the body.
+		others = slices.DeleteFunc(others, func(t Token) bool {
+			end, ok := spelledWithin(finish, m.masker.vocabulary.Bytes(t))
+			if ok = ok && int(splits[end].tokens) < tokens-costs.lexeme || m.entersBodyWithin(t, sure); ok {
+				setBits(dst, []Token{t})
+			}
+			return ok
+		})
+	}
+	m.admit(dst, others, tokens)
+	if finish != "" && splits[0].tokens != unspellable {
+		setBits(dst, []Token{splits[0].first})
 	}
 	return m.Err()
+}
+
+// entersBodyWithin reports whether t ends the header of a function that needs no more than so many lexemes from here.
+func (m *Matcher) entersBodyWithin(t Token, lexemes int) (ok bool) {
+	defer m.restore(m.mark())
+	m.walker.Within(lexemes, func() { ok = m.writeToken(t) && m.walker.InBody() })
+	return ok
+}
+
+// spelledWithin tells how much of text a token spells, if it differs from the text's beginning only in spaces.
+func spelledWithin(text string, token []byte) (end int, ok bool) {
+	for _, b := range token {
+		if b == ' ' {
+			continue
+		}
+		if end < len(text) && text[end] == ' ' {
+			end++
+		}
+		if end == len(text) || text[end] != b || b == '"' {
+			return 0, false
+		}
+		end++
+	}
+	return end, true
 }
 
 // admit adds to dst those of the allowed tokens after which a plan fits.
@@ -132,17 +168,21 @@ type tokenCosts struct {
 }
 
 func (m *Masker) measureCosts() tokenCosts {
-	g := m.language.Grammar()
-	costs := tokenCosts{lexeme: 1, literal: len(`U0010ffff"""`)}
-	texts := append(slices.Clone(g.Lexemes), "3.0", "3u", `b""`)
-	if len(g.Checked) > 0 {
-		longest := `"2000-01-01T00:00:00.0+00:00"`
-		costs.literal, texts = len(longest), append(texts, `"2000-01-01T00:00:00Z"`)
-	}
-	for _, text := range texts {
-		for _, s := range shortestSplits(m.index.trie, " "+text) {
-			costs.lexeme = max(costs.lexeme, int(s.tokens))
+	dearest := func(texts ...string) (most int) {
+		for _, text := range texts {
+			for _, s := range shortestSplits(m.index.trie, " "+text) {
+				most = max(most, int(s.tokens))
+			}
 		}
+		return most
+	}
+	g := m.language.Grammar()
+	costs := tokenCosts{lexeme: max(dearest(g.Lexemes...), dearest("3.0", "3u", `b""`)), literal: len(`u0000"`)}
+	if g.Syntax.IsCEL() {
+		// A timestamp is dear, but all but the first share their cost with the three lexemes around them.
+		const timestamp = `"2000-01-01T00:00:00.0+00:00"`
+		call := dearest("timestamp") + dearest("(") + dearest(`"2000-01-01T00:00:00Z"`) + dearest(")")
+		costs.lexeme, costs.literal = max(costs.lexeme, (call+3)/4), len(timestamp)
 	}
 	return costs
 }

@@ -1,6 +1,7 @@
 package mask
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -33,7 +34,7 @@ func maskWithin(m *Matcher, tokens int) []Token {
 func TestMasksWithinALimitEqualAPlanForEveryToken(t *testing.T) {
 	random := rand.New(rand.NewPCG(20, 20))
 	v := toyVocabulary(random, []string{
-		`fun f(s: Str, n: Int): Str = if startsWith(s, "a long text") { repeat(s, (n + 1)) } else { "é\n" }`,
+		`): Str =(-len("fun f(s: Str, n: Int): Str = if startsWith(s, "a long text") { repeat(s, (n + 1)) } else { "é\n" }`,
 		`self.rules.exists(r, r.wait < duration('1h') && self.key.matches('^(a|[b-c]{1,2})$')) ? timestamp("2001-01-01T`,
 	})
 	for _, test := range []struct {
@@ -49,7 +50,7 @@ func TestMasksWithinALimitEqualAPlanForEveryToken(t *testing.T) {
 	} {
 		masker := NewMasker(compileIn(test.context, test.source, func(o *dfa.Options) { o.Arity = 2 }), v)
 		bitmask := make([]uint32, masker.words)
-		for _, spare := range []int{0, 1, 8, 50} {
+		for _, spare := range []int{0, 1, 8, 20, 50, 80} {
 			m := masker.NewMatcher()
 			plan, _ := m.Plan()
 			for left := len(plan) + spare; !m.IsDone(); left-- {
@@ -71,6 +72,34 @@ func TestMasksWithinALimitEqualAPlanForEveryToken(t *testing.T) {
 			if _, err := test.context.CheckTypes(m.Text()); err != nil {
 				t.Errorf("%s: %q: %v", test.source, m.Text(), err)
 			}
+		}
+	}
+}
+
+func BenchmarkWithinALimit(b *testing.B) {
+	v := qwen3(b)
+	for _, test := range []struct {
+		context        *grammar.Context
+		template, text string
+	}{
+		{grammar.Std(), "fun f(s: Str, n: Int): Bool = ...", `fun f(s: Str, n: Int): Bool = if len(s) > n * 2 { startsWith(s, "hello there") } else { n % 2 == 0 }`},
+		{oracle.Routes(), "...", `self.rules.exists(r, r.port > 1u && r.wait < duration('1h')) || 'abc'.matches('^[a-z]+$')`},
+	} {
+		masker := NewMasker(compileIn(test.context, test.template, func(o *dfa.Options) { o.ExtraLength = 96 }), v)
+		tokens, _ := v.Split([]byte(test.text))
+		bitmask := make([]uint32, masker.words)
+		for _, limit := range []int{64, 128, 256, 4096} {
+			b.Run(fmt.Sprint(test.context.Syntax().Name, "/", limit), func(b *testing.B) {
+				for b.Loop() {
+					m := masker.NewMatcher()
+					for i, t := range tokens {
+						if m.FillBitmaskWithin(bitmask, limit-i) != nil || m.Accept(t) != nil {
+							b.Fatal(m.Text())
+						}
+					}
+				}
+				b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*len(tokens)), "µs/step")
+			})
 		}
 	}
 }
