@@ -37,6 +37,7 @@ var outputFiles = []string{attemptsFile, drawsFile, solvedFile, tasksFile, resul
 // A manifest is the content of run.json.
 type manifest struct {
 	Version  int               `json:"version"`
+	Edition  int               `json:"edition,omitempty"`
 	Seed     uint64            `json:"seed"`
 	Settings report.Settings   `json:"settings"`
 	Models   []report.Identity `json:"models"`
@@ -117,16 +118,11 @@ func (f *folder) claim(seed *uint64) error {
 	if seed != nil {
 		f.Seed = *seed
 	}
-	data, err := os.ReadFile(f.file(manifestFile))
+	earlier, err := f.readManifest()
 	if errors.Is(err, os.ErrNotExist) {
 		return f.writeJSON(manifestFile, f.manifest)
 	} else if err != nil {
 		return err
-	}
-
-	var earlier manifest
-	if err := json.Unmarshal(data, &earlier); err != nil || earlier.Version != report.Version {
-		return fmt.Errorf("%s is not from a run that this program can go on with; choose another folder", f.file(manifestFile))
 	}
 	if seed == nil {
 		f.Seed = earlier.Seed
@@ -135,6 +131,14 @@ func (f *folder) claim(seed *uint64) error {
 		return fmt.Errorf("%s holds another run, which differs in %s (see %s); choose another folder", f.path, what, manifestFile)
 	}
 	return nil
+}
+
+func (f *folder) readManifest() (m manifest, _ error) {
+	data, err := os.ReadFile(f.file(manifestFile))
+	if err == nil && (json.Unmarshal(data, &m) != nil || m.Version != report.Version || m.Edition > edition) {
+		err = fmt.Errorf("%s is not from a run that this program can go on with; choose another folder", f.file(manifestFile))
+	}
+	return m, err
 }
 
 // difference names the first thing in which two runs differ, if any.

@@ -121,8 +121,7 @@ func (o Options) measuresDistribution() bool {
 	return len(o.Only) == 0 || slices.Contains(o.Only, distributionName)
 }
 
-func (e *evaluation) settings() (report.Settings, error) {
-	tasksJSON, err := json.Marshal(e.Tasks)
+func (e *evaluation) settings() report.Settings {
 	resolved := e.language.Options()
 	return report.Settings{
 		Template:    e.Request.Template,
@@ -139,12 +138,17 @@ func (e *evaluation) settings() (report.Settings, error) {
 		Prompt:      e.Request.Prompt,
 		Draws:       e.Draws,
 		Tasks:       len(e.Tasks),
-		TasksDigest: fmt.Sprintf("sha256:%x", sha256.Sum256(tasksJSON)),
+		TasksDigest: digest(e.Tasks),
 		Samples:     e.Samples,
 		K:           e.K,
 		Temperature: *e.Temperature,
 		MaxTokens:   e.MaxTokens,
 		Budget:      e.Budget,
 		Only:        strings.Join(e.Only, ","),
-	}, err
+	}
+}
+
+func digest(list []Task) string {
+	text, _ := json.Marshal(list) // only strings
+	return fmt.Sprintf("sha256:%x", sha256.Sum256(text))
 }

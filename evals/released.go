@@ -26,6 +26,8 @@ type (
 	ModelResults     = report.ModelResults
 	Identity         = report.Identity
 	Row              = tasks.Row
+	Portion          = tasks.Portion
+	Questions        = tasks.Questions
 	Distribution     = distribution.Distribution
 	Shape            = distribution.Shape
 	Solved           = distribution.Solved

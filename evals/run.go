@@ -90,13 +90,11 @@ func (e *evaluation) prepare(ctx context.Context, service *plugin.Service) (err 
 			return err
 		}
 	}
+	e.keepEdition()
 	if err := e.loadTasks(ctx, service); err != nil {
 		return err
 	}
-	e.folder.Version = report.Version
-	if e.folder.Settings, err = e.settings(); err != nil {
-		return err
-	}
+	e.folder.Version, e.folder.Settings = report.Version, e.settings()
 	for _, name := range e.Models {
 		identity, err := e.identify(ctx, name)
 		if err != nil {
@@ -131,7 +129,7 @@ func (e *evaluation) loadTasks(ctx context.Context, service *plugin.Service) err
 	}
 	e.suite = &tasks.Suite{
 		Samples: e.Samples, K: e.K, MaxTokens: e.MaxTokens, Temperature: *e.Temperature,
-		Budget: e.Budget, Only: e.Only, Random: e.random, Attempts: &e.folder.attempts,
+		Budget: e.Budget, Only: e.Only, Random: e.random, Attempts: &e.folder.attempts, FirstEdition: e.folder.Edition == 0,
 	}
 	if err := e.suite.Load(ctx, e.Tasks, interpreter); err != nil {
 		return err

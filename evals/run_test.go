@@ -45,7 +45,7 @@ func toyOptions(name string) Options {
 		Models:  []string{name},
 		Request: plugin.Request{Template: "fun f(x: Int): Int = x [+|*] _", Seed: new(uint64(1))},
 		Draws:   10,
-		Tasks:   []Task{{ID: "double", Signature: doubleOpening, Examples: []string{"3 => 6"}, Tests: []string{"5 => 10", "0 => 0"}}},
+		Tasks:   []Task{{ID: "double", Signature: doubleOpening, Examples: []string{"3 => 6"}, Tests: []string{"5 => 10", "0 => 0"}, Reference: "n * 2"}},
 	}
 }
 
@@ -95,7 +95,7 @@ func TestARun(t *testing.T) {
 		want := []string{
 			"no mask: 1 0 0", "no mask, retries: 1 0 0", "syntax mask: 1 0 0",
 			"type mask, exact: 1 1 1", "type mask, topk: 1 1 1", "greedy: 1 1 1", "greedy, bare prompt: 1 1 1",
-			"search: 1 1 1", "search, examples: 1 1 1",
+			"search, no cues: 1 1 1", "search: 1 1 1", "search, examples: 1 1 1", "search, examples, questions: 1 1 1",
 		}
 		if !slices.Equal(got, want) {
 			t.Errorf("got %q", got)
@@ -124,7 +124,7 @@ func TestARun(t *testing.T) {
 
 	t.Run("the report holds every plot and needs nothing else", func(t *testing.T) {
 		page := files[report.HTMLFile]
-		want := 8 // all but that of the functions called, since the language calls none
+		want := 9 // all but those of the groups and of the functions called, since there is one task and the language calls none
 		if strings.Count(page, `src="data:image/svg`) != want || strings.Count(page, "<figcaption>") != want || strings.Contains(page, "://") {
 			t.Errorf("the report has %d plots, want %d, each with a caption, and no address", strings.Count(page, "<img"), want)
 		}
@@ -202,7 +202,7 @@ func TestWithoutTheExactEngineOnlyTasksAreRun(t *testing.T) {
 	model := doubler()
 	model.EngineName = tasks.TopKEngine
 	got := evaltest.Must(runToy(t.Context(), t.TempDir(), model, toyOptions("remote"))).Models[0]
-	if got.Distribution != nil || len(got.Rows) != 8 || got.Rows[0].Engine != tasks.TopKEngine {
+	if got.Distribution != nil || len(got.Rows) != 10 || got.Rows[0].Engine != tasks.TopKEngine {
 		t.Errorf("got %+v", got)
 	}
 }

@@ -9,17 +9,20 @@ import (
 	"flag"
 	"fmt"
 	"log"
+	"math/rand/v2"
 	"os"
 	"os/signal"
+	"reflect"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/guided/guided/evals/internal/tasks"
 )
 
 type bench struct {
 	binary, baseline string
-	tasks            []tasks.Task
 	runs             int
 	scratch          string
 }
@@ -32,13 +35,16 @@ func main() {
 	flag.IntVar(&b.runs, "runs", 7, "whole runs of each kind; 0 skips them")
 	models := flag.String("models", "smollm2:135m,gemma3:270m", "Ollama's models, separated by commas")
 	searches := flag.Int("searches", 50, "tasks to search on each server; 0 skips them")
+	seed := flag.Uint64("seed", 1, "chooses those tasks; fewer are some of more")
 	development := flag.Bool("development", false, "take the development tasks, not the test tasks")
 	flag.Parse()
 
-	if b.tasks = tasks.Test(); *development {
-		b.tasks = tasks.Development()
+	searched := tasks.Test()
+	if *development {
+		searched = tasks.Development()
 	}
-	searched := slices.Clone(b.tasks[:min(max(*searches, 0), len(b.tasks))])
+	rand.New(rand.NewPCG(*seed, 0)).Shuffle(len(searched), reflect.Swapper(searched))
+	searched = searched[:min(max(*searches, 0), len(searched))]
 	slices.SortStableFunc(searched, func(x, y tasks.Task) int { return cmp.Compare(x.Context, y.Context) })
 	if err := b.run(strings.Split(*models, ","), searched); err != nil {
 		log.Fatal("answerbench: ", err)
@@ -63,7 +69,7 @@ func (b bench) run(models []string, searched []tasks.Task) (err error) {
 		fmt.Println()
 	}
 	if len(searched) > 0 {
-		fmt.Println("| model | search, baseline | search, now | right, baseline | right, now |\n|---|--:|--:|--:|--:|")
+		fmt.Println("| model | given | median, baseline | median, now | mean, baseline | mean, now | right, baseline | right, now |\n|---|---|--:|--:|--:|--:|--:|--:|")
 		for _, model := range models {
 			if err := b.timeSearches(ctx, model, searched); err != nil {
 				return err
@@ -80,6 +86,8 @@ func (s seconds) median() float64 {
 	sorted := slices.Sorted(slices.Values(s))
 	return (sorted[(len(s)-1)/2] + sorted[len(s)/2]) / 2
 }
+
+func (s seconds) mean() seconds { return seconds{stat.Mean(s, nil)} }
 
 func (s seconds) String() string { return fmt.Sprintf("%.2f s", s.median()) }
 

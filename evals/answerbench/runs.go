@@ -21,7 +21,8 @@ const ollamaTokens = 12
 var readmeTask = tasks.Task{Description: "the square of n", Signature: "fun square(n: Int): Int"}
 
 func (b bench) timeRuns(ctx context.Context, model string) error {
-	std := slices.DeleteFunc(slices.Clone(b.tasks), func(t tasks.Task) bool { return t.Context != "std" })
+	_, released := tasks.Released()
+	std := slices.DeleteFunc(released, func(t tasks.Task) bool { return t.Context != "std" })
 	var plain, first, later, readme seconds
 	for run := range b.runs {
 		cache, err := os.MkdirTemp(b.scratch, "cache-")

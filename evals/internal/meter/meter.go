@@ -26,8 +26,9 @@ const (
 // A Meter is a [decoder.Model] that wraps another.
 type Meter struct {
 	decoder.Model
-	sessions map[string]*meteredSession // by prompt
-	charged  *meteredSession            // whose prompt the work being measured has paid for
+	sessions  map[string]*meteredSession // by prompt
+	work      int                        // counts the calls of Measure
+	stepsOnce bool
 
 	mutex sync.Mutex
 	calls int
@@ -38,7 +39,8 @@ type meteredSession struct {
 	decoder.Session
 	meter   *Meter
 	prefill time.Duration // the time to read the prompt
-	answers *lru.Cache[stepKey, answer]
+	paidBy  int           // the last work that was charged for that
+	answers *lru.Cache[stepKey, *answer]
 }
 
 type stepKey struct {
@@ -50,6 +52,7 @@ type answer struct {
 	distribution decoder.Distribution
 	top          int
 	took         time.Duration
+	paidBy       int
 }
 
 var maskSeed = maphash.MakeSeed()
@@ -60,10 +63,22 @@ func New(model decoder.Model) *Meter {
 
 // Measure runs work, and returns what it would have cost with nothing cached.
 func (m *Meter) Measure(work func() error) (calls int, took time.Duration, err error) {
-	m.calls, m.saved, m.charged = 0, 0, nil
+	m.work, m.calls, m.saved, m.stepsOnce = m.work+1, 0, 0, false
 	start := time.Now()
 	err = work()
 	return m.calls, time.Since(start) + m.saved, err
+}
+
+// ChargeStepsOnce says that the work being measured would itself remember the model's answers.
+func (m *Meter) ChargeStepsOnce() { m.stepsOnce = true }
+
+// pay charges for a cached answer.
+func (m *Meter) pay(a *answer) {
+	m.mutex.Lock()
+	defer m.mutex.Unlock()
+	if !m.stepsOnce || a.paidBy != m.work {
+		m.calls, m.saved, a.paidBy = m.calls+1, m.saved+a.took, m.work
+	}
 }
 
 func (m *Meter) charge(calls int, saved time.Duration) {
@@ -76,8 +91,8 @@ func (m *Meter) charge(calls int, saved time.Duration) {
 func (m *Meter) Open(ctx context.Context, prompt decoder.Prompt) (decoder.Session, error) {
 	key := fmt.Sprintf("%#v", prompt)
 	if known, ok := m.sessions[key]; ok {
-		if m.charged != known {
-			m.charged = known
+		if known.paidBy != m.work {
+			known.paidBy = m.work
 			m.charge(0, known.prefill)
 		}
 		return known, nil
@@ -92,13 +107,12 @@ func (m *Meter) Open(ctx context.Context, prompt decoder.Prompt) (decoder.Sessio
 	if _, err := session.Next(ctx, decoder.Step{Top: 1}); err != nil {
 		return nil, err
 	}
-	answers, err := lru.New[stepKey, answer](cachedSteps)
+	answers, err := lru.New[stepKey, *answer](cachedSteps)
 	if err != nil {
 		return nil, err
 	}
-	m.charged = &meteredSession{Session: session, meter: m, prefill: time.Since(start), answers: answers}
-	m.sessions[key] = m.charged
-	return m.charged, nil
+	m.sessions[key] = &meteredSession{Session: session, meter: m, prefill: time.Since(start), paidBy: m.work, answers: answers}
+	return m.sessions[key], nil
 }
 
 func (s *meteredSession) Next(ctx context.Context, step decoder.Step) (decoder.Distribution, error) {
@@ -125,7 +139,7 @@ func (s *meteredSession) answer(steps []decoder.Step, ask func([]decoder.Step) (
 	var places []int
 	for i, step := range steps {
 		if known, ok := s.answers.Get(keyOf(step)); ok && known.covers(step.Top) {
-			s.meter.charge(1, known.took)
+			s.meter.pay(known)
 			answers[i] = Likeliest(known.distribution, step.Top)
 		} else {
 			missing, places = append(missing, step), append(places, i)
@@ -144,7 +158,7 @@ func (s *meteredSession) answer(steps []decoder.Step, ask func([]decoder.Step) (
 	s.meter.charge(len(missing), 0)
 	for i, step := range missing {
 		if len(distributions[i].Tokens) <= maxCachedTokens {
-			s.answers.Add(keyOf(step), answer{distributions[i], step.Top, took})
+			s.answers.Add(keyOf(step), &answer{distributions[i], step.Top, took, s.meter.work})
 		}
 		answers[places[i]] = Likeliest(distributions[i], step.Top)
 	}
@@ -160,7 +174,7 @@ func keyOf(step decoder.Step) stepKey {
 }
 
 // covers reports whether the answer holds the top tokens. A top of 0 means all.
-func (a answer) covers(top int) bool {
+func (a *answer) covers(top int) bool {
 	return a.top == 0 || top != 0 && top <= a.top
 }
 

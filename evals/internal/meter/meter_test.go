@@ -39,3 +39,21 @@ func TestTheMeterChargesForWhatItRemembers(t *testing.T) {
 		}
 	}
 }
+
+func TestWorkThatRemembersStepsIsChargedEachOnce(t *testing.T) {
+	m := meter.New(evaltest.NewToy(func(string, string) float64 { return 0.1 }))
+	for i, want := range []int{1, 3, 1} {
+		calls, _, _ := m.Measure(func() error {
+			if i != 1 {
+				m.ChargeStepsOnce()
+			}
+			for range 3 {
+				evaltest.Must(evaltest.Must(m.Open(t.Context(), decoder.Prompt{})).Next(t.Context(), decoder.Step{}))
+			}
+			return nil
+		})
+		if calls != want {
+			t.Errorf("work %d was charged %d calls, want %d", i, calls, want)
+		}
+	}
+}

@@ -73,6 +73,24 @@ func (s csvSection) addRow(row tasks.Row, k int) {
 	}
 	s.add("model_calls", row.ModelCalls)
 	s.add("seconds", row.Seconds)
+	for _, group := range tasks.Groups {
+		s.addPortion("pass_at_1", strings.ToLower(group), new(row.Groups[group]))
+	}
+	if q := row.Questions; q != nil {
+		s.addPortion("with_question", "wrong", q.Wrong)
+		s.addPortion("with_question", "right", q.Right)
+		if q.Asked != nil {
+			s.add("questions_asked", *q.Asked)
+			s.addCount("questions_skipped", q.Skipped)
+		}
+	}
+}
+
+func (s csvSection) addPortion(figure, among string, p *tasks.Portion) {
+	if p != nil && p.Tasks > 0 {
+		s.addCount(among+"_tasks", p.Tasks)
+		s.add(among+"_"+figure, p.Share)
+	}
 }
 
 func (s csvSection) addShape(shape distribution.Shape) {

@@ -39,10 +39,16 @@ type figure struct {
 var allFigures = []figure{
 	{Part: tasksPart, Name: "pass", Title: "Tasks solved",
 		Caption: "Further right is better: a dot is the share of attempts that pass every hidden test, and its bar the 95% interval.",
-		chart:   taskChart("pass@1, %", func(r tasks.Row) stats.Estimate { return r.PassAt1 })},
+		chart:   taskChart("pass@1, %", func(r tasks.Row, add adder) { add("", r.PassAt1) })},
+	{Part: tasksPart, Name: "groups", Title: "Tasks solved, by group",
+		Caption: "The same for the rows that make one attempt, among tasks with no collection, with lists or maps, and in CEL.",
+		chart:   taskChart("pass@1, %", addGroups)},
+	{Part: tasksPart, Name: "questions", Title: "Answers that carry a question",
+		Caption: "A question warns well if wrong answers are far to the right, and right ones far to the left.",
+		chart:   taskChart("with a question, %", addQuestions)},
 	{Part: tasksPart, Name: "well-typed", Title: "Attempts that are well typed",
 		Caption: "A type mask puts a row at 100%, unless examples turn down every function; the gap to the rows above is what the mask adds.",
-		chart:   taskChart("well typed, %", func(r tasks.Row) stats.Estimate { return r.WellTyped })},
+		chart:   taskChart("well typed, %", func(r tasks.Row, add adder) { add("", r.WellTyped) })},
 	{Part: distributionPart, Name: "lengths", Title: "Length",
 		Caption: "Each line shows how a distribution's functions spread over lengths; uniform leans to the longest, as most functions are long.",
 		chart:   histogram("lexemes", func(s distribution.Shape) shares { return s.Lengths })},
@@ -86,26 +92,46 @@ func (r *Results) styleOf(model ModelResults) int {
 	return slices.IndexFunc(r.Models, func(m ModelResults) bool { return m.Name == model.Name })
 }
 
-func taskChart(label string, figure func(tasks.Row) stats.Estimate) func(*Results) *chart {
+// An adder takes a row's dot, and what follows the row's name in its label.
+type adder func(suffix string, e stats.Estimate)
+
+func addGroups(r tasks.Row, add adder) {
+	for _, group := range tasks.Groups {
+		if p, ok := r.Groups[group]; ok && r.PassAtK == nil {
+			add(": "+group, p.Share)
+		}
+	}
+}
+
+func addQuestions(r tasks.Row, add adder) {
+	if q := r.Questions; q != nil && q.Asked == nil {
+		if q.Wrong != nil {
+			add(": wrong", q.Wrong.Share)
+		}
+		if q.Right != nil {
+			add(": right", q.Right.Share)
+		}
+	}
+}
+
+func taskChart(label string, dots func(tasks.Row, adder)) func(*Results) *chart {
 	return func(r *Results) *chart {
 		var categories []string
 		var all []series
-		add := func(name string, style int, rows []tasks.Row) {
-			s := series{name: name, style: style, estimates: shares{}}
-			for _, row := range rows {
-				s.estimates[tasks.Label(row)] = figure(row)
-				if !slices.Contains(categories, tasks.Label(row)) {
-					categories = append(categories, tasks.Label(row))
-				}
+		for _, set := range r.rowSets() {
+			s := series{name: set.name, style: set.style, estimates: shares{}}
+			for _, row := range set.rows {
+				dots(row, func(suffix string, e stats.Estimate) {
+					category := tasks.Label(row) + suffix
+					if s.estimates[category] = e; !slices.Contains(categories, category) {
+						categories = append(categories, category)
+					}
+				})
 			}
-			if len(rows) > 0 {
+			if len(s.estimates) > 0 {
 				all = append(all, s)
 			}
 		}
-		for _, m := range r.Models {
-			add(m.Name, r.styleOf(m), m.Rows)
-		}
-		add("no model", baselineStyle, r.Baselines)
 		if len(all) == 0 {
 			return nil
 		}

@@ -5,14 +5,11 @@ package report
 import (
 	"fmt"
 	"io"
-	"maps"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/guided/guided/evals/internal/distribution"
 	"github.com/guided/guided/evals/internal/stats"
-	"github.com/guided/guided/evals/internal/tasks"
 	"github.com/guided/guided/plugin"
 )
 
@@ -66,74 +63,6 @@ func (r *Results) distributions() []ModelResults {
 	return slices.DeleteFunc(slices.Clone(r.Models), func(m ModelResults) bool {
 		return m.Distribution == nil || m.Name == plugin.Uniform
 	})
-}
-
-func (r *Results) taskTables() []table {
-	tables := r.ruleTables()
-	for _, m := range r.Models {
-		if len(m.Rows) > 0 {
-			tables = append(tables, r.taskTable("Tasks: "+m.Name, m.Rows))
-		}
-	}
-	if len(r.Baselines) > 0 {
-		tables = append(tables, r.taskTable("Tasks: no model", r.Baselines))
-	}
-	return tables
-}
-
-// ruleTables says what became of the CRDs' rules.
-func (r *Results) ruleTables() []table {
-	s := r.Rules
-	if s == nil {
-		return nil
-	}
-	t := table{Title: "Rules", Header: []string{"", "number", "share"}}
-	add := func(name string, number, of int) {
-		share := absent
-		if of > 0 {
-			share = percent.plain(float64(number) / float64(of))
-		}
-		t.Rows = append(t.Rows, []cell{{Text: name}, {Text: strconv.Itoa(number)}, share})
-	}
-	add("distinct rules", s.Distinct, 0)
-	add("judged: values give both verdicts", s.Judged, s.Distinct)
-	reasons := map[string]int{}
-	for _, rule := range s.LeftOut {
-		reasons[rule.Reason]++
-	}
-	for _, reason := range slices.Sorted(maps.Keys(reasons)) {
-		add("left out: "+reason, reasons[reason], s.Distinct)
-	}
-	add("made into tasks", s.Chosen, s.Distinct)
-	add("values that judge", s.Values, 0)
-	add("mutants of the judged rules", s.Mutants, 0)
-	add("mutants that the values tell apart", s.ToldApart, s.Mutants)
-	return []table{t}
-}
-
-func (r *Results) taskTable(title string, rows []tasks.Row) table {
-	const tasksColumn, passAtKColumn = 1, 6
-	t := table{Title: title, Header: []string{
-		"row", "tasks", "parses", "well typed", "finished", "pass@1", fmt.Sprintf("pass@%d", r.Settings.K), "model calls", "seconds",
-	}}
-	for _, row := range rows {
-		passAtK := absent
-		if row.PassAtK != nil {
-			passAtK = percent.estimate(*row.PassAtK)
-		}
-		t.Rows = append(t.Rows, []cell{
-			{Text: tasks.Label(row)}, {Text: strconv.Itoa(row.Tasks)},
-			percent.estimate(row.Parses), percent.estimate(row.WellTyped), percent.estimate(row.Finished),
-			percent.estimate(row.PassAt1), passAtK, tenths.estimate(row.ModelCalls), seconds.estimate(row.Seconds),
-		})
-	}
-	if r.Settings.K == 1 { // the column would repeat pass@1
-		t.deleteColumn(passAtKColumn)
-	}
-	if !slices.ContainsFunc(rows, func(row tasks.Row) bool { return row.Kind != "" }) { // every row has the same tasks
-		t.deleteColumn(tasksColumn)
-	}
-	return t
 }
 
 func (t *table) deleteColumn(column int) {

@@ -1,79 +1,19 @@
-// Small changes to a real rule: mutants, which are well typed, slips, which are not, and holes.
+// Small changes to a real rule: slips, which are ill typed, and holes.
 
 package rules
 
 import (
 	"math/rand/v2"
 	"slices"
-	"strconv"
 
-	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/evals/internal/mutants"
 	"github.com/guided/guided/grammar/ast"
-	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
 )
-
-// replaced spells a rule with some lexemes in place of one of its parts.
-func replaced(rule, part *ast.Expr, lexemes ...string) string {
-	const marker = "\x00"
-	original := *part
-	*part = ast.Expr{Kind: ast.LiteralExpr, Syntax: part.Syntax, Text: marker}
-	all := rule.Lexemes()
-	*part = original
-	at := slices.Index(all, marker)
-	return spliced(rule.Syntax, all, at, at+1, lexemes...)
-}
-
-func spliced(s *syntax.Syntax, lexemes []string, from, to int, with ...string) string {
-	return s.Format(slices.Concat(lexemes[:from], with, lexemes[to:]), grammar.Natural)
-}
 
 func shuffled[T any](random *rand.Rand, items []T) []T {
 	random.Shuffle(len(items), func(i, j int) { items[i], items[j] = items[j], items[i] })
 	return items
-}
-
-var mutations = map[string][]string{
-	"==": {"!="}, "!=": {"=="}, "<": {"<=", ">"}, "<=": {"<", ">="}, ">": {">=", "<"}, ">=": {">", "<="},
-	"&&": {"||"}, "||": {"&&"}, "!": {""}, "+": {"-"}, "-": {"+"}, "true": {"false"}, "false": {"true"},
-	"all": {"exists"}, "exists": {"all", "exists_one"}, "exists_one": {"exists"},
-	"contains": {"startsWith", "endsWith"}, "startsWith": {"contains"}, "endsWith": {"contains"},
-}
-
-// mutants change one operator, macro, method or literal, or drop one condition or element. Some are ill typed,
-// and some mean the same as the rule.
-func mutants(rule *ast.Expr) (all []string) {
-	s, lexemes := rule.Syntax, rule.Lexemes()
-	for i, lexeme := range lexemes {
-		others := mutations[lexeme]
-		switch s.LiteralType(lexeme) {
-		case types.Int:
-			n := s.Value(lexeme).Int()
-			others = []string{strconv.FormatInt(n+1, 10), strconv.FormatInt(n-1, 10)}
-		case types.Str:
-			others = []string{"'a'"}
-			if text := []rune(s.Value(lexeme).Str()); len(text) > 0 {
-				others = []string{strconv.Quote(string(text[:len(text)-1]))}
-			}
-		}
-		for _, other := range others {
-			all = append(all, spliced(s, lexemes, i, i+1, other))
-		}
-	}
-	ast.Walk(rule, func(e *ast.Expr) {
-		for i, arg := range e.Args {
-			switch {
-			case e.Op == types.And || e.Op == types.Or:
-				all = append(all, replaced(rule, e, arg.Lexemes()...))
-			case e.Kind == ast.ListExpr && len(e.Args) > 1:
-				shorter := *e
-				shorter.Args = slices.Concat(e.Args[:i], e.Args[i+1:])
-				all = append(all, replaced(rule, e, shorter.Lexemes()...))
-			}
-		}
-	})
-	slices.Sort(all)
-	return slices.Compact(all)
 }
 
 // borrowed has what a writer who is used to another language puts for a lexeme.
@@ -89,7 +29,7 @@ func slips(rule *ast.Expr) map[string][]string {
 	byKind := map[string][]string{}
 	for i, lexeme := range lexemes {
 		add := func(kind string, length int, with ...string) {
-			byKind[kind] = append(byKind[kind], spliced(s, lexemes, i, i+length, with...))
+			byKind[kind] = append(byKind[kind], mutants.Spliced(s, lexemes, i, i+length, with...))
 		}
 		switch literal := s.LiteralType(lexeme); {
 		case borrowed[lexeme] != "":

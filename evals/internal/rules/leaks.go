@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/guided/guided/evals/internal/values"
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
 	"github.com/guided/guided/plugin/schema/crd"
@@ -25,7 +26,7 @@ func hideRules(version *crd.Version) {
 	s := syntax.CEL(types.Optionals)
 	for _, rule := range version.Rules() {
 		lexemes, _ := s.BrokenLexemes(rule.Rule) // an unreadable rule has no patterns to hide
-		for _, secret := range append(patternsOf(s, lexemes), rule.Rule) {
+		for _, secret := range append(values.PatternsOf(s, lexemes), rule.Rule) {
 			if secret = squeezed(secret); len(secret) >= minSecretBytes {
 				secrets = append(secrets, secret)
 			}
@@ -50,16 +51,6 @@ func hideRules(version *crd.Version) {
 		}
 	}
 	visit(version.Schema)
-}
-
-// patternsOf lists the regular expressions of a rule.
-func patternsOf(s *syntax.Syntax, lexemes []string) (patterns []string) {
-	for i := 2; i < len(lexemes); i++ {
-		if slices.Contains([]string{"matches", "find", "findAll"}, lexemes[i-2]) && lexemes[i-1] == "(" && s.LiteralType(lexemes[i]) == types.Str {
-			patterns = append(patterns, s.Value(lexemes[i]).Str())
-		}
-	}
-	return patterns
 }
 
 // squeezed is a text without what differs between two copies of it: spaces, quotes and escapes.

@@ -68,33 +68,12 @@ func newProber(in *grammar.Interpreter, rule *grammar.Function, s *jsonschema.Sc
 		}
 	})
 	return &prober{
-		interpreter: in, rule: rule, variables: variables, generator: values.New(random, hintsOf(rule.Body)), random: random,
+		interpreter: in, rule: rule, variables: variables, generator: values.New(random, values.HintsOf(in.Context().Syntax(), rule.Body)), random: random,
 		tried: map[string]*probe{}, byVerdict: map[bool][]probe{}, pairs: map[string][]pair{},
 	}
 }
 
 const oldSelf = "oldSelf"
-
-func hintsOf(rule *ast.Expr) values.Hints {
-	hints := values.Hints{Fields: map[string]bool{}, Patterns: patternsOf(rule.Syntax, rule.Lexemes())}
-	ast.Walk(rule, func(e *ast.Expr) {
-		switch literal := e.Value.Type(); {
-		case e.Kind == ast.FieldExpr && e.Field != nil:
-			hints.Fields[e.Field.Key()] = true
-		case e.Kind == ast.FieldExpr: // a key of a map
-			hints.Texts = append(hints.Texts, e.Text)
-		case literal == types.Str && !slices.Contains(hints.Patterns, e.Value.Str()):
-			hints.Texts = append(hints.Texts, e.Value.Str())
-		case literal == types.Int:
-			hints.Numbers = append(hints.Numbers, float64(e.Value.Int()))
-		case literal == types.Float:
-			hints.Numbers = append(hints.Numbers, e.Value.Float())
-		}
-	})
-	hints.Texts = slices.Compact(slices.Sorted(slices.Values(hints.Texts)))
-	hints.Numbers = slices.Compact(slices.Sorted(slices.Values(hints.Numbers)))
-	return hints
-}
 
 // search takes short walks of edits, each from a new value or from one with the rarer verdict, and notes where the verdict turns.
 func (p *prober) search(ctx context.Context) error {

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/guided/guided/evals/internal/mutants"
 	"github.com/guided/guided/evals/internal/tasks"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/ast"
@@ -80,7 +81,7 @@ func (r rule) study(ctx context.Context) (outcome, error) {
 		task.Tests, err = cases(j.probes)
 	}
 	o := outcome{tasks: j.tasks(task, r.place), values: len(j.probes)}
-	for _, mutant := range shuffled(j.random, mutants(j.rule)) {
+	for _, mutant := range shuffled(j.random, mutants.Of(j.rule)) {
 		if compiles, passes := j.grade(mutant); compiles {
 			if o.mutants++; !passes {
 				o.toldApart++
@@ -151,10 +152,10 @@ func (j judge) hole() string {
 	conditions, operands := holes(j.rule)
 	for _, part := range slices.Concat(shuffled(j.random, conditions), shuffled(j.random, operands)) {
 		if !slices.ContainsFunc(constants[part.Type], func(constant string) bool {
-			_, passes := j.grade(replaced(j.rule, part, constant))
+			_, passes := j.grade(mutants.Replaced(j.rule, part, constant))
 			return passes
 		}) {
-			return replaced(j.rule, part, "...")
+			return mutants.Replaced(j.rule, part, "...")
 		}
 	}
 	return ""

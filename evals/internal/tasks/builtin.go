@@ -17,9 +17,12 @@ func Development() []Task { return builtin("development") }
 func Test() []Task { return builtin("test") }
 
 // Released is the built-in tasks of the first release, in the halves that it called
-// development and test. Both now stand at the start of [Development].
+// development and test. Both now stand at the start of [Development], some with more tests after their first 12.
 func Released() (development, test []Task) {
 	all := Development()
+	for i, task := range all {
+		all[i].Tests = task.Tests[:min(len(task.Tests), 12)]
+	}
 	return all[:50:50], all[50:100:100]
 }
 

@@ -1,6 +1,7 @@
 package tasks
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -22,6 +23,7 @@ type Grader struct {
 	template    *grammar.Template // the header and the body
 	cases       []grammar.Example // the examples and the tests
 	shown       []grammar.Example // the examples
+	reference   *grammar.Function // nil if the task has none
 }
 
 // A Grade says which checks a text passes.
@@ -67,7 +69,7 @@ func newGrader(task Task, known shared) (_ *Grader, err error) {
 	}
 	g.shown = g.cases[:len(task.Examples)]
 	if task.Reference != "" {
-		if err := g.checkReference(task.Reference); err != nil {
+		if err := g.setReference(task.Reference); err != nil {
 			return nil, fmt.Errorf("reference: %w", err)
 		}
 	}
@@ -106,6 +108,9 @@ func (g *Grader) context() *grammar.Context { return g.interpreter.Context() }
 // Interpreter runs functions of the task's context, with its bindings.
 func (g *Grader) Interpreter() *grammar.Interpreter { return g.interpreter }
 
+// Reference is the task's checked reference, or nil.
+func (g *Grader) Reference() *grammar.Function { return g.reference }
+
 // Grade takes the text of a whole function.
 func (g *Grader) Grade(text string) Grade {
 	function, err := g.context().Check(text)
@@ -133,29 +138,36 @@ func (g *Grader) firstFailure(function *grammar.Function) error {
 	return nil
 }
 
-func (g *Grader) checkReference(text string) error {
+func (g *Grader) setReference(text string) (err error) {
 	s := g.context().Syntax()
 	if lexemes, _ := s.Lexemes(text); s.Header != nil && (len(lexemes) == 0 || lexemes[0] != s.Header.Keyword) {
 		text = g.whole(text)
 	}
-	function, err := g.context().Check(text)
-	if err != nil {
+	if g.reference, err = g.context().Check(text); err != nil {
 		return err
 	}
-	return g.firstFailure(function)
+	return g.firstFailure(g.reference)
 }
 
-// options are those of a command that is shown so much of the task.
-func (g *Grader) options(shown decoder.Task) dfa.Options {
+// options are those of a command that is given so much of the task.
+func (g *Grader) options(given decoder.Options) dfa.Options {
 	o := dfa.DefaultOptions(g.context())
-	o.ExtraLength = decoder.ExtraLength
-	if len(shown.Examples) > 0 {
-		o.Types = grammar.CollectionTypes(g.shown)
-	}
+	o.ExtraLength, o.Types = decoder.ExtraLength, grammar.CollectionTypes(given.Examples)
 	if o.Context.Syntax().Literals.Open {
-		o.Literals = shown.LiteralsIn(o.Context)
+		read := decoder.Task{Examples: written(given.Examples)}
+		if !given.NoCues {
+			read.Description = given.Task.Description
+		}
+		o.Literals = read.LiteralsIn(o.Context)
 	}
 	return o
+}
+
+func written(examples []grammar.Example) (texts []string) {
+	for _, example := range examples {
+		texts = append(texts, cmp.Or(example.Source, example.String()))
+	}
+	return texts
 }
 
 // language compiles the task's language anew, as a command would, so that no attempt is

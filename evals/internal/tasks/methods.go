@@ -3,7 +3,6 @@
 package tasks
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/evals/internal/meter"
 	"github.com/guided/guided/evals/internal/stats"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/plugin"
@@ -32,15 +32,17 @@ var (
 	typesMethod         = &method{"types", "type mask", true, (*trial).types}
 	greedyMethod        = &method{"greedy", "greedy", false, (*trial).greedy}
 	bareMethod          = &method{"greedy-bare", "greedy, bare prompt", false, (*trial).greedyBare}
+	noCuesMethod        = &method{"no-cues", "search, no cues", false, (*trial).searchWithoutCues}
 	searchMethod        = &method{"search", "search", false, (*trial).search}
 	examplesMethod      = &method{"examples", "search, examples", false, (*trial).examples}
+	questionsMethod     = &method{"questions", "search, examples, questions", false, (*trial).questions}
 	repairMethod        = &method{"repair", "repair", false, (*trial).repair}
 	uniformMethod       = &method{"uniform", "uniform", true, (*trial).uniform}
 
 	// allMethods is in the order of the tables.
 	allMethods = []*method{
 		unconstrainedMethod, retriesMethod, syntaxMethod, typesMethod,
-		greedyMethod, bareMethod, searchMethod, examplesMethod, repairMethod, uniformMethod,
+		greedyMethod, bareMethod, noCuesMethod, searchMethod, examplesMethod, questionsMethod, repairMethod, uniformMethod,
 	}
 )
 
@@ -73,6 +75,8 @@ func Label(r Row) string {
 	switch {
 	case r.Engine == plugin.Builtin && r.Method == typesMethod.name:
 		return plugin.Builtin
+	case r.Engine == plugin.Builtin && r.Method == questionsMethod.name:
+		return "builtin, examples, questions"
 	case r.Engine == plugin.Builtin:
 		return "builtin, " + r.Method
 	case r.Method == typesMethod.name:
@@ -88,6 +92,8 @@ func Label(r Row) string {
 type output struct {
 	text     string
 	finished bool
+	question *decoder.Question // that is left open
+	asked    []Exchange        // on the way
 }
 
 // A trial holds what one attempt needs.
@@ -95,6 +101,7 @@ type trial struct {
 	*Grader
 	suite       *Suite
 	model       decoder.Model // nil for builtin and uniform
+	meter       *meter.Meter
 	attempt     int
 	searchCalls int // what search spent on this task
 }
@@ -126,12 +133,18 @@ func (t *trial) search(ctx context.Context) (output, error) {
 	return t.decode(ctx, false, decoder.Options{Task: t.described()})
 }
 
+func (t *trial) searchWithoutCues(ctx context.Context) (output, error) {
+	return t.decode(ctx, false, decoder.Options{Task: t.described(), NoCues: true})
+}
+
 func (t *trial) examples(ctx context.Context) (output, error) {
+	return t.decode(ctx, false, t.withExamples())
+}
+
+func (t *trial) withExamples() decoder.Options {
 	shown := t.described()
-	for _, example := range t.shown {
-		shown.Examples = append(shown.Examples, cmp.Or(example.Source, example.String()))
-	}
-	return t.decode(ctx, false, decoder.Options{Task: shown, Examples: t.shown, Interpreter: t.interpreter})
+	shown.Examples = written(t.shown)
+	return decoder.Options{Task: shown, Examples: t.shown, Interpreter: t.interpreter}
 }
 
 // repair is the command of that name, with no model.
@@ -154,7 +167,7 @@ func (t *trial) repair(ctx context.Context) (_ output, err error) {
 }
 
 func (t *trial) uniform(ctx context.Context) (output, error) {
-	o := t.options(t.described())
+	o := t.options(decoder.Options{Task: t.described()})
 	o.CountedForms, o.ExtraLength = true, 0
 	language, err := t.language(ctx, o)
 	if err != nil {
@@ -178,7 +191,7 @@ func (t *trial) described() decoder.Task {
 }
 
 func (t *trial) decode(ctx context.Context, syntaxOnly bool, o decoder.Options) (output, error) {
-	options := t.options(o.Task)
+	options := t.options(o)
 	options.SyntaxOnly = syntaxOnly
 	language, err := t.language(ctx, options)
 	if err != nil {
@@ -192,7 +205,7 @@ func (t *trial) decode(ctx context.Context, syntaxOnly bool, o decoder.Options) 
 	}
 	o.Seed = t.random(t.attempt).Uint64()
 	for result, err := range d.Decode(ctx, o) {
-		return output{text: result.Text, finished: true}, err
+		return output{text: result.Text, finished: true, question: result.Question}, err
 	}
 	return output{}, nil
 }
@@ -200,18 +213,18 @@ func (t *trial) decode(ctx context.Context, syntaxOnly bool, o decoder.Options) 
 // useModel sets the model in o. It also limits a masked draw to as many tokens as an
 // unconstrained one, since a draw that strays into strings could go on for hundreds of calls.
 func (t *trial) useModel(ctx context.Context, d *decoder.Decoder, o *decoder.Options) error {
+	o.Model = func(context.Context) (decoder.Model, error) { return t.model, nil }
+	if o.Temperature == nil {
+		o.Budget = t.suite.Budget
+		return nil
+	}
 	session, err := d.Open(ctx, t.model, o.Task)
 	if err != nil {
 		return err
 	}
-	o.Model = func(context.Context) (decoder.Model, error) { return t.model, nil }
-	if o.Temperature != nil {
-		given, err := tokenize(ctx, session, t.whole(t.task.Template+t.task.Broken))
-		o.MaxTokens = len(given) + t.suite.MaxTokens
-		return err
-	}
-	o.Budget = t.suite.Budget
-	return nil
+	given, err := tokenize(ctx, session, t.whole(t.task.Template+t.task.Broken))
+	o.MaxTokens = len(given) + t.suite.MaxTokens
+	return err
 }
 
 // tokenize takes an empty text too, which not every server does.

@@ -1,6 +1,8 @@
 package tasks
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -23,6 +25,45 @@ type Row struct {
 	PassAtK    *stats.Estimate `json:"pass_at_k,omitempty"`
 	ModelCalls stats.Estimate  `json:"model_calls"`
 	Seconds    stats.Estimate  `json:"seconds"`
+	// Groups has pass@1 for each of [Groups], if the tasks are of more than one.
+	Groups map[string]Portion `json:"groups,omitempty"`
+	// Questions is set for the rows that see examples.
+	Questions *Questions `json:"questions,omitempty"`
+}
+
+// A Portion is a share among some of a row's tasks.
+type Portion struct {
+	Tasks int            `json:"tasks"`
+	Share stats.Estimate `json:"share"`
+}
+
+// Questions tells how well a question marks a wrong answer. An attempt that gave no function is neither wrong nor right.
+type Questions struct {
+	// Wrong and Right have the shares of those answers that carry a question. One is nil if there is no such answer.
+	Wrong *Portion `json:"wrong,omitempty"`
+	Right *Portion `json:"right,omitempty"`
+	// Asked is how many were put to the reference for a task, and Skipped on how many it failed, in all.
+	Asked   *stats.Estimate `json:"asked,omitempty"`
+	Skipped int             `json:"skipped,omitempty"`
+}
+
+// scoreQuestions takes one attempt for each task.
+func scoreQuestions(attempts []Attempt, answered bool) *Questions {
+	carrying := func(passes bool) *Portion {
+		answers := slices.DeleteFunc(slices.Clone(attempts), func(a Attempt) bool { return a.Text == "" || a.Passes != passes })
+		if len(answers) == 0 {
+			return nil
+		}
+		return &Portion{len(answers), stats.Share(stats.Column(answers, func(a Attempt) float64 { return stats.Indicator(a.Question != "") }))}
+	}
+	q := &Questions{Wrong: carrying(false), Right: carrying(true)}
+	if answered {
+		q.Asked = new(stats.Mean(stats.Column(attempts, func(a Attempt) float64 { return float64(len(a.Asked)) })))
+		for _, a := range attempts {
+			q.Skipped += len(slices.DeleteFunc(slices.Clone(a.Asked), func(e Exchange) bool { return e.Answer != "" }))
+		}
+	}
+	return q
 }
 
 // score takes the task as the unit of its intervals: attempts at one task are not independent.

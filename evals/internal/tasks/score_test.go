@@ -35,3 +35,17 @@ func TestScoreTakesTheTaskAsItsUnit(t *testing.T) {
 	evaltest.Near(t, "model calls", row.ModelCalls.Value, 5, 1e-12)
 	evaltest.Near(t, "pass@1's high end", row.PassAt1.High, stats.Share([]float64{1.0 / 3, 0}).High, 1e-12)
 }
+
+func TestQuestionsAreScoredAmongAnswers(t *testing.T) {
+	right, wrong := Attempt{Text: "a", Grade: Grade{Passes: true}}, Attempt{Text: "b"}
+	marked := Attempt{Text: "b", Question: "3", Asked: []Exchange{{"1", "2"}, {Input: "0"}}}
+	q := scoreQuestions([]Attempt{right, wrong, marked, marked, {Refusal: "nothing fits"}}, true)
+	if q.Wrong.Tasks != 3 || q.Right.Tasks != 1 || q.Right.Share.Value != 0 || q.Skipped != 2 {
+		t.Errorf("got %+v, %+v and %d skipped", q.Wrong, q.Right, q.Skipped)
+	}
+	evaltest.Near(t, "the wrong answers with a question", q.Wrong.Share.Value, 2.0/3, 1e-12)
+	evaltest.Near(t, "the questions for a task", q.Asked.Value, 0.8, 1e-12)
+	if q := scoreQuestions([]Attempt{right}, false); q.Wrong != nil || q.Asked != nil {
+		t.Errorf("got %+v", q)
+	}
+}

@@ -27,6 +27,10 @@ type Attempt struct {
 	Seconds    float64 `json:"seconds"`
 	// Refusal says why there is no text: a limit was passed, or nothing fits.
 	Refusal string `json:"refusal,omitempty"`
+	// Question is the input that the result asks about, if any.
+	Question string `json:"question,omitempty"`
+	// Asked lists the questions that were put to the reference.
+	Asked []Exchange `json:"asked,omitempty"`
 }
 
 type AttemptKey struct {
@@ -54,7 +58,7 @@ type Batch struct {
 
 // Baselines are the batches that need no model.
 var Baselines = []Batch{
-	{Model: plugin.Builtin, Engine: plugin.Builtin, methods: []*method{typesMethod, examplesMethod, repairMethod}},
+	{Model: plugin.Builtin, Engine: plugin.Builtin, methods: []*method{typesMethod, examplesMethod, questionsMethod, repairMethod}},
 	{Model: plugin.Uniform, Engine: plugin.Uniform, methods: []*method{uniformMethod}},
 }
 
@@ -69,9 +73,13 @@ func Batches(model, engine string) []Batch {
 		return nil
 	}
 	batches := []Batch{
+		// The rows of one prompt come together, so that the server reads it once and they share steps.
 		// Sampling comes first, as its cached answers also serve greedy. Retries
 		// follow search, because they get as many model calls as it took.
-		{Model: model, Engine: engine, methods: []*method{typesMethod, syntaxMethod, unconstrainedMethod, searchMethod, retriesMethod, greedyMethod, examplesMethod}},
+		{Model: model, Engine: engine, methods: []*method{
+			typesMethod, syntaxMethod, unconstrainedMethod, searchMethod, noCuesMethod, retriesMethod, greedyMethod,
+			examplesMethod, questionsMethod,
+		}},
 		// Among those, the bare prompt would push the worked examples out of the server's cache.
 		{Model: model, Engine: engine, methods: []*method{bareMethod}},
 	}
@@ -89,6 +97,8 @@ type Suite struct {
 	Only                  []string // if not empty, the methods to run, and perhaps TopKEngine
 	Random                func(purpose string, number int) *rand.Rand
 	Attempts              *journal.Journal[AttemptKey, Attempt]
+	// FirstEdition leaves out the rows and figures that came later: no cues, and all about questions.
+	FirstEdition bool
 
 	graders []*Grader
 }
@@ -103,7 +113,7 @@ func (s *Suite) Load(ctx context.Context, tasks []Task, interpreter *grammar.Int
 		seen[task.ID] = true
 		grader, err := newGrader(task, known)
 		if err == nil && task.Broken == "" {
-			_, err = grader.language(ctx, grader.options(decoder.Task{}))
+			_, err = grader.language(ctx, grader.options(decoder.Options{}))
 		}
 		if ctx.Err() != nil {
 			return ctx.Err()
@@ -118,12 +128,24 @@ func (s *Suite) Load(ctx context.Context, tasks []Task, interpreter *grammar.Int
 
 func (s *Suite) wants(name string) bool { return len(s.Only) == 0 || slices.Contains(s.Only, name) }
 
+// takes reports whether a task has what a method needs.
+func (m *method) takes(task Task) bool {
+	switch m {
+	case examplesMethod:
+		return len(task.Examples) > 0
+	case questionsMethod:
+		return len(task.Examples) > 0 && task.Reference != ""
+	case repairMethod:
+		return task.Broken != ""
+	}
+	return true
+}
+
 // keys lists the attempts that a method makes at a task.
 func (s *Suite) keys(b Batch, m *method, task Task) []AttemptKey {
 	count := 1
 	switch {
-	case m == examplesMethod && len(task.Examples) == 0, m == repairMethod && task.Broken == "", !s.wants(m.name),
-		b.isExtra && !s.wants(b.Engine):
+	case !m.takes(task), !s.wants(m.name), b.isExtra && !s.wants(b.Engine), s.FirstEdition && (m == noCuesMethod || m == questionsMethod):
 		count = 0
 	case m.sampled:
 		count = s.Samples
@@ -154,23 +176,22 @@ func (s *Suite) Pending(b Batch) iter.Seq2[*Grader, int] {
 
 // Run makes the attempts that the batch has left at one task. The model is nil for a baseline.
 func (s *Suite) Run(ctx context.Context, b Batch, g *Grader, model decoder.Model) error {
-	metered := meter.New(model)
-	t := &trial{Grader: g, suite: s}
+	t := &trial{Grader: g, suite: s, meter: meter.New(model)}
 	if model != nil {
-		t.model = metered
+		t.model = t.meter
 	}
 	for _, m := range b.methods {
 		t.searchCalls = s.Attempts.Get(AttemptKey{Model: b.Model, Engine: b.Engine, Method: searchMethod.name, Task: g.task.ID}).ModelCalls
 		for _, key := range slices.DeleteFunc(s.keys(b, m, g.task), s.Attempts.Has) {
 			t.attempt = key.Attempt
 			var out output
-			calls, took, err := metered.Measure(func() (err error) {
+			calls, took, err := t.meter.Measure(func() (err error) {
 				out, err = m.run(t, ctx)
 				return err
 			})
 			refusal := ""
 			if class := plugin.Classify(err); class == plugin.NoMatch || class == plugin.OverLimit {
-				out, refusal, err = output{}, err.Error(), nil
+				out, refusal, err = output{asked: out.asked}, err.Error(), nil
 			}
 			// An attempt that an interrupt cut short must not count as a miss.
 			if err = cmp.Or(err, ctx.Err()); err != nil {
@@ -178,7 +199,10 @@ func (s *Suite) Run(ctx context.Context, b Batch, g *Grader, model decoder.Model
 			}
 			made := Attempt{
 				AttemptKey: key, Text: out.text, Grade: g.Grade(out.text), Finished: out.finished,
-				ModelCalls: calls, Seconds: took.Seconds(), Refusal: refusal,
+				ModelCalls: calls, Seconds: took.Seconds(), Refusal: refusal, Asked: out.asked,
+			}
+			if out.question != nil {
+				made.Question = out.question.Input
 			}
 			if err := s.Attempts.Add(made); err != nil {
 				return err
@@ -200,9 +224,7 @@ func (s *Suite) Rows(batches []Batch) []Row {
 	for _, kind := range kinds {
 		for _, m := range allMethods {
 			for _, b := range batches {
-				if byTask := s.attemptsByTask(b, m, kind); len(byTask) > 0 {
-					row := score(byTask, s.K, m.sampled)
-					row.Kind = kind
+				if row, found := s.row(b, m, kind); found {
 					rows = append(rows, row)
 				}
 			}
@@ -211,8 +233,9 @@ func (s *Suite) Rows(batches []Batch) []Row {
 	return rows
 }
 
-func (s *Suite) attemptsByTask(b Batch, m *method, kind string) [][]Attempt {
+func (s *Suite) row(b Batch, m *method, kind string) (_ Row, found bool) {
 	var byTask [][]Attempt
+	byGroup := map[string][][]Attempt{}
 	for _, g := range s.graders {
 		if g.task.Kind != kind || !slices.Contains(b.methods, m) {
 			continue
@@ -222,8 +245,22 @@ func (s *Suite) attemptsByTask(b Batch, m *method, kind string) [][]Attempt {
 			attempts = append(attempts, s.Attempts.Get(key))
 		}
 		if len(attempts) > 0 {
-			byTask = append(byTask, attempts)
+			byTask, byGroup[g.group()] = append(byTask, attempts), append(byGroup[g.group()], attempts)
 		}
 	}
-	return byTask
+	if len(byTask) == 0 {
+		return Row{}, false
+	}
+	row := score(byTask, s.K, m.sampled)
+	row.Kind = kind
+	if len(byGroup) > 1 {
+		row.Groups = map[string]Portion{}
+		for group, byTask := range byGroup {
+			row.Groups[group] = Portion{len(byTask), score(byTask, s.K, false).PassAt1}
+		}
+	}
+	if (m == examplesMethod || m == questionsMethod) && !s.FirstEdition {
+		row.Questions = scoreQuestions(slices.Concat(byTask...), m == questionsMethod)
+	}
+	return row, true
 }

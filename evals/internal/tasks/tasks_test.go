@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"math/rand/v2"
 	"reflect"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -15,7 +14,6 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/guided/guided/evals/internal/evaltest"
-	"github.com/guided/guided/grammar"
 )
 
 func mustGrader(t *testing.T, task Task) *Grader {
@@ -49,30 +47,6 @@ func TestEveryShopDeclarationIsBound(t *testing.T) {
 	}
 	if names := interpreter.Unrunnable(); len(names) > 0 {
 		t.Errorf("not bound: %v", names)
-	}
-}
-
-func TestHiddenTestsCatchSlips(t *testing.T) {
-	slips := map[string][]string{
-		"<": {"<=", ">"}, "<=": {"<", ">="}, ">": {">=", "<"}, ">=": {">", "<="}, "==": {"!="}, "!=": {"=="},
-		"+": {"-", "*"}, "-": {"+"}, "*": {"+"}, "/": {"*"}, "&&": {"||"}, "||": {"&&"}, "!": {""},
-		"min": {"max"}, "max": {"min"}, "contains": {"startsWith"}, "endsWith": {"contains"}, "startsWith": {"contains"},
-		"round": {"floor", "ceil"}, "trim": {""}, "lower": {""}, "abs": {""},
-	}
-	// This slip computes the same function as the reference.
-	harmless := map[string]bool{"pay: >= for >": true}
-	for _, task := range slices.Concat(Released()) {
-		grader := mustGrader(t, task)
-		lexemes, _ := grammar.Lexemes(task.Reference)
-		for i, lexeme := range lexemes {
-			for _, slip := range slips[lexeme] {
-				body := strings.Join(slices.Replace(slices.Clone(lexemes), i, i+1, slip), " ")
-				name := task.ID + ": " + slip + " for " + lexeme
-				if grader.Grade(grader.header+" "+body).Passes && !harmless[name] {
-					t.Errorf("%s passes: %s", name, body)
-				}
-			}
-		}
 	}
 }
 

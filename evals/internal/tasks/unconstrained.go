@@ -52,7 +52,7 @@ func (t *trial) retries(ctx context.Context) (output, error) {
 }
 
 func (t *trial) openSession(ctx context.Context) (decoder.Session, error) {
-	language, err := t.language(ctx, t.options(t.described()))
+	language, err := t.language(ctx, t.options(decoder.Options{Task: t.described()}))
 	if err != nil {
 		return nil, err
 	}

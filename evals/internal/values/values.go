@@ -24,14 +24,6 @@ const (
 	mentionedWeight = 12
 )
 
-// Hints are what a rule mentions.
-type Hints struct {
-	Fields   map[string]bool // by their keys in JSON
-	Texts    []string
-	Patterns []string
-	Numbers  []float64
-}
-
 // A Generator draws values. They share their parts, so none may be changed.
 type Generator struct {
 	random *rand.Rand

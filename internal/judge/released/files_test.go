@@ -6,8 +6,11 @@
 //	guided context --from-go ./docs/examples/shop
 //	guided eval --model builtin --model uniform --tasks tasks.jsonl --draws 5 --samples 2 --seed 1 --out DIR 'fun f(x: Int): Int = x [+|*] _'
 //
-// The second evaluation was killed part way. The page and the plots, which are
-// never read back, are left out. results-of-a-model.json is a shortened
+// The second evaluation was killed part way. The folder builtin-tasks is from
+//
+//	guided eval --model uniform --draws 2 --samples 1 --seed 1 --out DIR 'fun f(x: Int): Int = x [+|*] _'
+//
+// The page and the plots, which are never read back, are left out. results-of-a-model.json is a shortened
 // results.json, with the fields that only a served model fills in.
 package released_test
 
@@ -109,6 +112,40 @@ func TestAnInterruptedEvaluationGoesOn(t *testing.T) {
 		if lines, want := bytes.Count(got, []byte("\n")), bytes.Count(read(t, "testdata/finished", journal), []byte("\n")); lines != want {
 			t.Errorf("%s has %d lines, and an unbroken run's has %d", journal, lines, want)
 		}
+	}
+}
+
+func TestAnEvaluationKeepsTheBuiltInTasksThatItBeganWith(t *testing.T) {
+	dir := copyOf(t, "builtin-tasks")
+	o := evals.Options{
+		Models: []string{plugin.Uniform}, Request: plugin.Request{Template: "fun f(x: Int): Int = x [+|*] _"},
+		Tasks: evals.TestTasks(), Draws: 2, Samples: 1,
+	}
+	run := func() *evals.Results {
+		results, err := evals.Run(t.Context(), dir, o)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return results
+	}
+	checkHolds(t, run(), read(t, "testdata/builtin-tasks/results.json"))
+
+	// As if it had been killed before its last attempt.
+	whole := read(t, dir, "samples.jsonl")
+	kept := whole[:bytes.LastIndexByte(whole[:len(whole)-1], '\n')+1]
+	if err := errors.Join(os.Remove(filepath.Join(dir, "results.json")), os.WriteFile(filepath.Join(dir, "samples.jsonl"), kept, 0o666)); err != nil {
+		t.Fatal(err)
+	}
+	results := run()
+	added, isKept := bytes.CutPrefix(read(t, dir, "samples.jsonl"), kept)
+	lostKey, _, _ := bytes.Cut(whole[len(kept):], []byte(`"text"`))
+	if !isKept || !bytes.HasPrefix(added, lostKey) || bytes.Count(added, []byte("\n")) != 1 || len(results.Baselines) != 3 || results.Baselines[1].PassAt1.Value != 0.38 {
+		t.Errorf("the run added %s and has the rows %+v", added, results.Baselines)
+	}
+
+	o.Tasks = evals.DevelopmentTasks()
+	if _, err := evals.Run(t.Context(), dir, o); err == nil {
+		t.Error("the folder was taken for a run on other tasks")
 	}
 }
 
