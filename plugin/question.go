@@ -50,11 +50,11 @@ func questionOf(s *syntax.Syntax, decoded *decoder.Question, style grammar.Style
 func (q *Question) String() string {
 	const shortInput = 32
 	own, other := q.Choices[0], q.Choices[1]
-	input, remedy := "for "+q.Input+", ", "add the right one as an --example"
+	input, remedy := "for "+q.Named+", ", "add the right one as an --example"
 	if q.Input == "" {
 		input = ""
 	} else if len(own.Example) <= shortInput && len(other.Example) <= shortInput {
-		input, remedy = "for "+q.Named+", ", fmt.Sprintf("add --example %s or --example %s", wording.ShellWord(own.Example), wording.ShellWord(other.Example))
+		remedy = fmt.Sprintf("add --example %s or --example %s", wording.ShellWord(own.Example), wording.ShellWord(other.Example))
 	}
 	return fmt.Sprintf("the examples leave it open: %sthe result gives %s, but %s gives %s; %s, or use --ask", input, own.Output, shown(other.Body), other.Output, remedy)
 }

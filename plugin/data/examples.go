@@ -11,6 +11,7 @@ import (
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/types"
+	"github.com/guided/guided/internal/lazy"
 )
 
 const arrow = "=>"
@@ -138,10 +139,13 @@ func (r Reader) namesFile(example string) bool {
 	return r.IsFile(left, types.Unknown) && !strings.Contains(left, ",")
 }
 
+// startsExpression matches arguments such as Order{total: 5}, in which YAML would find the key "Order{total".
+var startsExpression = lazy.Regexp(`^\s*(?:\w|-\d)[^:\n]*\{`)
+
 // placedExamples reads DOCUMENT => RESULT. It gives nil for an example of another form.
 func (r Reader) placedExamples(in *grammar.Interpreter, source string) ([]grammar.Example, error) {
 	i := strings.LastIndex(source, arrow)
-	if i < 0 {
+	if i < 0 || startsExpression().MatchString(source) {
 		return nil, nil
 	}
 	result, err := in.ParseArgument(strings.TrimSpace(source[i+len(arrow):]), r.Context.Result)

@@ -22,6 +22,7 @@ const (
 	discountTexts = 3
 	// shortInput is the size in bytes up to which a question shows all that its example had.
 	shortInput  = 72
+	longInput   = 200
 	mostShrinks = 120
 	// mostTries bounds the probes that turn out to be skipped, or not to be writable.
 	mostTries = 24
@@ -166,7 +167,7 @@ func (p *Probes) shrunk(meanings []meaning, args []grammar.Value) []grammar.Valu
 		return true
 	}
 	if len(spell(args)) > shortInput || !p.isWritable(args...) {
-		take(p.pruned(args))
+		take(p.pruned(args, toRun))
 	}
 	for i := 0; tries < mostShrinks; i++ {
 		sites := p.sites(args)
@@ -243,12 +244,23 @@ func (p *Probes) question(meanings []meaning, args []grammar.Value) *Question {
 		return nil
 	}
 	slices.SortStableFunc(q.Choices[1:], func(a, b Choice) int { return cmp.Compare(b.Weight, a.Weight) })
-	var named []string
-	for i, arg := range args {
-		if arg.Type() != nil {
-			named = append(named, meanings[0].Function.Params[i].Name+" = "+arg.String())
+	q.Named, q.Doubt = p.named(meanings[0].Function.Params, args), 1-meanings[0].Weight/total
+	return q
+}
+
+// named writes an input for a person. One that is still long is shown without the required fields that nothing reads.
+func (p *Probes) named(params []grammar.Param, args []grammar.Value) string {
+	shown, remark := args, ""
+	if len(spell(args)) > longInput && !p.readsAll {
+		if shown = p.pruned(args, toRead); spell(shown) != spell(args) {
+			remark = " (with other fields that no candidate reads)"
 		}
 	}
-	q.Named, q.Doubt = strings.Join(named, ", "), 1-meanings[0].Weight/total
-	return q
+	var named []string
+	for i, arg := range shown {
+		if arg.Type() != nil {
+			named = append(named, params[i].Name+" = "+arg.String())
+		}
+	}
+	return strings.Join(named, ", ") + remark
 }

@@ -126,7 +126,7 @@ func (p *Probes) addBases() {
 	for _, e := range spread(p.task.Examples, mostBases) {
 		for _, args := range append([][]grammar.Value{e.Args}, spread(e.Or, 1)...) {
 			if len(spell(args)) > largeInput {
-				args = p.pruned(args)
+				args = p.pruned(args, toRun)
 			}
 			inputs = append(inputs, args)
 			for _, s := range p.sites(args) {

@@ -27,6 +27,10 @@ val self: Spec
 val oldSelf: Spec
 `
 
+const replies = `type Metrics @go("example.com/api.Metrics") { count: Int @go("Count int") }
+type Reply @go("example.com/api.Reply") { text: Str @go("Text"), metrics: Metrics @go("Metrics value"), count: Int @go("Count int in Metrics") }
+`
+
 const (
 	order = `Order{total: Money(%d), country: %q, express: true, placed: parseDate("2024-03-01"), due: parseDate(%q), ` +
 		`items: [Item{sku: "A-1", price: Money(300), count: 2}, Item{sku: "B-2", price: Money(%d), count: 1}], tags: {"gift": 1}} => %t`
@@ -211,6 +215,11 @@ func TestBest(t *testing.T) {
 		"a short list": {contest{"", "fun f(xs: List<Int>): Bool = ", []string{"[4, 7, 3, 25, 9] => true", "[1, 2, 5] => false"}, []string{"xs.exists(x, x > 10)", "xs.exists(x, x >= 10)"}},
 			nil, "xs = [10]: false true"},
 		"no noise in a Float": {contest{"", "fun f(x: Float): Float = ", nil, []string{"if x == 0.1 { x + 0.2 } else { x }", "x"}}, nil, "x = 0.1: 0.3 0.1"},
+		"a field of an embedded struct": {contest{replies, "fun f(r: Reply): Bool = ", []string{`Reply{count: 9, text: "` + strings.Repeat("a", largeInput) + `"} => true`}, []string{"r.count > 5", "r.count >= 5"}},
+			nil, "r = Reply{metrics: Metrics{count: 5}}: false true"},
+		"required fields are kept, but not shown": {contest{"type Page { size: Int, a: Str, b: Str, c: Str, d: Str, e: Str, f: Str }", "fun f(p: Page): Bool = ",
+			[]string{fmt.Sprintf("Page{size: 9, a: %[1]q, b: %[1]q, c: %[1]q, d: %[1]q, e: %[1]q, f: %[1]q} => true", strings.Repeat("x", 40))}, []string{"p.size > 5", "p.size >= 5"}},
+			nil, "p = Page{size: 5} (with other fields that no candidate reads): false true"},
 		"only the fields that count": {contest{backup, "", specs, []string{"self.least < self.most", "self.least <= self.most"}}, nil,
 			`self = Spec{least: 5, most: 5, mode: "Full"}: false true`},
 	} {

@@ -179,8 +179,15 @@ func without(v grammar.Value, index int) grammar.Value {
 	return collection(v.Type(), keys, slices.Delete(slices.Clone(v.Elems()), index, index+1))
 }
 
-// pruned cuts long collections short, and leaves out the fields that need not be there and that nothing reads or mentions.
-func (p *Probes) pruned(args []grammar.Value) []grammar.Value {
+type purpose int
+
+const (
+	toRun  purpose = iota // it keeps required fields, and cuts long collections short
+	toRead                // it does neither
+)
+
+// pruned leaves out the fields that nothing reads or mentions.
+func (p *Probes) pruned(args []grammar.Value, use purpose) []grammar.Value {
 	var prune func(v grammar.Value, isRead bool) grammar.Value
 	prune = func(v grammar.Value, isRead bool) grammar.Value {
 		switch t := v.Type(); {
@@ -188,8 +195,8 @@ func (p *Probes) pruned(args []grammar.Value) []grammar.Value {
 			return v
 		case len(t.Fields) > 0:
 			return mapFields(v, func(f *grammar.Field, old grammar.Value) grammar.Value {
-				matters := p.isRead(part(f.Name)) || p.isMentioned(f.Name)
-				if !matters && mayBeLeft(t, f) {
+				matters := p.matters(t, f)
+				if !matters && (use == toRead || mayBeLeft(t, f)) {
 					return grammar.Value{}
 				}
 				return prune(old, matters)
@@ -198,7 +205,9 @@ func (p *Probes) pruned(args []grammar.Value) []grammar.Value {
 			return v
 		}
 		most := 1
-		if isRead {
+		if use == toRead {
+			most = len(v.Elems())
+		} else if isRead {
 			most = keptElements
 		}
 		elems := slices.Clone(spread(v.Elems(), most))
@@ -212,6 +221,14 @@ func (p *Probes) pruned(args []grammar.Value) []grammar.Value {
 		args[i] = prune(args[i], true)
 	}
 	return args
+}
+
+// matters reports whether a field is read or mentioned, or is a struct that Go embeds and that has such a field.
+func (p *Probes) matters(owner *grammar.Type, f *grammar.Field) bool {
+	return slices.ContainsFunc(owner.Fields, func(other grammar.Field) bool {
+		isInside := other.Name == f.Name || other.Go != nil && other.Go.Member().Embedded == f.GoName()
+		return isInside && (p.isRead(part(other.Name)) || p.isMentioned(other.Name))
+	})
 }
 
 // oddParts lists the parts in which an input is less ordinary than every example.
