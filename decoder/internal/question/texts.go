@@ -99,7 +99,8 @@ func (p *Probes) breaksFormat(s site) bool {
 
 // isMentioned reports whether the description has each word of a field's name.
 func (p *Probes) isMentioned(name string) bool {
-	return !slices.ContainsFunc(cue.Stems(name), func(stem string) bool { return !slices.Contains(p.stems, stem) })
+	stems := cue.Stems(name)
+	return len(stems) > 0 && !slices.ContainsFunc(stems, func(stem string) bool { return !slices.Contains(p.stems, stem) })
 }
 
 // isMadeUp reports whether a site has a text that is in no example, function or description.
