@@ -79,11 +79,11 @@ func (m *Matcher) escapesExclusion() bool {
 		return false
 	case m.state.mayEnd(), !m.excluded.hasExhaustedChild && !m.state.mayBacktrack():
 		return true
-	case len(m.completions()) > 0:
+	case len(m.completions(1)) > 0:
 		return true
 	}
 	defer m.restore(m.mark())
-	return m.state.mayBacktrack() && m.endLexeme() && len(m.completions()) > 0
+	return m.state.mayBacktrack() && m.endLexeme() && len(m.completions(1)) > 0
 }
 
 // finishLiteral returns the bytes that make text a literal of the class that e allows.

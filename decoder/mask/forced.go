@@ -16,13 +16,15 @@ type completion struct {
 	rest   string // for an open literal, only an example
 }
 
-// completions lists first those after which the function can end soonest.
-func (m *Matcher) completions() []completion {
+// completions lists at most so many, first those after which the function can end soonest.
+func (m *Matcher) completions(most int) []completion {
 	var found []completion
 	s := m.state
 	for _, move := range m.walker.Moves() {
 		lexeme, text := move.Lexeme, m.masker.lexer.texts[move.Lexeme]
 		switch {
+		case len(found) == most:
+			return found
 		case lexeme == grammar.End && !s.mayEnd():
 		case lexeme.IsOpen():
 			if rest, ok := m.completeLiteral(lexeme); ok {
@@ -80,10 +82,10 @@ func (m *Matcher) continuation(forcedOnly bool) (text string, complete bool) {
 	before, spacing := m.mark(), spacing{Spacer: m.masker.language.Syntax().NewSpacer()}
 	defer m.restore(before)
 	for {
-		next := m.completions()
+		next := m.completions(2)
 		if m.state.mayBacktrack() {
 			here := m.mark()
-			backtracks := m.endLexeme() && len(m.completions()) > 0
+			backtracks := m.endLexeme() && len(m.completions(1)) > 0
 			if backtracks && len(next) == 0 {
 				continue
 			}

@@ -8,6 +8,7 @@ package mask
 import (
 	"bytes"
 	"math"
+	"math/bits"
 	"slices"
 	"unicode/utf8"
 
@@ -55,7 +56,7 @@ func (m *Matcher) FillBitmaskWithin(dst []uint32, tokens int) error {
 	for i := range doubtful {
 		doubtful[i] &^= dst[i]
 	}
-	m.admitPlainText(dst, doubtful, tokens)
+	m.admitInsideString(dst, doubtful, tokens)
 	others, finish := appendBits(nil, doubtful), m.Finish()
 	splits := shortestSplits(m.masker.index.trie, finish)
 	if !m.walker.InBody() && m.excluded == nil {
@@ -110,7 +111,7 @@ func (m *Matcher) admit(dst []uint32, allowed []Token, tokens int) {
 		state.Count = 0
 		fits, known := inLiteral[state]
 		if !isShared || !known {
-			fits = m.masker.vocabulary.IsEnd(t) || int(shortestSplits(m.masker.index.trie, m.Finish())[0].tokens) < tokens
+			fits = m.masker.vocabulary.IsEnd(t) || m.planLength() < tokens
 		}
 		if isShared {
 			inLiteral[state] = fits
@@ -121,33 +122,45 @@ func (m *Matcher) admit(dst []uint32, allowed []Token, tokens int) {
 	}
 }
 
-// admitPlainText settles at once the many tokens that only add characters to a string, and takes them from doubtful.
-func (m *Matcher) admitPlainText(dst, doubtful []uint32, tokens int) {
-	if s := m.state.literal; s.Place != literal.Text || s.IsChecked() || m.excluded != nil {
+// admitInsideString settles at once the many tokens that stay in a string, and takes them from doubtful.
+// Their plans differ only in how they close it, and those of plain text not at all.
+func (m *Matcher) admitInsideString(dst, doubtful []uint32, tokens int) {
+	others, inside := m.allowed()
+	if inside == nil || m.excluded != nil {
 		return
 	}
-	others, inside := m.allowed()
-	if inside == nil {
-		return
+	alike := slices.Clone(inside)
+	for _, t := range others { // such as those that go on with a string of the template
+		alike[t/32] &^= 1 << (t % 32)
 	}
 	plain := slices.Clone(m.masker.plainTokens())
-	for _, t := range others { // such as those that go on with a string of the template
-		plain[t/32] &^= 1 << (t % 32)
-	}
-	for i := range plain {
-		plain[i] &= doubtful[i]
-		doubtful[i] &^= plain[i]
+	for i := range alike {
+		alike[i] &= doubtful[i]
+		plain[i] &= alike[i]
 	}
 	first := slices.IndexFunc(plain, func(word uint32) bool { return word != 0 })
 	if first < 0 {
 		return
 	}
-	one := appendBits(nil, plain[first:first+1])[0] + Token(32*first)
-	if m.admit(dst, []Token{one}, tokens); dst[one/32]&(1<<(one%32)) != 0 {
-		for i, word := range plain {
+	here := m.mark()
+	m.writeToken(Token(32*first + bits.TrailingZeros32(plain[first])))
+	needed := m.planLength()
+	m.restore(here)
+	if needed >= tokens-m.masker.costs().literal {
+		if s := m.state.literal; s.Place != literal.Text || s.IsChecked() {
+			return
+		}
+		alike = plain
+	}
+	for i, word := range alike {
+		if doubtful[i] &^= word; needed < tokens {
 			dst[i] |= word
 		}
 	}
+}
+
+func (m *Matcher) planLength() int {
+	return int(shortestSplits(m.masker.index.trie, m.Finish())[0].tokens)
 }
 
 // plainTokensOf returns a bitmask of the tokens that are whole characters, with no quote or backslash.
@@ -177,12 +190,17 @@ func (m *Masker) measureCosts() tokenCosts {
 		return most
 	}
 	g := m.language.Grammar()
-	costs := tokenCosts{lexeme: max(dearest(g.Lexemes...), dearest("3.0", "3u", `b""`)), literal: len(`u0000"`)}
+	costs := tokenCosts{lexeme: dearest("3.0", "3u", `b""`), literal: len(`u0000"`)}
+	const timestamp = `'2000-01-01T00:00:00Z'` // the pool's, and as long as the rest of any literal
 	if g.Syntax.IsCEL() {
-		// A timestamp is dear, but all but the first share their cost with the three lexemes around them.
-		const timestamp = `"2000-01-01T00:00:00.0+00:00"`
-		call := dearest("timestamp") + dearest("(") + dearest(`"2000-01-01T00:00:00Z"`) + dearest(")")
-		costs.lexeme, costs.literal = max(costs.lexeme, (call+3)/4), len(timestamp)
+		// A hole takes one only in a call, so all but the first share their cost with three cheap lexemes.
+		call := dearest("timestamp") + dearest("(") + dearest(timestamp) + dearest(")")
+		costs.lexeme, costs.literal = max(costs.lexeme, (call+3)/4), len(timestamp)+len(`''`)
+	}
+	for _, text := range g.Lexemes {
+		if text != timestamp || m.language.Writes(text) {
+			costs.lexeme = max(costs.lexeme, dearest(text))
+		}
 	}
 	return costs
 }

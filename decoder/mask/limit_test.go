@@ -46,6 +46,7 @@ func TestMasksWithinALimitEqualAPlanForEveryToken(t *testing.T) {
 		{grammar.Std(), "fun f(...): Float = ..."},
 		{grammar.Paper(), "..."},
 		{oracle.Routes(), "..."},
+		{oracle.Routes(), `"a".matches(_) || ...`},
 		{oracle.Routes(), `"a".matches(_) && timestamp(_) < ...`},
 	} {
 		masker := NewMasker(compileIn(test.context, test.source, func(o *dfa.Options) { o.Arity = 2 }), v)
