@@ -17,7 +17,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -28,9 +27,6 @@ const (
 )
 
 var allEngines = []string{guided, llguidance, xgrammar}
-
-// maxStreamBytes bounds the grammars that are written for a peer's stream. None has had the time to compile so much.
-const maxStreamBytes = 8 << 20
 
 var errTimedOut = errors.New("timed out")
 
@@ -94,62 +90,6 @@ func (b *bench) prepare(ctx context.Context, w workload) (replay, stream job, er
 
 // streamLength has one request more than is measured, which warms the process.
 func (b *bench) streamLength() int { return b.requests + min(b.requests, 1) }
-
-// isUntyped tells whether a peer gets a grammar without types.
-func (b *bench) isUntyped(w workload, engine string) bool {
-	return w.isRules && !b.judge && engine != guided && (engine == xgrammar || !b.otherGrammars)
-}
-
-func (b *bench) grammarText(w workload, c *grammar.Context, t template, engine string) (string, error) {
-	if engine == guided {
-		return t.text(), nil
-	}
-	var rules *ruleSet
-	if w.isRules {
-		words, err := w.lexicon(c, t)
-		switch {
-		case err != nil:
-			return "", err
-		case b.isUntyped(w, engine):
-			rules = untypedRules(c, t, words)
-		case engine == xgrammar:
-			rules = typedRules(c, t, words).copied()
-		default:
-			rules = typedRules(c, t, words)
-			rules.wrapCalls(sequelField.isNot(1<<typeBits - 1))
-		}
-	} else {
-		rules = peerRules(c, t, w.maxLength, ruleForm{
-			parametric: engine == llguidance && !b.otherGrammars,
-			nameTrees:  engine == xgrammar && w.manyNames,
-		})
-	}
-	if engine == llguidance {
-		return rules.lark(), nil
-	}
-	return rules.ebnf(w.manyRules != b.otherGrammars), nil
-}
-
-// writeGrammars leaves the templates for the engine's workers, in its notation, and tells how many.
-func (b *bench) writeGrammars(w workload, engine string, templates []template) (int, error) {
-	c, err := w.loadContext()
-	if err != nil {
-		return 0, err
-	}
-	var texts []string
-	for size := 0; len(texts) < len(templates) && (len(texts) < 2 || size < maxStreamBytes); {
-		text, err := b.grammarText(w, c, templates[len(texts)], engine)
-		if err != nil {
-			return 0, err
-		}
-		texts, size = append(texts, text), size+len(text)
-	}
-	quotes := `"`
-	if c.Syntax().IsCEL() {
-		quotes += "'"
-	}
-	return len(texts), errors.Join(b.write("quotes", []byte(quotes)), b.write("grammars", []byte(strings.Join(texts, grammarSeparator))))
-}
 
 // runJob measures one engine on a job, in one process.
 func (b *bench) runJob(ctx context.Context, w workload, engine string, j job, budget time.Duration) (*measurement, error) {
@@ -226,7 +166,7 @@ func (b *bench) measure(ctx context.Context, w workload, engine string, replay, 
 		if all.starts = append(all.starts, m); count == b.functions {
 			replays = append(replays, m)
 		}
-		if sum(m.New) > b.slice/4 {
+		if sum(m.New) > b.slice/8 {
 			count = 1 // a long replay averages out the noise by itself
 		}
 	}
@@ -236,7 +176,7 @@ func (b *bench) measure(ctx context.Context, w workload, engine string, replay, 
 		return all, nil
 	}
 	var err error
-	all.stream, err = b.runJob(ctx, w, engine, stream, b.slice/2)
+	all.stream, err = b.runJob(ctx, w, engine, stream, b.slice/4)
 	return all, err
 }
 

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/guided/guided/evals/maskbench/internal/peergrammar"
 	"github.com/guided/guided/tokenizer"
 )
 
@@ -49,7 +50,7 @@ func runToyWorker(t *testing.T, budget time.Duration, functions int, templates .
 
 func TestWorkerTimesEveryTokenAndTemplate(t *testing.T) {
 	const steps = len(toyFunction) + 1
-	own, other := closed("Int", "Str").text(), closed("Str", "Str").text()
+	own, other := peergrammar.Closed("Int", "Str").Text(), peergrammar.Closed("Str", "Str").Text()
 	for _, c := range []struct {
 		budget                    time.Duration
 		templates                 []string
@@ -73,7 +74,7 @@ func TestWorkerTimesEveryTokenAndTemplate(t *testing.T) {
 func TestJudgeSeesOneWrongBit(t *testing.T) {
 	vocabulary, sequences := toyInput(t)
 	w := workloadNamed("fixed")
-	matcher, err := w.newMatcher(fatalIf(w.loadContext()), w.template.text(), vocabulary)
+	matcher, err := w.newMatcher(fatalIf(w.loadContext()), w.template.Text(), vocabulary)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -175,12 +176,46 @@ func TestPlotIsWellFormedAndLabelled(t *testing.T) {
 	}
 }
 
+func TestTheManualTakesNewTables(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "page.md")
+	manual := fatalIf(os.ReadFile("../../docs/performance.md"))
+	if err := errors.Join(os.WriteFile(path, manual, 0o600), writePage(path, "| old |\n"), writePage(path, "| new |\n")); err != nil {
+		t.Fatal(err)
+	}
+	start, end := bytes.Index(manual, []byte(tablesStart))+len(tablesStart), bytes.Index(manual, []byte(tablesEnd))
+	if got := string(fatalIf(os.ReadFile(path))); got != string(manual[:start])+"\n\n| new |\n\n"+string(manual[end:]) {
+		t.Errorf("more than the tables changed:\n%s", got)
+	}
+}
+
+func TestJudgeExcusesOnlyAWiderMaskAtARegularExpression(t *testing.T) {
+	vocabulary, _ := toyInput(t)
+	for _, c := range []struct {
+		prefix       string
+		ours, theirs uint32
+		isExcused    bool
+	}{
+		{"self.name.matches('^a", 1, 3, true},
+		{"self.name.matches('^a", 3, 1, false},
+		{"self.name.matches('^a')", 1, 3, false},
+		{"self.name.contains('^a", 1, 3, false},
+	} {
+		found := comparison{context: fatalIf(workloadNamed("cel").loadContext()), causes: map[string]*difference{}}
+		found.add(vocabulary, c.prefix, []uint32{c.ours, 0, 0, 0, 0}, []uint32{c.theirs, 0, 0, 0, 0})
+		if (found.narrower == 1) != c.isExcused || (found.causes[unexplained] == nil) != c.isExcused {
+			t.Errorf("%+v: got %+v", c, found)
+		}
+	}
+}
+
 func TestBadFlagsAreNamed(t *testing.T) {
 	for flags, want := range map[string]string{
 		"--workload open9":  "want one of fixed",
 		"--engine=":         "want one of guided",
 		"--vocabulary bert": "want one of qwen3",
 		"--functions 0":     "must be positive",
+		"--requests -1":     "cannot be negative",
+		"--page main.go":    "no place for the tables",
 		"--cpuprofile file": "needs one --workload",
 	} {
 		command := newCommand()

@@ -18,6 +18,7 @@ import (
 	"strings"
 
 	"github.com/guided/guided/decoder/mask"
+	"github.com/guided/guided/evals/maskbench/internal/peergrammar"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/tokenizer"
 )
@@ -104,7 +105,7 @@ func compare(w workload, vocabulary *tokenizer.Vocabulary, j job, masks io.Reade
 	for n, tokens := range j.sequences {
 		if n >= len(j.templates) {
 			matcher.Reset()
-		} else if matcher, err = w.newMatcher(typeContext, j.templates[n].text(), vocabulary); err != nil {
+		} else if matcher, err = w.newMatcher(typeContext, j.templates[n].Text(), vocabulary); err != nil {
 			return nil, err
 		}
 		for i, token := range tokens {
@@ -148,7 +149,7 @@ func judged(w workload, engine string) workload {
 		return w
 	}
 	if w.goPackage != "" {
-		w.name, w.goPackage, w.template = "go over semver", "github.com/blang/semver/v4", closed("Bool", "Version")
+		w.name, w.goPackage, w.template = "go over semver", "github.com/blang/semver/v4", peergrammar.Closed("Bool", "Version")
 	} else {
 		library := map[string]string{llguidance: "strings", xgrammar: "kubernetes"}[engine]
 		w.name, w.context = "cel over 5 records and the library "+library, schemaContext(5, library)

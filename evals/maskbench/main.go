@@ -34,19 +34,19 @@ taken off. There are three groups of figures, from cold to warm:
 Set-up is what depends on the vocabulary alone. Memory is live heap.`
 
 type settings struct {
-	stack, module  string
-	celFile        string
-	vocabularyName string
-	workloads      []string
-	engines        []string
-	functions      int
-	requests       int
-	starts         int
-	slice, timeout time.Duration
-	otherGrammars  bool
-	judge, json    bool
-	plot, profile  string
-	workerFolder   string
+	stack, module       string
+	celFile             string
+	vocabularyName      string
+	workloads           []string
+	engines             []string
+	functions           int
+	requests            int
+	starts              int
+	slice, timeout      time.Duration
+	otherGrammars       bool
+	judge, json         bool
+	plot, page, profile string
+	workerFolder        string
 }
 
 func main() {
@@ -76,11 +76,12 @@ func newCommand() *cobra.Command {
 	flags.StringVar(&s.celFile, "cel", "", "time the workload cel over this context `file`, as guided context --from-crd makes one")
 	flags.BoolVar(&s.json, "json", false, "print a JSON line for each workload and engine; the tables go to standard error")
 	flags.StringVar(&s.plot, "plot", "", "also draw the results in this SVG `file`")
+	flags.StringVar(&s.page, "page", "", "also replace the tables in this Markdown `file`, such as docs/performance.md")
 	flags.BoolVar(&s.judge, "judge", false, "time nothing; compare our masks with the peers' on 200 functions and 10 new templates, bit for bit")
 	quick := flags.Bool("quick", false, "a rough run: --functions 200 --requests 10 --slice 1s --timeout 5s --starts 1")
 	flags.IntVar(&s.functions, "functions", 2000, "how many functions to replay")
 	flags.IntVar(&s.requests, "requests", 100, "how many new templates to bring to one process")
-	flags.DurationVar(&s.slice, "slice", 8*time.Second, "the time that an engine has for the functions; for the requests it has half")
+	flags.DurationVar(&s.slice, "slice", 8*time.Second, "the time that an engine has for the functions; for the requests it has a quarter")
 	flags.DurationVar(&s.timeout, "timeout", 45*time.Second, "the time that an engine has to start, beside twice the slice")
 	flags.IntVar(&s.starts, "starts", 5, "how many fresh processes to take the median of, each with another first function")
 	flags.BoolVar(&s.otherGrammars, "other-grammars", false,
@@ -130,6 +131,7 @@ func (s *settings) validate() error {
 		checkChoices("workload", s.workloads, workloadNames()),
 		checkChoices("engine", s.engines, allEngines),
 		checkChoices("vocabulary", []string{s.vocabularyName}, []string{"qwen3", "llama3", "gemma3"}))
+	_, _, pageErr := splitPage(s.page)
 	switch {
 	case err != nil || s.workerFolder != "":
 		return err
@@ -139,6 +141,8 @@ func (s *settings) validate() error {
 		return errors.New("--requests cannot be negative")
 	case s.profile != "" && len(s.workloads) != 1:
 		return errors.New("--cpuprofile needs one --workload")
+	case s.page != "" && pageErr != nil:
+		return pageErr
 	case s.stack == "":
 		return errors.New("GUIDED_STACK is not set; run this through scripts/bench-masks")
 	}
@@ -204,12 +208,16 @@ func (s *settings) printProgress(r result) error {
 }
 
 func (s *settings) printResults(workloads []workload, results []result) error {
-	tables := os.Stdout
+	out, tables := os.Stdout, markdown(workloads, results)
 	if s.json {
-		tables = os.Stderr
+		out = os.Stderr
 	}
-	if _, err := fmt.Fprint(tables, markdown(workloads, results)); err != nil || s.plot == "" {
-		return err
+	_, err := fmt.Fprint(out, tables)
+	if s.plot != "" {
+		err = errors.Join(err, writePlot(s.plot, workloads, results))
 	}
-	return writePlot(s.plot, workloads, results)
+	if s.page != "" {
+		err = errors.Join(err, writePage(s.page, tables))
+	}
+	return err
 }

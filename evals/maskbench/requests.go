@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/guided/guided/dfa"
+	"github.com/guided/guided/evals/maskbench/internal/peergrammar"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/types"
 )
@@ -31,12 +32,12 @@ var parameterNames = strings.Fields(`amount base code depth entry first given he
 func (w workload) newSignature(c *grammar.Context, random *rand.Rand, number int) template {
 	anyType := func() string { return c.Types[random.IntN(len(c.Types))].Name }
 	arity := 1 + random.IntN(3)
-	if w.template.hasOpenTypes() {
-		anyType, arity = func() string { return openType }, len(w.template.params)
+	if w.template.HasOpenTypes() {
+		anyType, arity = func() string { return peergrammar.OpenType }, len(w.template.Params)
 	}
-	t := template{name: requestName(number), result: anyType(), body: []string{hole}}
+	t := template{Name: requestName(number), Result: anyType(), Body: []string{peergrammar.Hole}}
 	for _, i := range random.Perm(len(parameterNames))[:arity] {
-		t.params = append(t.params, parameter{parameterNames[i], anyType()})
+		t.Params = append(t.Params, peergrammar.Parameter{Name: parameterNames[i], Type: anyType()})
 	}
 	return t
 }
@@ -46,15 +47,15 @@ func requestName(number int) string { return verbs[number%len(verbs)] + "By" + n
 
 // writePart gives the template a body that starts with a random expression.
 func (w workload) writePart(c *grammar.Context, t template, random *rand.Rand) (template, error) {
-	operator := map[string]string{"Int": "+", "Float": "+", "Bool": "&&"}[t.result]
+	operator := map[string]string{"Int": "+", "Float": "+", "Bool": "&&"}[t.Result]
 	part, before, after := t, "", operator+" ..."
 	if c.IsPaper() || operator == "" {
-		part.result, before, after = "Bool", "if", "{ ... } else { ... }"
+		part.Result, before, after = "Bool", "if", "{ ... } else { ... }"
 	}
-	if t.hasOpenTypes() {
-		part.params = nil // to use one would settle its type
+	if t.HasOpenTypes() {
+		part.Params = nil // to use one would settle its type
 	}
-	header := len(part.header())
+	header := len(part.Header())
 	samples, err := w.uniform(c, part, random.Uint64(), func(o *dfa.Options) {
 		o.Recursion, o.MaxLength = false, header+writtenLength
 	})
@@ -62,7 +63,7 @@ func (w workload) writePart(c *grammar.Context, t template, random *rand.Rand) (
 		return t, err
 	}
 	for lexemes := range samples {
-		t.body = slices.Concat(strings.Fields(before), lexemes[header:], strings.Fields(after))
+		t.Body = slices.Concat(strings.Fields(before), lexemes[header:], strings.Fields(after))
 		break
 	}
 	return t, nil
@@ -75,7 +76,7 @@ func (w workload) uniformRequest(c *grammar.Context, random *rand.Rand, number i
 		return t, nil, err
 	}
 	samples, err := w.uniform(c, t, random.Uint64(), func(o *dfa.Options) {
-		o.MaxLength = min(w.maxLength, len(t.lexemes())+holeLength)
+		o.MaxLength = min(w.maxLength, len(t.Lexemes())+holeLength)
 	})
 	if err != nil {
 		return t, nil, err
@@ -86,21 +87,21 @@ func (w workload) uniformRequest(c *grammar.Context, random *rand.Rand, number i
 // ruleRequest writes a first test, and leaves the rest of the rule open. A signature takes one or two records with lists.
 func (w workload) ruleRequest(c *grammar.Context, random *rand.Rand, number int) (template, []string, error) {
 	t := w.template
-	if t.name != "" {
+	if t.Name != "" {
 		records := slices.DeleteFunc(slices.Clone(c.Types), func(t *grammar.Type) bool {
 			return !slices.ContainsFunc(t.Fields, func(f types.Field) bool { return f.Type.IsList() })
 		})
 		names := slices.DeleteFunc(slices.Clone(parameterNames), c.Declares)
-		t.name, t.params = requestName(number), nil
+		t.Name, t.Params = requestName(number), nil
 		for _, i := range random.Perm(len(names))[:1+random.IntN(2)] {
-			t.params = append(t.params, parameter{names[i], pick(random, records).Name})
+			t.Params = append(t.Params, peergrammar.Parameter{Name: names[i], Type: pick(random, records).Name})
 		}
 	}
 	part, err := c.Syntax().Lexemes(ruleGenerator{context: c, random: random}.test(pick(random, rootsOf(c, t))))
 	if err != nil {
 		return t, nil, err
 	}
-	t.body = append(part, pick(random, []string{"&&", "||"}), hole)
+	t.Body = append(part, pick(random, []string{"&&", "||"}), peergrammar.Hole)
 	functions, err := w.rules(c, t, 1, random)
 	return t, functions, err
 }
@@ -124,8 +125,8 @@ func (w workload) requests(count int) ([]request, error) {
 		if err != nil {
 			return nil, err
 		}
-		if len(functions) > 0 && !seen[t.text()] {
-			seen[t.text()], requests = true, append(requests, request{t, functions[0]})
+		if len(functions) > 0 && !seen[t.Text()] {
+			seen[t.Text()], requests = true, append(requests, request{t, functions[0]})
 		}
 	}
 	return requests, nil

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/guided/guided/evals/maskbench/internal/peergrammar"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/types"
 )
@@ -41,7 +42,7 @@ type value struct {
 }
 
 type ruleGenerator struct {
-	lexicon
+	peergrammar.Lexicon
 	context *grammar.Context
 	random  *rand.Rand
 	bound   []string // the variables in scope
@@ -75,7 +76,7 @@ func (g ruleGenerator) test(v value) string {
 	switch t := v.typ.Underlying(); {
 	case t == types.Str && isNamed:
 		return g.spell(v, "@ == S", "@ != S")
-	case t == types.Str && g.context.Syntax().IsCEL() && g.pool == nil:
+	case t == types.Str && g.context.Syntax().IsCEL() && g.Pool == nil:
 		return g.spell(v, slices.Concat(textShapes, celTextShapes)...)
 	case t == types.Str:
 		return g.spell(v, textShapes...)
@@ -93,7 +94,7 @@ func (g ruleGenerator) test(v value) string {
 		}
 		return g.spell(v, mapShapes...)
 	case t.Kind == types.List:
-		if len(g.bound) >= g.depth || g.random.IntN(5) == 0 {
+		if len(g.bound) >= g.Depth || g.random.IntN(5) == 0 {
 			return g.spell(v, listShapes...)
 		}
 		return g.comprehension(v, t.Elem)
@@ -121,7 +122,7 @@ func (g ruleGenerator) members(v value) (members []value) {
 }
 
 func (g ruleGenerator) comprehension(list value, element *grammar.Type) string {
-	free := slices.DeleteFunc(slices.Clone(g.variables), func(name string) bool { return slices.Contains(g.bound, name) })
+	free := slices.DeleteFunc(slices.Clone(g.Variables), func(name string) bool { return slices.Contains(g.bound, name) })
 	name, last := free[0], list.text[strings.LastIndex(list.text, ".")+1:]
 	for _, usual := range []string{last[:1], strings.TrimSuffix(last, "s"), "item"} {
 		if slices.Contains(free, usual) && g.random.IntN(2) == 0 {
@@ -175,8 +176,8 @@ func ruleLiterals(c *grammar.Context) (literals []string) {
 
 // rootsOf lists what a template's rules are about: its parameters, or in CEL the variables.
 func rootsOf(c *grammar.Context, t template) (roots []value) {
-	for _, p := range t.params {
-		roots = append(roots, value{text: p.name, typ: c.Type(p.typeName)})
+	for _, p := range t.Params {
+		roots = append(roots, value{text: p.Name, typ: c.Type(p.Type)})
 	}
 	for _, p := range c.Params {
 		roots = append(roots, value{text: p.Name, typ: p.Type})
@@ -190,7 +191,7 @@ func (w workload) rules(c *grammar.Context, t template, count int, random *rand.
 	if err != nil {
 		return nil, err
 	}
-	g, roots, lexemes := ruleGenerator{lexicon: words, context: c, random: random}, rootsOf(c, t), t.lexemes()
+	g, roots, lexemes := ruleGenerator{Lexicon: words, context: c, random: random}, rootsOf(c, t), t.Lexemes()
 	written := c.Syntax().Format(lexemes[:len(lexemes)-1], grammar.Natural)
 	var functions []string
 	for seen, tries := map[string]bool{}, 0; len(functions) < count; tries++ {

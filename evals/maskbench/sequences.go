@@ -21,6 +21,7 @@ import (
 
 	"github.com/guided/guided/decoder/sampler"
 	"github.com/guided/guided/dfa"
+	"github.com/guided/guided/evals/maskbench/internal/peergrammar"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/tokenizer"
 )
@@ -28,9 +29,9 @@ import (
 const sampleSeed = 1
 
 func (w workload) uniform(c *grammar.Context, t template, seed uint64, adjust func(*dfa.Options)) (iter.Seq[[]string], error) {
-	language, err := w.compile(c, t.text(), adjust)
+	language, err := w.compile(c, t.Text(), adjust)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", t.text(), err)
+		return nil, fmt.Errorf("%s: %w", t.Text(), err)
 	}
 	uniform, err := sampler.NewUniform(language, seed)
 	if err != nil {
@@ -62,7 +63,7 @@ func (w workload) sample(count int) ([]string, error) {
 
 // spellSamples gives the text of the first so many samples that suit the workload.
 func (w workload) spellSamples(samples iter.Seq[[]string], t template, count int, random *rand.Rand) (functions []string) {
-	written := slices.Index(t.lexemes(), hole)
+	written := slices.Index(t.Lexemes(), peergrammar.Hole)
 	for lexemes := range samples {
 		if w.longText {
 			if !slices.Contains(lexemes[written:], `""`) {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/dfa"
+	"github.com/guided/guided/evals/maskbench/internal/peergrammar"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/literal"
 	"github.com/guided/guided/plugin/golang"
@@ -27,6 +28,8 @@ const (
 	// schemaRecords is as many as the Gateway API's HTTPRoute has.
 	schemaRecords = 47
 )
+
+type template = peergrammar.Template
 
 type workload struct {
 	name      string
@@ -46,22 +49,22 @@ type workload struct {
 
 func allWorkloads() []workload {
 	open := func(arity int) workload {
-		return workload{name: fmt.Sprint("open", arity), context: "paper", template: anyFunction(arity), manyRules: arity > 1,
+		return workload{name: fmt.Sprint("open", arity), context: "paper", template: peergrammar.AnyFunction(arity), manyRules: arity > 1,
 			maxLength: unbounded, length: paperLength}
 	}
 	return []workload{
-		{name: "fixed", context: "paper", template: closed("Int", "Str"),
+		{name: "fixed", context: "paper", template: peergrammar.Closed("Int", "Str"),
 			maxLength: unbounded, length: paperLength},
-		{name: "bounded", context: "paper", template: closed("Int", "Str"), manyRules: true,
+		{name: "bounded", context: "paper", template: peergrammar.Closed("Int", "Str"), manyRules: true,
 			maxLength: 48},
 		open(1), open(2), open(3),
-		{name: "strings", context: "std", template: closed("Str", "Str"),
+		{name: "strings", context: "std", template: peergrammar.Closed("Str", "Str"),
 			maxLength: unbounded, length: paperLength, longText: true},
-		{name: "large", context: apiContext(len(nouns)), template: closed("Int", "Order", "User"), manyNames: true,
+		{name: "large", context: apiContext(len(nouns)), template: peergrammar.Closed("Int", "Order", "User"), manyNames: true,
 			maxLength: unbounded, length: 40},
-		{name: "cel", context: schemaContext(schemaRecords, "kubernetes"), template: template{result: "Bool", body: []string{hole}},
+		{name: "cel", context: schemaContext(schemaRecords, "kubernetes"), template: template{Result: "Bool", Body: []string{peergrammar.Hole}},
 			isRules: true, depth: 3, maxLength: unbounded},
-		{name: "go", goPackage: "github.com/ollama/ollama/api", template: closed("Bool", "ChatRequest"),
+		{name: "go", goPackage: "github.com/ollama/ollama/api", template: peergrammar.Closed("Bool", "ChatRequest"),
 			isRules: true, depth: 3, maxLength: unbounded},
 	}
 }
@@ -79,20 +82,12 @@ func (w workload) withPackage(ctx context.Context, folder string) (_ workload, e
 	return w, errors.Join(err, os.Chdir(here))
 }
 
-// lexicon asks our engine what a template's holes may name a variable, and which literals they have.
-func (w workload) lexicon(c *grammar.Context, t template) (lexicon, error) {
-	language, err := w.compile(c, t.text(), func(*dfa.Options) {})
+func (w workload) lexicon(c *grammar.Context, t template) (peergrammar.Lexicon, error) {
+	language, err := w.compile(c, t.Text(), func(*dfa.Options) {})
 	if err != nil {
-		return lexicon{}, err
+		return peergrammar.Lexicon{}, err
 	}
-	words, g := lexicon{depth: w.depth}, language.Grammar()
-	for _, name := range g.HoleVariables {
-		words.variables = append(words.variables, g.Lexemes[name])
-	}
-	if w.poolOnly {
-		words.pool = language.Pool()
-	}
-	return words, nil
+	return peergrammar.LexiconOf(language), nil
 }
 
 func (w workload) loadContext() (*grammar.Context, error) {
@@ -114,7 +109,7 @@ func (w workload) compile(c *grammar.Context, text string, adjust func(*dfa.Opti
 	}
 	automaton := dfa.Any()
 	if text == "" {
-		options.Arity = len(w.template.params)
+		options.Arity = len(w.template.Params)
 	} else {
 		parsed, err := c.ParseTemplate(text, "")
 		if err != nil {

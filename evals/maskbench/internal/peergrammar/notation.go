@@ -1,6 +1,6 @@
 // Prints rules in each peer's notation.
 
-package main
+package peergrammar
 
 import (
 	"fmt"
@@ -40,9 +40,9 @@ func (d *definitions) name(text string) string {
 
 var larkEscapes = strings.NewReplacer("\n", "|", "/", `\/`)
 
-// lark is for llguidance. Each space belongs to the terminal after it, so that
+// Lark is for llguidance. Each space belongs to the terminal after it, so that
 // it costs the lexer a step and the parser nothing.
-func (r *ruleSet) lark() string {
+func (r *Rules) Lark() string {
 	var rules strings.Builder
 	terminals, isParametric := newDefinitions("T", "%s: /%s/\n"), r.parametric()
 	for _, name := range r.reachable() {
@@ -90,10 +90,10 @@ func larkCondition(tests []test) string {
 	return "and(" + text + ", " + larkCondition(tests[1:]) + ")"
 }
 
-// ebnf is for XGrammar, which sorts the whole vocabulary for every place in every
+// EBNF is for XGrammar, which sorts the whole vocabulary for every place in every
 // rule. With lexemes in place its steps are fastest. With shared, each run of
 // lexemes becomes one rule, so that a large grammar starts in seconds, not minutes.
-func (r *ruleSet) ebnf(shared bool) string {
+func (r *Rules) EBNF(shared bool) string {
 	var rules strings.Builder
 	// A regular expression bounds a string hundreds of times faster than a repeated rule.
 	runs, patterns := newDefinitions("run", "%s ::= %s\n"), newDefinitions("pattern", "%s ::= Regex(%q)\n")
@@ -135,7 +135,7 @@ func (s symbol) ebnf(patterns *definitions) string {
 	return strings.TrimSpace(strings.Replace(s.space(), " ", `" "`, 1) + " " + text)
 }
 
-func (r *ruleSet) spellAlternatives(name string, spell func([]symbol) []string) string {
+func (r *Rules) spellAlternatives(name string, spell func([]symbol) []string) string {
 	var spelled []string
 	for _, a := range r.alternatives[name] {
 		parts := spell(a.symbols)

@@ -1,7 +1,7 @@
 // The peers' rules where typed ones are too much for them. These know the syntax and
 // the context's names, and leave out the types, the scopes and the bounds on literals.
 
-package main
+package peergrammar
 
 import (
 	"slices"
@@ -10,8 +10,9 @@ import (
 	"github.com/guided/guided/grammar"
 )
 
-func untypedRules(c *grammar.Context, t template, words lexicon) *ruleSet {
-	r := newRuleSet()
+// Untyped derives the functions of a template that have the commoner forms, and ill-typed ones too.
+func Untyped(c *grammar.Context, t Template, words Lexicon) *Rules {
+	r := newRules()
 	expression, operand, atom := symbol{text: "expression"}, symbol{text: "operand"}, symbol{text: "atom"}
 	list, entries, arguments := symbol{text: "list"}, symbol{text: "entries"}, symbol{text: "arguments"}
 	r.add(expression, operand)
@@ -39,10 +40,10 @@ func untypedRules(c *grammar.Context, t template, words lexicon) *ruleSet {
 		r.add(atom, "if", expression, "{", expression, "} else {", expression, "}")
 	}
 
-	values := slices.Concat([]string{"true", "false"}, words.variables)
+	values := slices.Concat([]string{"true", "false"}, words.Variables)
 	functions, methods, fields := []string{"has"}, strings.Fields("all exists exists_one filter map"), []string(nil)
-	for _, p := range t.params {
-		values = append(values, p.name)
+	for _, p := range t.Params {
+		values = append(values, p.Name)
 	}
 	for _, constant := range c.Constants {
 		values = append(values, constant.Name)
@@ -64,7 +65,7 @@ func untypedRules(c *grammar.Context, t template, words lexicon) *ruleSet {
 	r.add(atom, anyOf(functions), arguments)
 	r.add(atom, atom, ".", anyOf(fields))
 	r.add(atom, atom, ".", anyOf(methods), arguments)
-	r.addStart(fill(t.lexemes(), expression))
+	r.addStart(fill(t.Lexemes(), expression))
 	r.separateWords()
 	return r
 }

@@ -1,8 +1,6 @@
-// A workload's language as rules for the peers. They are written from the
-// language's definition and share nothing with our own typed grammar, so that
-// the peers can judge it. This file has the signatures.
+// The signatures of a language without lists and maps. Its expressions are in expressions.go.
 
-package main
+package peergrammar
 
 import (
 	"fmt"
@@ -13,39 +11,40 @@ import (
 )
 
 type ruleWriter struct {
-	*ruleSet
-	ruleForm
+	*Rules
+	Form
 	context  *grammar.Context
-	template template
+	template Template
 }
 
-// ruleForm chooses among rules for one language.
-type ruleForm struct {
-	// parametric passes an open signature down as a number, which only llguidance can do.
-	parametric bool
-	// nameTrees puts all the functions that give a type in one rule, which XGrammar
+// Form chooses among rules for one language.
+type Form struct {
+	// Parametric passes an open signature down as a number, which only llguidance can do.
+	Parametric bool
+	// NameTrees puts all the functions that give a type in one rule, which XGrammar
 	// compiles to a tree of names. Without that it takes minutes over a large context.
-	nameTrees bool
+	NameTrees bool
 }
 
-func peerRules(c *grammar.Context, t template, maxLength int, form ruleForm) *ruleSet {
-	r := ruleWriter{newRuleSet(), form, c, t}
+// Basic derives the functions of a template in paper, or in std without lists and maps. A maxLength of 0 is no bound.
+func Basic(c *grammar.Context, t Template, maxLength int, form Form) *Rules {
+	r := ruleWriter{newRules(), form, c, t}
 	switch {
-	case !t.hasOpenTypes():
+	case !t.HasOpenTypes():
 		r.addStart(r.fixedSignature(maxLength))
-	case form.parametric:
-		r.addStart(sequence("fun", t.name, "(", r.parametricSignatures()))
+	case form.Parametric:
+		r.addStart(sequence("fun", t.Name, "(", r.parametricSignatures()))
 	default:
-		r.addStart(sequence("fun", t.name, "(", r.listedSignatures(nil)))
+		r.addStart(sequence("fun", t.Name, "(", r.listedSignatures(nil)))
 	}
 	r.separateWords()
-	return r.ruleSet
+	return r.Rules
 }
 
 // fill spells some of the template's lexemes, with an expression for each hole.
 func fill(lexemes []string, expression symbol) (symbols []symbol) {
 	for _, lexeme := range lexemes {
-		if lexeme == hole {
+		if lexeme == Hole {
 			symbols = append(symbols, expression)
 		} else {
 			symbols = append(symbols, oneOf(lexeme))
@@ -56,11 +55,11 @@ func fill(lexemes []string, expression symbol) (symbols []symbol) {
 
 func (r ruleWriter) fixedSignature(maxLength int) []symbol {
 	var params []*grammar.Type
-	for _, p := range r.template.params {
-		params = append(params, r.context.Type(p.typeName))
+	for _, p := range r.template.Params {
+		params = append(params, r.context.Type(p.Type))
 	}
-	symbols := fill(r.template.lexemes(), r.expressions(params, r.context.Type(r.template.result)))
-	if maxLength != unbounded {
+	symbols := fill(r.template.Lexemes(), r.expressions(params, r.context.Type(r.template.Result)))
+	if maxLength != 0 {
 		symbols = r.withinLength(symbols, maxLength)
 	}
 	return symbols
@@ -77,11 +76,11 @@ func typeNames(types []*grammar.Type) string {
 // listedSignatures derives the rest of a function after some parameters.
 func (r ruleWriter) listedSignatures(params []*grammar.Type) symbol {
 	rest, result := symbol{text: "rest" + typeNames(params)}, symbol{text: "result" + typeNames(params)}
-	isFull := len(params) == len(r.template.params)
-	if isFull || r.template.isAny {
+	isFull := len(params) == len(r.template.Params)
+	if isFull || r.template.IsAny {
 		r.add(rest, ") :", result)
 		for _, t := range r.context.Types {
-			r.add(result, t.Name, "=", fill(r.template.body, r.expressions(params, t)))
+			r.add(result, t.Name, "=", fill(r.template.Body, r.expressions(params, t)))
 		}
 	}
 	if !isFull {
@@ -128,11 +127,11 @@ func (r ruleWriter) expressions(params []*grammar.Type, result *grammar.Type) sy
 	r.addExpressions(s)
 	var arguments []symbol
 	for i, t := range params {
-		r.add(r.operand(s, t), r.template.params[i].name)
+		r.add(r.operand(s, t), r.template.Params[i].Name)
 		arguments = append(arguments, s.expression(t))
 	}
 	if r.context.IsPaper() { // only there may a hole call the function itself
-		r.add(r.operand(s, result), call(oneOf(r.template.name), arguments))
+		r.add(r.operand(s, result), call(oneOf(r.template.Name), arguments))
 	}
 	return s.expression(result)
 }
@@ -141,7 +140,7 @@ func (r ruleWriter) expressions(params []*grammar.Type, result *grammar.Type) sy
 // parenthesis. Byte 0 of the parameter holds the result's type and byte n that
 // of parameter n; types count from 1, and 0 is none.
 func (r ruleWriter) parametricSignatures() symbol {
-	s, arity := scope{}, len(r.template.params)
+	s, arity := scope{}, len(r.template.Params)
 	r.addExpressions(s)
 	rule := func(role string, n int) symbol { return symbol{text: fmt.Sprint(role, n)} }
 	byteAt := func(n int) field { return field{8 * n, 8} }
@@ -155,9 +154,9 @@ func (r ruleWriter) parametricSignatures() symbol {
 			hasArity = append(hasArity, byteAt(n).isNot(0))
 			arguments = append(arguments, rule("argument", n))
 		}
-		if n == arity || r.template.isAny {
+		if n == arity || r.template.IsAny {
 			r.add(rule("rest", n), ") :", rule("result", 0))
-			r.addIf(hasArity, selfCall, call(oneOf(r.template.name), arguments))
+			r.addIf(hasArity, selfCall, call(oneOf(r.template.Name), arguments))
 		}
 		if n < arity {
 			r.add(rule("rest", n), r.template.lead(n), rule("next", n+1))
@@ -165,11 +164,11 @@ func (r ruleWriter) parametricSignatures() symbol {
 	}
 	for i, t := range r.context.Types {
 		code := i + 1
-		r.add(rule("result", 0), t.Name, "=", fill(r.template.body, s.expression(t).with(byteAt(0), code)))
+		r.add(rule("result", 0), t.Name, "=", fill(r.template.Body, s.expression(t).with(byteAt(0), code)))
 		r.addIf(holds(0, code), s.expression(t), selfCall)
 		for n := 1; n <= arity; n++ {
 			r.add(rule("next", n), t.Name, rule("rest", n).with(byteAt(n), code))
-			r.addIf(holds(n, code), s.expression(t), r.template.params[n-1].name)
+			r.addIf(holds(n, code), s.expression(t), r.template.Params[n-1].Name)
 			r.addIf(holds(n, code), rule("argument", n), s.expression(t))
 		}
 	}

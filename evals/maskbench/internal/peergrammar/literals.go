@@ -1,6 +1,6 @@
 // The literals that a model may write, as regular expressions for the peers.
 
-package main
+package peergrammar
 
 import (
 	"fmt"

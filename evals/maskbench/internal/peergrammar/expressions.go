@@ -1,7 +1,7 @@
 // The peers' rules for expressions. They are shaped for speed: functions of one
 // type are one terminal, and precedence, which does not change the language, is left out.
 
-package main
+package peergrammar
 
 import "github.com/guided/guided/grammar"
 
@@ -38,7 +38,7 @@ func (r ruleWriter) addCalls(s scope) {
 			arguments = append(arguments, s.expression(p.Type))
 		}
 		symbols := call(oneOf(names[typeOf(f)]...), arguments)
-		if r.nameTrees {
+		if r.NameTrees {
 			r.addToNameTree(s, f, symbols)
 		} else {
 			r.add(r.operand(s, f.Result), symbols)

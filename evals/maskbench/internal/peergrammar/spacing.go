@@ -1,6 +1,6 @@
 // Our spacing in the peers' rules: one space may stand before any lexeme, and must between two words or numbers.
 
-package main
+package peergrammar
 
 import (
 	"strings"
@@ -24,7 +24,7 @@ func (s symbol) endsWord() bool {
 
 // separateWords demands a space between two words or numbers, as in "if true".
 // It sees only a first word that is outside any nonterminal; for the others there is [endingInMark].
-func (r *ruleSet) separateWords() {
+func (r *Rules) separateWords() {
 	// afterWord appends rules to r.names, and this loop must reach them too.
 	for n := 0; n < len(r.names); n++ {
 		for _, a := range r.alternatives[r.names[n]] {
@@ -38,7 +38,7 @@ func (r *ruleSet) separateWords() {
 }
 
 // afterWord returns the symbol that derives what s does, with a space before a leading word.
-func (r *ruleSet) afterWord(s symbol) symbol {
+func (r *Rules) afterWord(s symbol) symbol {
 	if s.kind != nonterminal || s.hoistsSpace {
 		s.needsSpace = s.startsWord()
 		return s
@@ -56,14 +56,14 @@ func (r *ruleSet) afterWord(s symbol) symbol {
 
 const markSuffix = "_marked"
 
-// endingInMark derives the words of a nonterminal that end in no word or number, once [ruleSet.addEndingsInMarks] has run.
+// endingInMark derives the words of a nonterminal that end in no word or number, once [Rules.addEndingsInMarks] has run.
 func endingInMark(s symbol) symbol {
 	s.text += markSuffix
 	return s
 }
 
 // addEndingsInMarks defines each nonterminal of [endingInMark] that is used and has no rules yet.
-func (r *ruleSet) addEndingsInMarks() {
+func (r *Rules) addEndingsInMarks() {
 	var define func(s symbol)
 	define = func(s symbol) {
 		plain, isEnding := strings.CutSuffix(s.text, markSuffix)

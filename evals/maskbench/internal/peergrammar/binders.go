@@ -2,7 +2,7 @@
 // name and a type for each depth. Between a macro's receiver and its variable's name, it
 // also holds what must follow the name, so that no rule is needed for each pair of types.
 
-package main
+package peergrammar
 
 import (
 	"fmt"
@@ -24,7 +24,7 @@ func (r *typedWriter) addBinders() {
 	// Only a type that has expressions may be asked for, or a walk could enter a dead end.
 	productive := r.productive()
 	inhabited := slices.DeleteFunc(slices.Clone(r.types), func(t *grammar.Type) bool { return !productive[r.expression(t).text] })
-	hasRoom := []test{nameField(r.depth - 1).is(0)}
+	hasRoom := []test{nameField(r.Depth - 1).is(0)}
 	sequels := 0
 	// sequel returns the number for some ways to go on after the variable, each a list of operands' types.
 	sequel := func(ways ...[]*grammar.Type) int {
@@ -84,7 +84,7 @@ func variable(depth int) symbol { return symbol{text: fmt.Sprint("variable", dep
 
 // addVariable lets lambda bind a variable of the type at the first free depth, and an expression read it.
 func (r *typedWriter) addVariable(t *grammar.Type, lambda symbol) {
-	for depth := range r.depth {
+	for depth := range r.Depth {
 		isNext := []test{nameField(depth).is(0)}
 		if depth > 0 {
 			isNext = append(isNext, nameField(depth-1).isNot(0))
@@ -95,8 +95,8 @@ func (r *typedWriter) addVariable(t *grammar.Type, lambda symbol) {
 }
 
 func (r *typedWriter) addVariableNames() {
-	for depth := range r.depth {
-		for i, name := range r.variables {
+	for depth := range r.Depth {
+		for i, name := range r.Variables {
 			var isFree []test
 			for outer := range depth {
 				isFree = append(isFree, nameField(outer).isNot(i+1))

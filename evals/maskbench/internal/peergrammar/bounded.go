@@ -2,7 +2,7 @@
 // To spare the peers' Earley parsers, a length is split only once the lexemes
 // before the split are read, and the last part takes "at most" what is left.
 
-package main
+package peergrammar
 
 import (
 	"fmt"
@@ -16,13 +16,13 @@ type span struct {
 }
 
 type bounder struct {
-	*ruleSet
+	*Rules
 	made map[string]symbol // the zero symbol where nothing fits
 }
 
 // withinLength returns symbols for the words of the given ones that have at most
 // length lexemes. Every alternative under them must hold a terminal.
-func (r *ruleSet) withinLength(symbols []symbol, length int) []symbol {
+func (r *Rules) withinLength(symbols []symbol, length int) []symbol {
 	sized, _ := bounder{r, map[string]symbol{}}.fit(symbols, span{length, false})
 	return sized
 }

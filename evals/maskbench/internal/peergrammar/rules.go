@@ -1,6 +1,6 @@
-// A plain context-free grammar over lexemes, from which each peer's grammar is printed.
-
-package main
+// Package peergrammar writes a template's language as a grammar for llguidance or XGrammar. The
+// rules follow the language's manual and share nothing with our typed grammar, so that the peers can judge it.
+package peergrammar
 
 import (
 	"fmt"
@@ -33,10 +33,11 @@ type alternative struct {
 	tests   []test // of the parameter
 }
 
-type ruleSet struct {
+// Rules are a context-free grammar over lexemes, from which each peer's grammar is printed.
+type Rules struct {
 	names        []string // in the order of definition
 	alternatives map[string][]alternative
-	choices      map[string]*symbol // where [ruleSet.addChoice] gathers lexemes, by the rest of their rule
+	choices      map[string]*symbol // where [Rules.addChoice] gathers lexemes, by the rest of their rule
 }
 
 var (
@@ -46,8 +47,8 @@ var (
 	nothing = symbol{text: "nothing"}
 )
 
-func newRuleSet() *ruleSet {
-	return &ruleSet{alternatives: map[string][]alternative{}, choices: map[string]*symbol{}}
+func newRules() *Rules {
+	return &Rules{alternatives: map[string][]alternative{}, choices: map[string]*symbol{}}
 }
 
 func oneOf(choices ...string) symbol { return symbol{kind: lexemes, text: strings.Join(choices, "\n")} }
@@ -72,10 +73,10 @@ func sequence(parts ...any) []symbol {
 	return symbols
 }
 
-func (r *ruleSet) add(head symbol, parts ...any) { r.addIf(nil, head, parts...) }
+func (r *Rules) add(head symbol, parts ...any) { r.addIf(nil, head, parts...) }
 
 // addIf returns the rule's symbols, or nil if it is not added.
-func (r *ruleSet) addIf(tests []test, head symbol, parts ...any) []symbol {
+func (r *Rules) addIf(tests []test, head symbol, parts ...any) []symbol {
 	symbols := sequence(parts...)
 	if head == nothing || slices.Contains(symbols, nothing) {
 		return nil
@@ -88,7 +89,7 @@ func (r *ruleSet) addIf(tests []test, head symbol, parts ...any) []symbol {
 }
 
 // addChoice makes one rule of all that differ only in one lexeme, which spares an Earley parser their items.
-func (r *ruleSet) addChoice(head symbol, before []symbol, lexeme string, after []symbol) {
+func (r *Rules) addChoice(head symbol, before []symbol, lexeme string, after []symbol) {
 	key := []byte(head.text)
 	for _, s := range slices.Concat(before, []symbol{nothing}, after) {
 		key = fmt.Append(key, " ", s.text)
@@ -103,14 +104,14 @@ func (r *ruleSet) addChoice(head symbol, before []symbol, lexeme string, after [
 }
 
 // addStart makes a whole function of some symbols, which a line break may close.
-func (r *ruleSet) addStart(symbols []symbol) {
+func (r *Rules) addStart(symbols []symbol) {
 	r.add(whole, symbols)
 	r.add(start, whole)
 	r.add(start, whole, lineEnd)
 }
 
 // reachable lists the nonterminals that start leads to, start first.
-func (r *ruleSet) reachable() []string {
+func (r *Rules) reachable() []string {
 	names, seen := []string{start.text}, map[string]bool{start.text: true}
 	for i := 0; i < len(names); i++ {
 		for _, a := range r.alternatives[names[i]] {
@@ -126,7 +127,7 @@ func (r *ruleSet) reachable() []string {
 }
 
 // closure finds the least set of nonterminals that has each one with an alternative that holds.
-func (r *ruleSet) closure(holds func(a alternative, found map[string]bool) bool) map[string]bool {
+func (r *Rules) closure(holds func(a alternative, found map[string]bool) bool) map[string]bool {
 	found := map[string]bool{}
 	for size := -1; size < len(found); {
 		size = len(found)
@@ -144,11 +145,11 @@ func (a alternative) isProductive(productive map[string]bool) bool {
 }
 
 // productive finds the nonterminals that derive some word.
-func (r *ruleSet) productive() map[string]bool { return r.closure(alternative.isProductive) }
+func (r *Rules) productive() map[string]bool { return r.closure(alternative.isProductive) }
 
 // simplify drops the rules that derive no word, whose first lexemes a peer would
 // allow, and puts each nonterminal that is only another's name out of use.
-func (r *ruleSet) simplify() {
+func (r *Rules) simplify() {
 	productive := r.productive()
 	for _, name := range r.names {
 		r.alternatives[name] = slices.DeleteFunc(r.alternatives[name], func(a alternative) bool { return !a.isProductive(productive) })

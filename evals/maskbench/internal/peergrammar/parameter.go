@@ -1,7 +1,7 @@
 // Parametric rules, which only llguidance has: a nonterminal is passed a number, and an
 // alternative may hold only for some numbers. For XGrammar they are copied for each number.
 
-package main
+package peergrammar
 
 import (
 	"fmt"
@@ -40,7 +40,7 @@ func (f field) is(value int) test    { return test{f, value, true} }
 func (f field) isNot(value int) test { return test{f, value, false} }
 
 // parametric finds the nonterminals that depend on their parameter. A whole function starts with zero.
-func (r *ruleSet) parametric() map[string]bool {
+func (r *Rules) parametric() map[string]bool {
 	found := r.closure(func(a alternative, found map[string]bool) bool {
 		return len(a.tests) > 0 || slices.ContainsFunc(a.symbols, func(s symbol) bool { return s.kind == nonterminal && found[s.text] })
 	})
@@ -50,8 +50,8 @@ func (r *ruleSet) parametric() map[string]bool {
 }
 
 // copied derives the same words with no parameters.
-func (r *ruleSet) copied() *ruleSet {
-	plain, isParametric, made := newRuleSet(), r.parametric(), map[string]bool{}
+func (r *Rules) copied() *Rules {
+	plain, isParametric, made := newRules(), r.parametric(), map[string]bool{}
 	var instance func(s symbol, parameter uint64) symbol
 	instance = func(s symbol, parameter uint64) symbol {
 		if s.kind != nonterminal {
@@ -85,8 +85,8 @@ func (r *ruleSet) copied() *ruleSet {
 
 // wrapCalls gives each call that changes the parameter a nonterminal of its own, with a test that always
 // holds. llguidance 1.9.1 panics on such a call of a recursive rule, or of one that it can put in place.
-func (r *ruleSet) wrapCalls(always test) {
-	isParametric := r.parametric()
+func (r *Rules) wrapCalls() {
+	isParametric, always := r.parametric(), sequelField.isNot(1<<typeBits-1)
 	for _, name := range r.names {
 		for _, a := range r.alternatives[name] {
 			for i, s := range a.symbols {
