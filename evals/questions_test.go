@@ -29,7 +29,7 @@ func TestTheReferenceAnswersQuestions(t *testing.T) {
 	if wrong := examples.Questions.Wrong; examples.Tasks != 4 || wrong == nil || wrong.Tasks != 1 || examples.Questions.Asked != nil {
 		t.Errorf("with examples: %+v, %+v", examples, wrong)
 	}
-	if questions.Tasks != 3 || questions.PassAt1.Value != 1 || questions.Groups["plain"].Tasks != 2 || questions.Groups["collections"].Tasks != 1 {
+	if questions.Tasks != 3 || questions.PassAt1.Value != 1 || questions.Groups.Plain.Tasks != 2 || questions.Groups.Collections.Tasks != 1 {
 		t.Errorf("with questions: %+v", questions)
 	}
 

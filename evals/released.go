@@ -26,6 +26,7 @@ type (
 	ModelResults     = report.ModelResults
 	Identity         = report.Identity
 	Row              = tasks.Row
+	Groups           = tasks.Groups
 	Portion          = tasks.Portion
 	Questions        = tasks.Questions
 	Distribution     = distribution.Distribution

@@ -73,8 +73,8 @@ func (s csvSection) addRow(row tasks.Row, k int) {
 	}
 	s.add("model_calls", row.ModelCalls)
 	s.add("seconds", row.Seconds)
-	for _, group := range tasks.Groups {
-		s.addPortion("pass_at_1", strings.ToLower(group), new(row.Groups[group]))
+	for _, group := range tasks.GroupNames {
+		s.addPortion("pass_at_1", strings.ToLower(group), row.Groups.Named(group))
 	}
 	if q := row.Questions; q != nil {
 		s.addPortion("with_question", "wrong", q.Wrong)

@@ -96,8 +96,8 @@ func (r *Results) styleOf(model ModelResults) int {
 type adder func(suffix string, e stats.Estimate)
 
 func addGroups(r tasks.Row, add adder) {
-	for _, group := range tasks.Groups {
-		if p, ok := r.Groups[group]; ok && r.PassAtK == nil {
+	for _, group := range tasks.GroupNames {
+		if p := r.Groups.Named(group); p.Tasks > 0 && r.PassAtK == nil {
 			add(": "+group, p.Share)
 		}
 	}

@@ -91,15 +91,15 @@ func (r *Results) taskTable(title string, rows []tasks.Row) table {
 }
 
 func groupTable(sets []rowSet) table {
-	t := table{Title: "Pass@1 by group", Header: append([]string{"model", "row"}, tasks.Groups...)}
+	t := table{Title: "Pass@1 by group", Header: append([]string{"model", "row"}, tasks.GroupNames...)}
 	for _, s := range sets {
 		for _, row := range s.rows {
-			if len(row.Groups) == 0 {
+			if row.Groups == (tasks.Groups{}) {
 				continue
 			}
 			cells := []cell{{Text: s.name}, {Text: tasks.Label(row)}}
-			for _, group := range tasks.Groups {
-				cells = append(cells, portionCell(new(row.Groups[group])))
+			for _, group := range tasks.GroupNames {
+				cells = append(cells, portionCell(row.Groups.Named(group)))
 			}
 			t.Rows = append(t.Rows, cells)
 		}

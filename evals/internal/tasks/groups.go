@@ -15,8 +15,20 @@ const (
 	celGroup         = "CEL"
 )
 
-// Groups are in the order of the tables.
-var Groups = []string{plainGroup, collectionsGroup, celGroup}
+// GroupNames are in the order of the tables.
+var GroupNames = []string{plainGroup, collectionsGroup, celGroup}
+
+// Groups has a row's pass@1 among the tasks of each group. It is no map, so that a [Row] is comparable.
+type Groups struct {
+	Plain       Portion `json:"plain,omitzero"`
+	Collections Portion `json:"collections,omitzero"`
+	CEL         Portion `json:"cel,omitzero"`
+}
+
+// Named takes one of [GroupNames].
+func (g *Groups) Named(name string) *Portion {
+	return map[string]*Portion{plainGroup: &g.Plain, collectionsGroup: &g.Collections, celGroup: &g.CEL}[name]
+}
 
 // group counts a list or a map in the signature or in the reference, but not one in a field that is never read.
 func (g *Grader) group() string {

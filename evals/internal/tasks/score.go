@@ -25,8 +25,8 @@ type Row struct {
 	PassAtK    *stats.Estimate `json:"pass_at_k,omitempty"`
 	ModelCalls stats.Estimate  `json:"model_calls"`
 	Seconds    stats.Estimate  `json:"seconds"`
-	// Groups has pass@1 for each of [Groups], if the tasks are of more than one.
-	Groups map[string]Portion `json:"groups,omitempty"`
+	// Groups is zero unless the tasks are of more than one.
+	Groups Groups `json:"groups,omitzero"`
 	// Questions is set for the rows that see examples.
 	Questions *Questions `json:"questions,omitempty"`
 }

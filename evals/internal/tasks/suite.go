@@ -254,9 +254,8 @@ func (s *Suite) row(b Batch, m *method, kind string) (_ Row, found bool) {
 	row := score(byTask, s.K, m.sampled)
 	row.Kind = kind
 	if len(byGroup) > 1 {
-		row.Groups = map[string]Portion{}
 		for group, byTask := range byGroup {
-			row.Groups[group] = Portion{len(byTask), score(byTask, s.K, false).PassAt1}
+			*row.Groups.Named(group) = Portion{len(byTask), score(byTask, s.K, false).PassAt1}
 		}
 	}
 	if (m == examplesMethod || m == questionsMethod) && !s.FirstEdition {
