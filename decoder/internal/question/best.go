@@ -167,15 +167,16 @@ func (p *Probes) shrunk(meanings []meaning, args []grammar.Value) []grammar.Valu
 		return true
 	}
 	if len(spell(args)) > shortInput || !p.isWritable(args...) {
-		take(p.pruned(args, toRun))
-	}
-	for i := 0; tries < mostShrinks; i++ {
-		sites := p.sites(args)
-		if i >= len(sites) {
-			break
+		if take(p.pruned(args, toRun)); !p.isWritable(args...) {
+			return args
 		}
-		if slices.ContainsFunc(p.smaller(sites[i], len(spell(args)) > shortInput), func(v grammar.Value) bool { return take(replace(args, sites[i].path, v)) }) {
-			i--
+	}
+	sites, isLong := p.sites(args), len(spell(args)) > shortInput
+	for i := 0; i < len(sites) && tries < mostShrinks; {
+		if slices.ContainsFunc(p.smaller(sites[i], isLong), func(v grammar.Value) bool { return take(replace(args, sites[i].path, v)) }) {
+			sites, isLong = p.sites(args), len(spell(args)) > shortInput
+		} else {
+			i++
 		}
 	}
 	return args

@@ -22,6 +22,8 @@ const (
 	leadingFunctions = 8
 	// largeInput is the size in bytes from which an example loses what no function reads.
 	largeInput = 400
+	// hugeInput is the size from which, even so, it is no base.
+	hugeInput = 8 << 10
 )
 
 // probeLimits are far below an example's, as there are many more runs.
@@ -51,7 +53,8 @@ type Probes struct {
 	described []grammar.Value          // the description's literals
 	seen      map[slot][]grammar.Value // in the examples
 	stems     []string                 // of the description
-	made      int                      // counts typical values, so that they differ
+	made      int                      // counts made-up values, so that they differ
+	making    []*grammar.Type          // the records that are being made up, outermost first
 
 	probes    []probe // the bases come first
 	known     map[string]bool
@@ -76,7 +79,9 @@ func NewProbes(ctx context.Context, t Task, functions []*grammar.Function) *Prob
 	}
 	p.interpreter.Limits, p.stems = probeLimits, cue.Stems(t.Description)
 	for _, literal := range cue.Literals(t.Description) {
-		p.described = append(p.described, syntax.Std().Value(literal))
+		if len(literal) <= longestText {
+			p.described = append(p.described, syntax.Std().Value(literal))
+		}
 	}
 	for i, f := range functions {
 		p.learn(i, readsOf(t.Interpreter, f))
@@ -99,7 +104,7 @@ func (p *Probes) learn(index int, r *reads) {
 	for _, h := range r.hints {
 		if h.isPattern {
 			p.patterns[h.part] = appendNew(p.patterns[h.part], h.value.Str())
-		} else {
+		} else if h.value.Bytes() <= longestText {
 			p.hints[h.part] = appendNew(p.hints[h.part], h.value)
 		}
 	}
@@ -126,7 +131,9 @@ func (p *Probes) addBases() {
 	for _, e := range spread(p.task.Examples, mostBases) {
 		for _, args := range append([][]grammar.Value{e.Args}, spread(e.Or, 1)...) {
 			if len(spell(args)) > largeInput {
-				args = p.pruned(args, toRun)
+				if args = p.pruned(args, toRun); len(spell(args)) > hugeInput {
+					continue
+				}
 			}
 			inputs = append(inputs, args)
 			for _, s := range p.sites(args) {
@@ -156,7 +163,7 @@ func (p *Probes) add(next probe) bool {
 		return false
 	}
 	text := spell(next.args)
-	if p.known[text] {
+	if p.known[text] || next.changed != nil && len(text) > 2*hugeInput {
 		return false
 	}
 	p.known[text], next.size, next.odd = true, len(text), p.oddParts(next.args)

@@ -2,10 +2,12 @@ package question
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	_ "github.com/guided/guided/plugin/cel"
 )
@@ -259,6 +261,66 @@ func TestBoundCodeRunsOnlyIfAsked(t *testing.T) {
 	task.Ask = true
 	if q := best(t, task, functions); q == nil || q.Input != "18" {
 		t.Errorf("got the question %+v, want 18", q)
+	}
+}
+
+func TestHugeExamplesGiveSmallProbes(t *testing.T) {
+	numbers := strings.Repeat("3, ", 5000)
+	task, functions := contest{"", "fun f(s: Str, xs: List<Int>): Bool = ", []string{fmt.Sprintf("%q, [%s20] => true", strings.Repeat("é", 100_000), numbers)},
+		[]string{`s != "" && xs.exists(x, x > 10)`, `s != "" && xs.exists(x, x >= 10)`}}.setUp(t)
+	if q := best(t, task, functions); q == nil || len([]rune(q.Input)) > shortInput {
+		t.Errorf("got %.200v", q)
+	}
+}
+
+// Random functions meet every form, and every type that a context can give a part.
+func TestQuestionsOnRandomFunctionsAreTrue(t *testing.T) {
+	const odd = `syntax cel
+use kubernetes
+type Node { id: Uint, data: Bytes, at: Timestamp, next: Node?, kids: Map<Int, List<Node>>, ratio: Float, flags: Map<Bool, Bool> }
+val self: Node
+val oldSelf: Optional<Node>
+`
+	for _, c := range []contest{{shop + "val loop: Int = loop", "fun f(o: Order, p: Pair, at: Path): Int = ", nil, nil}, {backup, "", specs, nil}, {odd, "", nil, nil}} {
+		task, _ := c.setUp(t)
+		context := task.Interpreter.Context()
+		template, err := context.ParseTemplate(c.header+"_{3,12}", "")
+		if err != nil {
+			t.Fatal(err)
+		}
+		language, err := dfa.Compile(dfa.FromTemplate(template), dfa.DefaultOptions(context))
+		if err != nil {
+			t.Fatal(err)
+		}
+		random, asked := rand.New(rand.NewPCG(1, 2)), 0
+		for range 15 {
+			var functions []*grammar.Function
+			for len(functions) < 6 {
+				walker := language.Walk()
+				for !walker.Complete() || len(walker.Next()) > 0 && random.IntN(4) > 0 {
+					next := walker.Next()
+					if names := slices.DeleteFunc(slices.Clone(next), func(lexeme string) bool { return !strings.Contains(c.context+c.header+".", lexeme) }); len(names) > 0 && random.IntN(2) == 0 {
+						next = names
+					}
+					walker.Push(next[random.IntN(len(next))])
+				}
+				if f, err := context.CheckTypes(strings.Join(walker.Lexemes(), " ")); err == nil {
+					functions = append(functions, f)
+				}
+			}
+			if q := best(t, task, functions); q != nil {
+				asked++
+				for _, choice := range q.Choices {
+					f := functions[choice.Candidate]
+					if got, passes, err := task.Interpreter.Test(f, grammar.Example{Args: q.Args, Result: choice.Value}); !passes {
+						t.Errorf("for %s, %s gives %s (%v), not %s", q.Input, f.Body, got, err, choice.Value)
+					}
+				}
+			}
+		}
+		if asked == 0 {
+			t.Errorf("no question in the context\n%s", c.context)
+		}
 	}
 }
 

@@ -30,6 +30,7 @@ type reads struct {
 	interpreter *grammar.Interpreter
 	params      []grammar.Param
 	entered     []*grammar.Function
+	constants   map[*grammar.Constant]flow
 
 	parts     map[part]bool
 	hints     []hint
@@ -48,12 +49,12 @@ type flow struct {
 type scope struct{ params, variables []flow }
 
 func readsOf(in *grammar.Interpreter, f *grammar.Function) *reads {
-	r := &reads{interpreter: in, params: f.Params, entered: []*grammar.Function{f}, parts: map[part]bool{}, isWhole: hasRecords(f.Result)}
-	in0 := scope{params: make([]flow, 1+len(f.Params))}
+	r := &reads{interpreter: in, params: f.Params, entered: []*grammar.Function{f}, constants: map[*grammar.Constant]flow{}, parts: map[part]bool{}, isWhole: hasRecords(f.Result)}
+	top := scope{params: make([]flow, 1+len(f.Params))}
 	for i := range f.Params {
-		in0.params[1+i].parts = []part{paramPart(i)}
+		top.params[1+i].parts = []part{paramPart(i)}
 	}
-	r.visit(f.Body, in0)
+	r.visit(f.Body, top)
 	return r
 }
 
@@ -105,8 +106,7 @@ func (r *reads) visit(e *grammar.Expr, in scope) flow {
 		r.isWhole = true
 	}
 	if e.Kind == ast.UnaryExpr && len(flows[0].literals) == 1 && isNumber(flows[0].literals[0].Type()) {
-		negated := flows[0].literals[0]
-		if types.Negate.Apply(&negated, nil) == nil {
+		if negated := fromMagnitude(flows[0].literals[0].Type(), -magnitude(flows[0].literals[0])); negated.Type() != nil {
 			return flow{literals: []grammar.Value{negated}}
 		}
 	}
@@ -119,7 +119,11 @@ func (r *reads) constant(c *grammar.Constant) flow {
 	case i >= 0 && r.interpreter.Context().Syntax().IsCEL():
 		return r.read(paramPart(i))
 	case c.Body != nil:
-		return r.visit(c.Body, scope{})
+		if _, isKnown := r.constants[c]; !isKnown {
+			r.constants[c] = flow{} // it may be defined by itself
+			r.constants[c] = r.visit(c.Body, scope{})
+		}
+		return r.constants[c]
 	case c.Native.Type() != nil:
 		return flow{literals: []grammar.Value{c.Native}}
 	}

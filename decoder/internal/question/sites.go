@@ -4,6 +4,7 @@ package question
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/types"
@@ -73,8 +74,8 @@ func (p *Probes) sites(args []grammar.Value) (found []site) {
 		if s.value.Type() == nil || s.value.Held() != nil || len(s.path) > mostDepth {
 			continue // what Go holds may have more than its fields, so it is not rebuilt
 		}
-		for j, elem := range s.value.Elems()[:min(len(s.value.Elems()), variedElements)] {
-			found = append(found, s.element(s.t.Underlying().Elem, j, elem))
+		for _, j := range varied(s.value) {
+			found = append(found, s.element(s.t.Underlying().Elem, j, s.value.Elems()[j]))
 		}
 		for j := range s.t.Fields {
 			if name := s.t.Fields[j].Name; p.isRead(part(name)) || p.readsAll && s.value.IsSet(name) {
@@ -85,6 +86,15 @@ func (p *Probes) sites(args []grammar.Value) (found []site) {
 		}
 	}
 	return found
+}
+
+// varied lists the indexes of a collection's first and last few elements.
+func varied(v grammar.Value) []int {
+	indexes := make([]int, len(v.Elems()))
+	for i := range indexes {
+		indexes[i] = i
+	}
+	return spread(indexes, variedElements)
 }
 
 // peers lists the other sites whose values a function may compare with that of s, the same field's first.
@@ -182,7 +192,7 @@ func without(v grammar.Value, index int) grammar.Value {
 type purpose int
 
 const (
-	toRun  purpose = iota // it keeps required fields, and cuts long collections short
+	toRun  purpose = iota // it keeps required fields, and cuts long collections and texts short
 	toRead                // it does neither
 )
 
@@ -201,6 +211,8 @@ func (p *Probes) pruned(args []grammar.Value, use purpose) []grammar.Value {
 				}
 				return prune(old, matters)
 			})
+		case use == toRun && isText(t) && len(v.Str()) > 2*longestText:
+			return text(t, strings.ToValidUTF8(v.Str()[:longestText]+v.Str()[len(v.Str())-longestText:], ""))
 		case v.Elems() == nil:
 			return v
 		}

@@ -11,8 +11,12 @@ import (
 	"github.com/guided/guided/internal/stdlib"
 )
 
-// longestList bounds a list that is made as long as a function's literal.
-const longestList = 12
+const (
+	// longestList bounds a list that is made as long as a function's literal.
+	longestList = 12
+	// mostMade bounds the values that are made up, as records of records multiply.
+	mostMade = 50_000
+)
 
 // alternatives lists the legal values to try at a site, the most telling first. Sites are all of its input's.
 func (p *Probes) alternatives(s site, sites []site) (values []grammar.Value) {
@@ -127,7 +131,7 @@ func (p *Probes) lists(s site, beside []grammar.Value) [][]grammar.Value {
 	for i := range others[:min(len(others), variedElements)] {
 		longer = append(longer, list(elems, others[i:i+1]), list(others[i:i+1], elems))
 	}
-	for i := range min(len(elems), variedElements) {
+	for _, i := range varied(s.value) {
 		shorter = append(shorter, without(s.value, i), list(elems, elems[i:i+1]), list(elems[i:i+1]))
 	}
 	for _, n := range p.sizesFor(s, longestList) {
@@ -164,7 +168,7 @@ func (p *Probes) maps(s site, sites []site) [][]grammar.Value {
 			larger = append(larger, collection(s.t, append(slices.Clip(keys), k), append(slices.Clip(elems), elem)))
 		}
 	}
-	for i := range min(len(keys), variedElements) {
+	for _, i := range varied(s.value) {
 		smaller = append(smaller, without(s.value, i))
 	}
 	return [][]grammar.Value{larger, append(smaller, types.Zero(s.t))}
@@ -240,16 +244,22 @@ func (p *Probes) freshCollection(s site) grammar.Value {
 	return collection(s.t, nil, nil)
 }
 
-// freshRecord has the fields that are required or read. A record of a type that holds itself gets that field only near the top.
+// freshRecord has the fields that are required or read. One inside another of its type holds no further records.
 func (p *Probes) freshRecord(s site) grammar.Value {
+	isLast := slices.Contains(p.making, s.t) || len(s.path) >= mostDepth || p.made > mostMade
+	p.making = append(p.making, s.t)
+	defer func() { p.making = p.making[:len(p.making)-1] }()
 	record := types.NewRecord(s.t)
 	for i, f := range s.t.Fields {
-		inner := s.field(i)
-		isTooDeep := len(s.path) >= mostDepth || len(s.path) > 2 && f.Type.Underlying().Innermost() == s.t
-		if isTooDeep || inner.mayBeLeft && !p.isRead(inner.part) {
-			continue
+		var v grammar.Value
+		switch inner := s.field(i); {
+		case inner.mayBeLeft && (!p.isRead(inner.part) || isLast && hasRecords(f.Type)):
+		case isLast && hasRecords(f.Type):
+			v = types.Zero(f.Type)
+		default:
+			v = p.typical(inner)
 		}
-		if v := p.typical(inner); v.Type() != nil {
+		if v.Type() != nil {
 			_ = types.SetField(record, f.Name, v) // what Go's type cannot hold stays zero
 		}
 	}
