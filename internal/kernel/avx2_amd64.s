@@ -35,7 +35,7 @@ GLOBL laneShifts<>(SB), RODATA|NOPTR, $32
 	VMOVUPS Y1, offset(SI)
 
 // func applyAVX2(logits *float32, mask *uint32, words int)
-// It has no branch on the mask, so every mask costs the same.
+// It leaves alone the logits of a word that allows all, as half do inside a string.
 TEXT ·applyAVX2(SB), NOSPLIT, $0-24
 	MOVQ logits+0(FP), SI
 	MOVQ mask+8(FP), BX
@@ -44,11 +44,15 @@ TEXT ·applyAVX2(SB), NOSPLIT, $0-24
 	VBROADCASTSS ·negativeInfinity(SB), Y11
 
 word:
+	CMPL (BX), $-1
+	JEQ  next
 	VPBROADCASTD (BX), Y0
 	APPLY(0, Y12)
 	APPLY(32, Y13)
 	APPLY(64, Y14)
 	APPLY(96, Y15)
+
+next:
 	ADDQ $4, BX
 	ADDQ $128, SI
 	DECQ CX

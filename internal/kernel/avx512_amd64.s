@@ -15,9 +15,9 @@
 	op            X1, X4, X4
 
 #define APPLY(half) \
-	KMOVW     (2*half)(BX), K1;           \
-	VBLENDMPS (64*half)(SI), Z0, K1, Z1; \
-	VMOVUPS   Z1, (64*half)(SI)
+	KMOVW   (2*half)(BX), K1; \
+	KNOTW   K1, K1;           \
+	VMOVUPS Z0, K1, (64*half)(SI)
 
 // func applyAVX512(logits *float32, mask *uint32, words int)
 TEXT ·applyAVX512(SB), NOSPLIT, $0-24
@@ -27,8 +27,12 @@ TEXT ·applyAVX512(SB), NOSPLIT, $0-24
 	VBROADCASTSS ·negativeInfinity(SB), Z0
 
 word:
+	CMPL (BX), $-1 // inside a string half the words allow all, and a batch's time goes in memory traffic
+	JEQ  next
 	APPLY(0)
 	APPLY(1)
+
+next:
 	ADDQ $4, BX
 	ADDQ $128, SI
 	DECQ CX
