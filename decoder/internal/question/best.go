@@ -40,8 +40,6 @@ type Question struct {
 	Input   string // as an example writes it
 	Named   string // with the parameters' names
 	Choices []Choice
-	// Doubt is the share of the weight that the candidates have which differ from the first, on any probe.
-	Doubt float64
 }
 
 // A Choice is a value that some candidates give. The first candidate's comes first, and the others by weight.
@@ -225,9 +223,7 @@ func (p *Probes) question(meanings []meaning, args []grammar.Value) *Question {
 		return nil
 	}
 	q := &Question{Args: args, Input: spell(args)}
-	total := 0.0
 	for i, m := range meanings {
-		total += m.Weight
 		v, err := p.interpreter.Run(m.Function, args...)
 		if err == nil && v.Type().Underlying() == grammar.Float {
 			v = types.Convert(types.Box(rounded(v.Float())), v.Type())
@@ -245,7 +241,7 @@ func (p *Probes) question(meanings []meaning, args []grammar.Value) *Question {
 		return nil
 	}
 	slices.SortStableFunc(q.Choices[1:], func(a, b Choice) int { return cmp.Compare(b.Weight, a.Weight) })
-	q.Named, q.Doubt = p.named(meanings[0].Function.Params, args), 1-meanings[0].Weight/total
+	q.Named = p.named(meanings[0].Function.Params, args)
 	return q
 }
 

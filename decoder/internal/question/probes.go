@@ -194,7 +194,7 @@ func (p *Probes) addSingleEdits(bases []probe) {
 				edits = append(edits, edit{rank * pace, func() probe { return base.with(s, v) }})
 			}
 			for rank, other := range peers(s, sites[i+1:]) {
-				if other.slot.t == s.t && p.allows(s, other.value) && p.allows(other, s.value) && s.t.Elem == nil && s.t.Fields == nil {
+				if other.t == s.t && p.allows(s, other.value) && p.allows(other, s.value) && s.t.Elem == nil && s.t.Fields == nil {
 					edits = append(edits, edit{(2*rank + 3) * pace, func() probe { return base.with(s, other.value).with(other, s.value) }})
 				}
 			}
