@@ -219,7 +219,8 @@ func shortestSplits(trie *tokenizer.Trie, text string) []split {
 	splits := make([]split, len(text)+1)
 	for from := len(text) - 1; from >= 0; from-- {
 		splits[from].tokens = unspellable
-		for to, node, ok := from, tokenizer.Node(0), true; to < len(text); to++ {
+		for to, node := from, tokenizer.Node(0); to < len(text); to++ {
+			var ok bool
 			if node, ok = trie.Child(node, text[to]); !ok {
 				break
 			}
