@@ -233,6 +233,9 @@ func (s *Scanner) skipSpace() {
 	for s.rest != "" {
 		if b := s.rest[0]; ' ' < b && b < utf8.RuneSelf && b != '/' { // the usual case, which needs no decoding
 			return
+		} else if b == ' ' {
+			s.rest, s.at.Column = s.rest[1:], s.at.Column+1
+			continue
 		}
 		r, n := utf8.DecodeRuneInString(s.rest)
 		switch {
@@ -246,10 +249,13 @@ func (s *Scanner) skipSpace() {
 			s.rest = s.rest[n:]
 			s.at.Column++
 		case strings.HasPrefix(s.rest, Comment):
-			comment := s.take(MarkToken, lineLength(s.rest))
+			comment := s.rest[:lineLength(s.rest)]
+			if s.rest = s.rest[len(comment):]; s.rest == "" { // else a line break resets the column
+				s.at.Column += utf8.RuneCountInString(comment)
+			}
 			if s.at.Line != s.lastLine {
 				commentLine = s.at.Line
-				s.comments = append(s.comments, strings.TrimFunc(comment.Text[len(Comment):], isBlank))
+				s.comments = append(s.comments, strings.TrimFunc(comment[len(Comment):], isBlank))
 			}
 		default:
 			return
@@ -257,9 +263,15 @@ func (s *Scanner) skipSpace() {
 	}
 }
 
+// lineLength looks at a few bytes at a time, so that a text with only one kind of line break is not searched to its end for the other.
 func lineLength(text string) int {
-	if n := strings.IndexAny(text, "\r\n"); n >= 0 {
-		return n
+	const window = 256
+	for start := 0; start < len(text); start += window {
+		part := text[start:min(start+window, len(text))]
+		line, _, _ := strings.Cut(part, "\n")
+		if line, _, _ = strings.Cut(line, "\r"); len(line) < len(part) {
+			return start + len(line)
+		}
 	}
 	return len(text)
 }
@@ -272,10 +284,10 @@ func isBlank(r rune) bool {
 // nameLength is the length of the word that text starts with.
 func nameLength(text string) int {
 	for i, r := range text {
-		if r == '_' || unicode.IsLetter(r) {
+		if 'a' <= r|0x20 && r|0x20 <= 'z' || r == '_' || r >= utf8.RuneSelf && unicode.IsLetter(r) {
 			continue
 		}
-		if i == 0 || (!unicode.IsDigit(r) && !unicode.IsMark(r)) {
+		if i == 0 || !unicode.IsDigit(r) && (r < utf8.RuneSelf || !unicode.IsMark(r)) {
 			return i
 		}
 	}

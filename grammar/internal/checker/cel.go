@@ -47,7 +47,7 @@ func newCELBase(names []string) *ast.Context {
 	}
 	builtIn := []*types.Type{types.Int, types.Bool, types.Str, types.Float, types.Uint, types.Bytes, types.Duration, types.Timestamp}
 	file, err := parser.Context("syntax cel\n" + source.String())
-	r := newResolver(ast.NewContext("", builtIn, 0).WithSyntax(syntax.CEL(features, macros...), types.Bool))
+	r := newResolver(ast.NewContext("", builtIn, 0).WithSyntax(syntax.CEL(features, macros...), types.Bool), file)
 	r.isLibrary = true
 	if err == nil {
 		err = r.resolveTypes(file.Types)

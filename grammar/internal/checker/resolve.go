@@ -25,8 +25,12 @@ type resolver struct {
 	isLibrary  bool // it may name the type Nothing
 }
 
-func newResolver(c *ast.Context) resolver {
-	return resolver{Context: c, declared: map[memberName]syntax.Position{}, overloads: map[memberName][]*ast.Function{}}
+func newResolver(c *ast.Context, file *parser.ContextFile) resolver {
+	names := len(file.Types) + len(file.Constants) + len(file.Functions)
+	for _, t := range file.Types {
+		names += len(t.Fields)
+	}
+	return resolver{Context: c, declared: make(map[memberName]syntax.Position, names), overloads: make(map[memberName][]*ast.Function, len(file.Functions))}
 }
 
 // emptyContext has only what a file gets without declaring it.
@@ -58,7 +62,7 @@ func Context(name string, file *parser.ContextFile) (*ast.Context, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := newResolver(c)
+	r := newResolver(c, file)
 	r.isVersion1 = file.Version == 1
 	if err := r.resolveTypes(file.Types); err != nil {
 		return nil, err
@@ -181,6 +185,7 @@ func (r resolver) resolveStructure(t *types.Type, d *parser.TypeDeclaration) err
 		t.Base = base
 		r.note(base)
 	}
+	t.Fields = slices.Grow(t.Fields, len(d.Fields))
 	for _, field := range d.Fields {
 		if err := r.claim(t, field.Name); err != nil {
 			return err

@@ -53,7 +53,8 @@ func (r resolver) resolveFunction(d *parser.Declaration) (*ast.Function, error) 
 			f = own
 		}
 	}
-	r.note(append(f.Operands(), f.Result)...)
+	r.note(f.Result)
+	r.note(f.Operands()...)
 	return f, r.claimOverload(f, name)
 }
 

@@ -199,11 +199,13 @@ func (p *parser) signature(d *Definition) {
 	h := p.syntax.Header
 	p.expect(h.Open, "")
 	if !p.accept(h.Close) {
+		params := make([]Param, 0, 8) // on the stack, so that most lists are allocated once
 		for more := true; more; more = p.accept(h.Comma) {
 			name := p.name("a parameter's name")
 			p.expect(h.Colon, " and the parameter's type")
-			d.Params = append(d.Params, Param{name, p.typeName("a type")})
+			params = append(params, Param{name, p.typeName("a type")})
 		}
+		d.Params = append(d.Params, params...)
 		p.endList(h.Comma, h.Close)
 	}
 	p.expect(h.Colon, " and the result type")
