@@ -36,6 +36,8 @@ type binaryGrammar struct {
 	rank    []int32 // by lexeme: its index in BySpelling
 	rangeOf intMap  // (a choice of ranges, a variable's type) to the range
 
+	firstSpelled int32 // the rank of the first lexeme that has a text
+
 	// Expanding macros adds pairs later, under the language's lock.
 	pairs  []pair
 	pairOf intMap
@@ -52,7 +54,9 @@ func binarize(typed *grammar.Typed) *binaryGrammar {
 	}
 	g.rank = make([]int32, len(typed.Lexemes))
 	for rank, lexeme := range typed.BySpelling {
-		g.rank[lexeme] = int32(rank)
+		if g.rank[lexeme] = int32(rank); typed.Lexemes[lexeme] == "" {
+			g.firstSpelled++
+		}
 	}
 	for i, r := range typed.Rules {
 		g.rules[i] = g.rule(r.Head, r.Body)
@@ -137,28 +141,36 @@ func (g *binaryGrammar) firstLexeme(s symbol) grammar.Lexeme {
 
 // rulesFor returns the guarded rules that hold for a whole signature, with their macros expanded.
 func (g *binaryGrammar) rulesFor(s *grammar.Signature) (rules []rule) {
-	var expand func(r grammar.Rule, from int)
-	expand = func(r grammar.Rule, from int) {
-		for ; from < len(r.Body); from++ {
-			macro := g.symbol(r.Body[from])
-			if !g.isMacro(macro) {
-				continue
-			}
-			for _, i := range g.byHead.of(macro) {
-				if inner := &g.Rules[i]; g.Decide(s, inner.Guard) == grammar.Holds {
-					body := slices.Concat(r.Body[:from], inner.Body, r.Body[from+1:])
-					expand(grammar.Rule{Head: r.Head, Body: body, Scoping: max(r.Scoping, inner.Scoping)}, from)
-				}
-			}
-			return
-		}
-		rules = append(rules, g.rule(r.Head, r.Body))
-		rules[len(rules)-1].scoping = r.Scoping
-	}
+	rules = make([]rule, 0, 4)
 	for _, i := range g.guarded {
-		if g.Decide(s, g.Rules[i].Guard) == grammar.Holds {
-			expand(g.Rules[i], 0)
+		if r := &g.Rules[i]; g.Decide(s, r.Guard) == grammar.Holds {
+			scoping := r.Scoping
+			if body, ok := g.expand(make([]grammar.Symbol, 0, 16), r.Body, s, &scoping); ok {
+				rules = append(rules, g.rule(r.Head, body))
+				rules[len(rules)-1].scoping = scoping
+			}
 		}
 	}
 	return rules
+}
+
+// expand appends a body without its macros. It fails if no rule of one holds.
+func (g *binaryGrammar) expand(dst, body []grammar.Symbol, s *grammar.Signature, scoping *typed.Scoping) (_ []grammar.Symbol, ok bool) {
+	for _, x := range body {
+		if !g.isMacro(g.symbol(x)) {
+			dst = append(dst, x)
+			continue
+		}
+		rules := g.byHead.of(g.symbol(x))
+		i := slices.IndexFunc(rules, func(i int32) bool { return g.Decide(s, g.rules[i].guard) == grammar.Holds })
+		if i < 0 {
+			return nil, false
+		}
+		inner := &g.Rules[rules[i]]
+		if dst, ok = g.expand(dst, inner.Body, s, scoping); !ok {
+			return nil, false
+		}
+		*scoping = max(*scoping, inner.Scoping)
+	}
+	return dst, true
 }

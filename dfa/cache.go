@@ -13,6 +13,8 @@ import (
 type cache struct {
 	transitions memo.Table[transition]
 	results     memo.Table[partialResult]
+	scopes      memo.Table[scope]  // by the outer one and a variable
+	namedMoves  memo.Table[[]Move] // by closure and scope
 	// Readers on other cores use the tables above at every step. This keeps the
 	// fields that writers change off their cache line, which has 128 bytes on Apple silicon.
 	_ [128]byte
@@ -26,7 +28,7 @@ type cache struct {
 
 	bytes      atomic.Int64
 	maxBytes   int
-	lastID     uint64
+	lastID     atomic.Uint64
 	indexBytes atomic.Int64
 }
 
@@ -35,6 +37,7 @@ type slabs struct {
 	stateSlab      slab[lrState]
 	itemSlab       slab[item]
 	moveSlab       slab[Move]
+	namedSlab      slab[[]Move]
 	reductionSlab  slab[reduction]
 	closureSlab    slab[closure]
 	goalSlab       slab[goal]
@@ -50,6 +53,8 @@ type slabs struct {
 func (c *cache) flush() {
 	c.transitions.Clear()
 	c.results.Clear()
+	c.scopes.Clear()
+	c.namedMoves.Clear()
 	c.lrStates.Clear()
 	c.closures.Clear()
 	c.matches.Clear()
@@ -66,10 +71,7 @@ func (c *cache) charge(bytes int) {
 	c.bytes.Add(int64(bytes))
 }
 
-func (c *cache) newID() uint64 {
-	c.lastID++
-	return c.lastID
-}
+func (c *cache) newID() uint64 { return c.lastID.Add(1) }
 
 // mix adds a word to a hash.
 func mix(hash, word uint64) uint64 { return (bits.RotateLeft64(hash, 29) ^ word) * 0x9e3779b97f4a7c15 }

@@ -6,8 +6,11 @@ package dfa
 import (
 	"cmp"
 	"iter"
+	"math"
 	"slices"
 
+	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/typed"
 	"github.com/guided/guided/internal/memo"
 )
 
@@ -26,9 +29,9 @@ type closure struct {
 	graph    *cornerGraph // it grows, so reading it needs the lock
 	outsides []int32      // by corner, as far as any is reached
 	moves    []Move       // in the order of their spellings
-	// byHead is only for a shared table, where all goals have one end. It has the outside cost of each nonterminal, from base on.
-	byHead []int32
-	base   symbol
+	// unspelled are the moves of variables and placeholders, which a scope spells: see spelling.go.
+	unspelled []Move
+	hasNames  bool // it has those, or is of a shared table
 }
 
 func (p *closure) goalsOf(nonterminal symbol) iter.Seq[goal] {
@@ -39,14 +42,6 @@ func (p *closure) goalsOf(nonterminal symbol) iter.Seq[goal] {
 			}
 		}
 	}
-}
-
-// nameCost is the cost of a name as a move, or unreachable. It is for shared tables.
-func (p *closure) nameCost(name *namedRule) int32 {
-	if name.least < unreachable {
-		return min(name.least+p.byHead[name.head-p.base], unreachable)
-	}
-	return unreachable
 }
 
 // appendGoals adds a goal for each position at which first can end, if rest leads on from there to end.
@@ -70,7 +65,7 @@ func cheapestGoals(goals []goal) []goal {
 // closureOf also returns the cost of the cheapest seed, which the closure's costs leave out.
 func (l *Language) closureOf(t *table, at position, seeds []goal) (*closure, int32) {
 	seeds = cheapestGoals(seeds)
-	graph, key, cheapest := t.cornersAt(at), memo.Key{A: mix(t.id, uint64(at))}, int32(unreachable)
+	graph, key, cheapest := l.cornersAt(t, at), memo.Key{A: mix(t.id, uint64(at))}, int32(unreachable)
 	for _, s := range seeds {
 		cheapest = min(cheapest, s.outside)
 	}
@@ -84,30 +79,24 @@ func (l *Language) closureOf(t *table, at position, seeds []goal) (*closure, int
 			return p, cheapest
 		}
 	}
-	g, outsides := l.grammar, l.leftCorners(t, at, graph, seeds)
+	outsides := l.leftCorners(t, at, graph, seeds)
 	p := l.closureSlab.new()
-	*p = closure{id: l.newID(), seeds: l.goalSlab.clone(seeds), graph: graph, outsides: l.numberSlab.clone(outsides), base: g.firstNonterminal}
-	if t.shared {
-		p.byHead = slices.Repeat([]int32{unreachable}, len(g.Nonterminals))
-		for id, outside := range outsides {
-			p.byHead[graph.corners[id].nonterminal-p.base] = outside
-		}
-		for _, name := range g.Names {
-			p.shifts |= 1 << (name & 63)
-		}
+	*p = closure{id: l.newID(), seeds: l.goalSlab.clone(seeds), graph: graph, outsides: l.numberSlab.clone(outsides)}
+	p.unspelled, p.moves = l.closureMoves(graph, outsides)
+	if p.shifts, p.hasNames = shiftBits(p.moves), t.shared || len(p.unspelled) > 0; p.hasNames {
+		p.shifts = math.MaxUint64
 	}
-	p.moves = l.closureMoves(graph, outsides)
-	p.shifts |= shiftBits(p.moves)
-	l.charge(200 + 4*(len(p.outsides)+len(p.byHead)) + 8*len(p.moves) + 12*len(seeds))
+	l.charge(200 + 4*len(p.outsides) + 8*len(p.moves) + 12*len(seeds))
 	l.closures.Put(key, p)
 	return p, cheapest
 }
 
 // closureMoves notes the cost of each lexeme at its rank, and so needs no sort.
-func (l *Language) closureMoves(graph *cornerGraph, outsides []int32) []Move {
+func (l *Language) closureMoves(graph *cornerGraph, outsides []int32) (unspelled, spelled []Move) {
+	const variables = int32(MaxDepth - oldestVariable) // their places are before rank 0
 	g, count := l.grammar, 0
 	if l.rankBuffer == nil {
-		l.rankBuffer = make([]int32, len(g.Lexemes))
+		l.rankBuffer = make([]int32, int(variables)+len(g.Lexemes))
 	}
 	costs := l.rankBuffer // all 0 between calls, which no move costs
 	for id, outside := range outsides {
@@ -116,7 +105,11 @@ func (l *Language) closureMoves(graph *cornerGraph, outsides []int32) []Move {
 		}
 		c := &graph.corners[id]
 		for _, m := range graph.moves[c.firstMove:c.lastMove] {
-			if cost := &costs[g.rank[m.Lexeme]]; *cost == 0 {
+			rank := int32(m.Lexeme)
+			if rank >= 0 {
+				rank = g.rank[rank]
+			}
+			if cost := &costs[variables+rank]; *cost == 0 {
 				*cost = m.Cost + outside
 				count++
 			} else {
@@ -124,11 +117,19 @@ func (l *Language) closureMoves(graph *cornerGraph, outsides []int32) []Move {
 			}
 		}
 	}
-	moves := l.moveSlab.take(count)[:0]
-	for rank := 0; len(moves) < count; rank++ {
-		if costs[rank] != 0 {
-			moves, costs[rank] = append(moves, Move{g.BySpelling[rank], costs[rank]}), 0
+	unspelled, spelled = l.moveBuffer[:0], l.moveSlab.take(count)[:0]
+	for rank := -variables; len(unspelled)+len(spelled) < count; rank++ {
+		switch cost := costs[variables+rank]; {
+		case cost == 0:
+			continue
+		case rank < 0:
+			unspelled = append(unspelled, Move{grammar.Lexeme(rank), cost})
+		case rank > int32(typed.Variable) && rank < g.firstSpelled:
+			unspelled = append(unspelled, Move{g.BySpelling[rank], cost})
+		default:
+			spelled = append(spelled, Move{g.BySpelling[rank], cost})
 		}
+		costs[variables+rank] = 0
 	}
-	return moves
+	return l.moveSlab.clone(unspelled), spelled
 }

@@ -21,7 +21,7 @@ type binding struct {
 // other users of l are not affected when ctx ends. From then on, counting fails and
 // walkers may refuse any lexeme, so ask [Language.Err] before trusting a refusal.
 func (l *Language) WithContext(ctx context.Context) *Language {
-	return &Language{l.intersection, &binding{ctx: ctx, bounded: true}}
+	return &Language{l.intersection, l.instance, &binding{ctx: ctx, bounded: true}}
 }
 
 // Err tells why a language from [Language.WithContext] has stopped: its context

@@ -4,6 +4,8 @@ package dfa
 // cost. It is made once, as far as it is needed, and a closure is then the shortest paths in it.
 
 import (
+	"slices"
+
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/typed"
 )
@@ -44,14 +46,24 @@ func (c *cornerGraph) id(nonterminal symbol, end position) int32 {
 	return *latest
 }
 
-func (t *table) cornersAt(at position) *cornerGraph {
+func (l *Language) cornersAt(t *table, at position) *cornerGraph {
 	if t.corners == nil {
 		t.corners = map[position]*cornerGraph{}
 	}
-	if t.corners[at] == nil {
-		t.corners[at] = &cornerGraph{}
+	c := t.corners[at]
+	if c == nil {
+		c = &cornerGraph{}
+		// In a free body nearly all nonterminals are reached, and growing step by step would take longer than filling.
+		if n := l.forest.from.count; int(at) < len(l.pattern.states) && l.pattern.isFree(at) && (t.variables == nil || t.variables.name != unnamed) {
+			n = min(n, len(l.grammar.Nonterminals))
+			c.latest, c.corners, c.arcs, c.moves = newIntMap(n), make([]corner, 0, n), make([]cornerArc, 0, 4*n), make([]Move, 0, n)
+			t.index.grow(n)
+			t.ends, t.targets = slices.Grow(t.ends, n), slices.Grow(t.targets, n)
+			l.charge(24 * n)
+		}
+		t.corners[at] = c
 	}
-	return t.corners[at]
+	return c
 }
 
 func (l *Language) expandCorner(t *table, at position, c *cornerGraph, id int32) {
@@ -95,8 +107,8 @@ func (l *Language) appendMoves(moves []Move, t *table, at position, r *rule, end
 	if after == dead || r.scoping == typed.Reads && t.variables == nil {
 		return moves
 	}
-	if r.scoping == typed.Binds { // how the variable is spelled changes no length
-		inside = l.inner(t, none, lexeme, lexeme)
+	if r.scoping == typed.Binds {
+		inside = l.inner(t, none, lexeme)
 	}
 	// The table is asked about the rest of the rule, which many functions share: `( Int )`.
 	switch length := l.span(inside, rest, after, end); {
@@ -104,7 +116,7 @@ func (l *Language) appendMoves(moves []Move, t *table, at position, r *rule, end
 	case r.scoping == 0:
 		moves = append(moves, Move{lexeme, 1 + length})
 	default:
-		for lexeme := range l.spellings(t, at, *r) {
+		for lexeme := range l.starts(t, r) {
 			moves = append(moves, Move{lexeme, 1 + length})
 		}
 	}

@@ -73,7 +73,7 @@ func (d *drawing) state() (int, bool) {
 		if w.Pop(); !ok {
 			return 0, false
 		}
-		labels[to] = append(labels[to], dotEscapes.Replace(w.language.grammar.Lexemes[move.Lexeme]))
+		labels[to] = append(labels[to], dotEscapes.Replace(w.language.spelled.Lexemes[move.Lexeme]))
 	}
 	var future []string
 	for to, texts := range labels {

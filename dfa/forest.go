@@ -23,7 +23,7 @@ type forest struct {
 	nodes  []node // shortest first, with a sentinel at the end
 	edges  []edge
 	guards []grammar.Guard // the ones that edges have; the first always holds
-	from   intMap          // (nonterminal, state) to the first of a list of nodes
+	from   intMap          // (state, nonterminal) to the first of a list of nodes
 
 	before, after []int32 // by state: the fewest lexemes from the start, and to the sink
 
@@ -47,7 +47,7 @@ func (f *forest) size() int { return len(f.nodes) - 1 }
 func (f *forest) edgesOf(n int32) []edge { return f.edges[f.nodes[n].firstEdge:f.nodes[n+1].firstEdge] }
 
 func (f *forest) find(s symbol, from, to int32) int32 {
-	n := f.from.get(pairKey(s, from))
+	n := f.from.get(pairKey(from, s))
 	for n != none && f.nodes[n].to != to {
 		n = f.nodes[n].nextFrom
 	}
@@ -64,7 +64,7 @@ type forestBuilder struct {
 	found        pages[foundNode]
 	links        pages[foundEdge]
 	ids          []intMap  // in shards by state, so that no one allocation is huge
-	starts, ends intMap    // (symbol, state) to the first of a list of settled nodes
+	starts, ends intMap    // (state, symbol) to the first of a list of settled nodes
 	agenda       [][]int32 // by length
 	settled      []int32
 }
@@ -120,8 +120,8 @@ func intersect(ctx context.Context, g *binaryGrammar, p *pattern, starts []bodyS
 	return b.forest, nil
 }
 
-// States fit in 20 bits: see MaxStates.
-func nodeKey(s symbol, from, to int32) uint64 { return uint64(s)<<40 | uint64(from)<<20 | uint64(to) }
+// States fit in 20 bits and symbols in 24: see MaxStates and maxRules.
+func nodeKey(s symbol, from, to int32) uint64 { return uint64(from)<<44 | uint64(to)<<24 | uint64(s) }
 
 func (b *forestBuilder) shard(from, to int32) *intMap { return &b.ids[int(from+to)&(len(b.ids)-1)] }
 
@@ -224,7 +224,7 @@ func (b *forestBuilder) settle(id int32, rules, asFirst, asRest []int32) {
 	b.found.at(id).settled = true
 	b.settled = append(b.settled, id)
 	if len(asRest) > 0 {
-		list := b.starts.at(pairKey(n.symbol, n.from))
+		list := b.starts.at(pairKey(n.from, n.symbol))
 		b.found.at(id).nextFrom, *list = *list, id
 	}
 	for _, i := range rules {
@@ -232,17 +232,17 @@ func (b *forestBuilder) settle(id int32, rules, asFirst, asRest []int32) {
 		b.link(b.reach(r.head, n.from, n.to, n.least), edge{id, none, i})
 	}
 	for _, i := range asFirst {
-		for m := b.starts.get(pairKey(g.pairs[i].rest, n.to)); m != none; m = b.found.at(m).nextFrom {
+		for m := b.starts.get(pairKey(n.to, g.pairs[i].rest)); m != none; m = b.found.at(m).nextFrom {
 			b.link(b.reach(g.firstPair+i, n.from, b.found.at(m).to, n.least+b.found.at(m).least), edge{left: id, right: m})
 		}
 	}
 	for _, i := range asRest {
-		for m := b.ends.get(pairKey(g.pairs[i].first, n.from)); m != none; m = b.found.at(m).nextTo {
+		for m := b.ends.get(pairKey(n.from, g.pairs[i].first)); m != none; m = b.found.at(m).nextTo {
 			b.link(b.reach(g.firstPair+i, b.found.at(m).from, n.to, n.least+b.found.at(m).least), edge{left: m, right: id})
 		}
 	}
 	if len(asFirst) > 0 {
-		list := b.ends.at(pairKey(n.symbol, n.to))
+		list := b.ends.at(pairKey(n.to, n.symbol))
 		b.found.at(id).nextTo, *list = *list, id
 	}
 }
@@ -301,7 +301,7 @@ func (b *forestBuilder) keepReachable(starts []bodyStart, roots []grammar.Symbol
 		}
 		n.firstEdge, n.nextFrom = firstEdge, none
 		if b.grammar.isNonterminal(n.symbol) {
-			list := b.from.at(pairKey(n.symbol, n.from))
+			list := b.from.at(pairKey(n.from, n.symbol))
 			n.nextFrom, *list = *list, int32(i)
 		}
 		b.nodes = append(b.nodes, n)

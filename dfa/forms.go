@@ -75,7 +75,7 @@ func (l *Language) HasCollections() bool { return l.grammar.HasCollections }
 // Counted returns the language that [Language.Index] numbers. It is l, unless l lets a model write forms that are not counted.
 // It is then compiled on first use, and may be empty or pass a limit.
 func (l *Language) Counted() (*Language, error) {
-	if l.options.CountedForms || !l.HasCollections() {
+	if l.options.CountedForms || !l.HasCollections() && !l.isGeneric {
 		return l, nil
 	}
 	counted, err := l.counted.Get(l.ctx, func() (*Language, error) {
@@ -90,5 +90,5 @@ func (l *Language) Counted() (*Language, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Language{counted.intersection, l.binding}, nil
+	return &Language{counted.intersection, counted.instance, l.binding}, nil
 }

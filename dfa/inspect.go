@@ -13,8 +13,8 @@ func (w *Walker) IsBounded() bool {
 
 // Writes reports whether the automaton spells a lexeme out somewhere, rather than leaving it to a hole.
 func (l *Language) Writes(text string) bool {
-	lexeme, ok := l.grammar.Lookup(text)
-	return ok && slices.ContainsFunc(l.pattern.states, func(s patternState) bool {
+	lexeme, ok := l.spelled.Lookup(text)
+	return ok && slices.ContainsFunc(l.written().states, func(s patternState) bool {
 		return slices.ContainsFunc(s.labels, func(edge arc) bool { return edge.lexeme == lexeme })
 	})
 }
@@ -23,14 +23,14 @@ func (l *Language) Writes(text string) bool {
 func (l *Language) WritesAt(lexemes []string, i int) bool {
 	q := int32(0)
 	for j, text := range lexemes {
-		if lexeme, ok := l.grammar.Lookup(text); ok && j != i {
-			q = l.pattern.step(q, lexeme.Terminal(false))
+		if lexeme, ok := l.spelled.Lookup(text); ok && j != i {
+			q = l.written().step(q, lexeme.Terminal(false))
 		} else {
-			q = l.pattern.states[q].other
+			q = l.written().states[q].other
 		}
 		if q == dead {
 			return true
 		}
 	}
-	return !l.pattern.states[q].final
+	return !l.written().states[q].final
 }

@@ -25,8 +25,11 @@ func newIntMap(room int) intMap {
 
 func pairKey[A, B ~int32](a A, b B) uint64 { return uint64(uint32(a))<<32 | uint64(uint32(b)) }
 
+// slot first tries a place beside those of the keys that differ only in their low 24 bits.
+// So put last what is numbered densely, such as a symbol: going through those then misses few cache lines.
 func (m *intMap) slot(key uint64) *intSlot {
-	for i := (key ^ key>>29) * 0x9e3779b97f4a7c15 >> 32; ; i++ {
+	const golden = 0x9e3779b97f4a7c15
+	for i := key + key>>24*golden>>32; ; i += (key^key>>29)*golden>>32 | 1 {
 		if s := &m.slots[i&uint64(len(m.slots)-1)]; s.inverted() == 0 || s.inverted() == ^key {
 			return s
 		}
@@ -46,13 +49,7 @@ func (m *intMap) get(key uint64) int32 {
 // at returns the place of the key's value, which is none at first. It is good until the next call.
 func (m *intMap) at(key uint64) *int32 {
 	if 3*m.count >= 2*len(m.slots) {
-		old := m.slots
-		m.slots = make([]intSlot, max(16, 2*len(old)))
-		for _, s := range old {
-			if s.inverted() != 0 {
-				*m.slot(^s.inverted()) = s
-			}
-		}
+		m.grow(1 + m.count/2)
 	}
 	s := m.slot(key)
 	if s.inverted() == 0 {
@@ -60,6 +57,18 @@ func (m *intMap) at(key uint64) *int32 {
 		m.count++
 	}
 	return &s.value
+}
+
+// grow makes room for so many more keys.
+func (m *intMap) grow(more int) {
+	if old := m.slots; 3*(m.count+more) > 2*len(old) {
+		m.slots = newIntMap(m.count + more).slots
+		for _, s := range old {
+			if s.inverted() != 0 {
+				*m.slot(^s.inverted()) = s
+			}
+		}
+	}
 }
 
 // lists groups the numbers from 0 to some n by small keys, in two flat slices.

@@ -16,8 +16,9 @@ import (
 )
 
 type label struct {
-	needs              needs
-	node, length, next int32
+	needs        needs
+	node, length int32 // the node is none once a better label has come
+	next, alike  int32 // of the node, and of its bucket
 }
 
 type labels struct {
@@ -27,7 +28,10 @@ type labels struct {
 
 func (ls *labels) of(n int32) iter.Seq[*label] {
 	return func(yield func(*label) bool) {
-		for i := ls.first[n]; i != none && yield(ls.all.at(i)); i = ls.all.at(i).next {
+		for i := ls.first[n]; i != none; i = ls.all.at(i).next {
+			if label := ls.all.at(i); label.node != none && !yield(label) {
+				return
+			}
 		}
 	}
 }
@@ -61,7 +65,7 @@ func (l *Language) labelsOf(w *weights) *labels {
 	return ls
 }
 
-func (ls *labels) bytes() int { return 56*ls.all.len + 4*len(ls.first) }
+func (ls *labels) bytes() int { return 64*ls.all.len + 4*len(ls.first) }
 
 // parentIndex leads from a node to the edges that have it.
 type parentIndex struct {
@@ -71,7 +75,7 @@ type parentIndex struct {
 	ranges          []int32
 }
 
-func (l *Language) newParentIndex() *parentIndex {
+func (l *intersection) newParentIndex() *parentIndex {
 	f := l.forest
 	x := &parentIndex{ofEdge: make([]int32, len(f.edges)), reads: map[need][]int32{}}
 	for n := range int32(f.size()) {
@@ -99,21 +103,22 @@ type labeller struct {
 	ctx      context.Context
 	on       guardValues
 	closed   []int32        // by node: the least length without variables
+	useful   []int32        // by node: a label must be shorter than this, to fit and to shorten what it is good for
 	parts    []labelledPart // by node; nil if every node keeps its labels
 	agenda   [][]int32
 	shortest int // no earlier part of the agenda has anything
 	work     int
 
+	buckets  intMap          // to the first of a list of labels: see bucketKey
 	active   map[need]bool   // the variables that some range gives
 	waiting  map[int32][]use // by the node of a range, or of a choice of them
-	slab     needs
+	slab     slab[need]
 	unions   needs // a stack of those being added
 	reserved int
 }
 
 // labelledPart tells what a pair's labels are good for, if only nonterminals will be asked for theirs.
 type labelledPart struct {
-	useful     int32 // a label must be shorter than this to shorten any head
 	head, more int32 // the only head that it leads to, or none, and the fewest lexemes on the way
 	isKept     bool  // it stands beside a part that may get labels; otherwise its own are passed on at once
 }
@@ -128,8 +133,12 @@ type use struct {
 func (l *Language) newLabels(ctx context.Context, closed []int32, on guardValues, headsOnly bool) *labels {
 	f := l.forest
 	b := &labeller{
-		labels: &labels{all: newPages[label](256), first: slices.Repeat([]int32{none}, f.size())}, parentIndex: l.parents(), language: l, forest: f, grammar: l.grammar,
-		ctx: ctx, on: on, closed: closed, active: map[need]bool{}, waiting: map[int32][]use{},
+		labels: &labels{all: newPages[label](f.size() / 4), first: slices.Repeat([]int32{none}, f.size())}, parentIndex: l.parents(), language: l, forest: f, grammar: l.grammar,
+		ctx: ctx, on: on, closed: closed, active: map[need]bool{}, waiting: map[int32][]use{}, buckets: newIntMap(f.size() / 4),
+	}
+	b.useful = make([]int32, f.size())
+	for n, node := range f.nodes[:f.size()] {
+		b.useful[n] = min(closed[n], l.limit+1-f.before[node.from]-f.after[node.to])
 	}
 	if headsOnly {
 		b.boundParts()
@@ -160,13 +169,14 @@ func (b *labeller) boundParts() {
 	f := b.forest
 	b.parts = make([]labelledPart, f.size())
 	for n := int32(f.size()) - 1; n >= 0; n-- {
-		part, uses := &b.parts[n], 0
+		part, uses, useful := &b.parts[n], 0, int32(0)
 		if part.isKept = f.nodes[n].symbol < b.grammar.firstPair; part.isKept {
+			part.head = none
 			continue
 		}
 		for _, e := range b.asLeft.of(n) {
 			if head := b.ofEdge[e]; b.on[f.edges[e].guard] != 0 {
-				part.useful, part.head, uses = max(part.useful, b.closed[head]), head, uses+1
+				useful, part.head, uses = max(useful, b.closed[head]), head, uses+1
 				if f.scopings[e] != 0 { // the head's labels need other things
 					uses++
 				}
@@ -175,10 +185,10 @@ func (b *labeller) boundParts() {
 		for _, e := range b.asRight.of(n) {
 			left, outer := f.edges[e].left, &b.parts[b.ofEdge[e]]
 			least := f.nodes[left].least
-			part.useful, part.head, part.more, uses = max(part.useful, outer.useful-least), outer.head, outer.more+least, uses+1
+			useful, part.head, part.more, uses = max(useful, b.useful[b.ofEdge[e]]-least), outer.head, outer.more+least, uses+1
 			part.isKept = part.isKept || b.closed[left] > least || uses > 1 && !b.grammar.isTerminal(f.nodes[left].symbol)
 		}
-		if uses != 1 {
+		if b.useful[n] = min(b.useful[n], useful); uses != 1 {
 			part.head = none
 		}
 	}
@@ -203,20 +213,28 @@ func (b *labeller) activate(rng int32) {
 	}
 }
 
+// bucketKey is for the labels of a node whose first need, beside nesting, is this one, or 0 for none.
+// A node such as List<Str> has a label for most types, and only those of a few buckets can be better than a new one.
+func bucketKey(n int32, first need) uint64 { return mix(0, uint64(first))>>24<<24 | uint64(n) }
+
 func (b *labeller) isDominated(n int32, ns needs, length int32) bool {
-	if node := &b.forest.nodes[n]; length >= b.closed[n] || b.forest.before[node.from]+length+b.forest.after[node.to] > b.language.limit {
+	if length >= b.useful[n] {
 		return true
 	}
-	for other := range b.of(n) {
-		if b.work++; other.length <= length && other.needs.within(ns) {
+	if b.first[n] != none {
+		hasBetter := func(bucket need) bool {
+			for i := b.buckets.get(bucketKey(n, bucket)); i != none; i = b.all.at(i).alike {
+				if b.work++; b.all.at(i).length <= length && b.all.at(i).needs.within(ns) {
+					return true
+				}
+			}
+			return false
+		}
+		if hasBetter(0) || slices.ContainsFunc(ns, func(x need) bool { return x.name() != nesting && hasBetter(x) }) {
 			return true
 		}
 	}
-	if b.parts == nil || b.forest.nodes[n].symbol < b.grammar.firstPair {
-		return false
-	}
-	part := &b.parts[n]
-	return length >= part.useful || part.head != none && b.isDominated(part.head, ns, length+part.more)
+	return b.parts != nil && b.parts[n].head != none && b.isDominated(b.parts[n].head, ns, length+b.parts[n].more)
 }
 
 func (b *labeller) add(n int32, ns needs, length int32) {
@@ -227,18 +245,20 @@ func (b *labeller) add(n int32, ns needs, length int32) {
 		b.passOn(label{needs: ns, node: n, length: length})
 		return
 	}
-	for link := &b.first[n]; *link != none; {
+	var first need
+	if i := slices.IndexFunc(ns, func(x need) bool { return x.name() != nesting }); i >= 0 {
+		first = ns[i]
+	}
+	bucket := b.buckets.at(bucketKey(n, first))
+	for link := bucket; *link != none; {
 		if other := b.all.at(*link); length <= other.length && ns.within(other.needs) {
-			*link, other.node = other.next, none
+			*link, other.node = other.alike, none
 		} else {
-			link = &other.next
+			link = &other.alike
 		}
 	}
-	if cap(b.slab)-len(b.slab) < len(ns) {
-		b.slab = make(needs, 0, 256+len(ns))
-	}
-	b.slab = append(b.slab, ns...)
-	b.first[n] = b.all.add(label{b.slab[len(b.slab)-len(ns) : len(b.slab) : len(b.slab)], n, length, b.first[n]})
+	b.first[n] = b.all.add(label{b.slab.clone(ns), n, length, b.first[n], *bucket})
+	*bucket = b.first[n]
 	for int(length) >= len(b.agenda) {
 		b.agenda = append(b.agenda, nil)
 	}
@@ -247,6 +267,9 @@ func (b *labeller) add(n int32, ns needs, length int32) {
 
 // join adds to the node n each way to put some needs and a length together with the node other.
 func (b *labeller) join(n int32, ns needs, length, other int32) {
+	if length+b.forest.nodes[other].least >= b.useful[n] {
+		return
+	}
 	b.add(n, ns, length+b.closed[other])
 	if b.first[other] == none || b.isDominated(n, ns, length+b.forest.nodes[other].least) {
 		return
@@ -326,7 +349,7 @@ func (b *labeller) derive(e int32, ns needs, length int32) {
 		b.addUnion(head, ns, needs{needOf(name, none)}, length)
 		return
 	}
-	more := make(needs, 0, MaxDepth+1)
+	more := make(needs, 0, MaxDepth+2)
 	if name == typed.Variable {
 		more = append(more, needOf(nesting, 1))
 		for _, n := range ns {

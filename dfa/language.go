@@ -65,18 +65,30 @@ func (o Options) validate() error {
 // empty, and it is safe for concurrent use.
 type Language struct {
 	*intersection
+	*instance
 	*binding
 }
 
-// intersection is what a language shares with those that [Language.WithContext] makes of it.
-type intersection struct {
+// instance is what a language has of its own, while it may share its intersection with those of other templates.
+type instance struct {
 	options Options
 	source  *Automaton
-	prefix  []string // of WithPrefix
-	grammar *binaryGrammar
-	pattern *pattern
-	headers headerProduct
-	forest  *forest
+	prefix  []string       // of WithPrefix
+	spelled *grammar.Typed // the intersection's grammar, spelled if that is generic
+	bound   int32          // on a function's length, counting End as a lexeme
+	start   atomic.Pointer[transition]
+	counted memo.Once[*Language]
+
+	beginning // only if the intersection is generic
+}
+
+// intersection is that of a grammar and a pattern, with all that has been made of it.
+type intersection struct {
+	isGeneric bool // see generic.go
+	grammar   *binaryGrammar
+	pattern   *pattern
+	headers   headerProduct
+	forest    *forest
 	// shortest and limit bound a function's length, counting End as a lexeme. A shortest of 0 is no bound.
 	shortest, limit int32
 	nameIndex       []int32  // by lexeme: its index in grammar.Names, or none
@@ -85,21 +97,20 @@ type intersection struct {
 	lengthPlan      *plan // only if there is a least length
 	parents         func() *parentIndex
 
-	start      atomic.Pointer[transition]
 	index      memo.Once[*numbering]
-	counted    memo.Once[*Language]
 	weights    weightCache
 	lastChoice []atomic.Int32 // by stage: the edge by which canFinish last succeeded
 
 	cache // the LR states that are made on demand
 
-	mu      memo.Mutex // guards writing to the cache, and the fields below
-	steps   headerSteps
-	key     []byte // a buffer for the keys of the cache
-	scratch simulation
+	mu        memo.Mutex // guards writing to the cache, and the fields below
+	steps     headerSteps
+	key       []byte // a buffer for the keys of the cache
+	scratch   simulation
+	typeNodes []int32 // those whose least lengths tell a shared table
 	// Buffers for LR states and closures.
 	itemBuffer             []item
-	moveBuffer             []Move
+	moveBuffer, nameBuffer []Move
 	seedBuffer, goalBuffer []goal
 	costBuffer, rankBuffer []int32
 	agendaBuffer           [][]int32
@@ -141,7 +152,18 @@ func compileForms(ctx context.Context, a *Automaton, o Options, collections bool
 	if rules > maxRules {
 		return nil, limitError("the grammar has more than %d rules; lower --arity, or declare fewer types", maxRules)
 	}
-	reserve(ctx, bytesPerRule*(rules+2*len(o.Context.Functions))) // a call is longer than most rules
+	longest := min(o.MaxLength, cmp.Or(o.Length, MaxLength), cmp.Or(a.longest, MaxLength))
+	bytes := bytesPerRule * (rules + 2*len(o.Context.Functions)) // a call is longer than most rules
+	if l := compileShared(ctx, a, o, typedOptions, int32(longest+1), bytes); l != nil {
+		return l, nil
+	}
+	reserve(ctx, bytes)
+	return compileAlone(ctx, a, o, typedOptions, longest)
+}
+
+// compileAlone makes an intersection for the one language.
+func compileAlone(ctx context.Context, a *Automaton, o Options, typedOptions grammar.TypedOptions, longest int) (_ *Language, err error) {
+	defer catch(&err)
 	g := o.Context.Typed(typedOptions)
 	p, unknown, err := determinize(ctx, a, g)
 	if err != nil {
@@ -154,7 +176,6 @@ func compileForms(ctx context.Context, a *Automaton, o Options, collections bool
 			return nil, fmt.Errorf("%w: %w", ErrEmpty, err)
 		}
 	}
-	longest := min(o.MaxLength, cmp.Or(o.Length, MaxLength), cmp.Or(a.longest, MaxLength))
 	shortest := max(o.Length, a.shortest)
 	if shortest > longest {
 		return nil, ErrEmpty
@@ -169,19 +190,23 @@ func compileForms(ctx context.Context, a *Automaton, o Options, collections bool
 	return l, err
 }
 
+// newIntersection still lacks its forest.
+func newIntersection(g *grammar.Typed, p *pattern, shortest, limit int32) *intersection {
+	x := &intersection{grammar: binarize(g), pattern: p, shortest: shortest, limit: limit, nameIndex: slices.Repeat([]int32{none}, len(g.Lexemes))}
+	for i, name := range g.Names {
+		x.nameIndex[name] = int32(i)
+	}
+	if x.maxBytes = stateCacheBytes; g.Depth > 0 { // each scope has its own states, which grow with the grammar
+		x.maxBytes = min(max(cacheBytesPerRule*len(g.Rules), stateCacheBytes), 2*stateCacheBytes)
+	}
+	x.parents = sync.OnceValue(x.newParentIndex)
+	return x
+}
+
 func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, shortest, limit int32) (_ *Language, err error) {
 	defer catch(&err)
-	l := &Language{&intersection{
-		options: o, grammar: binarize(g), pattern: p, shortest: shortest, limit: limit,
-		nameIndex: slices.Repeat([]int32{none}, len(g.Lexemes)), lastChoice: make([]atomic.Int32, g.Stages()),
-		headers: headerProduct{liveEdges: make([]int32, g.Stages())},
-	}, &binding{ctx: ctx}}
-	for i, name := range g.Names {
-		l.nameIndex[name] = int32(i)
-	}
-	if l.maxBytes = stateCacheBytes; g.Depth > 0 { // each scope has its own states, which grow with the grammar
-		l.maxBytes = min(max(cacheBytesPerRule*len(g.Rules), stateCacheBytes), 2*stateCacheBytes)
-	}
+	l := &Language{newIntersection(g, p, shortest, limit), &instance{options: o, spelled: g, bound: limit}, &binding{ctx: ctx}}
+	l.lastChoice, l.headers.liveEdges = make([]atomic.Int32, g.Stages()), make([]int32, g.Stages())
 	start := l.startHeader()
 	starts := l.headers.explore(ctx, g, p, start.signature.Stage(), 0)
 	if start.isWhole() {
@@ -193,7 +218,6 @@ func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, s
 	if l.forest, err = intersect(ctx, l.grammar, p, starts, l.headers.roots, limit, l.uselessRules()); err != nil {
 		return nil, err
 	}
-	l.parents = sync.OnceValue(l.newParentIndex)
 	if shortest > 0 {
 		if l.lengthPlan, err = newPlan(l); err != nil {
 			return nil, err
@@ -269,16 +293,18 @@ func (l *Language) Options() Options { return l.options }
 func (l *Language) MinLength() int { return int(max(l.shortest-1, 0)) }
 
 // Pool returns the literals that a hole takes when counting.
-func (l *Language) Pool() []string { return slices.Clone(l.grammar.Pool) }
+func (l *Language) Pool() []string { return slices.Clone(l.spelled.Pool) }
 
 // Grammar returns the typed grammar whose lexemes a [Walker] reads. It must not be modified.
-func (l *Language) Grammar() *grammar.Typed { return l.grammar.Typed }
+func (l *Language) Grammar() *grammar.Typed { return l.spelled }
 
 // Syntax is the syntax of l's context.
 func (l *Language) Syntax() *syntax.Syntax { return l.grammar.Syntax }
 
-// Size is roughly the number of bytes that l holds now.
-func (l *Language) Size() int {
+// Size is roughly the number of bytes that l holds now, with what it may share with other languages.
+func (l *Language) Size() int { return l.size() }
+
+func (l *intersection) size() int {
 	return 32*len(l.forest.nodes) + 12*len(l.forest.edges) + 256*len(l.grammar.rules) + 64*len(l.pattern.states) +
 		l.weights.size() + int(l.bytes.Load()+l.indexBytes.Load())
 }
@@ -296,6 +322,14 @@ func (l *Language) Contains(lexemes []string) bool {
 
 // WithPrefix returns the functions of l that start with the lexemes, whose literals must be in the pool.
 func (l *Language) WithPrefix(lexemes []string) (*Language, error) {
+	if l.isGeneric {
+		alone, err := compileAlone(l.ctx, l.automaton, l.options, l.typedOptions, int(l.bound-1))
+		if err != nil {
+			return nil, err
+		}
+		alone.source, alone.binding = l.source, l.binding
+		return alone.WithPrefix(lexemes)
+	}
 	prefix := make([]grammar.Lexeme, len(lexemes))
 	for i, text := range lexemes {
 		var ok bool

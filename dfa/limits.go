@@ -32,6 +32,10 @@ const (
 	cacheBytesPerRule = 6 << 10
 	weightCacheBytes  = 8 << 20
 	countCacheBytes   = 64 << 20
+
+	// What a process keeps for later templates.
+	maxGenerics  = 32
+	genericBytes = 96 << 20
 )
 
 var (

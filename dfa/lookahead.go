@@ -144,6 +144,7 @@ func (w *Walker) collect(dst []int32, top int32, s *scope, by *underflow, room i
 		if names == nil {
 			return dst
 		}
+		s = s.within(entry.state)
 		if result = l.results.Get(names.key(s)); result == nil {
 			result = l.simulateNames(names, s)
 		}

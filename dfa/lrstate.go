@@ -20,15 +20,15 @@ import (
 	"github.com/guided/guided/internal/memo"
 )
 
-// lrState is immutable. Within a signature it has a header, and in a body the fields after that.
+// lrState is immutable. Within a signature it has a header, and in a body the fields from table on.
 type lrState struct {
 	id         uint64
 	shifts     uint64 // has the bit lexeme%64 of each move, the closure's and the names included
 	reductions []reduction
 	moves      []Move // the kernel's shifts, in the order of their spellings
-	shared     bool   // many signatures use it, so the moves lack their names: see scope
 
 	header *header
+	next   *transition // only where a template's beginning is written: see generic.go
 
 	table       *table
 	at          position
@@ -109,29 +109,12 @@ func (g *binaryGrammar) cheapestMoves(moves []Move) []Move {
 	return slices.CompactFunc(moves, func(a, b Move) bool { return a.Lexeme == b.Lexeme })
 }
 
-// appendNames appends the moves of a shared LR state that are the signature's names.
-func (l *Language) appendNames(moves []Move, f *lrState, s *scope) []Move {
-	for i, name := range l.grammar.Names {
-		if cost := f.closure.nameCost(&s.names[i]); cost < unreachable {
-			moves = append(moves, Move{name, f.closureCost + cost})
-		}
-	}
-	return moves
-}
-
-// nameIn returns what a lexeme means in a scope, where the LR state leaves that open.
-func (l *Language) nameIn(f *lrState, s *scope, lexeme grammar.Lexeme) *namedRule {
-	if f.shared && l.nameIndex[lexeme] != none {
-		return &s.names[l.nameIndex[lexeme]]
-	}
-	return nil
-}
-
-func (l *Language) shiftKey(f *lrState, s *scope, lexeme grammar.Lexeme) memo.Key {
-	if name := l.nameIn(f, s, lexeme); name != nil {
+// shiftKey takes what [Language.meaning] gives.
+func (l *Language) shiftKey(f *lrState, s *scope, own, meaning grammar.Lexeme) memo.Key {
+	if name := l.nameIn(f, s, meaning); name != nil {
 		return memo.Key{A: f.id << 1, B: pairKey(name.head+1, name.body)}
 	}
-	return memo.Key{A: f.id << 1, B: uint64(lexeme)}
+	return memo.Key{A: f.id << 1, B: pairKey(own, meaning)}
 }
 
 func gotoKey(f *lrState, nonterminal symbol, at position) memo.Key {
@@ -139,28 +122,38 @@ func gotoKey(f *lrState, nonterminal symbol, at position) memo.Key {
 }
 
 // shift and the functions below need the lock.
-func (l *Language) shift(f *lrState, s *scope, lexeme grammar.Lexeme) *transition {
-	key := l.shiftKey(f, s, lexeme)
+func (l *Language) shift(f *lrState, s *scope, own, meaning grammar.Lexeme) *transition {
+	key := l.shiftKey(f, s, own, meaning)
 	if t := l.transitions.Get(key); t != nil {
 		return t
 	}
 	var t transition
-	switch name := l.nameIn(f, s, lexeme); {
-	case name != nil && name.least < unreachable:
-		first, _ := l.grammar.split(name.body)
-		t = l.successor(f, first, lexeme, f.at, []rule{name.rule})
+	switch name := l.nameIn(f, s, meaning); {
 	case f.header != nil:
-		if slices.ContainsFunc(f.moves, func(m Move) bool { return m.Lexeme == lexeme }) {
-			return l.shiftHeader(key, f.header, lexeme)
+		if slices.ContainsFunc(f.moves, func(m Move) bool { return m.Lexeme == meaning }) {
+			return l.shiftHeader(key, f.header, meaning)
 		}
-	case lexeme != typed.Variable:
-		for _, terminal := range []grammar.Symbol{lexeme.Terminal(false), lexeme.Terminal(true), typed.Variable.Terminal(false)} {
-			if to := l.step(f.at, symbol(terminal)); to != dead && t.to == nil {
-				t = l.successor(f, symbol(terminal), lexeme, to, f.table.rules)
-			}
+	case name != nil:
+		if first, _ := l.grammar.split(name.body); name.length > 0 {
+			t = l.shiftTerminal(f, none, first, meaning, []rule{*name})
+		}
+	case meaning < none:
+		t = l.shiftTerminal(f, none, symbol(typed.Variable.Terminal(false)), meaning, nil)
+	case meaning != none:
+		if t = l.shiftTerminal(f, symbol(own.Terminal(false)), symbol(meaning.Terminal(false)), meaning, f.table.rules); t.to == nil {
+			t = l.shiftTerminal(f, symbol(own.Terminal(true)), symbol(meaning.Terminal(true)), meaning, f.table.rules)
 		}
 	}
 	return l.remember(key, t)
+}
+
+// shiftTerminal moves the dot past one terminal in the kernel, and past another in the closure. Mostly they are the same.
+func (l *Language) shiftTerminal(f *lrState, inKernel, inClosure symbol, meaning grammar.Lexeme, signatureRules []rule) transition {
+	to := l.step(f.at, inClosure)
+	if to == dead {
+		return transition{}
+	}
+	return l.successor(f, inKernel, inClosure, meaning, to, signatureRules)
 }
 
 func (l *Language) remember(key memo.Key, t transition) *transition {
@@ -189,26 +182,26 @@ func (l *Language) goTo(f *lrState, nonterminal symbol, at position) *transition
 	if t := l.transitions.Get(key); t != nil {
 		return t
 	}
-	return l.remember(key, l.successor(f, nonterminal, grammar.End, at, nil))
+	return l.remember(key, l.successor(f, nonterminal, nonterminal, grammar.End, at, nil))
 }
 
-// successor moves the dot past a symbol, in f's kernel and in its closure. A terminal comes with its spelling.
-func (l *Language) successor(f *lrState, past symbol, spelling grammar.Lexeme, to position, signatureRules []rule) transition {
+// successor moves the dot past a symbol, in f's kernel and in its closure. A terminal comes with its meaning.
+func (l *Language) successor(f *lrState, inKernel, past symbol, meaning grammar.Lexeme, to position, signatureRules []rule) transition {
 	items, t := l.itemBuffer[:0], f.table
 	for _, it := range f.items {
-		if first, rest := l.grammar.split(it.rest); first == past {
+		if first, rest := l.grammar.split(it.rest); first == inKernel && first != none {
 			it.rest = rest
 			items = append(items, it)
 		}
 	}
-	begin := func(r rule) {
+	begin := func(r *rule) {
 		_, rest := l.grammar.split(r.body)
 		for g := range f.closure.goalsOf(r.head) {
-			if r.scoping != 0 && !l.maySpell(f.table, f.at, r, spelling) {
+			if r.scoping != 0 && !l.mayStart(f.table, r, meaning) {
 				return
 			}
 			if items = append(items, item{rest: rest, head: r.head, length: r.length, end: g.end, outside: f.closureCost + g.outside}); r.scoping == typed.Binds {
-				t = l.inner(f.table, none, grammar.Symbol(past).Lexeme(), spelling)
+				t = l.inner(f.table, none, grammar.Symbol(past).Lexeme())
 			}
 		}
 	}
@@ -218,21 +211,21 @@ func (l *Language) successor(f *lrState, past symbol, spelling grammar.Lexeme, t
 	}
 	typ := l.grammar.binds(past)
 	if typ != none {
-		t = l.inner(t, typ, unnamed, unnamed)
+		t = l.inner(t, typ, unnamed)
 	}
 	for _, i := range l.grammar.byFirst.of(past) {
 		if typ == none {
-			begin(l.grammar.rules[i])
+			begin(&l.grammar.rules[i])
 			continue
 		}
 		// A range stands at once for the choices that have it, or its type would be lost.
 		for _, binder := range l.grammar.byFirst.of(l.grammar.rules[i].head) {
-			begin(l.grammar.rules[binder])
+			begin(&l.grammar.rules[binder])
 		}
 	}
-	for _, r := range signatureRules {
-		if first, _ := l.grammar.split(r.body); first == past {
-			begin(r)
+	for i := range signatureRules {
+		if first, _ := l.grammar.split(signatureRules[i].body); first == past {
+			begin(&signatureRules[i])
 		}
 	}
 	l.itemBuffer = items
@@ -263,7 +256,7 @@ func (l *Language) bodyState(t *table, at position, items []item) transition {
 		}
 	}
 	f := l.stateSlab.new()
-	f.id, f.table, f.shared, f.at, f.items = l.newID(), t, t.shared, at, l.itemSlab.clone(kept)
+	f.id, f.table, f.at, f.items = l.newID(), t, at, l.itemSlab.clone(kept)
 	l.listMoves(f)
 	l.lrStates.Put(key, f)
 	return transition{to: f, delta: cheapest}

@@ -23,7 +23,7 @@ type target struct {
 type table struct {
 	id      uint64
 	weights *weights
-	index   intMap   // (symbol, position) to an index of ends
+	index   intMap   // (position, symbol) to an index of ends
 	ends    []int32  // of the runs in targets
 	targets []target // each run in the order of the positions
 	rules   []rule   // the signature's own; a shared table leaves them to the scope
@@ -33,19 +33,17 @@ type table struct {
 	corners   map[position]*cornerGraph
 }
 
-// scope is a whole signature. Where the body is free, an LR state depends on the
-// signature only through the least length of each type, so thousands of
-// signatures share a few tables, and with them their LR states.
+// scope is what the names in a body mean: a whole signature, and how the variables that holes have bound are
+// spelled. A shared LR state depends on the signature only through the least length of each type, so
+// thousands of signatures share a few tables, and with them their LR states.
 type scope struct {
 	id    uint64
 	table *table
-	names []namedRule // only with a shared table; parallel to grammar.Names
-}
+	names []rule // only with a shared table; parallel to grammar.Names, and of length 0 for a name that is not declared
 
-// namedRule is what a name means: a parameter or a self-call.
-type namedRule struct {
-	rule
-	least int32
+	variable grammar.Lexeme // the innermost
+	depth    int32          // how many there are
+	outer    *scope
 }
 
 func (l *Language) positionAfter(h *header) position {
@@ -58,17 +56,22 @@ func (l *Language) newScope(h *header, w *weights) *scope {
 	l.charge(256 + 32*len(l.grammar.Names))
 	// The length of a self-call depends on the variables in scope, and a copy of the forest has other nodes.
 	dependsOnScope := l.grammar.HasCollections && (l.options.Recursion || l.shortest > 0)
-	if !l.headers.branches || l.grammar.Shadows || dependsOnScope || !l.pattern.isFree(h.state) || l.positionAfter(h) != h.state {
+	if !l.isGeneric && (!l.headers.branches || l.grammar.Shadows || dependsOnScope || !l.pattern.isFree(h.state) || l.positionAfter(h) != h.state) {
 		s.table = &table{id: l.newID(), weights: w, rules: rules}
 		l.charge(w.bytes())
 		return s
 	}
 
-	l.key = appendKey(l.key[:0], h.state)
-	for n, least := range w.least {
-		if x := l.forest.nodes[n].symbol; l.grammar.isNonterminal(x) && !l.grammar.isMacro(x) {
-			l.key = appendKey(l.key, least)
+	if l.typeNodes == nil {
+		for n, node := range l.forest.nodes[:l.forest.size()] {
+			if l.grammar.isNonterminal(node.symbol) && !l.grammar.isMacro(node.symbol) {
+				l.typeNodes = append(l.typeNodes, int32(n))
+			}
 		}
+	}
+	l.key = appendKey(l.key[:0], h.state)
+	for _, n := range l.typeNodes {
+		l.key = appendKey(l.key, w.least[n])
 	}
 	if s.table = l.tables[string(l.key)]; s.table == nil {
 		s.table = &table{id: l.newID(), weights: w, shared: true}
@@ -78,16 +81,18 @@ func (l *Language) newScope(h *header, w *weights) *scope {
 		l.tables[string(l.key)] = s.table
 		l.charge(len(l.key) + w.bytes())
 	}
-	s.names = slices.Repeat([]namedRule{{least: unreachable}}, len(l.grammar.Names))
+	s.names = make([]rule, len(l.grammar.Names))
 	for _, r := range rules {
-		first, _ := l.grammar.split(r.body)
-		s.names[l.nameIndex[grammar.Symbol(first).Lexeme()]] = namedRule{r, l.span(s.table, r.body, h.state, h.state)}
+		s.names[l.nameIndex[l.grammar.firstLexeme(r.body)]] = r
 	}
 	return s
 }
 
 func (l *Language) step(from position, terminal symbol) position {
 	states := int32(len(l.pattern.states))
+	if from < states {
+		return l.pattern.step(from, grammar.Symbol(terminal))
+	}
 	deficit := from / states
 	to := l.pattern.step(from%states, grammar.Symbol(terminal))
 	if to == dead || to == l.pattern.sink() && deficit > 0 {
@@ -126,10 +131,9 @@ func (l *Language) span(t *table, s symbol, from, to position) int32 {
 }
 
 func (l *Language) targets(t *table, s symbol, from position) []target {
-	if i := t.index.get(pairKey(s, from)); i != none {
+	if i := t.index.get(pairKey(from, s)); i != none {
 		return t.run(i)
 	}
-	poll(l.ctx)
 	var buffer [2]target
 	found := targetSet{list: buffer[:0]}
 	switch first, rest := l.grammar.split(s); {
@@ -152,8 +156,10 @@ func (l *Language) targets(t *table, s symbol, from position) []target {
 	default:
 		l.addNodes(&found, t, s, from)
 	}
-	slices.SortFunc(found.list, func(a, b target) int { return int(a.at - b.at) })
-	*t.index.at(pairKey(s, from)) = int32(len(t.ends))
+	if len(found.list) > 1 {
+		slices.SortFunc(found.list, func(a, b target) int { return int(a.at - b.at) })
+	}
+	*t.index.at(pairKey(from, s)) = int32(len(t.ends))
 	t.targets = append(t.targets, found.list...)
 	t.ends = append(t.ends, int32(len(t.targets)))
 	l.charge(32 + 12*len(found.list))
@@ -170,7 +176,7 @@ func (t *table) run(i int32) []target {
 func (l *Language) addNodes(found *targetSet, t *table, nonterminal symbol, from position) {
 	f, w, states := l.forest, t.weights, int32(len(l.pattern.states))
 	deficit := from / states
-	for n := f.from.get(pairKey(nonterminal, from%states)); n != none; n = f.nodes[n].nextFrom {
+	for n := f.from.get(pairKey(from%states, nonterminal)); n != none; n = f.nodes[n].nextFrom {
 		to := f.nodes[n].to
 		if to == l.pattern.sink() { // the word ends with End, which does not count against the deficit
 			found.add(to, l.firstLength(w, n, t.variables, deficit+1))

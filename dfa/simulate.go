@@ -18,10 +18,9 @@ type simulation struct {
 	underflows []underflow
 
 	putsOffNames bool
-	names        nameSites
+	putOff       nameSites
 
 	ofClosure Matches
-	moves     []Move
 }
 
 // nameSites are where a simulation came to a state in which a name may follow. What a name means
@@ -44,7 +43,7 @@ const fewLabels = 64
 
 func (l *Language) simulate(f *lrState, s *scope, by underflow) *partialResult {
 	return l.resultOf(by.key(f), func(sim *simulation) {
-		sim.stack, sim.putsOffNames = append(sim.stack, stackEntry{state: f, below: none}), f.header == nil
+		sim.stack, sim.putsOffNames = append(sim.stack, stackEntry{state: f, below: none}), f.table != nil
 		if by.head == none {
 			sim.explore(by.look, 0, s, 0)
 		} else if top := sim.push(0, l.goTo(f, by.head, by.at)); top != none {
@@ -55,10 +54,11 @@ func (l *Language) simulate(f *lrState, s *scope, by underflow) *partialResult {
 
 func (l *Language) simulateNames(names *nameSites, s *scope) *partialResult {
 	return l.resultOf(names.key(s), func(sim *simulation) {
-		sim.stack = append(sim.stack, names.stack...)
 		for _, site := range names.sites {
-			sim.matchNames(site.look, site.top, s, site.consumed)
-			sim.followFrom(0, site.top, s, site.consumed)
+			if sim.matchNames(site.look, names.stack[site.top], s, site.consumed); len(sim.follows) > 0 { // which is rare
+				sim.stack = append(sim.stack[:0], names.stack...)
+				sim.followFrom(0, site.top, s, site.consumed)
+			}
 		}
 	})
 }
@@ -74,7 +74,7 @@ func (l *Language) resultOf(key memo.Key, run func(*simulation)) (result *partia
 		sim := &l.scratch
 		sim.reset()
 		sim.Language, sim.putsOffNames = l, false
-		sim.stack, sim.parts, sim.underflows, sim.names.sites = sim.stack[:0], sim.parts[:0], sim.underflows[:0], sim.names.sites[:0]
+		sim.stack, sim.parts, sim.underflows, sim.putOff.sites = sim.stack[:0], sim.parts[:0], sim.underflows[:0], sim.putOff.sites[:0]
 		if run(sim); len(l.steps.wanted) == 0 {
 			result = sim.result()
 			l.results.Put(key, result)
@@ -89,9 +89,9 @@ func (sim *simulation) result() *partialResult {
 	sim.charge(192 + 16*len(sim.parts) + 24*len(sim.underflows))
 	result := sim.resultSlab.new()
 	result.labelSet, result.parts, result.underflows = sim.keep(&sim.labelSet), sim.partSlab.clone(sim.parts), sim.underflowSlab.clone(sim.underflows)
-	if len(sim.names.sites) > 0 {
-		sim.charge(64 + 16*(len(sim.names.sites)+len(sim.stack)))
-		result.names = &nameSites{sim.newID(), slices.Clone(sim.names.sites), slices.Clone(sim.stack)}
+	if len(sim.putOff.sites) > 0 {
+		sim.charge(64 + 16*(len(sim.putOff.sites)+len(sim.stack)))
+		result.names = &nameSites{sim.newID(), slices.Clone(sim.putOff.sites), slices.Clone(sim.stack)}
 	}
 	return result
 }
@@ -105,22 +105,22 @@ func (sim *simulation) push(below int32, t *transition) int32 {
 	if t.to == nil {
 		return none
 	}
-	sim.stack = append(sim.stack, stackEntry{t.to, below, sim.stack[below].need + t.delta})
+	sim.stack = sim.pushOn(sim.stack, below, t)
 	return int32(len(sim.stack) - 1)
 }
 
 func (sim *simulation) explore(look *Lookahead, top int32, s *scope, consumed int32) {
 	f, from := sim.stack[top].state, len(sim.follows)
 	if sim.base = consumed + sim.stack[top].need; len(f.moves) > 0 {
-		look.tree.Match(sim.grammar.Typed, f.moves, &sim.Matches)
+		look.tree.Match(sim.spelled, f.moves, &sim.Matches)
 	}
 	if f.closure != nil {
 		sim.base += f.closureCost
 		sim.include(sim.matchClosure(look, f.closure))
-		if f.shared && sim.putsOffNames {
-			sim.names.sites = append(sim.names.sites, nameSite{look, top, consumed})
-		} else if f.shared {
-			sim.matchNames(look, top, s, consumed)
+		if f.closure.hasNames && sim.putsOffNames {
+			sim.putOff.sites = append(sim.putOff.sites, nameSite{look, top, consumed})
+		} else if f.closure.hasNames {
+			sim.matchNames(look, sim.stack[top], s, consumed)
 		}
 	}
 	sim.followFrom(from, top, s, consumed)
@@ -135,7 +135,7 @@ func (sim *simulation) matchClosure(look *Lookahead, p *closure) *Matches {
 	if found == nil {
 		poll(sim.ctx)
 		sim.ofClosure.reset()
-		look.tree.Match(sim.grammar.Typed, p.moves, &sim.ofClosure)
+		look.tree.Match(sim.spelled, p.moves, &sim.ofClosure)
 		sim.charge(144 + 16*len(sim.ofClosure.follows))
 		found = sim.matchesSlab.new()
 		found.labelSet, found.follows = sim.keep(&sim.ofClosure.labelSet), sim.followSlab.clone(sim.ofClosure.follows)
@@ -156,10 +156,10 @@ func (sim *simulation) include(found *Matches) {
 	sim.labels, sim.maxCost = append(sim.labels, found.labels...), max(sim.maxCost, sim.base+found.maxCost)
 }
 
-func (sim *simulation) matchNames(look *Lookahead, top int32, s *scope, consumed int32) {
-	sim.base, sim.moves = consumed+sim.stack[top].need, sim.appendNames(sim.moves[:0], sim.stack[top].state, s)
-	for i := range sim.moves { // one at a time, as they are in no order
-		look.tree.Match(sim.grammar.Typed, sim.moves[i:i+1], &sim.Matches)
+func (sim *simulation) matchNames(look *Lookahead, top stackEntry, s *scope, consumed int32) {
+	if moves := sim.names(top.state, s); len(moves) > 0 {
+		sim.base = consumed + top.need + top.state.closureCost
+		look.tree.Match(sim.spelled, moves, &sim.Matches)
 	}
 }
 
@@ -167,10 +167,19 @@ func (sim *simulation) matchNames(look *Lookahead, top int32, s *scope, consumed
 func (sim *simulation) followFrom(from int, top int32, s *scope, consumed int32) {
 	for i := from; i < len(sim.follows); i++ {
 		poll(sim.ctx)
-		next := sim.follows[i]
-		t := sim.shift(sim.stack[top].state, s, next.lexeme)
+		f, next, inner := sim.stack[top].state, sim.follows[i], s
+		t := f.next
+		if t == nil {
+			own, meaning := next.lexeme, next.lexeme
+			if !sim.putsOffNames {
+				own, meaning = sim.meaning(f, s, next.lexeme)
+			}
+			if t = sim.shift(f, s, own, meaning); meaning == newVariable {
+				inner = sim.bind(s.within(f), next.lexeme)
+			}
+		}
 		if above := sim.push(top, t); above != none {
-			sim.explore(next.then, above, cmp.Or(t.scope, s), consumed+1)
+			sim.explore(next.then, above, cmp.Or(t.scope, inner), consumed+1)
 		}
 	}
 	sim.follows = sim.follows[:from]

@@ -45,6 +45,9 @@ func (p *pattern) step(q int32, terminal grammar.Symbol) int32 {
 		}
 		return dead
 	}
+	if len(s.labels) == 0 && !terminal.WrittenOnly() {
+		return s.other
+	}
 	i, found := slices.BinarySearchFunc(s.labels, lexeme, func(l arc, x grammar.Lexeme) int { return int(l.lexeme - x) })
 	switch {
 	case found && terminal.WrittenOnly():
@@ -89,6 +92,7 @@ type subsets struct {
 	work      int
 	set       []int32
 	key       []byte
+	slab      slab[int32]
 }
 
 type lexemeEdge struct {
@@ -99,7 +103,10 @@ type lexemeEdge struct {
 // determinize also returns the labels that are no lexemes of g.
 func determinize(ctx context.Context, a *Automaton, g *grammar.Typed) (p *pattern, unknown []string, err error) {
 	known := make([][]lexemeEdge, len(a.states))
+	var edgeSlab slab[lexemeEdge]
+	var arcSlab slab[arc]
 	for i, s := range a.states {
+		known[i] = edgeSlab.take(len(s.edges))[:0]
 		for _, e := range s.edges {
 			if lexeme, ok := g.Lookup(e.label); ok {
 				known[i] = append(known[i], lexemeEdge{lexeme, e.to})
@@ -127,7 +134,11 @@ func determinize(ctx context.Context, a *Automaton, g *grammar.Typed) (p *patter
 			state.final = state.final || a.states[member].final
 		}
 		state.other = b.intern(holes, nil)
-		slices.SortFunc(edges, func(x, y lexemeEdge) int { return cmp.Compare(x.lexeme, y.lexeme) })
+		if len(edges) > 1 {
+			slices.SortFunc(edges, func(x, y lexemeEdge) int { return cmp.Compare(x.lexeme, y.lexeme) })
+		} else {
+			state.labels = arcSlab.take(len(edges))[:0]
+		}
 		for i := 0; i < len(edges); {
 			poll(ctx)
 			l := arc{lexeme: edges[i].lexeme, written: dead}
@@ -175,7 +186,7 @@ func (b *subsets) intern(first, second []int32) int32 {
 	if !ok {
 		id = int32(len(b.sets))
 		b.ids[string(b.key)] = id
-		b.sets = append(b.sets, slices.Clone(set))
+		b.sets = append(b.sets, b.slab.clone(set))
 	}
 	return id
 }

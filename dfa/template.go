@@ -79,6 +79,7 @@ func fromTemplate(t *grammar.Template, c *grammar.Context) *Automaton {
 		items = a.loopLastHoles(items)
 	}
 	var typeHoles []int32
+	var edges slab[nfaEdge]
 	for i, item := range items {
 		if c != nil && s.Header.IsTypeHole(items, i) {
 			typeHoles = append(typeHoles, int32(len(a.states)-1))
@@ -89,6 +90,7 @@ func fromTemplate(t *grammar.Template, c *grammar.Context) *Automaton {
 			}
 			to := a.addState()
 			from := &a.states[to-1]
+			from.edges = edges.take(len(item.Choices))[:0]
 			from.step(item, to)
 			if i >= item.Min {
 				from.empty = append(from.empty, to)

@@ -2,7 +2,8 @@ package dfa
 
 // Bound variables in the LR automaton. The variables in scope belong to a state's table, so
 // the stack pops them by itself. A binder enters its scope in two steps: its range, which is
-// `xs.all(`, tells the type, and the next lexeme tells the name.
+// `xs.all(`, tells the type, and the next lexeme tells the name. How a hole spells that name is left
+// to the walker's scope, so all spellings share their states.
 
 import (
 	"iter"
@@ -67,15 +68,15 @@ func (v *variable) anonymous(typ symbol) iter.Seq[*variable] {
 }
 
 // inner is the table one step further into a binder: with a type from t, and then with a name from that table.
-func (l *Language) inner(t *table, typ symbol, name, spelling grammar.Lexeme) *table {
-	key := memo.Key{A: t.id<<24 | uint64(typ+1), B: pairKey(name, spelling)}
+func (l *Language) inner(t *table, typ symbol, name grammar.Lexeme) *table {
+	key := memo.Key{A: t.id, B: pairKey(typ, name)}
 	inner := l.innerTables.Get(key)
 	if inner == nil {
 		inner = &table{id: l.newID(), weights: t.weights, rules: t.rules, shared: t.shared}
 		if name == unnamed {
 			inner.variables = t.variables.open(typ)
 		} else {
-			inner.variables = t.variables.named(name, spelling)
+			inner.variables = t.variables.named(name, name)
 		}
 		l.charge(256)
 		l.innerTables.Put(key, inner)
@@ -83,12 +84,16 @@ func (l *Language) inner(t *table, typ symbol, name, spelling grammar.Lexeme) *t
 	return inner
 }
 
-// spellings yields the lexemes by which a rule with a scoping may start at a position.
-func (l *Language) spellings(t *table, at position, r rule) iter.Seq[grammar.Lexeme] {
-	g, v, name := l.grammar, t.variables, l.grammar.firstLexeme(r.body)
-	only := l.pattern.states[int(at)%len(l.pattern.states)].variable
+// In a closure's moves, these stand for the variables that holes name.
+const (
+	newVariable    grammar.Lexeme = -2
+	oldestVariable grammar.Lexeme = -3 // the one at each further depth is one less
+)
+
+// starts yields the lexemes by which a rule with a scoping may start.
+func (l *Language) starts(t *table, r *rule) iter.Seq[grammar.Lexeme] {
+	v, name := t.variables, l.grammar.firstLexeme(r.body)
 	return func(yield func(grammar.Lexeme) bool) {
-		offer := func(spelling grammar.Lexeme) bool { return only != 0 && only != spelling || yield(spelling) }
 		switch {
 		case name != typed.Variable:
 			if typ := v.typeOf(name); r.scoping == typed.Binds || r.scoping == typed.Reads && typ == r.head || r.scoping == typed.Unbound && typ == none {
@@ -96,26 +101,19 @@ func (l *Language) spellings(t *table, at position, r rule) iter.Seq[grammar.Lex
 			}
 		case r.scoping == typed.Reads:
 			for read := range v.anonymous(r.head) {
-				if !offer(read.spelling) {
+				if !yield(oldestVariable - grammar.Lexeme(read.holes-1)) {
 					return
 				}
 			}
-		case int(v.depth()) == g.Depth:
-		case len(g.HoleVariables) == g.Depth:
-			offer(g.HoleVariables[v.depth()])
-		default:
-			for _, spelling := range g.HoleVariables {
-				if v.typeOf(spelling) == none && !offer(spelling) {
-					return
-				}
-			}
+		case int(v.depth()) < l.grammar.Depth:
+			yield(newVariable)
 		}
 	}
 }
 
-func (l *Language) maySpell(t *table, at position, r rule, spelling grammar.Lexeme) bool {
-	for lexeme := range l.spellings(t, at, r) {
-		if lexeme == spelling {
+func (l *Language) mayStart(t *table, r *rule, by grammar.Lexeme) bool {
+	for lexeme := range l.starts(t, r) {
+		if lexeme == by {
 			return true
 		}
 	}
@@ -130,7 +128,7 @@ func (l *Language) appendRangeGoals(goals []goal, t *table, at position, ranges,
 		for _, r := range g.byHead.of(ranges) {
 			rng := g.rules[r].body
 			for _, middle := range l.targets(t, rng, at) {
-				if length := l.span(l.inner(t, g.binds(rng), unnamed, unnamed), lambda, middle.at, end); length < unreachable {
+				if length := l.span(l.inner(t, g.binds(rng), unnamed), lambda, middle.at, end); length < unreachable {
 					goals = append(goals, goal{rng, middle.at, length + outside})
 				}
 			}
@@ -138,7 +136,7 @@ func (l *Language) appendRangeGoals(goals []goal, t *table, at position, ranges,
 		return goals
 	}
 	// A goal that this scope cannot reach does no harm, so the choice's own length is not asked.
-	for choice := l.forest.from.get(pairKey(ranges, at)); choice != none; choice = l.forest.nodes[choice].nextFrom {
+	for choice := l.forest.from.get(pairKey(at, ranges)); choice != none; choice = l.forest.nodes[choice].nextFrom {
 		middle := l.forest.nodes[choice].to
 		n := l.forest.find(lambda, middle, end)
 		if n == none {

@@ -35,9 +35,10 @@ type walkStep struct {
 }
 
 // Walk returns a walker at the start of the language.
-func (l *Language) Walk() *Walker {
+func (l *Language) Walk() *Walker { return l.walkFrom(l.startTransition()) }
+
+func (l *Language) walkFrom(start *transition) *Walker {
 	w := &Walker{language: l, stack: make([]stackEntry, 1, 64), steps: make([]walkStep, 1, 32)}
-	start := l.startTransition()
 	w.stack[0], w.steps[0].scope = stackEntry{start.to, none, start.delta}, start.scope
 	return w
 }
@@ -66,7 +67,7 @@ func (w *Walker) Truncate(n int) {
 func (w *Walker) Pop() { w.Truncate(max(w.Len()-1, 0)) }
 
 // room is how many lexemes may still come, End included.
-func (w *Walker) room() int32 { return w.language.limit - w.spare - int32(w.Len()) }
+func (w *Walker) room() int32 { return w.language.bound - w.spare - int32(w.Len()) }
 
 // Room is how many lexemes the bound on the length still allows, End included.
 func (w *Walker) Room() int { return int(w.room()) }
@@ -81,10 +82,10 @@ func (w *Walker) Within(lexemes int, ask func()) {
 
 // Push reads a lexeme if some function goes on with it.
 func (w *Walker) Push(text string) bool {
-	if lexeme, ok := w.language.grammar.Lookup(text); ok {
+	if lexeme, ok := w.language.spelled.Lookup(text); ok {
 		return w.Advance(lexeme)
 	}
-	open := w.language.grammar.OpenAfter(w.steps[max(w.Len()-1, 0)].lexeme, w.steps[w.Len()].lexeme, text)
+	open := w.language.spelled.OpenAfter(w.steps[max(w.Len()-1, 0)].lexeme, w.steps[w.Len()].lexeme, text)
 	if open == grammar.End || !w.Advance(open) {
 		return false
 	}
@@ -110,16 +111,21 @@ func (w *Walker) Advance(lexeme grammar.Lexeme) bool {
 func (w *Walker) shift(top int32, s *scope, lexeme grammar.Lexeme) (*scope, bool) {
 	l, entry := w.language, w.stack[top]
 	if f := entry.state; f.mayShift(lexeme) {
-		t := l.transitions.Get(l.shiftKey(f, s, lexeme))
+		t, own, meaning := f.next, lexeme, lexeme
 		if t == nil {
-			t = l.transitionBy(func() *transition { return l.shift(f, s, lexeme) })
+			own, meaning = l.meaning(f, s, lexeme)
+			if t = l.transitions.Get(l.shiftKey(f, s, own, meaning)); t == nil {
+				t = l.transitionBy(func() *transition { return l.shift(f, s, own, meaning) })
+			}
+		} else if lexeme != f.moves[0].Lexeme {
+			return nil, false
 		}
 		if t.to != nil && entry.need+t.delta < w.room() {
-			w.stack = append(w.stack, stackEntry{t.to, top, entry.need + t.delta})
-			if t.scope != nil {
-				s = t.scope
+			if w.stack = l.pushOn(w.stack, top, t); meaning == newVariable {
+				s = w.bind(s.within(f), lexeme)
+				return s, s != nil
 			}
-			return s, true
+			return cmp.Or(t.scope, s), true
 		}
 	}
 	for _, r := range entry.state.reductions {
@@ -164,35 +170,40 @@ func (w *Walker) Moves() []Move {
 	moves := w.appendMoves(nil, last.top, last.scope)
 	w.stack = w.stack[:last.top+1]
 	// Among equals, a lexeme that has a spelling comes before an open literal.
-	rank := func(m Move) grammar.Lexeme {
+	order := func(m Move) int64 {
 		if m.Lexeme.IsOpen() {
-			return m.Lexeme + unreachable
+			return int64(m.Lexeme+unreachable) << 32
 		}
-		return m.Lexeme
+		return w.language.spelled.Order(m.Lexeme)
 	}
-	slices.SortFunc(moves, func(a, b Move) int { return cmp.Or(int(a.Cost-b.Cost), int(rank(a)-rank(b))) })
+	slices.SortFunc(moves, func(a, b Move) int {
+		if a.Cost != b.Cost {
+			return int(a.Cost - b.Cost)
+		}
+		return cmp.Compare(order(a), order(b))
+	})
 	return moves
 }
 
 func (w *Walker) appendMoves(moves []Move, top int32, s *scope) []Move {
-	l, entry, from := w.language, w.stack[top], len(moves)
+	entry, from := w.stack[top], len(moves)
 	f := entry.state
-	if moves = append(moves, f.moves...); f.closure != nil {
-		for _, m := range f.closure.moves {
-			moves = append(moves, Move{m.Lexeme, f.closureCost + m.Cost})
-		}
-		if f.shared {
-			moves = l.appendNames(moves, f, s)
-		}
-		if len(f.moves) > 0 {
-			moves = moves[:from+len(l.grammar.cheapestMoves(moves[from:]))]
+	add := func(some []Move, cost int32, kernel int) {
+		for _, m := range some {
+			if m.Cost += cost; m.Cost > w.room() {
+				continue
+			}
+			if i := slices.IndexFunc(moves[from:][:kernel], func(other Move) bool { return other.Lexeme == m.Lexeme }); i >= 0 {
+				moves[from+i].Cost = min(moves[from+i].Cost, m.Cost)
+			} else {
+				moves = append(moves, m)
+			}
 		}
 	}
-	found := moves[from:]
-	moves = moves[:from]
-	for _, m := range found {
-		if m.Cost += entry.need; m.Cost <= w.room() {
-			moves = append(moves, m)
+	if add(f.moves, entry.need, 0); f.closure != nil {
+		kernel := len(moves) - from
+		if add(f.closure.moves, entry.need+f.closureCost, kernel); f.closure.hasNames {
+			add(w.names(f, s), entry.need+f.closureCost, kernel)
 		}
 	}
 	for _, r := range entry.state.reductions {
@@ -207,7 +218,7 @@ func (w *Walker) appendMoves(moves []Move, top int32, s *scope) []Move {
 func (w *Walker) Next() []string {
 	var next []string
 	for _, m := range w.Moves() {
-		if text := w.language.grammar.Lexemes[m.Lexeme]; text != "" {
+		if text := w.language.spelled.Lexemes[m.Lexeme]; text != "" {
 			next = append(next, text)
 		}
 	}
@@ -242,7 +253,7 @@ func (w *Walker) Finish() []string {
 func (w *Walker) Lexemes() []string {
 	lexemes := make([]string, w.Len())
 	for i, step := range w.steps[1:] {
-		lexemes[i] = w.language.grammar.Lexemes[step.lexeme]
+		lexemes[i] = w.language.spelled.Lexemes[step.lexeme]
 		if step.open > w.steps[i].open {
 			lexemes[i] = w.open[step.open-1]
 		}

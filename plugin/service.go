@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/guided/guided/dfa"
 	_ "github.com/guided/guided/plugin/cel" // the last check on CEL, and its runs
 )
 
@@ -56,7 +57,7 @@ func (s *Service) WithoutGo() *Service {
 }
 
 // DropCaches forgets the contexts, languages and masks that are kept warm, and returns their estimated bytes.
-func (s *Service) DropCaches() int64 { return s.cache.clear() }
+func (s *Service) DropCaches() int64 { return s.cache.clear() + int64(dfa.DropShared()) }
 
 // Close stops the model servers and Go programs that s started.
 func (s *Service) Close() error { return errors.Join(s.models.close(), s.runners.close()) }

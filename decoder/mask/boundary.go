@@ -7,8 +7,8 @@
 package mask
 
 import (
-	"bytes"
 	"math"
+	"math/bits"
 	"slices"
 	"sort"
 	"strings"
@@ -26,8 +26,9 @@ type boundary struct {
 	index *index
 	start start
 
-	firstBytes []byte
+	firstBytes []byte             // sorted
 	firstNodes [][]tokenizer.Node // where each of firstBytes leads
+	isFirst    [4]uint64          // firstBytes as a set
 	spaces     []Token            // those that end with the space
 	endings    []Token            // those that end the function
 
@@ -73,7 +74,9 @@ func (x *index) newBoundary(nodes []tokenizer.Node, s start) *boundary {
 	targets := make([]tokenizer.Node, len(arcs))
 	for i, from := 0, 0; i < len(arcs); i++ {
 		if targets[i] = tokenizer.Node(uint32(arcs[i])); i+1 == len(arcs) || arcs[i+1]>>32 != arcs[i]>>32 {
-			b.firstBytes, b.firstNodes, from = append(b.firstBytes, byte(arcs[i]>>32)), append(b.firstNodes, targets[from:i+1]), i+1
+			first := byte(arcs[i] >> 32)
+			b.firstBytes, b.firstNodes, from = append(b.firstBytes, first), append(b.firstNodes, targets[from:i+1]), i+1
+			b.isFirst[first/64] |= 1 << (first % 64)
 		}
 	}
 	return b
@@ -140,13 +143,26 @@ func (b *boundary) Match(g *grammar.Typed, moves []dfa.Move, found *dfa.Matches)
 		moves = moves[1:]
 	}
 	w := spellingWalk{grammar: g, from: b, found: found}
-	for len(moves) > 0 {
-		n := w.alike(moves, 0)
-		if i := bytes.IndexByte(b.firstBytes, g.Lexemes[moves[0].Lexeme][0]); i >= 0 {
+	for len(moves) > 0 { // either list may be far the longer
+		first := g.Lexemes[moves[0].Lexeme][0]
+		i := b.countBelow(first)
+		if i == len(b.firstBytes) {
+			return
+		}
+		n := w.upTo(moves, 0, max(first, b.firstBytes[i]-1))
+		if b.firstBytes[i] == first {
 			w.descend(moves[:n], 1, b.firstNodes[i])
 		}
 		moves = moves[n:]
 	}
+}
+
+func (b *boundary) countBelow(first byte) int {
+	count := bits.OnesCount64(b.isFirst[first/64] & (1<<(first%64) - 1))
+	for _, word := range b.isFirst[:first/64] {
+		count += bits.OnesCount64(word)
+	}
+	return count
 }
 
 func cheapest(moves []dfa.Move) int32 {
@@ -165,15 +181,15 @@ type spellingWalk struct {
 	found   *dfa.Matches
 }
 
-// alike counts the first moves that have one byte at a depth. There may be thousands, so it gallops.
-func (w *spellingWalk) alike(moves []dfa.Move, depth int) int {
+// upTo counts the moves whose byte at a depth is at most b, as the first one's is. There may be thousands, so it gallops.
+func (w *spellingWalk) upTo(moves []dfa.Move, depth int, b byte) int {
 	texts := w.grammar.Lexemes
-	b, n, step := texts[moves[0].Lexeme][depth], 1, 1
-	for n+step <= len(moves) && texts[moves[n+step-1].Lexeme][depth] == b {
+	n, step := 1, 1
+	for n+step <= len(moves) && texts[moves[n+step-1].Lexeme][depth] <= b {
 		n, step = n+step, 2*step
 	}
 	for step /= 2; step > 0; step /= 2 {
-		if n+step <= len(moves) && texts[moves[n+step-1].Lexeme][depth] == b {
+		if n+step <= len(moves) && texts[moves[n+step-1].Lexeme][depth] <= b {
 			n += step
 		}
 	}
@@ -188,7 +204,7 @@ func (w *spellingWalk) descend(moves []dfa.Move, depth int, nodes []tokenizer.No
 		lexeme, n := moves[0].Lexeme, 1
 		text, children := w.grammar.Lexemes[lexeme], few[:0]
 		if len(text) > depth {
-			n = w.alike(moves, depth)
+			n = w.upTo(moves, depth, text[depth])
 			for _, node := range nodes {
 				if child, ok := trie.Child(node, text[depth]); ok {
 					children = append(children, child)

@@ -106,3 +106,38 @@ func TestCheckedStringsMustCompile(t *testing.T) {
 		}
 	}
 }
+
+// From the second of their kind on, templates share their parser's states and masks.
+func TestLaterTemplatesHaveTheMasksOfAFirst(t *testing.T) {
+	random, routes, shelves := rand.New(rand.NewPCG(10, 10)), oracle.Routes(), oracle.Shelves()
+	tests := []struct {
+		context      *grammar.Context
+		written, end string
+	}{
+		{shelves, `fun f(s: Shelf): Bool =`, `s.items.exists(x,x.parts.all(item,item>s.size))&&[s].all(x,x.size())`},
+		{shelves, `fun f(x: Shelf, size2: Int): Bool = size2 > 17 &&`, `x.items.exists(s,s.parts.all(y,y>17+size2))`},
+		{shelves, `fun items(kind: Item): Bool = kind.kind == "big" ||`, `kind.parts.exists(s,s>170)&&kind.kind=="bigger"`},
+		{routes, `self.rules[0].tags.value == '1h' &&`, `self.rules.all(r,r.?tags.value.hasValue()&&r.wait>duration('1h'))`},
+		{routes, `self.rules[0].tags.team == '(' &&`, `self.rules.all(r,r.?tags.value().team=='('||r.name.matches('(a)'))`},
+	}
+	var texts []string
+	roomy := func(o *dfa.Options) { o.ExtraLength = 32 }
+	for _, test := range tests {
+		texts = append(texts, test.written+test.end)
+		compileIn(test.context, test.written+" ...", roomy)
+	}
+	v := toyVocabulary(random, texts)
+	for i, test := range tests {
+		c, source := test.context, test.written+" ..."
+		m, first := NewMasker(compileIn(c, source, roomy), v).NewMatcher(), NewMasker(compileIn(c.WithResult(c.Result), source, roomy), v).NewMatcher()
+		if len(m.Language().Grammar().Roles) == len(first.Language().Grammar().Roles) {
+			t.Errorf("%s shares no grammar", source)
+		}
+		for _, b := range []byte(texts[i]) {
+			if got, want := sortedMask(m), sortedMask(first); !slices.Equal(got, want) {
+				t.Fatalf("after %q, the mask is %v, want %v", m.Text(), got, want)
+			}
+			succeed(0, cmp.Or(m.Accept(Token(b)), first.Accept(Token(b))))
+		}
+	}
+}

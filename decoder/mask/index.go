@@ -30,7 +30,7 @@ type index struct {
 }
 
 // A full table is emptied. Names have no bound, and nor have the states of a regular expression.
-const maxPrefixes, maxStringTables = 1 << 16, 96
+const maxPrefixes, maxStringTables = 1 << 16, 256
 
 // indexes maps a weak pointer to a vocabulary to its index, which lives as long as the vocabulary.
 var indexes sync.Map

@@ -8,6 +8,7 @@ package mask
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/internal/memo"
@@ -29,6 +30,8 @@ type Masker struct {
 	// For a limit on tokens.
 	costs       func() tokenCosts
 	plainTokens func() []uint32
+
+	hasEnteredBody atomic.Bool
 
 	prefixes memo.Table[prefixTree] // by the first candidate and the depth
 	mu       sync.Mutex             // guards writing to prefixes

@@ -56,10 +56,26 @@ func (m *Masker) NewMatcherContext(ctx context.Context) *Matcher {
 
 func (m *Masker) newMatcher(l *dfa.Language) *Matcher {
 	const room = 48 // for a short function
+	w := l.Walk()
+	if !m.hasEnteredBody.Load() && !m.hasEnteredBody.Swap(true) {
+		m.enterBody(w)
+	}
 	return &Matcher{
-		masker: m, walker: l.Walk(), cursor: cursor{state: startState(start{})},
+		masker: m, walker: w, cursor: cursor{state: startState(start{})},
 		history: make([]cursor, 0, room), text: make([]byte, 0, 4*room), lexemes: make([]textSpan, 0, room), labels: make([]Token, 0, 8*room),
 	}
+}
+
+// enterBody does the work of the first mask in the body, if the signature is written. It is the
+// dearest of all, and every function needs it. Here it holds up no step of an engine's batch.
+func (m *Masker) enterBody(w *dfa.Walker) {
+	defer w.Truncate(0)
+	for !w.InBody() {
+		if moves := w.Moves(); len(moves) != 1 || !w.Advance(moves[0].Lexeme) {
+			return
+		}
+	}
+	w.Allowed(nil, &m.index.root(start{}).Lookahead)
 }
 
 // Language returns the masker's language, tied to m's context if it has one.

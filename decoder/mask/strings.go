@@ -5,6 +5,7 @@ package mask
 
 import (
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/guided/guided/internal/literal"
@@ -26,17 +27,23 @@ type stringTokens struct {
 type stringTable struct {
 	classes []literal.Class
 	// A token needs room for the characters that it begins, and those that must then follow.
-	all     []uint32           // a bitmask of those that fit the most room
-	needs   []uint16           // by token
-	closers [][]tokenizer.Node // by need: the closing quotes that more bytes follow
+	all     []uint32        // a bitmask of those that fit the most room
+	needs   func() []uint16 // by token; only a string that is nearly full asks
+	closers []closer
 
 	byRoom []atomic.Pointer[stringTokens] // the last also serves any more room
 	trees  []*literalTree                 // by the greatest need of their closers; guarded by the index's lock
 }
 
+// A closer is a closing quote that more bytes follow.
+type closer struct {
+	node tokenizer.Node
+	need int
+}
+
 // plainText lets a walk skip the subtrees that have only plain text, as nearly all have.
 type plainText struct {
-	isBelow    []bool   // by node: all below it is plain, if a character begins there
+	isPlain    []bool   // by node: its byte begins a character, and all from there on is plain
 	characters []uint16 // by token: how many it begins
 }
 
@@ -53,13 +60,14 @@ func (x *index) newPlainText() *plainText {
 		labels, first := x.trie.Children(node)
 		isPlain := true
 		for i, label := range labels {
-			next := place.Next(label)
-			if next == literal.None || !literal.IsPlain(label) {
-				next, isPlain = literal.Text, false
+			child, next := first+tokenizer.Node(i), place.Next(label)
+			fits := next != literal.None && literal.IsPlain(label)
+			if !fits {
+				next = literal.Text
 			}
-			isPlain = visit(first+tokenizer.Node(i), next, characters+begins(label)) && isPlain
+			fits = visit(child, next, characters+begins(label)) && fits
+			p.isPlain[child], isPlain = fits && place == literal.Text, isPlain && fits
 		}
-		p.isBelow[node] = isPlain && place == literal.Text
 		return isPlain
 	}
 	visit(0, literal.Text, 0)
@@ -74,52 +82,75 @@ func begins(b byte) int {
 	return 1
 }
 
+// A stringWalk runs the automaton of a string down the trie.
+type stringWalk struct {
+	trie    *tokenizer.Trie
+	plain   *plainText
+	room    int
+	all     []uint32
+	needs   []uint16 // nil unless they are wanted
+	most    int
+	closers []closer
+}
+
+func (x *index) walkString(from literal.State, needs []uint16) *stringWalk {
+	w := &stringWalk{trie: x.trie, plain: x.plain(), room: from.Room(), all: make([]uint32, (x.size+31)/32), needs: needs}
+	w.below(from, 0, 0, 0)
+	return w
+}
+
+func (w *stringWalk) add(token Token, need int) {
+	if need <= w.room {
+		w.all[uint32(token)/32] |= 1 << (uint32(token) % 32)
+		if w.most = max(w.most, need); w.needs != nil {
+			w.needs[token] = uint16(need)
+		}
+	}
+}
+
+// below takes the room needed and the characters begun on the way to a node.
+func (w *stringWalk) below(state literal.State, node tokenizer.Node, needed, characters int) {
+	labels, first := w.trie.Children(node)
+	takesPlain, more := false, 0
+	if len(labels) > 0 && state.TakesPlainText() {
+		next := state.Next('a')
+		takesPlain, more = next.Place != literal.None, int(state.Count)+next.Owed()-characters
+	}
+	for i, label := range labels {
+		child := first + tokenizer.Node(i)
+		if takesPlain && w.plain.isPlain[child] {
+			for _, token := range w.trie.From(child) {
+				w.add(token, max(needed, more+int(w.plain.characters[token])))
+			}
+			continue
+		}
+		next := state.Next(label)
+		if next.Place == literal.None {
+			continue
+		}
+		need := max(needed, int(next.Count))
+		if next.IsChecked() && next.InString() {
+			need = max(need, int(next.Count)+next.Owed())
+		}
+		for _, token := range w.trie.At(child) {
+			w.add(token, need)
+		}
+		if after, _ := w.trie.Children(child); len(after) > 0 && next.IsWhole() {
+			w.closers, w.most = append(w.closers, closer{child, need}), max(w.most, need)
+		}
+		if next.MayGrow() {
+			w.below(next, child, need, characters+begins(label))
+		}
+	}
+}
+
 func (x *index) newStringTable(from literal.State) *stringTable {
-	t := &stringTable{
-		classes: from.Classes(), all: make([]uint32, (x.size+31)/32), needs: make([]uint16, x.size), closers: make([][]tokenizer.Node, from.Room()+1),
+	w := x.walkString(from, nil)
+	return &stringTable{
+		classes: from.Classes(), all: w.all, closers: w.closers,
+		needs:  sync.OnceValue(func() []uint16 { return x.walkString(from, make([]uint16, x.size)).needs }),
+		byRoom: make([]atomic.Pointer[stringTokens], w.most+1), trees: make([]*literalTree, w.most+1),
 	}
-	plain, most := x.plain(), 0
-	add := func(token Token, need int) {
-		if need < len(t.closers) {
-			t.all[uint32(token)/32] |= 1 << (uint32(token) % 32)
-			t.needs[token], most = uint16(need), max(most, need)
-		}
-	}
-	var visit func(literal.State, tokenizer.Node, int, int)
-	visit = func(state literal.State, node tokenizer.Node, needed, characters int) {
-		labels, first := x.trie.Children(node)
-		if len(labels) > 0 && plain.isBelow[node] && state.TakesPlainText() {
-			if next := state.Next('a'); next.Place != literal.None {
-				more := int(state.Count) + next.Owed() - characters
-				for _, token := range x.trie.From(node)[len(x.trie.At(node)):] {
-					add(token, max(needed, more+int(plain.characters[token])))
-				}
-			}
-			return
-		}
-		for i, label := range labels {
-			child, next := first+tokenizer.Node(i), state.Next(label)
-			if next.Place == literal.None {
-				continue
-			}
-			need := max(needed, int(next.Count))
-			if next.IsChecked() && next.InString() {
-				need = max(need, int(next.Count)+next.Owed())
-			}
-			for _, token := range x.trie.At(child) {
-				add(token, need)
-			}
-			if more, _ := x.trie.Children(child); len(more) > 0 && next.IsWhole() {
-				t.closers[need], most = append(t.closers[need], child), max(most, need)
-			}
-			if next.MayGrow() {
-				visit(next, child, need, characters+begins(label))
-			}
-		}
-	}
-	visit(from, 0, 0, 0)
-	t.byRoom, t.trees = make([]atomic.Pointer[stringTokens], most+1), make([]*literalTree, most+1)
-	return t
 }
 
 func (x *index) stringTable(state literal.State) *stringTable {
@@ -155,7 +186,7 @@ func (t *stringTable) inside(room int) []uint32 {
 	inside := t.all
 	if room < len(t.byRoom)-1 {
 		inside = slices.Clone(inside)
-		for token, need := range t.needs {
+		for token, need := range t.needs() {
 			if int(need) > room {
 				inside[token/32] &^= 1 << (token % 32)
 			}
@@ -166,16 +197,20 @@ func (t *stringTable) inside(room int) []uint32 {
 
 // closingTree is the same for most rooms, which then share what the parser caches for it.
 func (x *index) closingTree(t *stringTable, room int) *literalTree {
-	for room > 0 && len(t.closers[room]) == 0 {
-		room--
+	var nodes []tokenizer.Node
+	most := 0
+	for _, c := range t.closers {
+		if c.need <= room {
+			nodes, most = append(nodes, c.node), max(most, c.need)
+		}
 	}
 	x.mu.Lock()
 	defer x.mu.Unlock()
-	if t.trees[room] == nil {
-		w := literalWalk{x, []literalGroup{{classes: t.classes, tokens: []Token{insideString}}}, [][]tokenizer.Node{slices.Concat(t.closers[:room+1]...)}}
-		t.trees[room] = w.tree()
+	if t.trees[most] == nil {
+		w := literalWalk{x, []literalGroup{{classes: t.classes, tokens: []Token{insideString}}}, [][]tokenizer.Node{nodes}}
+		t.trees[most] = w.tree()
 	}
-	return t.trees[room]
+	return t.trees[most]
 }
 
 // prepareString makes the masks of a string's first characters.

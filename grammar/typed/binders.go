@@ -157,6 +157,7 @@ func (b *builder) addHoleVariables() {
 		if !taken[name] && b.Syntax.CanBind(name) && !b.Syntax.IsOwnWord(name) && !b.Syntax.Header.IsHoleName(name) &&
 			!b.context.HasGlobal(name) && !b.context.Builtins.Has(name) && (!b.context.HasMember(name) || !b.Syntax.IsCEL() || !b.context.IsNamespace(name)) {
 			b.HoleVariables = append(b.HoleVariables, b.lexeme(name))
+			b.role(b.lexeme(name), b.firstVariable).IsVariable = true
 		}
 		taken[name] = true
 	}

@@ -51,20 +51,43 @@ func (b *builder) firstArgument(f *ast.Function, t *types.Type) Symbol {
 	return b.expression(t)
 }
 
+// addLiteral also adds it to the checked arguments that it passes for.
+func (b *builder) addLiteral(kind literalKind, terminal Symbol) {
+	t := kind.typ
+	head, ok := b.literals[t]
+	if !ok {
+		head = b.primary(t)
+		if b.isBase(t) {
+			head = b.nonterminal(Nonterminal{Role: "literal", Type: t})
+			b.rule(b.primary(t), head)
+		}
+		b.literals[t] = head
+	}
+	b.rule(head, terminal)
+	for i, argument := range b.checkedArguments {
+		if kind.passes>>i&1 == 1 {
+			b.rule(argument.symbol, terminal)
+		}
+	}
+}
+
+// kindOf reports false for a text that is a lexeme already, or of a type that the syntax has no literals of.
+func (b *builder) kindOf(text string) (kind literalKind, isNew bool) {
+	kind.typ = b.Syntax.LiteralType(text)
+	if _, seen := b.Lookup(text); seen || !slices.Contains(b.Syntax.Literals.Types, kind.typ) {
+		return kind, false
+	}
+	for i, argument := range b.checkedArguments {
+		if kind.typ == types.Str && argument.class.Check(b.Syntax.Value(text).Str()) == nil {
+			kind.passes |= 1 << i
+		}
+	}
+	return kind, true
+}
+
 func (b *builder) addLiterals() {
 	b.literals = map[*types.Type]Symbol{}
-	add := func(t *types.Type, terminal Symbol) {
-		head, ok := b.literals[t]
-		if !ok {
-			head = b.primary(t)
-			if b.isBase(t) {
-				head = b.nonterminal(Nonterminal{Role: "literal", Type: t})
-				b.rule(b.primary(t), head)
-			}
-			b.literals[t] = head
-		}
-		b.rule(head, terminal)
-	}
+	add := func(t *types.Type, terminal Symbol) { b.addLiteral(literalKind{typ: t}, terminal) }
 	rules := &b.Syntax.Literals
 	add(types.Bool, b.terminal(rules.True))
 	add(types.Bool, b.terminal(rules.False))
@@ -72,20 +95,15 @@ func (b *builder) addLiterals() {
 		add(types.Null, b.terminal(rules.Null))
 	}
 	for i, text := range slices.Concat(rules.Pool, b.options.Literals) {
-		t := b.Syntax.LiteralType(text)
-		if _, seen := b.lexemeOf[text]; seen || !slices.Contains(rules.Types, t) {
-			continue
-		}
-		writtenOnly := !rules.Open && i >= len(rules.Pool)
-		add(t, b.lexeme(text).Terminal(writtenOnly))
-		if !writtenOnly {
-			b.Pool = append(b.Pool, text)
-		}
-		for _, argument := range b.checkedArguments {
-			if t == types.Str && argument.class.Check(b.Syntax.Value(text).Str()) == nil {
-				b.rule(argument.symbol, b.lexeme(text).Terminal(writtenOnly))
+		if kind, isNew := b.kindOf(text); isNew {
+			writtenOnly := !rules.Open && i >= len(rules.Pool)
+			if b.addLiteral(kind, b.lexeme(text).Terminal(writtenOnly)); !writtenOnly {
+				b.Pool = append(b.Pool, text)
 			}
 		}
+	}
+	if b.placeholders != nil && rules.Open {
+		b.addLiteralPlaceholders()
 	}
 	if b.HasOpenLiterals() {
 		for _, t := range rules.Types {

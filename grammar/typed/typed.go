@@ -8,6 +8,7 @@ package typed
 
 import (
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"slices"
 	"strings"
@@ -134,6 +135,17 @@ type Grammar struct {
 	// Checked maps the name of a function such as duration to the open lexeme of a string that starts right after its parenthesis.
 	Checked map[Lexeme]Lexeme
 
+	// Roles are those of the lexemes that stand for something else in the rules.
+	Roles []Role
+	// Key is the placeholder for a map's key in a generic grammar that has one, or End.
+	Key Lexeme
+
+	generic          *Grammar // from which this one was spelled, or nil
+	placeholders     *placeholders
+	roleOf           []int32 // by lexeme: one more than its index in Roles, or 0
+	checkedArguments []checkedArgument
+	firstVariable    Lexeme // the first that only a variable has
+
 	options  Options
 	lexemeOf map[string]Lexeme
 	guards   []guard
@@ -144,6 +156,9 @@ type Grammar struct {
 // Lookup returns the lexeme that is spelled text. It knows nothing of open literals.
 func (g *Grammar) Lookup(text string) (Lexeme, bool) {
 	lexeme, ok := g.lexemeOf[text]
+	if !ok && g.generic != nil {
+		lexeme, ok = g.generic.lexemeOf[text]
+	}
 	return lexeme, ok
 }
 
@@ -168,6 +183,12 @@ func (g *Grammar) HasOpenLiterals() bool { return g.Syntax.Literals.Open && !g.o
 
 // New returns the grammar of a context.
 func New(c *ast.Context, o Options) *Grammar {
+	b := build(c, o, nil)
+	b.BySpelling = b.sortedFrom(End)
+	return b.Grammar
+}
+
+func build(c *ast.Context, o Options, p *placeholders) *builder {
 	if c.Syntax().Header == nil {
 		o.Arity, o.Declared = 0, nil
 	}
@@ -183,6 +204,8 @@ func New(c *ast.Context, o Options) *Grammar {
 			options:  o,
 			lexemeOf: make(map[string]Lexeme, size),
 			guards:   make([]guard, 1, 64),
+
+			placeholders: p,
 		},
 		context: c,
 	}
@@ -207,23 +230,36 @@ func New(c *ast.Context, o Options) *Grammar {
 	if o.Collections {
 		b.addCollections()
 		b.addBinders()
+		b.firstVariable = Lexeme(len(b.Lexemes))
 		b.addHoleVariables()
 	}
 	b.addSignatureRules()
 	if o.Untyped {
 		b.dropRepeatedRules()
 	}
-	b.BySpelling = bySpelling(b.Lexemes)
-	return b.Grammar
+	return b
 }
 
-// bySpelling keeps first, in their order, those that have no text.
-func bySpelling(texts []string) []Lexeme {
-	sorted := make([]Lexeme, len(texts))
-	for i := range sorted {
-		sorted[i] = Lexeme(i)
+// sortedFrom sorts the lexemes from one on by their texts. Those without one keep their order.
+func (b *builder) sortedFrom(first Lexeme) []Lexeme {
+	// Most texts differ within five bytes, and numbers sort several times faster.
+	const lexemeBits = 24
+	keys := make([]uint64, len(b.Lexemes)-int(first))
+	for i, text := range b.Lexemes[first:] {
+		var prefix [8]byte
+		copy(prefix[:8-lexemeBits/8], text)
+		keys[i] = binary.BigEndian.Uint64(prefix[:]) | uint64(int(first)+i)
 	}
-	slices.SortFunc(sorted[Variable+1:], func(a, b Lexeme) int { return strings.Compare(texts[a], texts[b]) })
+	slices.Sort(keys)
+	sorted := make([]Lexeme, len(keys))
+	for i, from := 0, 0; i < len(keys); i++ {
+		if sorted[i] = Lexeme(keys[i] % (1 << lexemeBits)); i+1 == len(keys) || keys[i+1]>>lexemeBits != keys[i]>>lexemeBits {
+			if i > from && keys[i]>>lexemeBits != 0 {
+				slices.SortFunc(sorted[from:i+1], func(x, y Lexeme) int { return strings.Compare(b.Lexemes[x], b.Lexemes[y]) })
+			}
+			from = i + 1
+		}
+	}
 	return sorted
 }
 
@@ -234,11 +270,10 @@ type builder struct {
 	literals map[*types.Type]Symbol
 	slab     []Symbol // rule bodies are cut from it
 
-	signable         int // how many of AllTypes a signature may have
-	isElement        map[*types.Type]bool
-	known            map[sharedKey]Symbol
-	textAtom         Symbol // see atom; 0 if there is none
-	checkedArguments []checkedArgument
+	signable  int // how many of AllTypes a signature may have
+	isElement map[*types.Type]bool
+	known     map[sharedKey]Symbol
+	textAtom  Symbol // see atom; 0 if there is none
 }
 
 // sharedKey names what several types or macros may ask for. It has symbols rather than types, since an untyped grammar merges those.
@@ -267,7 +302,7 @@ func (b *builder) once(key sharedKey) bool {
 }
 
 func (b *builder) lexeme(text string) Lexeme {
-	lexeme, ok := b.lexemeOf[text]
+	lexeme, ok := b.Lookup(text)
 	if !ok {
 		lexeme = Lexeme(len(b.Lexemes))
 		b.Lexemes = append(b.Lexemes, text)
