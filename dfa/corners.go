@@ -154,7 +154,9 @@ func (l *Language) leftCorners(t *table, at position, c *cornerGraph, seeds []go
 				l.expandCorner(t, at, c, id)
 			}
 			for _, arc := range c.arcs[c.corners[id].firstArc:c.corners[id].lastArc] {
-				reach(arc.to, cost+arc.length)
+				if int(arc.to) >= len(costs) || cost+arc.length < costs[arc.to] { // most are not, and this spares the call
+					reach(arc.to, cost+arc.length)
+				}
 			}
 		}
 	}

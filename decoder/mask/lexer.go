@@ -151,6 +151,20 @@ func (x *lexer) narrow(c candidates, b byte) candidates {
 	return c
 }
 
+// skip reads the bytes with which all candidates go on, short of the end of any, and returns how many.
+// Most of a name is read so.
+func (x *lexer) skip(s *lexState, text []byte) int {
+	if s.from == s.to || s.literal.Place != literal.None || s.lastMatch != noLexeme {
+		return 0
+	}
+	first, last, n := x.text(s.from)[s.depth:], x.text(s.to - 1)[s.depth:], 0
+	for n < len(text) && n+1 < len(first) && first[n] == text[n] && last[n] == text[n] {
+		n++
+	}
+	s.depth += int32(n)
+	return n
+}
+
 // step reads a byte, unless no lexeme goes on with it.
 func (x *lexer) step(s *lexState, b byte) bool {
 	open, began := s.literal, start{}
@@ -159,8 +173,11 @@ func (x *lexer) step(s *lexState, b byte) bool {
 			s.start.after = aSpace
 			return true
 		}
-		if open, began = x.literalStart(s.start), s.start; !began.takes(b) {
+		if began = s.start; !began.takes(b) {
 			return false
+		}
+		if literal.MayStart(b) {
+			open = x.literalStart(began)
 		}
 	}
 	fixed := x.narrow(s.candidates, b)

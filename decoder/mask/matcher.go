@@ -185,7 +185,8 @@ func (m *Matcher) write(text []byte) bool {
 		return false
 	}
 	x := &m.masker.lexer
-	for _, b := range text {
+	for len(text) > 0 {
+		b := text[0]
 		for {
 			if m.state.isStart {
 				m.start = int32(len(m.text))
@@ -200,8 +201,13 @@ func (m *Matcher) write(text []byte) bool {
 				return false
 			}
 		}
-		if m.text = append(m.text, b); m.state.isMaximal && !m.endLexeme() {
-			return false
+		m.text, text = append(m.text, b), text[1:]
+		if m.state.isMaximal {
+			if !m.endLexeme() {
+				return false
+			}
+		} else if n := x.skip(&m.state, text); n > 0 {
+			m.text, text = append(m.text, text[:n]...), text[n:]
 		}
 	}
 	return (m.state.mayEnd() || m.isViable()) && (m.excluded == nil || m.escapesExclusion())
@@ -210,14 +216,24 @@ func (m *Matcher) write(text []byte) bool {
 // isViable reports whether the parser can take some lexeme that begins with the bytes read.
 func (m *Matcher) isViable() bool {
 	s := &m.state
-	for _, class := range s.literal.Classes() { // an open lexeme has the number of its class
-		if m.walker.Advance(grammar.Lexeme(class)) {
+	takes := func(lexeme grammar.Lexeme) bool {
+		ok := m.walker.Advance(lexeme)
+		if ok {
 			m.walker.Pop()
+		}
+		return ok
+	}
+	for _, class := range s.literal.Classes() { // an open lexeme has the number of its class
+		if takes(grammar.Lexeme(class)) {
 			return true
 		}
 	}
-	var label [8]int32
-	if (s.isStart || s.from < s.to) && len(m.walker.Allowed(label[:0], &m.masker.prefixTree(s.candidates).viable)) > 0 {
+	const few = 4 // trying so many is quicker than asking, and leaves nothing in the cache for each signature
+	if !s.isStart && s.to-s.from <= few {
+		if slices.ContainsFunc(m.masker.lexer.sorted[s.from:s.to], takes) {
+			return true
+		}
+	} else if len(m.walker.Allowed(make([]Token, 0, 8), &m.masker.prefixTree(s.candidates).viable)) > 0 {
 		return true
 	}
 	defer m.restore(m.mark())

@@ -214,6 +214,10 @@ func build(c *ast.Context, o Options, p *placeholders) *builder {
 	if o.Collections {
 		perType += 20
 	}
+	if b.Syntax.IsCEL() { // its libraries have many generic functions
+		perType += 20
+	}
+	b.Nonterminals = make([]Nonterminal, 0, perType*len(b.AllTypes)/4+16)
 	b.Rules, b.levels = make([]Rule, 0, len(c.Functions)+perType*len(b.AllTypes)+16), make(map[*types.Type][]Symbol, len(b.AllTypes))
 	b.addHeader()
 	if b.HasCollections = o.Collections; o.Collections {

@@ -34,6 +34,9 @@ func (d Dialect) Start(checked Class) State {
 	return State{Place: Start, form: inCEL, content: content{class: checked}}
 }
 
+// MayStart is false for a byte that starts no literal in any dialect.
+func MayStart(b byte) bool { return Starts(b) || b == '\'' || b == 'b' || b == 'r' }
+
 func isDigit(b byte) bool { return '0' <= b && b <= '9' }
 
 func (s State) at(p Place) State { return State{Place: p, form: s.form, content: s.content} }
