@@ -269,3 +269,13 @@ func TestHolesForTypesTakeCollections(t *testing.T) {
 		}
 	}
 }
+
+func TestAHoleBeforeALoopNeedsNoCountToBeWalked(t *testing.T) {
+	l := compileIn(oracle.Routes(), "self.key _ ...")
+	if !l.Contains([]string{"self", ".", "key", "==", "self", ".", "key"}) || l.lengthPlan != nil {
+		t.Errorf("it lacks a function, or has counted by length: %v", l.lengthPlan != nil)
+	}
+	if l := compileIn(oracle.Routes(), "true _ ..."); l.Contains([]string{"true"}) {
+		t.Error("the hole may stay empty")
+	}
+}

@@ -18,6 +18,14 @@ func compile(ctx context.Context, a *Automaton, o Options) (*Language, error) {
 		return nil, err
 	}
 	c := o.Context
+	// A least length takes a count for each scope of variables. Where that is dear, a few holes are better spelled out.
+	if c.Extended && !o.CountedForms && !o.PoolOnly && o.Length == 0 && a.hasFewHolesBeforeLoop() {
+		l, err := compileForms(ctx, fromTemplate(a.template.WithLists(), c), o, true)
+		if err == nil {
+			l.source = a
+		}
+		return l, err
+	}
 	o.CountedForms = o.CountedForms || o.PoolOnly || a.renames || max(o.Length, a.shortest) > 0
 	switch {
 	case !c.Syntax().Has(types.Collections) || o.Basic && !c.Extended:
@@ -44,6 +52,20 @@ func compile(ctx context.Context, a *Automaton, o Options) (*Language, error) {
 		l.source = a
 	}
 	return l, err
+}
+
+// hasFewHolesBeforeLoop reports whether a least length comes only from a few holes beside `...`, as in `a _ ...`.
+func (a *Automaton) hasFewHolesBeforeLoop() bool {
+	if a.template == nil || a.shortest == 0 || a.longest > 0 {
+		return false
+	}
+	holes := 0
+	for _, item := range a.template.Items {
+		if item.Choices == nil {
+			holes += max(item.Min, item.Max)
+		}
+	}
+	return holes <= 2
 }
 
 // usesCollections reports whether a lexeme is written that has no meaning without them.

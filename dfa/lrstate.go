@@ -114,6 +114,10 @@ func (l *Language) shiftKey(f *lrState, s *scope, own, meaning grammar.Lexeme) m
 	if name := l.nameIn(f, s, meaning); name != nil {
 		return memo.Key{A: f.id << 1, B: pairKey(name.head+1, name.body)}
 	}
+	return plainShiftKey(f, own, meaning)
+}
+
+func plainShiftKey(f *lrState, own, meaning grammar.Lexeme) memo.Key {
 	return memo.Key{A: f.id << 1, B: pairKey(own, meaning)}
 }
 

@@ -37,9 +37,14 @@ func (l *Language) nameIn(f *lrState, s *scope, meaning grammar.Lexeme) *rule {
 	return nil
 }
 
+// isOwn reports whether a walker may take a lexeme for the grammar's terminal of that number.
+func (l *Language) isOwn(lexeme grammar.Lexeme) bool {
+	return int(lexeme) < len(l.nameIndex) && lexeme != typed.Variable
+}
+
 // meaning tells what a lexeme is to f's kernel, and what it is to the closure. Either may be none.
 func (l *Language) meaning(f *lrState, s *scope, lexeme grammar.Lexeme) (own, meaning grammar.Lexeme) {
-	if own = lexeme; int(own) >= len(l.nameIndex) || own == typed.Variable {
+	if own = lexeme; !l.isOwn(lexeme) {
 		own = none
 	}
 	role := l.spelled.Role(lexeme)

@@ -113,8 +113,12 @@ func (w *Walker) shift(top int32, s *scope, lexeme grammar.Lexeme) (*scope, bool
 	if f := entry.state; f.mayShift(lexeme) {
 		t, own, meaning := f.next, lexeme, lexeme
 		if t == nil {
-			own, meaning = l.meaning(f, s, lexeme)
-			if t = l.transitions.Get(l.shiftKey(f, s, own, meaning)); t == nil {
+			key := plainShiftKey(f, own, meaning)
+			if f.closure != nil && f.closure.hasNames || !l.isOwn(lexeme) {
+				own, meaning = l.meaning(f, s, lexeme)
+				key = l.shiftKey(f, s, own, meaning)
+			}
+			if t = l.transitions.Get(key); t == nil {
 				t = l.transitionBy(func() *transition { return l.shift(f, s, own, meaning) })
 			}
 		} else if lexeme != f.moves[0].Lexeme {

@@ -141,3 +141,19 @@ func TestLaterTemplatesHaveTheMasksOfAFirst(t *testing.T) {
 		}
 	}
 }
+
+func TestATypeDoesNotEndInsideAnOperator(t *testing.T) {
+	const afterInt, afterAngle = "fun f(): List<Int", "fun f(): List<Int>"
+	v := vocabularyWith(">=", "> =", " =")
+	masker := NewMasker(compileIn(grammar.Std(), "fun f(): List<Int> = ...", nil), v)
+	for text, want := range map[string][]string{afterInt: {" ", ">", "> ="}, afterAngle: {" ", " ="}} {
+		m, got := masker.NewMatcher(), []string{}
+		succeed(0, m.AcceptText(text))
+		for _, token := range sortedMask(m) {
+			got = append(got, string(v.Bytes(token)))
+		}
+		if !slices.Equal(got, want) {
+			t.Errorf("after %q, the mask is %q, want %q", text, got, want)
+		}
+	}
+}

@@ -27,22 +27,24 @@ type preceding uint8
 const (
 	aSymbol preceding = iota
 	aWord             // so no word may begin
+	anAngle           // so no = may begin: the longest match would be >=, even in List<Int>=
 	aSpace            // so neither a space nor the end may come
 )
 
-// precedingOf is for a lexeme that ends with b.
-func precedingOf(b byte) preceding {
-	if isWordByte(b) {
-		return aWord
-	}
-	return aSymbol
+func (s start) takes(b byte) bool {
+	return (s.after != aWord || !isWordByte(b)) && (s.after != anAngle || b != '=')
 }
-
-func (s start) takes(b byte) bool { return s.after != aWord || !isWordByte(b) }
 
 // past gives the start after a lexeme that began at s and ends with b.
 func (s start) past(g *grammar.Typed, lexeme grammar.Lexeme, b byte) start {
-	next := start{after: precedingOf(b)}
+	var next start
+	if isWordByte(b) {
+		next.after = aWord
+	} else if b == '>' {
+		if _, isLexeme := g.Lookup(g.Lexemes[lexeme] + "="); isLexeme {
+			next.after = anAngle
+		}
+	}
 	if g.Checked == nil {
 		return next
 	}
