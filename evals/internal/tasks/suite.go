@@ -5,12 +5,14 @@ package tasks
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/guided/guided/decoder"
+	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/evals/internal/journal"
 	"github.com/guided/guided/evals/internal/meter"
 	"github.com/guided/guided/grammar"
@@ -118,7 +120,7 @@ func (s *Suite) Load(ctx context.Context, tasks []Task, interpreter *grammar.Int
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		if err != nil {
+		if err != nil && (grader == nil || !errors.Is(err, dfa.ErrLimit)) { // a language past a limit is a miss, and stops no other task
 			return plugin.BadInput.Errorf("task %s: %v", task.ID, err)
 		}
 		s.graders = append(s.graders, grader)
