@@ -89,6 +89,10 @@ var std = sync.OnceValue(func() *Syntax {
 			use std
 			type Bed { crop: Str, rows: Int }
 			type Garden { beds: List<Bed>, fence: Int? }`,
+		RecordShots: []Shot{
+			{"Twice the rows of the bed.", "fun stakes(b: Bed): Int = b.rows * 2"},
+			{"Beds of kale with fewer than 6 rows.", `fun isSmall(b: Bed): Bool = b.crop == "kale" && b.rows < 6`},
+		},
 		CollectionShots: []Shot{
 			{"The depths that are above 40.", "fun deep(depths: List<Int>): List<Int> = depths.filter(d, d > 40)"},
 			{`Whether "soil" is a key of the notes.`, `fun isNoted(notes: Map<Str, Str>): Bool = "soil" in notes`},

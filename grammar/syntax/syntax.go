@@ -41,10 +41,10 @@ type Syntax struct {
 	// Shots show a model how to write a function that is described, and RepairShots
 	// how to mend a broken one. A prompt has those that are well typed in its context.
 	Shots, RepairShots []Shot
-	// CollectionShots are for tasks that have lists or maps. They are written in ShotContext, the
+	// RecordShots are for tasks that have records, and CollectionShots for lists or maps. They are written in ShotContext, the
 	// text of a small context of their own. So are the other shots of CEL, whose rules are all about one.
-	CollectionShots []Shot
-	ShotContext     string
+	RecordShots, CollectionShots []Shot
+	ShotContext                  string
 	// Hint may say better than the parser what was wanted. It gives "" otherwise.
 	Hint func(Mistake) string
 

@@ -1,5 +1,5 @@
 // Package prompt writes what a model reads before it writes a function. A
-// short part that depends only on the context comes first, so that an engine can
+// short part that most tasks share comes first, so that an engine can
 // keep its reading of it. Then comes the task, with the declarations that it needs.
 package prompt
 
@@ -28,7 +28,7 @@ type Prompt struct {
 	Document string
 
 	// SharedBytes is how much of Document, from its start, is the same for all
-	// tasks of a context that alike have or lack collections, as System and Shots are. An engine may keep its
+	// tasks that alike have or lack records and collections, as System and Shots are. An engine may keep its
 	// reading of those parts, also on disk.
 	SharedBytes int
 }
@@ -74,7 +74,7 @@ func (t Task) prompt(budget int) Prompt {
 	}
 	p, document := Prompt{System: instruction}, commented(instruction)+"\n"
 	if !t.Bare {
-		p.Shots = t.shots(declarations)
+		p.Shots = t.shots()
 	}
 	for _, shot := range p.Shots {
 		document += commented(shot.User) + shot.Assistant + "\n\n"

@@ -67,13 +67,13 @@ func TestPaperAndStdShowAllOfTheirShots(t *testing.T) {
 	}
 }
 
-func TestAContextShowsItsOwnShotsAndNoneThatItCannotCheck(t *testing.T) {
+func TestAContextShowsNoShotThatItCannotCheck(t *testing.T) {
 	var names []string
 	for _, shot := range (Task{Context: orders(t)}).Full().Shots {
 		names = append(names, cue.Words(shot.Assistant)[1])
 	}
-	// It lacks std's functions, so the shots that call them are gone. The last four are made from it.
-	want := []string{"awake", "weather", "canSail", "tiles", "fuel", "total", "isNone", "ask", "answer"}
+	// It lacks std's functions, so the shots that call them are gone. The last two bring their own record.
+	want := []string{"awake", "weather", "canSail", "tiles", "fuel", "stakes", "isSmall"}
 	if !slices.Equal(names, want) {
 		t.Errorf("got the shots %q, want %q", names, want)
 	}
@@ -129,7 +129,7 @@ func parsed(t *testing.T, text string) *grammar.Context {
 
 func TestShotsWithAContextOfTheirOwnAreWellTypedInIt(t *testing.T) {
 	std, cel := syntax.Std(), syntax.CEL(0)
-	for s, shots := range map[*syntax.Syntax][]syntax.Shot{std: std.CollectionShots, cel: slices.Concat(cel.Shots, cel.RepairShots)} {
+	for s, shots := range map[*syntax.Syntax][]syntax.Shot{std: slices.Concat(std.RecordShots, std.CollectionShots), cel: slices.Concat(cel.Shots, cel.RepairShots)} {
 		c := parsed(t, s.ShotContext)
 		for _, shot := range shots {
 			if f, err := c.Check(shot.Function); err != nil || len(c.Unguarded(f)) > 0 {
