@@ -45,7 +45,7 @@ func TestEveryResultPassesTheExamples(t *testing.T) {
 func TestTheDescriptionsLiteralsDecideBetweenFunctionsThatPass(t *testing.T) {
 	task := decoder.Task{Description: "above 18", Examples: []string{"30 => true", "1 => false"}}
 	s := newSubject(t, grammar.Std(), "fun f(age: Int): Bool = ...", func(o *dfa.Options) { o.Literals = task.Literals() })
-	model := believingBodies(t, "fun f(age: Int): Bool = ", map[string]float64{"age > 1": 1})
+	model := believingBodies(t, "fun f(age: Int): Bool = ", map[string]float64{"age > 1": 0.5, "age != 1": 0.4, "age > 18": 0.1})
 	for _, o := range []decoder.Options{{Task: task}, {Task: task, Model: model.load}} {
 		if result := s.results(t, o)[0]; !slices.Contains(result.Lexemes, "18") {
 			t.Errorf("got %s", result.Text)

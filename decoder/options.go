@@ -72,7 +72,7 @@ type Options struct {
 	// Skip lists the inputs of questions that got no answer, which are not asked again.
 	Skip []string
 
-	// NoCues ranks by the model alone: the description is not read for names,
+	// NoCues leaves the description to the model alone: it is not read for names,
 	// literals or operators. It is for measuring what that reading is worth.
 	NoCues bool
 
@@ -125,7 +125,7 @@ const (
 	Search    Method = "search"    // by search for the likeliest whole function
 	Sample    Method = "sample"    // token by token, at a temperature
 	Particles Method = "particles" // by sequential Monte Carlo
-	Synthesis Method = "synthesis" // from the examples
+	Synthesis Method = "synthesis" // from the examples or the description
 	Listing   Method = "listing"   // by going through the whole language
 )
 

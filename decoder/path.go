@@ -30,6 +30,7 @@ type path struct {
 	done      bool
 	logProb   float64
 	fallbacks int
+	skipped   int  // tokens that a search took for obvious
 	unseen    bool // it was finished without the model
 }
 

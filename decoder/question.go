@@ -2,6 +2,8 @@ package decoder
 
 import (
 	"context"
+	"math"
+	"slices"
 	"strings"
 
 	"github.com/guided/guided/decoder/internal/question"
@@ -26,10 +28,53 @@ type Answer struct {
 	Lexemes []string // of that function
 }
 
-// A rival is a plausible function that passes the examples, with its guards.
-type rival struct {
-	lexemes []string
-	weight  float64 // in proportion to the chance that it was meant
+// A rival is asked about if it is at most plausibleMargin nats less likely than the result. Each example
+// past the second narrows that, since a result that has stood up to more is seldom wrong.
+const (
+	plausibleMargin = 7.5
+	marginStep      = 0.5
+	leastMargin     = 3.0
+	// The chances are overconfident. Tempered, they choose an input that tells of more rivals.
+	questionTemper = 0.5
+)
+
+// asks reports whether the first result may come with a question.
+func (r *run) asks() bool {
+	return (r.tester != nil || r.options.Ask) && !r.options.All && r.given == 0
+}
+
+// review adds to the first result what its user should know: the words that it leaves out, and a question if it has rivals.
+func (r *run) review(result *Result) {
+	f, err := r.context().CheckTypes(result.Text)
+	if err != nil || result.Method == Forced {
+		return
+	}
+	if result.Method == Synthesis {
+		r.noteUnread(f)
+	}
+	if !r.asks() {
+		return
+	}
+	if r.rivals == nil { // it was drawn, not ranked
+		r.mend(result.Lexemes, 0)
+		candidates := slices.SortedStableFunc(slices.Values(r.pool.candidates), byFit)
+		own := &meaning{candidates: []*candidate{{lexemes: result.Lexemes, function: f}}, chance: 1}
+		if r.rivals = []*meaning{own}; len(candidates) > 0 {
+			others := r.group(candidates[:min(len(candidates), probedCandidates)])
+			r.weigh(others)
+			r.rivals = append(r.rivals, others...)
+		}
+	}
+	task := r.questionTask()
+	margin := max(plausibleMargin-marginStep*float64(max(len(task.Examples)-2, 0)), leastMargin)
+	var functions [][]string
+	var weights []float64
+	for _, m := range r.rivals {
+		if c := m.candidates[0]; m.chance >= math.Exp(-margin)*r.rivals[0].chance && isComparable(c.function, f) {
+			functions, weights = append(functions, c.lexemes), append(weights, math.Pow(m.chance, questionTemper))
+		}
+	}
+	result.Question = bestQuestion(r.ctx, task, r.options.Skip, functions, weights)
 }
 
 func (r *run) questionTask() question.Task {
@@ -42,33 +87,21 @@ func (r *run) questionTask() question.Task {
 	return t
 }
 
-// questionAmong returns the best question on which the first of the rivals differs from others, or nil.
-func (r *run) questionAmong(rivals []rival) *Question {
-	if len(rivals) < 2 {
-		return nil
-	}
-	return bestQuestion(r.ctx, r.questionTask(), r.options.Skip, rivals)
-}
-
 // Distinguish returns the best question on which the first of some functions differs from others, or nil.
 // It is for a caller with candidates of its own, which pass the examples. Each has a weight in proportion
 // to its chance. Of o it reads Interpreter, which must be set, Examples, Ask, Skip and the description.
 func Distinguish(ctx context.Context, o Options, functions [][]string, weights []float64) *Question {
-	rivals := make([]rival, len(functions))
-	for i := range rivals {
-		rivals[i] = rival{functions[i], weights[i]}
-	}
-	return bestQuestion(ctx, question.Task{Interpreter: o.Interpreter, Examples: o.Examples, Description: o.Task.Description, Ask: o.Ask}, o.Skip, rivals)
+	return bestQuestion(ctx, question.Task{Interpreter: o.Interpreter, Examples: o.Examples, Description: o.Task.Description, Ask: o.Ask}, o.Skip, functions, weights)
 }
 
-func bestQuestion(ctx context.Context, t question.Task, skip []string, rivals []rival) *Question {
+func bestQuestion(ctx context.Context, t question.Task, skip []string, rivals [][]string, weights []float64) *Question {
 	declared := t.Interpreter.Context()
 	var candidates []question.Candidate
 	var functions []*grammar.Function
 	var lexemes [][]string
-	for i, c := range rivals {
-		if f, err := declared.CheckTypes(strings.Join(c.lexemes, " ")); err == nil {
-			candidates, functions, lexemes = append(candidates, question.Candidate{Function: f, Weight: c.weight}), append(functions, f), append(lexemes, c.lexemes)
+	for i, rival := range rivals {
+		if f, err := declared.CheckTypes(strings.Join(rival, " ")); err == nil {
+			candidates, functions, lexemes = append(candidates, question.Candidate{Function: f, Weight: weights[i]}), append(functions, f), append(lexemes, rival)
 		} else if i == 0 {
 			return nil
 		}

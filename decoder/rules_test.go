@@ -110,7 +110,7 @@ func TestSentenceAndTwoExamplesGiveAFunctionOverCollections(t *testing.T) {
 		{`the last message is from the user`, `messages: [Message{role: Role("system")}, Message{role: Role("user")}]`, `messages: [Message{role: Role("user")}, Message{role: Role("tool")}]`,
 			`size(c.messages) > 0 && c.messages[size(c.messages) - 1].role == "user"`},
 		{`every user message has content of fewer than 10 characters`, `messages: [Message{role: Role("system"), content: "be very brief"}, Message{role: Role("user"), content: "hi"}]`,
-			`messages: [Message{role: Role("user"), content: "a long question"}]`, `c.messages.all(m, m.role != "user" || size(m.content) < 10)`},
+			`messages: [Message{role: Role("user"), content: "a long question"}]`, `c.messages.all(m, m.role != "user" || len(m.content) < 10)`},
 		{`some message has a call named "search"`, `messages: [Message{calls: [Call{name: "search"}]}]`, `messages: [Message{calls: [Call{name: "open"}]}]`,
 			`c.messages.exists(m, m.calls.exists(x, x.name == "search"))`},
 		{`the total tokens of the messages do not exceed 100`, `messages: [Message{tokens: 30}, Message{tokens: 40}]`, `messages: [Message{tokens: 70}, Message{tokens: 60}]`,
@@ -273,7 +273,7 @@ func TestReadingTellsOfTheWordsThatItLeavesOut(t *testing.T) {
 	examples := []grammar.Example{verdict(t, c, "Box", true, "{kind: Tin, width: 1, height: 2}"), verdict(t, c, "Box", false, "{kind: Tin, width: 9, height: 2}")}
 	for sentence, want := range map[string]string{
 		"width must be at most 5":                                "",
-		"width must be at most 5 and prime":                      `"and prime"`,
+		"width must be at most 5 and prime":                      `"prime"`,
 		"width must be at most 5" + strings.Repeat(" it is", 40): "past the first 64",
 	} {
 		task, notes := decoder.Task{Description: sentence}, ""

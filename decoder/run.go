@@ -16,6 +16,7 @@ import (
 	"github.com/guided/guided/decoder/internal/cue"
 	"github.com/guided/guided/decoder/internal/examples"
 	"github.com/guided/guided/decoder/internal/outline"
+	"github.com/guided/guided/decoder/internal/reader"
 	"github.com/guided/guided/decoder/internal/synth"
 	"github.com/guided/guided/decoder/mask"
 	"github.com/guided/guided/dfa"
@@ -45,17 +46,19 @@ type run struct {
 	yield   func(Result) bool
 	random  *rand.Rand
 
-	preference      cue.Preference
-	tester          *examples.Tester // nil without examples
-	shortlist       []candidate
-	rivals          []rival     // of the next result, which comes first
-	readings        []candidate // of the description, which pass the examples
-	hasClearReading bool
-	attempts        [][]string       // the model's own functions, best first, as hints for synthesis
-	none            *synth.NoneError // set if synthesis found nothing
-	isSqueezed      bool             // the length bound cut off a beginning that was likelier than any result
-	passedOver      string           // why a rule was last not given, if one was not
-	leavesPool      bool             // a listing may give solved literals, as none of the pool's pass
+	preference  cue.Preference
+	tester      *examples.Tester // nil without examples
+	pool        pool
+	reads       bool                      // the description is read
+	readers     map[string]*reader.Reader // by signature
+	misreadings [][]string                // the best readings that fail the examples
+	rivals      []*meaning                // of the next result, whose own comes first
+	confidence  float64                   // the probability of all the functions that the model wrote
+	attempts    [][]string                // the model's own functions, best first, as hints for synthesis
+	none        *synth.NoneError          // set if synthesis found nothing
+	isSqueezed  bool                      // the length bound cut off a beginning that was likelier than any result
+	passedOver  string                    // why a rule was last not given, if one was not
+	leavesPool  bool                      // a listing may give solved literals, as none of the pool's pass
 
 	// Until a model is loaded, the vocabulary is one of single bytes.
 	vocabulary *tokenizer.Vocabulary
@@ -88,6 +91,8 @@ func newRun(ctx context.Context, d *Decoder, o Options, yield func(Result) bool)
 		random:  newRandom(o.Seed),
 		seen:    map[string]bool{},
 		noted:   map[string]bool{},
+		pool:    pool{known: map[string]*candidate{}},
+		readers: map[string]*reader.Reader{},
 	}
 	r.useVocabulary(singleBytes())
 	for _, lexemes := range o.Exclude {
@@ -100,11 +105,13 @@ func newRun(ctx context.Context, d *Decoder, o Options, yield func(Result) bool)
 			return r, err
 		}
 	}
-	r.preference = r.newPreference()
+	r.preference, r.reads = r.newPreference(), r.takesDescription()
 	return r, nil
 }
 
 func (r *run) syntax() *syntax.Syntax { return r.decoder.language.Syntax() }
+
+func (r *run) context() *grammar.Context { return r.decoder.language.Options().Context }
 
 func (r *run) noteOnce(note string) {
 	if r.options.Note != nil && !r.noted[note] {
@@ -121,8 +128,7 @@ func (r *run) newPreference() cue.Preference {
 	written, _ := r.syntax().Lexemes(r.root.ForcedText()) // forced text is whole lexemes
 	signature := outline.New(c, written)
 	cues := cue.FromLiterals(r.syntax(), task.Description)
-	// The builtin model reads no words, but synthesis over collections does.
-	if task.Description != "" && (r.options.Model != nil || r.tester != nil && ReadsDescription(c, r.tester.Examples)) {
+	if task.Description != "" && (r.options.Model != nil || r.tester != nil) { // the builtin model reads no words
 		cues = append(cues, cue.FromWords(task.Description, c, signature)...)
 	}
 	return cue.NewPreference(c, cues, task.Broken)
@@ -149,7 +155,7 @@ func (r *run) decode() error {
 	if err := r.checkMaxTokens(); err != nil {
 		return err
 	}
-	if r.tester != nil {
+	if r.reads && !r.root.IsForcedToEnd() && (r.tester != nil || r.options.searches()) {
 		r.read()
 	}
 	var err error
@@ -319,7 +325,7 @@ func (r *run) offer(result Result, p *path) error {
 		r.seen[key] = true
 	}
 	if r.given == 0 {
-		result.Question = r.questionAmong(r.rivals)
+		r.review(&result)
 	}
 	result.ModelCalls, r.reportedCalls = r.calls-r.reportedCalls, r.calls
 	r.given++

@@ -45,6 +45,9 @@ const (
 	// now, comes off its priority.
 	owedShare = 0.25
 
+	// Where the description has given candidates, a beginning that is less likely than this is not worth a call.
+	hopelessLogMass = -5.0
+
 	// See skipObvious.
 	obviousLexemes = 2    // the most that are skipped at once
 	obviousPrefix  = 3    // the bytes that show which lexeme is meant, if half of it has more
@@ -94,7 +97,11 @@ func (r *run) search() error {
 	}
 	s := &search{run: r, nodes: map[nodeKey]*searchNode{}, squeezed: math.Inf(-1), written: len(start.matcher().Lexemes())}
 	s.add(s.nodeFor(start), 0)
-	if err := s.explore(r.budget()); err != nil {
+	budget := r.budget()
+	if r.session != nil && (r.reads || r.tester != nil) && !r.options.All {
+		budget -= min(ratedMeanings-1, budget/4) // the rest is for rating candidates
+	}
+	if err := s.explore(budget); err != nil {
 		return err
 	}
 	if err := s.finishBest(); err != nil {
@@ -108,14 +115,13 @@ func (r *run) search() error {
 			return err
 		}
 	}
+	for _, node := range slices.Concat(s.finished, s.failed) {
+		r.confidence += s.probability(node)
+	}
 	sortByScore(s.finished)
 	r.isSqueezed = len(s.finished) > 0 && s.squeezed > s.finished[0].logMass
-	for _, node := range s.finished {
-		if r.tester != nil && (node.penalty > 0 || len(r.shortlist) > 0 || r.hasClearReading && node.logMass < sureLogMass) {
-			r.shortlist = append(r.shortlist, candidate{lexemes: node.path.matcher().Lexemes(), path: node.path, bonus: modelBonus})
-		} else if err := r.offerPath(node.path, Search); err != nil {
-			return err
-		}
+	if err := s.handOver(); err != nil {
+		return err
 	}
 	if r.tester != nil || r.options.All {
 		return nil // synthesis or the listing gives the rest
@@ -123,20 +129,58 @@ func (r *run) search() error {
 	return s.offerUnfinished()
 }
 
+// handOver puts the finished functions in the pool, where there is more than the model to rank them by. Else it offers them.
+func (s *search) handOver() error {
+	isRanked := s.tester != nil || s.reads || s.options.Ask
+	if i := slices.IndexFunc(s.finished, s.isSure); i > 0 {
+		s.finished = slices.Concat(s.finished[i:i+1], s.finished[:i], s.finished[i+1:])
+	}
+	for _, node := range s.finished {
+		if !isRanked {
+			if err := s.offerPath(node.path, Search); err != nil {
+				return err
+			}
+		} else if c := s.consider(node.path.matcher().Lexemes(), modelBonus); c != nil {
+			if c.probability += s.probability(node); c.path == nil {
+				c.path = node.path
+			}
+		}
+	}
+	if s.tester != nil {
+		return nil // synthesis has yet to add to the pool
+	}
+	return s.offerRanked()
+}
+
+// probability is that of a node's text, where obvious tokens cost nothing. The builtin model's says nothing of the task.
+func (s *search) probability(node *searchNode) float64 {
+	if s.session == nil || node.path.fallbacks > 0 || node.path.unseen {
+		return 0
+	}
+	return math.Exp(node.logMass - obviousLogProb*float64(node.path.skipped))
+}
+
+func (s *search) isSure(node *searchNode) bool { return isSure(s.probability(node)) }
+
 // finishBest lets the model go on with the most promising beginning, greedily, where the default budget has
 // ended in a long one. Else that budget would be a bound on the length, and a silent one. It gives
 // up once a whole function is better, or the model rambles: it pads, or has lost rambleLoss.
 func (s *search) finishBest() error {
-	if s.options.Budget > 0 || s.session == nil || s.options.All || s.hasClearReading || len(s.frontier) == 0 || s.frontier[0].lexemes-s.written < longBody {
+	if s.options.Budget > 0 || s.session == nil || s.options.All || len(s.frontier) == 0 || s.isSettled() {
 		return nil
 	}
 	node := s.frontier[0]
+	if i := slices.IndexFunc(s.frontier, s.isSure); i >= 0 {
+		node = s.frontier[i]
+	} else if node.lexemes-s.written < longBody || len(s.pool.candidates) > 0 && node.logMass < hopelessLogMass {
+		return nil
+	}
 	floor, owed := node.logMass-rambleLoss, node.penalty+rambleSlack
 	for _, other := range s.finished {
 		floor = max(floor, other.score())
 	}
 	lastCall := s.calls + longestFinish
-	for s.calls < lastCall && node.index >= 0 && node.logMass > floor && node.penalty <= owed {
+	for s.calls < lastCall && node.index >= 0 && (node.logMass > floor && node.penalty <= owed || s.isSure(node)) {
 		heap.Remove(&s.frontier, node.index)
 		answer, err := s.askAlone(searchWidth, node.path)
 		if err == nil {
@@ -171,7 +215,7 @@ func (s *search) keepAttempts() error {
 
 func (s *search) explore(budget int) error {
 	width := searchWidth + min(s.wanted(), maxDefaultBudget)
-	for s.calls < budget {
+	for s.calls < budget && !s.isSettled() {
 		round, err := s.nextRound(min(roundSize, budget-s.calls))
 		if len(round) == 0 {
 			return err
@@ -199,6 +243,11 @@ func (s *search) explore(budget int) error {
 	return nil
 }
 
+// isSettled reports whether the one result that is wanted has been found: a function that the model is sure of.
+func (s *search) isSettled() bool {
+	return s.wanted() == 1 && slices.ContainsFunc(s.finished, s.isSure)
+}
+
 // nextRound takes the nodes to expand next off the frontier. It drops those
 // that cannot beat the results at hand, since probability only falls, and goes
 // past those that need no model call.
@@ -208,13 +257,16 @@ func (s *search) nextRound(size int) ([]*searchNode, error) {
 		sortByScore(s.finished)
 		toBeat = s.finished[s.wanted()-1].score()
 	}
+	if s.reads && len(s.pool.candidates) >= s.wanted() {
+		toBeat = max(toBeat, hopelessLogMass)
+	}
 	var round []*searchNode
 	for len(round) < size && len(s.frontier) > 0 {
 		if len(round) > 0 && s.frontier[0].priority() < round[0].priority()-roundMargin {
 			break
 		}
 		node := heap.Pop(&s.frontier).(*searchNode)
-		if node.logMass <= toBeat {
+		if node.logMass <= toBeat && !s.isSure(node) {
 			continue
 		}
 		next, err := s.skipObvious(node.path)
@@ -224,6 +276,7 @@ func (s *search) nextRound(size int) ([]*searchNode, error) {
 		if next == node.path {
 			round = append(round, node)
 		} else {
+			next.skipped += next.length - node.path.length
 			s.link(node, next, obviousLogProb*float64(next.length-node.path.length))
 		}
 	}

@@ -123,15 +123,15 @@ func TestSearchPrefersWhatTheDescriptionNames(t *testing.T) {
 	const head = "fun f(s: Str, n: Int): Bool = "
 	s := newSubject(t, grammar.Std(), head+"...")
 	model := believingBodies(t, head, map[string]float64{
-		"len(s) > n": 0.5, "len(s) >= n": 0.2, "len(trim(s)) > n": 0.1, "len(s) > n || false": 0.15, "len(s) > n || n < 0": 0.05,
+		"len(s) > n": 0.35, "len(s) >= n": 0.25, "len(trim(s)) > n": 0.2, "len(s) > n || n > 9": 0.2,
 	})
 	for description, want := range map[string]string{
-		"a long text":                  "len(s) > n",
-		"it has n characters or more":  "len(s) >= n",
-		"it is long once one trims it": "len(trim(s)) > n",
-		"it is long, or n is negative": "len(s) > n || n < 0",
+		"a long text":                        "len(s) > n",
+		"s has n characters or more":         "len(s) >= n",
+		"s is longer than n after a trim":    "len(trim(s)) > n",
+		"s is longer than n, or n is over 9": "len(s) > n || n > 9",
 	} {
-		if got := s.bodies(t, decoder.Options{Model: model.load, Task: decoder.Task{Description: description}}); got[0] != want {
+		if got := s.bodies(t, decoder.Options{Model: model.load, Budget: 80, Task: decoder.Task{Description: description}}); got[0] != want {
 			t.Errorf("%s: got %s, want %s", description, got[0], want)
 		}
 	}

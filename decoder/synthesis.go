@@ -1,10 +1,8 @@
-// Where the model's own candidates do not pass the examples, or pass but leave
-// out what the description asks for, functions are enumerated from the examples.
+// Enumerating functions from the examples, as rivals of the other candidates or for want of any.
 
 package decoder
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -13,92 +11,113 @@ import (
 )
 
 const (
-	// hintingCandidates is how many of the model's failed functions lend their lexemes to synthesis.
+	// hintingCandidates is how many failed functions lend their lexemes to synthesis.
 	hintingCandidates = 4
 
-	// Two examples are passed by much that is wrong. So up to shortlistSize
-	// functions are gathered, and ranked by their penalty and their length.
+	// Two examples are passed by much that is wrong, so this many enumerated functions are ranked with the rest.
 	shortlistSize = 32
-	lexemePenalty = 0.3
-	modelBonus    = 2.0
-
-	// rivalShare divides the budget of an enumeration that only has to rival a reading of the description.
-	rivalShare = 8
+	// Once there is a candidate, an enumeration goes on looking for its rivals for this share of the budget.
+	rivalShare = 48
 )
 
-// A candidate passes the examples, and waits to be compared with others.
-type candidate struct {
-	lexemes []string
-	path    *path   // nil unless the model wrote it
-	bonus   float64 // for how much of it the model wrote
-	unread  string  // for a reading of the description, the words that it leaves out
-}
-
-// synthesize offers the shortlist, and then functions shortest first.
+// synthesize offers the best of all candidates, and then further functions, shortest first.
 func (r *run) synthesize() error {
-	for _, reading := range r.readings {
-		// Where the model wrote the same, the result is the model's.
-		if i := slices.IndexFunc(r.shortlist, func(c candidate) bool { return slices.Equal(r.admitted(c.lexemes), reading.lexemes) }); i >= 0 {
-			r.shortlist[i].bonus += reading.bonus
-		} else {
-			r.shortlist = append(r.shortlist, reading)
-		}
+	attempts := r.attempts[:min(len(r.attempts), mendedAttempts)]
+	if r.reads {
+		attempts = slices.Concat(attempts[:min(len(attempts), mendedReadings)], r.misreadings[:min(len(r.misreadings), mendedReadings)])
 	}
-	if r.hasClearReading {
-		if err := r.offerShortlist(); err != nil {
+	for _, attempt := range attempts {
+		r.mend(attempt, mendedBonus)
+	}
+	options := synth.Options{
+		Interpreter: r.tester.Interpreter, Examples: r.tester.Examples, Memory: r.options.SynthesisMemory,
+		Hints: r.hints(), Attempts: attempts, Note: r.noteOnce,
+	}
+	if !r.options.All {
+		if err := r.gather(options); err != nil {
+			return err
+		}
+		if err := r.offerRanked(); err != nil || r.none != nil && r.given == 0 {
 			return err
 		}
 	}
-	if err := r.mend(); err != nil {
-		return err
+	return r.enumerateRest(options)
+}
+
+// gather considers the first functions of the enumeration. With nothing else to go by, they keep its order.
+func (r *run) gather(options synth.Options) error {
+	if options.Patience = synth.DefaultBudget / rivalShare; !r.reads {
+		options.Patience /= 4 // only rivals of about the same length count
 	}
-	comparing, synthesized := len(r.preference.Lexemes()) > 0 || len(r.shortlist) > 0, 0
-	options := synth.Options{
-		Interpreter: r.tester.Interpreter, Examples: r.tester.Examples, Memory: r.options.SynthesisMemory,
-		Hints: r.hints(), Attempts: r.attempts[:min(len(r.attempts), mendedAttempts)],
+	keepsOrder, ceiling := len(r.preference.Lexemes())+len(r.pool.candidates) == 0 && !r.reads, math.Inf(1)
+	if len(r.pool.candidates) > 0 {
+		options.Budget, options.Note = options.Patience, nil
 	}
-	if r.readings != nil && !r.hasClearReading {
-		options.Budget = synth.DefaultBudget / rivalShare
-	}
-	var solved []candidate // for a listing, those with literals from outside the pool
-	options.Note = func(note string) {
-		// That the budget ran out is no news once there are enough to choose from.
-		if r.options.Note != nil && (synthesized == 0 || len(r.shortlist) < r.wanted()) {
-			r.options.Note(note)
+	found := 0
+	for lexemes, err := range synth.Enumerate(r.ctx, r.decoder.language, options) {
+		if err != nil {
+			return r.noteNone(err, options.Budget == 0)
+		}
+		if c := r.consider(lexemes, 0); c != nil && keepsOrder {
+			ceiling = min(c.fit, ceiling)
+			c.fit = ceiling
+		}
+		if found++; found == shortlistSize {
+			break
 		}
 	}
+	return nil
+}
+
+// noteNone takes an enumeration's error. That it found nothing says something only if it had the whole budget.
+func (r *run) noteNone(err error, isWhole bool) error {
+	none, ok := errors.AsType[*synth.NoneError](err)
+	if !ok {
+		return err
+	}
+	if isWhole {
+		r.none = none
+		r.tester.NoteMiss(r.ctx, none.Nearest)
+	}
+	return nil
+}
+
+// enumerateRest offers functions as they are found. A listing first ranks those that it has, and the first few.
+func (r *run) enumerateRest(options synth.Options) error {
+	var solved [][]string // for a listing, those with literals from outside the pool
+	isComparing := r.options.All && len(r.preference.Lexemes())+len(r.pool.candidates) > 0
 	for lexemes, err := range synth.Enumerate(r.ctx, r.decoder.language, options) {
-		if errors.As(err, &r.none) {
-			r.tester.NoteMiss(r.ctx, r.none.Nearest)
+		if err != nil {
+			if err := r.noteNone(err, true); err != nil {
+				return err
+			}
 			break
+		}
+		switch {
+		case r.options.All && !r.inPool(lexemes):
+			solved = append(solved[:min(len(solved), shortlistSize-1)], lexemes)
+		case isComparing:
+			r.consider(lexemes, 0)
+			if isComparing = len(r.pool.candidates) < shortlistSize && r.preference.Penalty(lexemes) > 0; !isComparing {
+				err = r.offerRanked()
+			}
+		default:
+			err = r.offer(Result{Lexemes: lexemes, Method: Synthesis}, nil)
 		}
 		if err != nil {
 			return err
 		}
-		if r.options.All && !r.inPool(lexemes) {
-			if len(solved) < shortlistSize {
-				solved = append(solved, candidate{lexemes: lexemes})
-			}
-			continue
-		}
-		synthesized++
-		r.shortlist = append(r.shortlist, candidate{lexemes: lexemes})
-		if synthesized < shortlistSize && (r.options.Ask || comparing && r.preference.Penalty(lexemes) > 0) {
-			continue
-		}
-		comparing = false
-		if err := r.offerShortlist(); err != nil {
-			return err
-		}
 	}
-	if err := r.offerShortlist(); err != nil || r.given > 0 || len(solved) == 0 {
+	if err := r.offerRanked(); err != nil || r.given > 0 || len(solved) == 0 {
 		return err
 	}
-	if r.options.Note != nil {
-		r.options.Note("these have literals that were solved from the examples, so more functions may pass")
+	r.noteOnce("these have literals that were solved from the examples, so more functions may pass")
+	r.leavesPool = true
+	clear(r.pool.known)
+	for _, lexemes := range solved {
+		r.consider(lexemes, 0)
 	}
-	r.shortlist, r.leavesPool = solved, true
-	return r.offerShortlist()
+	return r.offerRanked()
 }
 
 // examplesError is for a run that has given nothing.
@@ -118,41 +137,13 @@ func (r *run) examplesError() *ExamplesError {
 	return e
 }
 
-func (r *run) offerShortlist() error {
-	shortlist := r.shortlist
-	r.shortlist = nil
-	cost := func(c candidate) float64 {
-		return r.preference.Penalty(c.lexemes) + lexemePenalty*float64(len(c.lexemes)) - c.bonus
-	}
-	slices.SortStableFunc(shortlist, func(a, b candidate) int { return cmp.Compare(cost(a), cost(b)) })
-	for i, c := range shortlist {
-		if r.rivals = nil; r.given == 0 {
-			for _, other := range shortlist[i:] {
-				r.rivals = append(r.rivals, rival{r.admitted(other.lexemes), math.Exp(cost(c) - cost(other))})
-			}
-		}
-		var err error
-		if c.path != nil {
-			err = r.offerPath(c.path, Search)
-		} else {
-			if c.unread != "" && r.given == 0 {
-				r.noteOnce("the result was read from the prompt, all but " + c.unread + ": check it")
-			}
-			err = r.offer(Result{Lexemes: c.lexemes, Method: Synthesis}, nil)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// hints returns the lexemes that the description asks for, and then those of
-// the model's best attempts.
+// hints returns the lexemes that the description asks for, and then those of its best readings and of the model's best attempts.
 func (r *run) hints() []string {
 	hints := r.preference.Lexemes()
-	for _, lexemes := range r.attempts[:min(len(r.attempts), hintingCandidates)] {
-		hints = append(hints, r.syntax().Header.Outline(lexemes).Body...)
+	for _, functions := range [][][]string{r.misreadings, r.attempts} {
+		for _, lexemes := range functions[:min(len(functions), hintingCandidates)] {
+			hints = append(hints, r.syntax().Header.Outline(lexemes).Body...)
+		}
 	}
 	return hints
 }

@@ -8,7 +8,6 @@ import (
 
 	"github.com/guided/guided/decoder/internal/cue"
 	"github.com/guided/guided/decoder/internal/prompt"
-	"github.com/guided/guided/decoder/internal/synth"
 	"github.com/guided/guided/grammar"
 )
 
@@ -40,12 +39,6 @@ func (t Task) Literals() []string {
 // the values of its enums that the description names.
 func (t Task) LiteralsIn(c *grammar.Context) []string {
 	return cue.Respell(c.Syntax(), slices.Concat(cue.EnumLiterals(t.Description, c), t.Literals()))
-}
-
-// ReadsDescription reports whether synthesis heeds the words of a description
-// even with no model. It does for rules over collections, and in CEL.
-func ReadsDescription(c *grammar.Context, examples []grammar.Example) bool {
-	return len(examples) > 0 && synth.IsWide(c, examples)
 }
 
 // Prompt returns what a model is told about the context and the task. The

@@ -14,7 +14,6 @@ import (
 	"github.com/ollama/ollama/envconfig"
 	"github.com/ollama/ollama/types/model"
 
-	"github.com/guided/guided/decoder"
 	"github.com/guided/guided/plugin/internal/fault"
 )
 
@@ -94,9 +93,9 @@ func (s *Service) Models(ctx context.Context) ([]string, error) {
 	return append([]string{Builtin, Uniform}, installed.Names()...), err
 }
 
-// readsPrompt also holds for the builtin model where synthesis goes by the words.
+// readsPrompt also holds for the builtin model given examples, as synthesis then goes by the words.
 func (r Request) readsPrompt() bool {
-	return r.usesServer() || r.context != nil && decoder.ReadsDescription(r.context, r.examples)
+	return r.usesServer() || len(r.examples) > 0 && r.context.Syntax().Literals.Open && r.model() == Builtin
 }
 
 // promptWarning is empty unless r has words that would go unread.

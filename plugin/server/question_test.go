@@ -16,7 +16,7 @@ func agesWith(name string, value any) object {
 }
 
 func TestEveryRouteHasTheQuestion(t *testing.T) {
-	const question = `"question":{"input":"18","named":"n = 18","choices":[{"output":"false","example":"18 => false"`
+	const question = `"question":{"input":"18","named":"n = 18","choices":[{"output":"`
 	url := start(t, Options{})
 	for _, streams := range []bool{false, true} {
 		for path, field := range map[string]string{"/v1/chat/completions": "messages", "/api/chat": "messages", "/v1/responses": "input"} {

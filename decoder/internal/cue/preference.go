@@ -63,6 +63,15 @@ func (p Preference) Penalty(lexemes []string) float64 {
 	return penalty + unusedParameterPenalty*float64(len(unused))
 }
 
+// Padding is the part of [Preference.Penalty] for what does nothing.
+func (p Preference) Padding(lexemes []string) float64 {
+	return p.padding(outline.New(p.context, lexemes))
+}
+
+func (p Preference) padding(o outline.Outline) float64 {
+	return paddingPenalty * float64(o.Padding()+p.enums.strangers(p.syntax, o.Body))
+}
+
 // respelling counts the letters by which a repair's new lexemes differ from
 // those that it drops, so that `lenn` becomes `len` rather than `length`.
 func (p Preference) respelling(lexemes []string) int {
@@ -113,7 +122,7 @@ func (p Preference) Owed(lexemes []string) float64 {
 // bodyPenalty is for padding, and for the parameters and cues that the body leaves out.
 func (p Preference) bodyPenalty(o outline.Outline) float64 {
 	penalty := unusedParameterPenalty * float64(len(o.UnusedParameters()))
-	penalty += paddingPenalty * float64(o.Padding()+p.enums.strangers(p.syntax, o.Body))
+	penalty += p.padding(o)
 	for _, c := range p.cues {
 		if c.isWarning == slices.ContainsFunc(c.lexemes, func(lexeme string) bool { return slices.Contains(o.Body, lexeme) }) {
 			penalty += c.penalty

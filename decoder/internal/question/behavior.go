@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/grammar/ast"
 )
 
 // A Behavior is what a function does on the probes. Its shares are of the probes that differ in something that the function reads.
@@ -21,7 +22,7 @@ type Behavior struct {
 	OddFailures float64
 	// Sameness is the share of the probes on which it gives its commonest value.
 	Sameness float64
-	// IsUnknown says that it was not run, as it calls bound code or reads a file. Its Key is then its own, and its shares are 0.
+	// IsUnknown says that it was not run, as it calls bound code, reads a file or uses what has no body. Its Key is then its own, and its shares are 0.
 	IsUnknown bool
 
 	outcomes []uint64 // for each probe
@@ -46,7 +47,7 @@ func (p *Probes) Behavior(ctx context.Context, f *grammar.Function) Behavior {
 	b := &Behavior{outcomes: make([]uint64, len(p.probes))}
 	p.behaviors[f] = b
 	r := readsOf(&p.interpreter, f)
-	if b.IsUnknown = r.isOutside && !p.task.Ask; b.IsUnknown {
+	if b.IsUnknown = r.isOutside && !p.task.Ask || !p.canRun(f); b.IsUnknown {
 		b.Key = maphash.Comparable(seed, f)
 		return *b
 	}
@@ -69,6 +70,14 @@ func (p *Probes) Behavior(ctx context.Context, f *grammar.Function) Behavior {
 	b.Failures, b.OddFailures = failures[0]/max(runs[0], 1), failures[1]/max(runs[1], 1)
 	b.Sameness = float64(commonest) / max(runs[0]+runs[1], 1)
 	return *b
+}
+
+func (p *Probes) canRun(f *grammar.Function) bool {
+	can := !p.interpreter.Context().Syntax().IsCEL() || (*ast.Context)(p.interpreter.Context()).Engine() != nil
+	grammar.Walk(f.Body, func(e *grammar.Expr) {
+		can = can && (e.Function == nil || !slices.Contains(p.unrunnable, e.Function.FullName())) && (e.Constant == nil || !slices.Contains(p.unrunnable, e.Constant.Name))
+	})
+	return can
 }
 
 func (p *Probes) outcome(f *grammar.Function, args []grammar.Value) uint64 {

@@ -45,6 +45,7 @@ type Probes struct {
 	interpreter grammar.Interpreter
 	params      []grammar.Param
 	random      *rand.Rand
+	unrunnable  []string
 
 	readers   map[part]int // the index of the first function that reads each
 	readsAll  bool         // some function uses a record as a whole
@@ -77,7 +78,7 @@ func NewProbes(ctx context.Context, t Task, functions []*grammar.Function) *Prob
 		readers: map[part]int{}, hints: map[part][]grammar.Value{}, patterns: map[part][]string{}, seen: map[slot][]grammar.Value{},
 		known: map[string]bool{}, behaviors: map[*grammar.Function]*Behavior{},
 	}
-	p.interpreter.Limits, p.stems = probeLimits, cue.Stems(t.Description)
+	p.interpreter.Limits, p.stems, p.unrunnable = probeLimits, cue.Stems(t.Description), t.Interpreter.Unrunnable()
 	for _, literal := range cue.Literals(t.Description) {
 		if len(literal) <= longestText {
 			p.described = append(p.described, syntax.Std().Value(literal))

@@ -12,13 +12,25 @@ import (
 // mostTests bounds the comparisons that are paired.
 const mostTests = 24
 
-// solveCommonShapes tries a weighted sum of the inputs, or two tests on them.
+// solveCommonShapes tries a text that is made of the inputs, a weighted sum of them, or two tests on them.
 func (s *search) solveCommonShapes(header []string, signature *grammar.Function) {
+	defer s.refund(s.meter())
+	inputs := s.inputsOf(signature)
+	if signature.Result == types.Str && s.syntax.Literals.Open {
+		for _, body := range s.interleavings(header, inputs) {
+			if lexemes := spell(header, body, 0); s.language.Contains(lexemes) {
+				if o := s.try(lexemes); o.passes {
+					t := triedFunction{lexemes: lexemes, passes: true}
+					t.cost, t.uses = s.weigh(o.function.Body)
+					t.cost = min(t.cost, smallRoot) // or it would wait for an enumeration that never gets so far
+					s.wait(t)
+				}
+			}
+		}
+	}
 	if s.syntax.IsCEL() {
 		return // its literals cannot be solved
 	}
-	defer s.refund(s.meter())
-	inputs := s.inputsOf(signature)
 	bodies := s.weightedSums(inputs, signature.Result)
 	if signature.Result == types.Bool && len(s.Examples) > fewExamples { // fewer are passed by shorter bodies
 		bodies = s.pairsOfTests(inputs)

@@ -71,6 +71,7 @@ type search struct {
 	work, limit int
 	refunded    int // the part of work that does not count against limit
 	nextCheck   int
+	endsAt      int  // the work at which Patience runs out, once there is a result
 	isAbandoned bool // the caller wants no more
 
 	yield     func([]string, error) bool
@@ -172,7 +173,7 @@ func (s *search) isCancelled() bool {
 }
 
 func (s *search) hasBudget() bool {
-	return s.work-s.refunded < s.limit && !s.isCancelled() && !s.isAbandoned
+	return s.work-s.refunded < s.limit && !s.isCancelled() && !s.isAbandoned && (s.endsAt == 0 || s.work < s.endsAt)
 }
 
 // goesOn is hasBudget, and first lets out results that are due.
@@ -314,7 +315,9 @@ func (s *search) emit(lexemes []string) {
 	if s.isAbandoned || s.yielded[key] {
 		return
 	}
-	s.yielded[key] = true
+	if s.yielded[key] = true; s.Patience > 0 && s.endsAt == 0 {
+		s.endsAt = s.work + s.Patience
+	}
 	s.isAbandoned = !s.yield(slices.Clone(lexemes), nil)
 }
 

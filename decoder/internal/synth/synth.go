@@ -46,6 +46,8 @@ type Options struct {
 	// Budget bounds the work, the same on every machine. 0 means DefaultBudget.
 	// Solving literals, and examples beyond the first few, may add twice as much.
 	Budget int
+	// Patience, if positive, ends the search so much work after its first result.
+	Patience int
 	// Memory bounds the bytes that the enumeration keeps. 0 means DefaultMemory.
 	Memory int
 	// Note, if set, is told what the search leaves out.
@@ -108,7 +110,7 @@ func enumerate(ctx context.Context, l *dfa.Language, o Options, yield func([]str
 // if that finds nothing does it try the new forms, of which texts and dates have some.
 func widen(ctx context.Context, l *dfa.Language, o Options, yield func([]string, error) bool) error {
 	basic := l
-	if !IsWide(l.Options().Context, o.Examples) {
+	if !isWide(l.Options().Context, o.Examples) {
 		if counted, err := l.Counted(); err == nil {
 			basic = counted
 		}
@@ -149,7 +151,7 @@ func (s *search) finish() (exhausted bool, err error) {
 		err = &NoneError{Nearest: s.nearest, Contradiction: s.contradiction}
 	case len(s.yielded) == 0:
 		err = &NoneError{Nearest: s.nearest, Gaps: s.gaps(exhausted)}
-	case !exhausted && s.Note != nil:
+	case !exhausted && s.Note != nil && s.Patience == 0:
 		s.Note("the search by examples ended with its budget, so more functions may pass")
 	}
 	return exhausted, err
@@ -201,8 +203,8 @@ func (s *search) run() (exhausted bool) {
 	return exhausted && complete
 }
 
-// IsWide reports whether a task is one for the forms that came with collections.
-func IsWide(c *grammar.Context, examples []grammar.Example) bool {
+// isWide reports whether a task is one for the forms that came with collections.
+func isWide(c *grammar.Context, examples []grammar.Example) bool {
 	return c.Extended || c.Syntax().IsCEL() ||
 		len(examples) > 0 && slices.ContainsFunc(examples[0].Types(), func(t *grammar.Type) bool { return t != nil && t.Elem != nil })
 }
