@@ -1,0 +1,120 @@
+package hosted
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/bits"
+	"slices"
+	"sync"
+
+	"github.com/guided/guided/decoder/mask"
+)
+
+// A Batch has a matcher for each row of logits, or nil for a row that is left alone.
+//
+// Its masks may be given a history, all that the engine has written in each row, to which each matcher is first
+// brought. A row that fails allows only end tokens, and the others are masked all the same.
+type Batch []*Matcher
+
+// Accept appends a token to each matcher. After an error all are unchanged.
+func (b Batch) Accept(tokens []mask.Token) error {
+	for i, m := range b {
+		if m == nil {
+			continue
+		}
+		if err := m.Accept(tokens[i]); err != nil {
+			for _, earlier := range b[:i] {
+				if earlier != nil {
+					_ = earlier.Rollback(1) // it has just taken one
+				}
+			}
+			return b.inRow(i, err)
+		}
+	}
+	return nil
+}
+
+// FillBitmasks writes each row's mask. The history may be nil.
+func (b Batch) FillBitmasks(history [][]mask.Token, bitmasks [][]uint32) (first error) {
+	for i, m := range b {
+		if m != nil && len(bitmasks[i]) < m.vocabulary.words() {
+			return fmt.Errorf("the bitmask has %d words; %d tokens need %d", len(bitmasks[i]), m.vocabulary.Size(), m.vocabulary.words())
+		}
+	}
+	for i, m := range b {
+		if m != nil {
+			first = cmp.Or(first, b.fill(i, history, bitmasks[i]))
+		}
+	}
+	return first
+}
+
+var scratchBitmasks = sync.Pool{New: func() any { return new([]uint32) }}
+
+// Apply masks each row's logits in place. The history may be nil.
+func (b Batch) Apply(history [][]mask.Token, logits [][]float32) (first error) {
+	for i, m := range b {
+		// A tokenizer may have a few added tokens that its model cannot write.
+		if m != nil && len(logits[i]) < m.vocabulary.Size()-m.vocabulary.Size()/256 {
+			return fmt.Errorf("there are %d logits for a vocabulary of %d tokens: is it the model's own?", len(logits[i]), m.vocabulary.Size())
+		}
+	}
+	scratch := scratchBitmasks.Get().(*[]uint32)
+	defer scratchBitmasks.Put(scratch)
+	for i, m := range b {
+		if m == nil {
+			continue
+		}
+		*scratch = slices.Grow((*scratch)[:0], m.vocabulary.words())[:m.vocabulary.words()]
+		first = cmp.Or(first, b.fill(i, history, *scratch))
+		if history != nil {
+			revive(logits[i], *scratch)
+		}
+		mask.ApplyBitmask(logits[i], *scratch)
+	}
+	return first
+}
+
+func (b Batch) fill(row int, history [][]mask.Token, dst []uint32) error {
+	err := Recover(func() error {
+		if history == nil {
+			return b[row].fill(dst)
+		}
+		return b[row].fillAfter(history[row], dst)
+	})
+	if err == nil {
+		return nil
+	}
+	b[row].allowOnlyStops(dst)
+	return b.inRow(row, err)
+}
+
+func (b Batch) inRow(row int, err error) error {
+	if len(b) == 1 {
+		return err
+	}
+	return fmt.Errorf("row %d: %w", row, err)
+}
+
+// revive gives the allowed tokens an even chance if an engine's own rules, such as a least
+// length, have banned them all. It would otherwise take any token, or crash on NaN.
+func revive(logits []float32, bitmask []uint32) {
+	allowed := func(yield func(*float32) bool) {
+		for i, word := range bitmask {
+			for ; word != 0; word &= word - 1 {
+				if t := 32*i + bits.TrailingZeros32(word); t >= len(logits) || !yield(&logits[t]) {
+					return
+				}
+			}
+		}
+	}
+	for logit := range allowed {
+		if *logit >= -math.MaxFloat32 {
+			return
+		}
+	}
+	for logit := range allowed {
+		*logit = 0
+	}
+}
