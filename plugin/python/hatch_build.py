@@ -13,6 +13,7 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
+VERSION = os.environ.get("GUIDED_VERSION", "0.0.0")  # scripts/release sets it
 PACKAGE = "./plugin/libguided"
 LIBRARY = {"darwin": "libguided.dylib", "win32": "libguided.dll"}.get(sys.platform, "libguided.so")
 OLDEST_MACOS = "12.0"  # that Go supports

@@ -27,8 +27,6 @@ from guided._operations import Checked, CheckWarning, Prompt, check, count, prom
 from guided._request import Options
 from guided._vocabulary import Vocabulary
 
-__version__ = "0.1.0"
-
 __all__ = [
     "BadInputError",
     "CheckWarning",
