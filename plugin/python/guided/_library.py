@@ -11,7 +11,9 @@ from typing import NoReturn
 
 from guided._errors import KINDS, Error, NotAllowedError
 
-PATH = Path(__file__).with_name({"darwin": "libguided.dylib", "win32": "libguided.dll"}.get(sys.platform, "libguided.so"))
+PATH = Path(__file__).with_name(
+    {"darwin": "libguided.dylib", "win32": "libguided.dll"}.get(sys.platform, "libguided.so")
+)
 
 _HANDLE, _POINTER = c_size_t, c_void_p
 _ARGUMENTS = {

@@ -37,7 +37,9 @@ class Masker(Immutable):
 
     def _compile(self, vocabulary: Vocabulary, language: Mapping[str, object]) -> None:
         if not isinstance(vocabulary, Vocabulary):
-            raise TypeError(f"want a guided.Vocabulary, not a {type(vocabulary).__name__}: see Vocabulary.from_tokenizer")
+            raise TypeError(
+                f"want a guided.Vocabulary, not a {type(vocabulary).__name__}: see Vocabulary.from_tokenizer"
+            )
         self.vocabulary, self._language = vocabulary, language
         self._create(library().guided_masker_new, vocabulary._handle, encode(language))
 

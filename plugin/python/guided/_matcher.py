@@ -117,7 +117,9 @@ def apply_batch(matchers: Sequence[Matcher | None], logits: Logits, *, history: 
     succeed(library().guided_apply(_handles(matchers), len(matchers), _history(history, len(matchers)), *rows))
 
 
-def fill_bitmask_batch(matchers: Sequence[Matcher | None], bitmasks: Bitmask, *, history: History | None = None) -> None:
+def fill_bitmask_batch(
+    matchers: Sequence[Matcher | None], bitmasks: Bitmask, *, history: History | None = None
+) -> None:
     """Is apply_batch for bitmasks, which can then be sent to a device."""
     rows = _rows(bitmasks, len(matchers), _BITMASK)
     succeed(library().guided_fill_bitmask(_handles(matchers), len(matchers), _history(history, len(matchers)), *rows))

@@ -104,7 +104,9 @@ def prompt(
     **options: Unpack[Options],
 ) -> Prompt:
     """Is Masker.prompt for one who has no vocabulary, such as a client of vLLM."""
-    return prompt_for({"template": template, **context_fields(context), **option_fields(options)}, description, examples)
+    return prompt_for(
+        {"template": template, **context_fields(context), **option_fields(options)}, description, examples
+    )
 
 
 def prompt_for(language: Mapping[str, object], description: str, examples: Sequence[str]) -> Prompt:

@@ -61,7 +61,10 @@ class LogitsProcessor(v1.LogitsProcessor, v2.LogitsProcessor):
         model = vllm_config.model_config
         tokenizer = cached_tokenizer_from_config(model)
         configured = model.try_get_generation_config().get("eos_token_id")
-        stops = {getattr(tokenizer, "eos_token_id", None), *(configured if isinstance(configured, list) else [configured])}
+        stops = {
+            getattr(tokenizer, "eos_token_id", None),
+            *(configured if isinstance(configured, list) else [configured]),
+        }
         try:
             self._vocabulary = Vocabulary.from_tokenizer(tokenizer, stop_tokens=[t for t in stops if t is not None])
         except ForkError as error:
@@ -70,7 +73,9 @@ class LogitsProcessor(v1.LogitsProcessor, v2.LogitsProcessor):
         self._window: int = model.max_model_len
         self._states = runner[0] if len(runner) == 1 else named.get("req_states")
         self._requests: dict[int, _Request] = {}  # by row in V1, and by slot in V2
-        self._tokens: dict[int, tuple[int, list[int]]] = {}  # in V1: the prompt's length, and vLLM's own list of the output
+        self._tokens: dict[
+            int, tuple[int, list[int]]
+        ] = {}  # in V1: the prompt's length, and vLLM's own list of the output
 
     def add_request(self, req_idx: int, sampling_params: SamplingParams) -> bool:
         """Is called by V2, which never tells of a removal."""
@@ -141,6 +146,11 @@ class LogitsProcessor(v1.LogitsProcessor, v2.LogitsProcessor):
         copied = iter(torch.cat(list(committed.values())).tolist() if committed else ())  # one wait for all
         outputs = {slot: [next(copied) for _ in range(len(tokens))] for slot, tokens in committed.items()}
         return [
-            (row, self._requests[slots[row]], starts[slots[row]], outputs[slots[row]] + inputs[row + 1 - drafts[row] : row + 1])
+            (
+                row,
+                self._requests[slots[row]],
+                starts[slots[row]],
+                outputs[slots[row]] + inputs[row + 1 - drafts[row] : row + 1],
+            )
             for row in rows
         ]

@@ -7,9 +7,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
+from toy import ROOT, tokenizer_json
 
 import guided
-from toy import ROOT, tokenizer_json
 
 STACK = Path(os.environ.get("GUIDED_STACK", Path.home() / ".cache/guided-stack"))
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import guided
 
 sys.path.append(str(Path(__file__).parent))
-from toy import decode, tokenizer_json  # noqa: E402
+from toy import decode, tokenizer_json
 
 package = Path(guided.__file__).parent
 assert package.is_relative_to(sys.prefix), package

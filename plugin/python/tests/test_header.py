@@ -4,8 +4,9 @@ import re
 import subprocess
 from pathlib import Path
 
-from guided._library import _ARGUMENTS, PATH
 from toy import ROOT
+
+from guided._library import _ARGUMENTS, PATH
 
 HEADER = ROOT / "plugin/libguided/guided.h"
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from toy import EOS, HEADER, OTHER_END, SIZE, WORD, allowed, decode
 
 import guided
 from guided._prompts import PromptLengths
-from toy import EOS, HEADER, OTHER_END, SIZE, WORD, allowed, decode
 
 
 def masks(matchers, history, logits=None):

@@ -3,9 +3,9 @@ import pickle
 
 import numpy as np
 import pytest
+from toy import CONTROL, EOS, HEADER, OTHER_END, SIZE, WORD, allowed, decode
 
 import guided
-from toy import CONTROL, EOS, HEADER, OTHER_END, SIZE, WORD, allowed, decode
 
 
 def after(masker, text):
@@ -140,7 +140,7 @@ def test_a_batch_accepts_all_or_none(masker):
     assert (matchers[0].text, matchers[2].text) == ("fun", "f")
 
 
-@pytest.mark.parametrize("limit", [8, 9, 12, 30, 100])
+@pytest.mark.parametrize("limit", [9, 10, 12, 30, 100])
 def test_a_limit_never_cuts_a_function_off(masker, limit):
     lengths = set()
     for seed in range(20):
@@ -151,8 +151,8 @@ def test_a_limit_never_cuts_a_function_off(masker, limit):
 
 
 def test_a_limit_that_nothing_fits(masker):
-    with pytest.raises(guided.LimitError, match="the least that can is 8"):
-        masker.matcher(max_tokens=7)
+    with pytest.raises(guided.LimitError, match="the least that can is 9"):
+        masker.matcher(max_tokens=8)
     with pytest.raises(guided.BadInputError):
         masker.matcher(max_tokens=0)
 

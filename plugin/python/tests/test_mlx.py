@@ -7,13 +7,13 @@ import sys
 import mlx.core as mx
 import mlx_lm
 import pytest
+from live import DESCRIPTIONS, MAX_TOKENS, TEMPERATURE, assert_all_pass, tasks
 from mlx_lm.generate import BatchGenerator
 from mlx_lm.models import llama
 from mlx_lm.sample_utils import make_sampler
+from toy import ROOT
 
 import guided
-from live import DESCRIPTIONS, MAX_TOKENS, TEMPERATURE, assert_all_pass, tasks
-from toy import ROOT
 
 HOT = make_sampler(TEMPERATURE)
 

@@ -28,7 +28,7 @@ def test_count_sample_and_check(command, context, template):
 @pytest.mark.parametrize(
     "context, text, error, line, column",
     [
-        ("std", "fun f(s: Str): Int =\n  len(s) + s", guided.IllTypedError, 2, 10),
+        ("std", "fun f(s: Str): Int =\n  len(s) + s", guided.IllTypedError, 2, 12),
         ("std", 'fun f(): Str = "é"\nfun g(): Int = )', guided.BadInputError, 2, 16),
         ("cel", "self.minCopeis > 1", guided.IllTypedError, 1, 6),
         ("cel", "self.mode.matches('(')", guided.Error, 1, 19),

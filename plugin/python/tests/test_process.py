@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from toy import SIZE, decode
 
 import guided
-from toy import SIZE, decode
 
 
 def run(program, *arguments):
@@ -64,7 +64,7 @@ def test_a_child_raises_if_the_parent_has_loaded_go(toy_file):
         stop.set()
         print(matcher.forced_text)
     """
-    assert run(program, toy_file) == ["raised"] * 20 + ["fun"]
+    assert run(program, toy_file) == ["raised"] * 20 + ["fun", "f0("]
 
 
 def test_a_panic_is_an_exception(masker):

@@ -3,11 +3,11 @@
 import pytest
 import torch
 import transformers
+from live import DESCRIPTIONS, MAX_TOKENS, TEMPERATURE, assert_all_pass, tasks
+from toy import EOS, HEADER, OTHER_END, SIZE
 
 import guided
 import guided._torch
-from live import DESCRIPTIONS, MAX_TOKENS, TEMPERATURE, assert_all_pass, tasks
-from toy import EOS, HEADER, OTHER_END, SIZE
 
 HOT = {"do_sample": True, "temperature": TEMPERATURE, "top_k": 0}
 

@@ -12,9 +12,9 @@ from pathlib import Path
 
 import openai
 import pytest
+from live import DESCRIPTIONS, MAX_TOKENS, TEMPERATURE, assert_all_pass, tasks
 
 import guided
-from live import DESCRIPTIONS, MAX_TOKENS, TEMPERATURE, assert_all_pass, tasks
 
 WINDOW = 640
 SQUARE = "fun f(n: Int): Int = ..."
@@ -39,7 +39,9 @@ def client(request, stack):
     command = [Path(sys.executable).with_name("vllm"), "serve", stack("models/smollm2")]
     command += f"--host 127.0.0.1 --port {port} --served-model-name smollm2 --dtype float32 --enforce-eager".split()
     command += f"--max-model-len {WINDOW} --max-num-seqs 32 --logits-processors guided.vllm:LogitsProcessor".split()
-    server = subprocess.Popen(command, env={**os.environ, **ENVIRONMENT, **RUNNERS[request.param]}, start_new_session=True)
+    server = subprocess.Popen(
+        command, env={**os.environ, **ENVIRONMENT, **RUNNERS[request.param]}, start_new_session=True
+    )
     try:
         client = openai.OpenAI(base_url=f"http://127.0.0.1:{port}/v1", api_key="none", max_retries=0, timeout=3600)
         for _ in range(1800):

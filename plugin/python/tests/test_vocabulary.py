@@ -1,7 +1,7 @@
 import pytest
+from toy import CONTROL, EOS, OTHER_END, SIZE, WORD, decode
 
 import guided
-from toy import CONTROL, EOS, OTHER_END, SIZE, WORD, decode
 
 
 def test_a_toy(vocabulary):

@@ -4,6 +4,6 @@ import os
 
 os.environ["TRITON_INTERPRET"] = "1"
 
-from triton.backends import backends  # noqa: E402
+from triton.backends import backends
 
 backends["cpu"] = backends["nvidia"]  # the interpreter uses neither
