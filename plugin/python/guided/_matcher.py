@@ -23,7 +23,7 @@ History: TypeAlias = Sequence[Sequence[int]] | NDArray[np.integer[Any]]
 
 _COMPLETE, _DONE = 1, 2
 _LOGITS, _BITMASK = (np.dtype(np.float32),), (np.dtype(np.int32), np.dtype(np.uint32))
-_NO_BYTES = ctypes.c_char * 0
+_NO_BYTES: Any = ctypes.c_char * 0
 
 
 class Matcher(Owner):

@@ -1,9 +1,10 @@
 import copy
 import pickle
+import re
 
 import numpy as np
 import pytest
-from toy import CONTROL, EOS, HEADER, OTHER_END, SIZE, WORD, allowed, decode
+from toy import CONTROL, EOS, HEADER, OTHER_END, ROOT, SIZE, WORD, allowed, decode
 
 import guided
 
@@ -176,3 +177,11 @@ def test_options_narrow_the_language(vocabulary):
         guided.Masker(vocabulary, max_lenght=3)
     with pytest.raises(guided.BadInputError, match="arity: want int, not the string"):
         guided.Masker(vocabulary, arity="two")
+
+
+def test_the_loop_of_the_docs(toy_file, monkeypatch, capsys):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)
+    monkeypatch.chdir(toy_file.parent)
+    np.random.seed(0)
+    exec(next(block for block in blocks if "matcher.apply" in block))  # noqa: S102
+    assert capsys.readouterr().out.startswith("fun f(s: Str): Bool = ")

@@ -16,7 +16,7 @@ import guided
 def run(program, *arguments):
     """Runs it in a fresh Python, where a hang is a failure."""
     command = [sys.executable, "-c", textwrap.dedent(program), *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
+    done = subprocess.run(command, capture_output=True, text=True, timeout=600, check=False)
     assert done.returncode == 0 and "Exception ignored" not in done.stderr, done.stderr
     return done.stdout.split()
 

@@ -93,7 +93,7 @@ def test_a_bad_request_fails_alone(client):
                 complete(client, **arguments)
     guided.check(good.result().text)
     assert plain.result().text.startswith(" Paris")
-    assert too_short.result().text == ""
+    assert too_short.result().finish_reason == "length"
 
 
 def test_a_chat_ends_within_the_window(client):

@@ -89,7 +89,8 @@ def main(engine: str) -> None:
         return np.diff(calls)[:steps], np.array(own[:steps])
 
     is_even, counted = np.arange(steps) // TURN % 2 == 0, np.arange(steps) % TURN > 0
-    plain, masked, own, deadline = [], [], [], time.monotonic() + SECONDS
+    plain: list[Any] = []
+    masked, own, deadline = [], [], time.monotonic() + SECONDS
     while time.monotonic() < deadline or len(plain) < 3:
         (first, own_first), (second, own_second) = run(0), run(1)
         masked.append(np.where(is_even, first, second))
