@@ -1,12 +1,13 @@
 package hosted
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"math/bits"
+	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/guided/guided/decoder/mask"
 )
@@ -36,44 +37,64 @@ func (b Batch) Accept(tokens []mask.Token) error {
 }
 
 // FillBitmasks writes each row's mask. The history may be nil.
-func (b Batch) FillBitmasks(history [][]mask.Token, bitmasks [][]uint32) (first error) {
+func (b Batch) FillBitmasks(history [][]mask.Token, bitmasks [][]uint32) error {
 	for i, m := range b {
 		if m != nil && len(bitmasks[i]) < m.vocabulary.words() {
 			return fmt.Errorf("the bitmask has %d words; %d tokens need %d", len(bitmasks[i]), m.vocabulary.Size(), m.vocabulary.words())
 		}
 	}
-	for i, m := range b {
-		if m != nil {
-			first = cmp.Or(first, b.fill(i, history, bitmasks[i]))
-		}
-	}
-	return first
+	return b.eachRow(func(row int) error { return b.fill(row, history, bitmasks[row]) })
 }
 
 var scratchBitmasks = sync.Pool{New: func() any { return new([]uint32) }}
 
 // Apply masks each row's logits in place. The history may be nil.
-func (b Batch) Apply(history [][]mask.Token, logits [][]float32) (first error) {
+func (b Batch) Apply(history [][]mask.Token, logits [][]float32) error {
 	for i, m := range b {
 		// A tokenizer may have a few added tokens that its model cannot write.
 		if m != nil && len(logits[i]) < m.vocabulary.Size()-m.vocabulary.Size()/256 {
 			return fmt.Errorf("there are %d logits for a vocabulary of %d tokens: is it the model's own?", len(logits[i]), m.vocabulary.Size())
 		}
 	}
-	scratch := scratchBitmasks.Get().(*[]uint32)
-	defer scratchBitmasks.Put(scratch)
-	for i, m := range b {
-		if m == nil {
-			continue
-		}
-		*scratch = slices.Grow((*scratch)[:0], m.vocabulary.words())[:m.vocabulary.words()]
-		first = cmp.Or(first, b.fill(i, history, *scratch))
+	return b.eachRow(func(row int) error {
+		scratch, words := scratchBitmasks.Get().(*[]uint32), b[row].vocabulary.words()
+		defer scratchBitmasks.Put(scratch)
+		*scratch = slices.Grow((*scratch)[:0], words)[:words]
+		err := b.fill(row, history, *scratch)
 		if history != nil {
-			revive(logits[i], *scratch)
+			revive(logits[row], *scratch)
 		}
-		mask.ApplyBitmask(logits[i], *scratch)
+		mask.ApplyBitmask(logits[row], *scratch)
+		return err
+	})
+}
+
+// rowsForAWorker is about how many rows repay waking a thread. One core cannot write logits as fast as memory takes them.
+const rowsForAWorker = 8
+
+// eachRow calls do for every row that has a matcher, and returns the first row's error.
+func (b Batch) eachRow(do func(row int) error) error {
+	errs := make([]error, len(b))
+	var next atomic.Int64
+	work := func() {
+		for row := int(next.Add(1)) - 1; row < len(b); row = int(next.Add(1)) - 1 {
+			if b[row] != nil {
+				errs[row] = Recover(func() error { return do(row) })
+			}
+		}
 	}
-	return first
+	var helpers sync.WaitGroup
+	for i := 1; i < len(b)/rowsForAWorker && i < runtime.GOMAXPROCS(0); i++ {
+		helpers.Go(work)
+	}
+	work()
+	helpers.Wait()
+	for row, err := range errs {
+		if err != nil {
+			return b.inRow(row, err)
+		}
+	}
+	return nil
 }
 
 func (b Batch) fill(row int, history [][]mask.Token, dst []uint32) error {
@@ -83,11 +104,10 @@ func (b Batch) fill(row int, history [][]mask.Token, dst []uint32) error {
 		}
 		return b[row].fillAfter(history[row], dst)
 	})
-	if err == nil {
-		return nil
+	if err != nil {
+		b[row].allowOnlyStops(dst)
 	}
-	b[row].allowOnlyStops(dst)
-	return b.inRow(row, err)
+	return err
 }
 
 func (b Batch) inRow(row int, err error) error {

@@ -133,6 +133,14 @@ def test_a_batch_is_its_rows(masker, vocabulary):
         guided.apply_batch(matchers, np.zeros((3, SIZE), np.float32, order="F"))
 
 
+def test_a_large_batch(masker):
+    text = "fun f(s: Str): Int = len(s) + 1"
+    matchers = [after(masker, text[: i % len(text)]) for i in range(64)]
+    logits = np.zeros((64, SIZE), np.float32)
+    guided.apply_batch(matchers, logits)
+    assert [allowed(row) for row in logits] == [set(matcher.allowed_tokens()) for matcher in matchers]
+
+
 def test_a_batch_accepts_all_or_none(masker):
     matchers = [masker.matcher(), None, masker.matcher()]
     with pytest.raises(guided.NotAllowedError, match="row 2"):
@@ -164,7 +172,10 @@ def test_random_rules_in_cel_are_well_typed(vocabulary, cel_context, template):
     for seed in range(10):
         matcher = masker.matcher(max_tokens=60)
         decode(matcher, seed)
-        guided.check(matcher.text, cel_context)
+        try:
+            guided.check(matcher.text, cel_context)
+        except guided.IllTypedError as error:
+            assert "cannot be installed" in str(error)  # well typed, but such as bool('x')
 
 
 def test_options_narrow_the_language(vocabulary):

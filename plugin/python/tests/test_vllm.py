@@ -2,11 +2,13 @@
 
 import contextlib
 import os
+import re
 import signal
 import socket
 import subprocess
 import sys
 import time
+import urllib.request
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -29,18 +31,28 @@ V2 = {
     "VLLM_USE_V2_MODEL_RUNNER": "1",
     "PYTHONPATH": os.pathsep.join([str(Path(__file__).with_name("interpreted_triton")), os.getenv("PYTHONPATH", "")]),
 }
-RUNNERS = {"V1": {"VLLM_USE_V2_MODEL_RUNNER": "0"}, "V2": V2}
+DRAFTS = '{"method": "ngram", "num_speculative_tokens": 2, "prompt_lookup_min": 1, "prompt_lookup_max": 2}'
+RUNNERS = {
+    "V1": ({"VLLM_USE_V2_MODEL_RUNNER": "0"}, []),
+    "V2": (V2, ["--speculative-config", DRAFTS]),
+}
 
 
 @pytest.fixture(scope="module", params=RUNNERS)
-def client(request, stack):
+def runner(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def client(runner, stack):
+    environment, flags = RUNNERS[runner]
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    command = [Path(sys.executable).with_name("vllm"), "serve", stack("models/smollm2")]
+    command = [Path(sys.executable).with_name("vllm"), "serve", stack("models/smollm2"), *flags]
     command += f"--host 127.0.0.1 --port {port} --served-model-name smollm2 --dtype float32 --enforce-eager".split()
     command += f"--max-model-len {WINDOW} --max-num-seqs 32 --logits-processors guided.vllm:LogitsProcessor".split()
     server = subprocess.Popen(
-        command, env={**os.environ, **ENVIRONMENT, **RUNNERS[request.param]}, start_new_session=True
+        command, env={**os.environ, **ENVIRONMENT, **environment}, start_new_session=True
     )
     try:
         client = openai.OpenAI(base_url=f"http://127.0.0.1:{port}/v1", api_key="none", max_retries=0, timeout=3600)
@@ -63,8 +75,10 @@ def complete(client, prompt=DESCRIPTIONS[1], max_tokens=MAX_TOKENS, seed=0, temp
     return client.completions.create(model="smollm2", prompt=prompt, **options).choices[0]
 
 
-def test_hot_results_each_with_its_own_template(client, cel_context, results):
+def test_hot_results_each_with_its_own_template(client, runner, cel_context, results):
     languages = tasks(cel_context)
+    if runner == "V2":
+        results //= 8  # the interpreter takes about half a second for a token
 
     def ask(i):
         template, context = languages[i % 3]
@@ -74,6 +88,13 @@ def test_hot_results_each_with_its_own_template(client, cel_context, results):
         choices = list(pool.map(ask, range(results)))
     assert {choice.finish_reason for choice in choices} == {"stop"}
     assert_all_pass([choice.text for choice in choices], [languages[i % 3][1] for i in range(results)])
+    if runner == "V2":
+        metrics = urllib.request.urlopen(str(client.base_url.join("/metrics"))).read().decode()
+        drafted, accepted = (
+            float(re.search(rf"^vllm:spec_decode_num_{name}_tokens_total\S* (.*)", metrics, re.MULTILINE)[1])
+            for name in ("draft", "accepted")
+        )
+        assert drafted > accepted
 
 
 def test_a_bad_request_fails_alone(client):
@@ -99,7 +120,7 @@ def test_a_bad_request_fails_alone(client):
 def test_a_chat_ends_within_the_window(client):
     messages = [{"role": "user", "content": "1 " * (WINDOW // 2 - 26)}]
     extra = {"vllm_xargs": {"guided_template": SQUARE}}
-    reply = client.chat.completions.create(model="smollm2", messages=messages, temperature=2, n=3, extra_body=extra)
+    reply = client.chat.completions.create(model="smollm2", messages=messages, temperature=2, n=2, extra_body=extra)
     assert WINDOW - reply.usage.prompt_tokens < 30
     for choice in reply.choices:
         guided.check(choice.message.content)

@@ -22,7 +22,7 @@ import xgrammar
 
 import guided
 
-LOGITS, STEPS, ROUNDS = 151_936, 48, 5
+LOGITS, STEPS, ROUNDS = 151_936, 40, 5
 TEMPLATE = "fun f(s: Str, n: Int): Str = ..."
 WORDS = ["your", "order", "has", "been", "shipped", "and", "will", "arrive", "on", "Tuesday", "please", "check", "that", "the", "address", "is", "correct"]
 
@@ -34,7 +34,7 @@ def workloads() -> dict[str, list[str]]:
     draw, header = random.Random(0), TEMPLATE.removesuffix("...")
     texts = [json.dumps(" ".join(draw.choices(WORDS, k=12))[:60]) for _ in range(4 * 64)]
     return {
-        "code": guided.sample(TEMPLATE, length=50, n=64, seed=0),
+        "code": guided.sample(TEMPLATE, length=64, n=64, seed=0),
         "strings": [header + "concat({}, concat({}, concat({}, {})))".format(*texts[i::64]) for i in range(64)],
     }
 
