@@ -65,7 +65,9 @@ def command(tmp_path_factory):
     """Runs the guided command, which Python must agree with."""
     binary = tmp_path_factory.mktemp("bin") / "guided"
     subprocess.run(["go", "build", "-o", binary, "./cmd/guided"], cwd=ROOT, check=True)
-    return lambda *arguments: subprocess.run([binary, *map(str, arguments)], capture_output=True, text=True, check=False)
+    return lambda *arguments: subprocess.run(
+        [binary, *map(str, arguments)], capture_output=True, text=True, check=False
+    )
 
 
 @pytest.fixture(scope="session")

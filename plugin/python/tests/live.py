@@ -9,7 +9,11 @@ DESCRIPTIONS = ["// is s long?\n", "// the square of n\n", "// a rule\n"]
 
 def tasks(cel_context):
     """Returns a template and a context for each syntax. CEL's has no room for what only cel-go refuses: bool('x')."""
-    return [("fun f(s: Str): Bool = ...", "std"), ("", "paper"), ("self._ _ _ || self.volumes.all(v, v._ _ _)", cel_context.read_text())]
+    return [
+        ("fun f(s: Str): Bool = ...", "std"),
+        ("", "paper"),
+        ("self._ _ _ || self.volumes.all(v, v._ _ _)", cel_context.read_text()),
+    ]
 
 
 def assert_all_pass(texts, contexts):

@@ -24,7 +24,25 @@ import guided
 
 LOGITS, STEPS, ROUNDS = 151_936, 40, 5
 TEMPLATE = "fun f(s: Str, n: Int): Str = ..."
-WORDS = ["your", "order", "has", "been", "shipped", "and", "will", "arrive", "on", "Tuesday", "please", "check", "that", "the", "address", "is", "correct"]
+WORDS = [
+    "your",
+    "order",
+    "has",
+    "been",
+    "shipped",
+    "and",
+    "will",
+    "arrive",
+    "on",
+    "Tuesday",
+    "please",
+    "check",
+    "that",
+    "the",
+    "address",
+    "is",
+    "correct",
+]
 
 Phases = list[Callable[[list[int]], object]]  # of one step; each is given the step's tokens
 Engine = Callable[[torch.Tensor], Phases]  # starts a text for each row of the logits
