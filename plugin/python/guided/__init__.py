@@ -9,6 +9,7 @@ The modules guided.mlx, guided.transformers and guided.vllm have a logits proces
 
 import importlib
 from types import ModuleType
+from typing import TYPE_CHECKING
 
 from guided._errors import (
     BadInputError,
@@ -54,7 +55,13 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> ModuleType:
-    if name in ("mlx", "transformers", "vllm"):  # each imports its engine, so only when it is used
-        return importlib.import_module(f"guided.{name}")
-    raise AttributeError(f"module 'guided' has no attribute {name!r}")
+if TYPE_CHECKING:
+    from guided import mlx as mlx
+    from guided import transformers as transformers
+    from guided import vllm as vllm
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name in ("mlx", "transformers", "vllm"):  # each imports its engine, so only when it is used
+            return importlib.import_module(f"guided.{name}")
+        raise AttributeError(f"module 'guided' has no attribute {name!r}")
