@@ -1,15 +1,17 @@
-"""Times an engine's decoding of SmolLM2 with and without the mask. Usage: bench_decoding.py mlx|transformers
+"""Times what the mask adds to an engine's decoding of SmolLM2. Usage: bench_decoding.py mlx|transformers
 
-Two runs of a model differ by more than the mask costs. So within one generation the mask is on and off by
-turns, four steps each, and the next generation has it the other way round. Each step is thus timed both ways,
-on the same tokens, and the result is the mean over the steps of the median difference. A turn's first step
-is left out, since an engine that runs ahead is then still busy with the turn before.
+The processor's share is its own time, from the model's logits to the masked ones, over the time of a step.
+
+The whole step is also timed both ways. Two runs of a model differ by more than the mask costs, so within one
+generation the mask is on and off by turns, and the next has it the other way round. A turn's first step is left
+out, since an engine that runs ahead is then still busy with the turn before.
 """
 
 import os
 import sys
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,13 +22,20 @@ import guided
 MODEL = str(Path(os.environ["GUIDED_STACK"]) / "models/smollm2")
 TEMPLATE = "fun f(s: Str, n: Int): Bool = ..."
 FUNCTION = 'fun f(s: Str, n: Int): Bool = len(s) > n * 2 && startsWith(s, "hello there")'
-MAX_TOKENS, TURN, SECONDS = 256, 4, 35
+LIMITS, TURN, SECONDS = (256, 64), 4, 20
 
 Processor = Callable[[Any, Any], Any]
-Generate = Callable[[Processor], object]  # writes FUNCTION's tokens, whatever the logits
 
 
-def with_mlx() -> tuple[Generate, Callable[[], Processor], int]:
+@dataclass
+class Engine:
+    generate: Callable[[Processor], object]  # writes FUNCTION, whatever the logits
+    processor: Callable[[int], Processor]  # for a limit on tokens
+    wait: Callable[..., object]  # for arrays that are computed lazily
+    steps: int
+
+
+def with_mlx() -> Engine:
     import mlx.core as mx
     import mlx_lm
 
@@ -42,17 +51,15 @@ def with_mlx() -> tuple[Generate, Callable[[], Processor], int]:
         options = {"max_tokens": len(tokens), "sampler": sampler, "logits_processors": [processor]}
         return mlx_lm.generate(model, tokenizer, "\n", **options)
 
-    return generate, lambda: guided.mlx.LogitsProcessor(masker, max_tokens=MAX_TOKENS), len(tokens)
+    return Engine(generate, lambda limit: guided.mlx.LogitsProcessor(masker, max_tokens=limit), mx.eval, len(tokens))
 
 
-def with_transformers() -> tuple[Generate, Callable[[], Processor], int]:
+def with_transformers() -> Engine:
     import torch
     import transformers
 
-    model, tokenizer = (
-        transformers.AutoModelForCausalLM.from_pretrained(MODEL),
-        transformers.AutoTokenizer.from_pretrained(MODEL),
-    )
+    model = transformers.AutoModelForCausalLM.from_pretrained(MODEL)
+    tokenizer = transformers.AutoTokenizer.from_pretrained(MODEL)
     masker, tokens = guided.Masker(guided.Vocabulary.from_tokenizer(tokenizer), TEMPLATE), tokenizer.encode(FUNCTION)
 
     def generate(processor: Processor) -> object:
@@ -65,43 +72,59 @@ def with_transformers() -> tuple[Generate, Callable[[], Processor], int]:
         inputs = tokenizer("\n", return_tensors="pt")
         return model.generate(**inputs, max_new_tokens=len(tokens) + 1, logits_processor=[processor, script])
 
-    return generate, lambda: guided.transformers.LogitsProcessor(masker, max_new_tokens=MAX_TOKENS), len(tokens)
+    def processor(limit: int) -> Processor:
+        return guided.transformers.LogitsProcessor(masker, max_new_tokens=limit)
+
+    return Engine(generate, processor, lambda *_: None, len(tokens))
 
 
-def main(engine: str) -> None:
-    generate, new_processor, steps = {"mlx": with_mlx, "transformers": with_transformers}[engine]()
-    processor = new_processor()
-    generate(processor)  # now it knows every prefix, so it can be left out at any step
+def own_times(engine: Engine, processor: Processor) -> list[float]:
+    """Returns the processor's seconds at each step of one generation."""
+    times = []
 
-    def run(parity: int) -> tuple[Any, Any]:
-        """Returns the time from each call to the next, and the processor's own CPU time in each."""
-        calls: list[float] = []
-        own: list[float] = []
+    def timed(tokens: Any, logits: Any) -> Any:
+        engine.wait(tokens, logits)
+        began = time.perf_counter()
+        engine.wait(masked := processor(tokens, logits))
+        times.append(time.perf_counter() - began)
+        return masked
 
-        def sometimes(tokens: Any, logits: Any) -> Any:
-            calls.append(time.perf_counter())
-            began = time.thread_time()
-            masked = processor(tokens, logits) if len(own) // TURN % 2 == parity else logits
-            own.append(time.thread_time() - began)
-            return masked
+    engine.generate(timed)
+    return times[: engine.steps]
 
-        generate(sometimes)
-        return np.diff(calls)[:steps], np.array(own[:steps])
 
-    is_even, counted = np.arange(steps) // TURN % 2 == 0, np.arange(steps) % TURN > 0
+def step_times(engine: Engine, processor: Processor, masked: Any) -> Any:
+    """Returns the seconds of each step of one generation, in which only some steps are masked."""
+    calls: list[float] = []
+
+    def sometimes(tokens: Any, logits: Any) -> Any:
+        calls.append(time.perf_counter())
+        return processor(tokens, logits) if masked[(len(calls) - 1) % engine.steps] else logits
+
+    engine.generate(sometimes)
+    return np.diff(calls)[: engine.steps]
+
+
+def main(name: str) -> None:
+    engine = {"mlx": with_mlx, "transformers": with_transformers}[name]()
+    processors = [engine.processor(limit) for limit in LIMITS]
+    shares = [np.median([own_times(engine, processor) for _ in range(3)], axis=0).mean() for processor in processors]
+
+    # The processor has seen every prefix by now, so it can be left out at any step.
+    is_even, counted = np.arange(engine.steps) // TURN % 2 == 0, np.arange(engine.steps) % TURN > 0
     plain: list[Any] = []
-    masked, own, deadline = [], [], time.monotonic() + SECONDS
+    added, deadline = [], time.monotonic() + SECONDS
     while time.monotonic() < deadline or len(plain) < 3:
-        (first, own_first), (second, own_second) = run(0), run(1)
-        masked.append(np.where(is_even, first, second))
+        first, second = step_times(engine, processors[0], is_even), step_times(engine, processors[0], ~is_even)
         plain.append(np.where(is_even, second, first))
-        own.append(np.where(is_even, own_first, own_second))
-    step, added = np.median(plain, axis=0).mean(), np.median(np.subtract(masked, plain), axis=0)[counted]
-    error, share = 2 * added.std() / np.sqrt(len(added)), np.median(own, axis=0).mean()
-    print(
-        f"{engine}: a step takes {1e3 * step:.1f} ms, and with the mask {added.mean() / step:+.2%} ± {error / step:.2%}."
-        f" The processor's own CPU time is {1e6 * share:.0f} µs, or {share / step:.2%}. ({len(plain)} pairs of {steps} steps)"
-    )
+        added.append(np.where(is_even, first - second, second - first)[counted])
+    step, medians = np.median(plain, axis=0).mean(), np.median(added, axis=0)
+    error = 2 * medians.std() / np.sqrt(len(medians))
+
+    print(f"\n{name}: a step takes {1e3 * step:.1f} ms")
+    for limit, share in zip(LIMITS, shares, strict=True):
+        print(f"  the processor's share, with a limit of {limit}: {1e6 * share:,.0f} µs, or {share / step:.2%}")
+    print(f"  the whole step with the mask: {medians.mean() / step:+.1%} ± {error / step:.1%}, in {len(plain)} pairs")
 
 
 if __name__ == "__main__":
