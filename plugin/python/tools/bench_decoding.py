@@ -1,6 +1,7 @@
 """Times what the mask adds to an engine's decoding of SmolLM2. Usage: bench_decoding.py mlx|transformers
 
 The processor's share is its own time, from the model's logits to the masked ones, over the time of a step.
+For each step that is the best of three generations.
 
 The whole step is also timed both ways. Two runs of a model differ by more than the mask costs, so within one
 generation the mask is on and off by turns, and the next has it the other way round. A turn's first step is left
@@ -108,7 +109,7 @@ def step_times(engine: Engine, processor: Processor, masked: Any) -> Any:
 def main(name: str) -> None:
     engine = {"mlx": with_mlx, "transformers": with_transformers}[name]()
     processors = [engine.processor(limit) for limit in LIMITS]
-    shares = [np.median([own_times(engine, processor) for _ in range(3)], axis=0).mean() for processor in processors]
+    shares = [np.min([own_times(engine, processor) for _ in range(3)], axis=0).mean() for processor in processors]
 
     # The processor has seen every prefix by now, so it can be left out at any step.
     is_even, counted = np.arange(engine.steps) // TURN % 2 == 0, np.arange(engine.steps) % TURN > 0
