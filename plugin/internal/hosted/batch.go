@@ -76,19 +76,21 @@ const rowsForAWorker = 8
 func (b Batch) eachRow(do func(row int) error) error {
 	errs := make([]error, len(b))
 	var next atomic.Int64
+	var unfinished sync.WaitGroup // of rows, so that on a busy machine nobody waits for a helper to start
+	unfinished.Add(len(b))
 	work := func() {
 		for row := int(next.Add(1)) - 1; row < len(b); row = int(next.Add(1)) - 1 {
 			if b[row] != nil {
 				errs[row] = Recover(func() error { return do(row) })
 			}
+			unfinished.Done()
 		}
 	}
-	var helpers sync.WaitGroup
 	for i := 1; i < len(b)/rowsForAWorker && i < runtime.GOMAXPROCS(0); i++ {
-		helpers.Go(work)
+		go work()
 	}
 	work()
-	helpers.Wait()
+	unfinished.Wait()
 	for row, err := range errs {
 		if err != nil {
 			return b.inRow(row, err)
