@@ -1,7 +1,7 @@
 """Times what the mask adds to an engine's decoding of SmolLM2. Usage: bench_decoding.py mlx|transformers
 
 The processor's share is its own time, from the model's logits to the masked ones, over the time of a step.
-For each step that is the best of three generations.
+For each step, both are the best of several generations.
 
 The whole step is also timed both ways. Two runs of a model differ by more than the mask costs, so within one
 generation the mask is on and off by turns, and the next has it the other way round. A turn's first step is left
@@ -119,7 +119,7 @@ def main(name: str) -> None:
         first, second = step_times(engine, processors[0], is_even), step_times(engine, processors[0], ~is_even)
         plain.append(np.where(is_even, second, first))
         added.append(np.where(is_even, first - second, second - first)[counted])
-    step, medians = np.median(plain, axis=0).mean(), np.median(added, axis=0)
+    step, medians = np.min(plain, axis=0).mean(), np.median(added, axis=0)
     error = 2 * medians.std() / np.sqrt(len(medians))
 
     print(f"\n{name}: a step takes {1e3 * step:.1f} ms")

@@ -155,7 +155,7 @@ def compare(name: str, engines: dict[str, Engine], batches: list[list[list[int]]
     for _ in range(1 + ROUNDS):  # the first warms up
         for engine, start in engines.items():
             rounds[engine].append([step for batch in batches for step in replay(start, batch, fresh)])
-    means = {engine: np.median(times[1:], axis=0).mean(axis=0) for engine, times in rounds.items()}
+    means = {engine: np.min(times[1:], axis=0).mean(axis=0) for engine, times in rounds.items()}
     own = means.pop("guided").sum()
     peers = [f"{phases.sum():,.0f} ({phases[1]:,.0f})" for phases in means.values()]
     ratio = min(phases.sum() for phases in means.values()) / own
@@ -169,7 +169,7 @@ def main() -> None:
     for_llguidance = llguidance.hf.from_tokenizer(tokenizer, n_vocab=LOGITS)
     for_xgrammar = xgrammar.TokenizerInfo.from_huggingface(tokenizer, vocab_size=LOGITS)
     print(
-        f"µs for a step of the batch, and in brackets for applying alone. A step's time is its median of {ROUNDS} rounds.\n"
+        f"µs for a step of the batch, and in brackets for applying alone. A step's time is its best of {ROUNDS} rounds.\n"
     )
     print("| workload | batch | guided | llguidance | XGrammar | to the faster |\n|---|--:|--:|--:|--:|--:|")
     for name, functions in workloads().items():
