@@ -85,6 +85,7 @@ def own_times(engine: Engine, processor: Processor) -> list[float]:
 
     def timed(tokens: Any, logits: Any) -> Any:
         engine.wait(tokens, logits)
+        bytearray(1 << 16)  # the next large malloc, whoever makes it, tidies up what the model has freed: 2 ms in mlx
         began = time.perf_counter()
         engine.wait(masked := processor(tokens, logits))
         times.append(time.perf_counter() - began)
