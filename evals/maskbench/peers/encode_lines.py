@@ -2,7 +2,7 @@
 
 import sys
 
-from tokenizers import Tokenizer  # type: ignore[import-not-found]
+from tokenizers import Tokenizer
 
 
 def main(tokenizer_path: str) -> None:
