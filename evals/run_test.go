@@ -266,3 +266,14 @@ func TestTasksCallGoOnlyWhenAsked(t *testing.T) {
 		}
 	}
 }
+
+func TestTaskPastALimitIsAMissAndStopsNoOther(t *testing.T) {
+	o := toyOptions(plugin.Builtin)
+	long := o.Tasks[0]
+	long.ID, long.Template, long.Reference = "long", "_{5000,5000}", ""
+	o.Only, o.Tasks = []string{"examples"}, append(o.Tasks, long)
+	results, err := Run(t.Context(), t.TempDir(), o)
+	if err != nil || len(results.Baselines) != 1 || results.Baselines[0].PassAt1.Value != 0.5 {
+		t.Errorf("got %+v, %v", results, err)
+	}
+}
