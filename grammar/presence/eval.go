@@ -129,7 +129,7 @@ func (a *analysis) selection(e *ast.Expr, scope []*term, isTest bool) value {
 			presence.known = a.presence(v.term)
 		}
 	case collection.IsList() && !isOptional, ast.Unparen(from).Kind == ast.MapExpr:
-	case key.term.binder == nil || key.term.of != owner.source(): // a macro over a map binds only keys that it has
+	case key.term.depth == 0 || key.term.of != owner.source(): // a macro over a map binds only keys that it has
 		presence.known = a.presence(v.term)
 	}
 	switch {

@@ -33,7 +33,7 @@ func (a *analysis) admits(list *ast.Expr, scope []*term, element *term) value {
 
 func (a *analysis) binder(e *ast.Expr, scope []*term) value {
 	receiver := a.eval(e.Args[0], scope)
-	element := a.term(term{of: receiver.source(), binder: e})
+	element := a.term(term{of: receiver.source(), depth: len(scope) + 1})
 	isOptional := e.Args[0].Type.Kind == types.Optional
 	if isOptional {
 		element = receiver.term
@@ -65,7 +65,7 @@ func (a *analysis) binder(e *ast.Expr, scope []*term) value {
 // isDecided reports whether an element that must exist settles all or exists. So xs.all(x, has(x.f)) guards a later xs[0].f.
 func (a *analysis) isDecided(e *ast.Expr, scope []*term, receiver value, decisive bool) bool {
 	return slices.ContainsFunc(a.witnesses, func(w *term) bool {
-		isElement := w.of == receiver.source() && w.name == "" && (w.binder != nil || e.Args[0].Type.IsList())
+		isElement := w.of == receiver.source() && w.name == "" && (w.depth > 0 || e.Args[0].Type.IsList())
 		return isElement && a.spare > 0 && a.admits(e.Args[0], scope, w).is(true) && a.eval(e.Args[2], with(scope, w)).is(decisive)
 	})
 }

@@ -50,8 +50,8 @@ const (
 // term names a value by how it is computed. There is one of each, so a.b, a.?b and a['b'] are the same pointer.
 type term struct {
 	name   string
-	of, by *term     // the operands: a record and nothing, a collection and a key
-	binder *ast.Expr // for the element that a macro is at
+	of, by *term // the operands: a record and nothing, a collection and a key
+	depth  int   // for the element that a macro is at, from 1: only nested macros are at two elements at once
 }
 
 type analysis struct {

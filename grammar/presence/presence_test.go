@@ -80,7 +80,12 @@ func TestUnguarded(t *testing.T) {
 		"self.?item.optMap(i, i.f).orValue(0) > 0":                           "i.f",
 		"self.?a.optMap(a, a + self.a).orValue(0) > 0":                       "",
 		"optional.of(1).value() > 0":                                         "",
-		"self.xs.first().value().n > 0":                                      "self.xs.first().value()",
+
+		"self.xs.map(x, self.names[x.n])[0] in self.m && self.m[self.xs.map(x, self.names[x.n])[0]] > 0": "",
+		"self.xs.map(x, self.names[x.n])[0] in self.m && self.m[self.xs.map(x, self.names[0])[0]] > 0":   "self.m[self.xs.map(x, self.names[0])[0]]",
+		"self.xs.exists(x, has(x.f)) && self.xs.all(x, x.f > 0)":                                         "x.f",
+
+		"self.xs.first().value().n > 0": "self.xs.first().value()",
 	} {
 		c, f := check(t, source)
 		var got []string
