@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -179,14 +180,14 @@ func TestPoolSharesAModelAmongEnginesThatAreOne(t *testing.T) {
 	})
 }
 
-// serviceWith returns a Service on a test pool, and an Ollama that lists *installed and can show no model.
-func serviceWith(t *testing.T, installed *string) (*Service, *testPool) {
+// serviceWith returns a Service on a test pool, and an Ollama that lists what is installed and can show no model.
+func serviceWith(t *testing.T, installed func() string) (*Service, *testPool) {
 	ollama := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if r.URL.Path != "/api/tags" {
 			http.Error(w, `{"error": "not found"}`, http.StatusNotFound)
 			return
 		}
-		_, _ = fmt.Fprintf(w, `{"models": [%s]}`, *installed)
+		_, _ = fmt.Fprintf(w, `{"models": [%s]}`, installed())
 	}))
 	t.Cleanup(ollama.Close)
 	t.Setenv("OLLAMA_HOST", ollama.URL)
@@ -196,8 +197,9 @@ func serviceWith(t *testing.T, installed *string) (*Service, *testPool) {
 }
 
 func TestLoadFollowsOllamasNames(t *testing.T) {
-	installed := `{"name": "m:latest", "digest": "1"}, {"name": "m:7b", "digest": "2"}`
-	service, pool := serviceWith(t, &installed)
+	var installed atomic.Value // the server's goroutines read it
+	installed.Store(`{"name": "m:latest", "digest": "1"}, {"name": "m:7b", "digest": "2"}`)
+	service, pool := serviceWith(t, func() string { return installed.Load().(string) })
 	load := func(names ...string) {
 		for _, name := range names {
 			if err := service.Load(t.Context(), Request{Model: name}); (err != nil) != (name == "mistyped") {
@@ -211,7 +213,7 @@ func TestLoadFollowsOllamasNames(t *testing.T) {
 	load("mistyped")
 	pool.wantLog()
 
-	installed = `{"name": "m:latest", "digest": "1"}, {"name": "m:latest", "digest": "3"}`
+	installed.Store(`{"name": "m:latest", "digest": "1"}, {"name": "m:latest", "digest": "3"}`)
 	load("m")
 	pool.wantLog("close m:latest", "open m:latest")
 	load("m:7b") // the test pool opens even what Ollama has removed
@@ -222,7 +224,7 @@ func TestLoadFollowsOllamasNames(t *testing.T) {
 }
 
 func TestEachRequestHearsTheModelsNotes(t *testing.T) {
-	service, _ := serviceWith(t, new(""))
+	service, _ := serviceWith(t, func() string { return "" })
 	for i, engine := range []string{autoEngine, autoEngine, topKEngine} {
 		heard := false
 		err := service.Load(t.Context(), Request{Model: "mlx", Engine: engine, ModelNote: func(string) { heard = true }})
