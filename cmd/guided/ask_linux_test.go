@@ -8,12 +8,19 @@ import (
 	"syscall"
 	"testing"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/guided/guided/internal/stacktest"
 )
 
 // The template takes up standard input, so the answers come from the terminal.
 func TestAskOnATerminalLosesNothingToCtrlC(t *testing.T) {
 	screen, device := openTerminal(t)
+	// After sending the signal, the kernel drops unread output, which on a busy machine may already be the examples.
+	modes, err := unix.IoctlGetTermios(int(device.Fd()), unix.TCGETS)
+	must(t, err)
+	modes.Lflag |= unix.NOFLSH
+	must(t, unix.IoctlSetTermios(int(device.Fd()), unix.TCSETS, modes))
 	var stdout strings.Builder
 	cmd := guided(t, "complete", "--ask", "--example", "30, 30 => true", "--example", "12, 12 => false")
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = strings.NewReader("fun f(a: Int, b: Int): Bool = a [>|>=] 18 && b [>|>=] 21"), &stdout, device
