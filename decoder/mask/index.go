@@ -21,6 +21,9 @@ type index struct {
 	endTokens []Token
 	plain     func() *plainText
 
+	plainMask     []uint32 // see [index.plainTokens]
+	plainMaskOnce sync.Once
+
 	roots    [aSpace + 1][literal.Classes][2]atomic.Pointer[boundary] // by start
 	literals memo.Table[literalTree]                                  // by state, outside strings
 	strings  memo.Table[stringTable]                                  // by states whose Count is 0

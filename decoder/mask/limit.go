@@ -133,7 +133,7 @@ func (m *Matcher) admitInsideString(dst, doubtful []uint32, tokens int) {
 	for _, t := range others { // such as those that go on with a string of the template
 		alike[t/32] &^= 1 << (t % 32)
 	}
-	plain := slices.Clone(m.masker.plainTokens())
+	plain := slices.Clone(m.masker.index.plainTokens(m.masker.vocabulary))
 	for i := range alike {
 		alike[i] &= doubtful[i]
 		plain[i] &= alike[i]
@@ -163,15 +163,18 @@ func (m *Matcher) planLength() int {
 	return int(shortestSplits(m.masker.index.trie, m.Finish())[0].tokens)
 }
 
-// plainTokensOf returns a bitmask of the tokens that are whole characters, with no quote or backslash.
-func plainTokensOf(v *tokenizer.Vocabulary) []uint32 {
-	plain := make([]uint32, (v.Size()+31)/32)
-	for t := range Token(v.Size()) {
-		if text := v.Bytes(t); text != nil && utf8.Valid(text) && !bytes.ContainsAny(text, `"'\`) {
-			plain[t/32] |= 1 << (t % 32)
+// plainTokens returns a bitmask of the tokens that are whole characters, with no quote or backslash.
+// It is given x's own vocabulary, which x must not keep alive.
+func (x *index) plainTokens(v *tokenizer.Vocabulary) []uint32 {
+	x.plainMaskOnce.Do(func() {
+		x.plainMask = make([]uint32, (v.Size()+31)/32)
+		for t := range Token(v.Size()) {
+			if text := v.Bytes(t); text != nil && utf8.Valid(text) && !bytes.ContainsAny(text, `"'\`) {
+				x.plainMask[t/32] |= 1 << (t % 32)
+			}
 		}
-	}
-	return plain
+	})
+	return x.plainMask
 }
 
 // tokenCosts are upper bounds on the tokens of a plan's parts.

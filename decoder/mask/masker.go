@@ -27,9 +27,7 @@ type Masker struct {
 	words      int // in a bitmask
 	lexer      lexer
 
-	// For a limit on tokens.
-	costs       func() tokenCosts
-	plainTokens func() []uint32
+	costs func() tokenCosts // for a limit on tokens
 
 	hasEnteredBody atomic.Bool
 
@@ -42,7 +40,7 @@ type Masker struct {
 func NewMasker(l *dfa.Language, v *tokenizer.Vocabulary) *Masker {
 	m := &Masker{language: l, vocabulary: v, index: indexOf(v), words: (v.Size() + 31) / 32}
 	m.lexer.init(l.Grammar())
-	m.costs, m.plainTokens = sync.OnceValue(m.measureCosts), sync.OnceValue(func() []uint32 { return plainTokensOf(v) })
+	m.costs = sync.OnceValue(m.measureCosts)
 	return m
 }
 
