@@ -45,8 +45,11 @@ func (r *run) asks() bool {
 
 // review adds to the first result what its user should know: the words that it leaves out, and a question if it has rivals.
 func (r *run) review(result *Result) {
+	if result.Method == Forced || result.Method != Synthesis && !r.asks() {
+		return
+	}
 	f, err := r.context().CheckTypes(result.Text)
-	if err != nil || result.Method == Forced {
+	if err != nil {
 		return
 	}
 	if result.Method == Synthesis {
@@ -82,7 +85,7 @@ func (r *run) questionTask() question.Task {
 	if r.tester != nil {
 		t.Interpreter, t.Examples = r.tester.Interpreter, r.tester.Examples
 	} else if t.Interpreter == nil {
-		t.Interpreter = grammar.NewInterpreter(r.decoder.language.Options().Context)
+		t.Interpreter = grammar.NewInterpreter(r.context())
 	}
 	return t
 }

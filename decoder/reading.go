@@ -36,9 +36,9 @@ const (
 
 // takesDescription reports whether the description is to be read. The builtin model takes it only together with examples.
 func (r *run) takesDescription() bool {
-	o, w := r.options, r.decoder.language.Walk()
-	return strings.TrimSpace(o.Task.Description) != "" && o.Task.Broken == "" && !o.NoCues && !o.All && !r.decoder.language.Options().SyntaxOnly &&
-		r.syntax().Literals.Open && (o.Model != nil || r.tester != nil) && len(w.Finish()) <= longestRead
+	o, l := r.options, r.decoder.language
+	return strings.TrimSpace(o.Task.Description) != "" && o.Task.Broken == "" && !o.NoCues && !o.All && !l.Options().SyntaxOnly &&
+		r.syntax().Literals.Open && (o.Model != nil || r.tester != nil) && len(l.Walk().Finish()) <= longestRead
 }
 
 // readerFor gives the reader of a function's signature, or nil if the description is not read.

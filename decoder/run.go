@@ -121,7 +121,7 @@ func (r *run) noteOnce(note string) {
 }
 
 func (r *run) newPreference() cue.Preference {
-	task, c := r.options.Task, r.decoder.language.Options().Context
+	task, c := r.options.Task, r.context()
 	if r.options.NoCues {
 		task.Description = ""
 	}

@@ -246,9 +246,8 @@ func (p *Probes) matters(owner *grammar.Type, f *grammar.Field) bool {
 // oddParts lists the parts in which an input is less ordinary than every example.
 func (p *Probes) oddParts(args []grammar.Value) (odd []part) {
 	for _, s := range p.sites(args) {
-		if kind := oddityOf(s.value); kind != ordinary && !slices.ContainsFunc(p.seen[s.slot], func(v grammar.Value) bool { return oddityOf(v) == kind }) {
-			odd = append(odd, s.part)
-		} else if p.breaksFormat(s) {
+		kind := oddityOf(s.value)
+		if kind != ordinary && !slices.ContainsFunc(p.seen[s.slot], func(v grammar.Value) bool { return oddityOf(v) == kind }) || p.breaksFormat(s) {
 			odd = append(odd, s.part)
 		}
 	}

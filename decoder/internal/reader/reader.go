@@ -216,13 +216,16 @@ func (r *Reader) Read(ctx context.Context, header *dfa.Walker, most int) iter.Se
 		written := forcedBody(header)
 		isBegun := written.Len() > header.Len() // then tests are also proposed to go on with what the template writes
 		all := r.readings(ctx, effort{most, mostLeaves, 2 + oneIf(r.examples > 2)}, func(n *node) bool {
-			return n.kind != pair && (n.typ == r.result && n.free == 0 || isBegun && n.typ == types.Bool)
+			return r.isWhole(n) || isBegun && n.kind != pair && n.typ == types.Bool
 		})
 		for _, reading := range all {
-			for reading.flip = 1; reading.flip <= min(len(r.guards(reading.node)), mostFlips) && reading.mode != unguarded; reading.flip++ {
-				flipped := reading
-				flipped.total -= flipCost
-				all = append(all, flipped)
+			if reading.mode == unguarded {
+				continue
+			}
+			reading.total -= flipCost
+			for flip := range min(len(r.guards(reading.node)), mostFlips) {
+				reading.flip = flip + 1
+				all = append(all, reading)
 			}
 		}
 		sortReadings(all)

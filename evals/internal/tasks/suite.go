@@ -247,7 +247,8 @@ func (s *Suite) row(b Batch, m *method, kind string) (_ Row, found bool) {
 			attempts = append(attempts, s.Attempts.Get(key))
 		}
 		if len(attempts) > 0 {
-			byTask, byGroup[g.group()] = append(byTask, attempts), append(byGroup[g.group()], attempts)
+			group := g.group()
+			byTask, byGroup[group] = append(byTask, attempts), append(byGroup[group], attempts)
 		}
 	}
 	if len(byTask) == 0 {
