@@ -22,7 +22,7 @@ type cache struct {
 	lrStates    memo.Table[lrState] // by hash, and then by the number of collisions
 	closures    memo.Table[closure] // likewise
 	matches     memo.Table[Matches] // by closure and lookahead
-	innerTables memo.Table[table]
+	innerTables memo.Table[table]   // also the shared ones, by their weights
 	tables      map[string]*table
 	slabs
 

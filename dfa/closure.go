@@ -6,7 +6,6 @@ package dfa
 import (
 	"cmp"
 	"iter"
-	"math"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -29,9 +28,8 @@ type closure struct {
 	graph    *cornerGraph // it grows, so reading it needs the lock
 	outsides []int32      // by corner, as far as any is reached
 	moves    []Move       // in the order of their spellings
-	// unspelled are the moves of variables and placeholders, which a scope spells: see spelling.go.
+	// unspelled are the moves of a new variable and of placeholders, which a scope spells: see spelling.go.
 	unspelled []Move
-	hasNames  bool // it has those, or is of a shared table
 }
 
 func (p *closure) goalsOf(nonterminal symbol) iter.Seq[goal] {
@@ -83,9 +81,7 @@ func (l *Language) closureOf(t *table, at position, seeds []goal) (*closure, int
 	p := l.closureSlab.new()
 	*p = closure{id: l.newID(), seeds: l.goalSlab.clone(seeds), graph: graph, outsides: l.numberSlab.clone(outsides)}
 	p.unspelled, p.moves = l.closureMoves(graph, outsides)
-	if p.shifts, p.hasNames = shiftBits(p.moves), t.shared || len(p.unspelled) > 0; p.hasNames {
-		p.shifts = math.MaxUint64
-	}
+	p.shifts = shiftBits(p.moves)
 	l.charge(200 + 4*len(p.outsides) + 8*len(p.moves) + 12*len(seeds))
 	l.closures.Put(key, p)
 	return p, cheapest
@@ -93,7 +89,7 @@ func (l *Language) closureOf(t *table, at position, seeds []goal) (*closure, int
 
 // closureMoves notes the cost of each lexeme at its rank, and so needs no sort.
 func (l *Language) closureMoves(graph *cornerGraph, outsides []int32) (unspelled, spelled []Move) {
-	const variables = int32(MaxDepth - oldestVariable) // their places are before rank 0
+	const variables = int32(-newVariable) // its place is before rank 0
 	g, count := l.grammar, 0
 	if l.rankBuffer == nil {
 		l.rankBuffer = make([]int32, int(variables)+len(g.Lexemes))

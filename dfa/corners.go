@@ -104,21 +104,18 @@ func (l *Language) expandCorner(t *table, at position, c *cornerGraph, id int32)
 func (l *Language) appendMoves(moves []Move, t *table, at position, r *rule, end position) []Move {
 	first, rest := l.grammar.split(r.body)
 	lexeme, inside, after := grammar.Symbol(first).Lexeme(), t, l.step(at, first)
-	if after == dead || r.scoping == typed.Reads && t.variables == nil {
+	if after == dead || r.scoping != 0 && !l.mayStart(t, r) {
 		return moves
 	}
-	if r.scoping == typed.Binds {
+	if r.scoping == typed.Binds && !t.weights.isLoose {
 		inside = l.inner(t, none, lexeme)
 	}
+	if lexeme == typed.Variable {
+		lexeme = newVariable
+	}
 	// The table is asked about the rest of the rule, which many functions share: `( Int )`.
-	switch length := l.span(inside, rest, after, end); {
-	case length >= unreachable:
-	case r.scoping == 0:
+	if length := l.span(inside, rest, after, end); length < unreachable {
 		moves = append(moves, Move{lexeme, 1 + length})
-	default:
-		for lexeme := range l.starts(t, r) {
-			moves = append(moves, Move{lexeme, 1 + length})
-		}
 	}
 	return moves
 }

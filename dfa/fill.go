@@ -8,7 +8,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/memo"
 )
 
@@ -100,7 +99,7 @@ func (l *Language) hasChoice(h *header) bool {
 func (l *Language) searchAfter(h *header) (moves []Move, w *weights) {
 	s := l.newSearch(math.MaxInt)
 	if h.isWhole() {
-		return nil, s.weighAt(h, grammar.Holds)
+		return nil, s.bodyWeights(h)
 	}
 	if l.bounded {
 		s.workLimit = maxSearchWork

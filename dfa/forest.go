@@ -24,6 +24,7 @@ type forest struct {
 	edges  []edge
 	guards []grammar.Guard // the ones that edges have; the first always holds
 	from   intMap          // (state, nonterminal) to the first of a list of nodes
+	heads  []int32         // the nodes of nonterminals that are no macros
 
 	before, after []int32 // by state: the fewest lexemes from the start, and to the sink
 
@@ -302,7 +303,9 @@ func (b *forestBuilder) keepReachable(starts []bodyStart, roots []grammar.Symbol
 		n.firstEdge, n.nextFrom = firstEdge, none
 		if b.grammar.isNonterminal(n.symbol) {
 			list := b.from.at(pairKey(n.from, n.symbol))
-			n.nextFrom, *list = *list, int32(i)
+			if n.nextFrom, *list = *list, int32(i); !b.grammar.isMacro(n.symbol) {
+				b.heads = append(b.heads, int32(i))
+			}
 		}
 		b.nodes = append(b.nodes, n)
 	}

@@ -14,8 +14,10 @@ package dfa
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/ast"
@@ -23,8 +25,9 @@ import (
 )
 
 type beginning struct {
-	last  *transition  // of the chain
-	stack []transition // what last pushes, from the bottom
+	lexemes    []grammar.Lexeme // those in the body
+	header     *header
+	exactStart atomic.Pointer[transition] // into the body, with exact costs
 
 	// For what needs the template's own pattern.
 	automaton    *Automaton
@@ -38,19 +41,6 @@ func (l *Language) written() *pattern {
 		return l.ownPattern()
 	}
 	return l.pattern
-}
-
-// pushOn puts the state that t leads to on a stack.
-func (l *Language) pushOn(stack []stackEntry, below int32, t *transition) []stackEntry {
-	if t != l.last {
-		return append(stack, stackEntry{t.to, below, stack[below].need + t.delta})
-	}
-	need := stack[below].need + t.delta
-	for _, entry := range l.stack {
-		stack = append(stack, stackEntry{entry.to, below, need + entry.delta})
-		below = int32(len(stack) - 1)
-	}
-	return stack
 }
 
 // maxTailStates keeps small the forest, which has the whole grammar for each pair of them.
@@ -137,6 +127,8 @@ func newGeneric(ctx context.Context, c *grammar.Context, o grammar.TypedOptions,
 	if x.forest, err = intersect(ctx, x.grammar, p, []bodyStart{{}}, g.Roots(&start), x.limit, nil); err != nil {
 		return nil
 	}
+	l := &Language{x, &instance{}, &binding{ctx: ctx}}
+	x.allOff = l.newSearch(math.MaxInt).weighAt(l.startHeader(), grammar.Holds)
 	return x
 }
 
@@ -167,54 +159,74 @@ func (l *Language) begin(written []string) bool {
 			return false
 		}
 	}
-	var root transition
-	_, weights := l.searchAfter(h)
-	if !l.fill(func() { root = l.enter(h, nil, weights) }) || root.to == nil {
+	l.lexemes, l.header = lexemes[h.used:], h
+	body, fits := l.beginBody(*h)
+	if body.scope.isLoose() && !fits {
+		body = l.beginExactly()
+	} else if !fits {
 		return false
 	}
+	if body.to == nil {
+		return false
+	}
+	l.start.Store(l.chain(lexemes[:h.used], 1, 0, body))
+	return true
+}
+
+// beginBody returns the transition to the chain of the body's written lexemes, and whether some function then fits the bound.
+func (l *Language) beginBody(h header) (_ *transition, fits bool) {
+	var root transition
+	_, weights := l.searchAfter(&h)
+	if !l.fill(func() { root = l.enter(&h, nil, weights) }) || root.to == nil {
+		return nowhere, false
+	}
 	w := l.walkFrom(&root)
-	w.spare = h.used
-	for _, lexeme := range lexemes[h.used:] {
+	w.spare = -unreachable
+	for _, lexeme := range l.lexemes {
 		if !w.Advance(lexeme) {
-			return false
+			return nowhere, false
 		}
 	}
 	// At another position, the beginning has matched a part of the tail.
 	top := w.stack[len(w.stack)-1]
-	if top.state.at != 0 || top.need > w.room() || w.steps[w.Len()].scope != root.scope {
-		return false
+	if top.state.at != 0 || w.steps[w.Len()].scope != root.scope {
+		return nowhere, false
 	}
-	for i := int32(len(w.stack) - 1); i != none; i = w.stack[i].below {
-		l.stack = append(l.stack, transition{to: w.stack[i].state, delta: w.stack[i].need - top.need})
+	last := &transition{to: top.state, delta: -1}
+	for t, i := last, top.below; i != none; t, i = t.under, w.stack[i].below {
+		t.under = &transition{to: w.stack[i].state, delta: w.stack[i].need - top.need - 1}
 	}
-	slices.Reverse(l.stack)
-	l.chain(lexemes, int(h.used), top, root.scope)
-	return true
+	body := l.chain(l.lexemes, 0, -1, last)
+	body.delta, body.scope = top.need+int32(len(l.lexemes)), root.scope
+	return body, h.used+body.delta <= l.bound
 }
 
-// chain makes a state for each lexeme. Their costs are as in a language that was compiled alone.
-func (l *Language) chain(lexemes []grammar.Lexeme, inHeader int, top stackEntry, s *scope) {
+// beginExactly returns the transition into the body with exact costs. It leads nowhere if no function fits, or l has stopped.
+func (l *Language) beginExactly() *transition {
+	if l.exactStart.Load() == nil {
+		h := *l.header
+		h.isExact = true
+		body, fits := l.beginBody(h)
+		if !fits {
+			return nowhere
+		}
+		l.exactStart.CompareAndSwap(nil, body)
+	}
+	return l.exactStart.Load()
+}
+
+// chain makes a state for each lexeme, from the last of which a transition leads on. Costs are as in a language that was compiled alone.
+func (l *Language) chain(lexemes []grammar.Lexeme, cost, delta int32, next *transition) *transition {
 	type link struct {
 		into  transition
 		state lrState
 		move  [1]Move
 	}
-	links := make([]link, len(lexemes)+1)
-	for i := range links {
+	links := make([]link, len(lexemes))
+	for i := range slices.Backward(links) {
 		k := &links[i]
-		if k.into.to = top.state; i == inHeader {
-			k.into.delta, k.into.scope = top.need+int32(len(lexemes)-i), s
-		} else if i > inHeader {
-			k.into.delta = -1
-		}
-		if i == len(lexemes) {
-			break
-		}
-		if k.move[0].Lexeme = lexemes[i]; i < inHeader {
-			k.move[0].Cost = 1
-		}
-		k.into.to, k.state = &k.state, lrState{id: l.newID(), moves: k.move[:], shifts: shiftBits(k.move[:]), next: &links[i+1].into}
+		k.into, k.move[0] = transition{to: &k.state, delta: delta}, Move{lexemes[i], cost}
+		k.state, next = lrState{id: l.newID(), moves: k.move[:], shifts: shiftBits(k.move[:]), next: next}, &k.into
 	}
-	l.start.Store(&links[0].into)
-	l.last = &links[len(lexemes)].into
+	return next
 }

@@ -16,6 +16,7 @@ type header struct {
 	state     int32
 	used      int32 // lexemes
 	holeNamed bool  // the last name is one that a hole gives
+	isExact   bool  // its body is not to have loose costs
 }
 
 func (l *Language) startHeader() *header { return &header{signature: l.grammar.Start()} }
@@ -109,7 +110,7 @@ func (l *Language) extend(h *header, e grammar.HeaderEdge) (header, bool) {
 	if l.nameIndex[e.Terminal.Lexeme()] != none {
 		holeNamed = !e.Terminal.WrittenOnly()
 	}
-	return header{signature, to, h.used + 1, holeNamed}, ok
+	return header{signature: signature, state: to, used: h.used + 1, holeNamed: holeNamed}, ok
 }
 
 // remaining is the fewest lexemes that finish h under the weights.

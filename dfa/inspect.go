@@ -6,6 +6,7 @@ import "slices"
 
 // IsBounded reports whether the bound on the length rules out some lexeme that could otherwise come next.
 func (w *Walker) IsBounded() bool {
+	w.tighten()
 	roomy := w.Clone()
 	roomy.steps = roomy.steps[w.Len():] // as if the lexemes read had taken no room
 	return len(roomy.Moves()) > len(w.Moves())

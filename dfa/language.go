@@ -103,11 +103,10 @@ type intersection struct {
 
 	cache // the LR states that are made on demand
 
-	mu        memo.Mutex // guards writing to the cache, and the fields below
-	steps     headerSteps
-	key       []byte // a buffer for the keys of the cache
-	scratch   simulation
-	typeNodes []int32 // those whose least lengths tell a shared table
+	mu      memo.Mutex // guards writing to the cache, and the fields below
+	steps   headerSteps
+	key     []byte // a buffer for the keys of the cache
+	scratch simulation
 	// Buffers for LR states and closures.
 	itemBuffer             []item
 	moveBuffer, nameBuffer []Move

@@ -82,11 +82,12 @@ func (m *Matches) reset() {
 }
 
 // appendWithin appends the labels that cost at most slack.
-func (s *labelSet) appendWithin(dst []int32, slack int32) []int32 {
+func (w *Walker) appendWithin(dst []int32, s *labelSet, slack int32) []int32 {
 	if slack >= s.maxCost {
 		return append(dst, s.labels...)
 	}
 	from := int32(0)
+	w.isCut = true
 	for _, run := range s.runs {
 		if run.cost <= slack {
 			dst = append(dst, s.labels[from:run.end]...)
@@ -121,9 +122,27 @@ type underflow struct {
 // Allowed appends the labels of the tree's sequences that may come next. A
 // label may be appended more than once. Once warm, it allocates nothing.
 func (w *Walker) Allowed(dst []int32, look *Lookahead) []int32 {
-	last := &w.steps[len(w.steps)-1]
-	return w.collect(dst, last.top, last.scope, &underflow{look: look, head: none}, w.room())
+	from, by := len(dst), underflow{look: look, head: none}
+	for {
+		last := &w.steps[len(w.steps)-1]
+		w.isCut = false
+		switch dst = w.collect(dst[:from], last.top, last.scope, &by, w.room()); {
+		case !w.isCut, by.at == entersExactly:
+			return dst
+		case last.scope != nil:
+			if !w.tighten() {
+				return dst
+			}
+		case w.language.isGeneric && w.language.beginExactly().to == nil:
+			return dst
+		default:
+			by.at = entersExactly
+		}
+	}
 }
+
+// entersExactly is the position of a question in the header whose sequences are to enter the body with exact costs.
+const entersExactly = 1
 
 func (w *Walker) collect(dst []int32, top int32, s *scope, by *underflow, room int32) []int32 {
 	l, entry := w.language, &w.stack[top]
@@ -132,9 +151,9 @@ func (w *Walker) collect(dst []int32, top int32, s *scope, by *underflow, room i
 		result = l.simulate(entry.state, s, *by)
 	}
 	for slack := room - entry.need; ; {
-		dst = result.appendWithin(dst, slack)
+		dst = w.appendWithin(dst, &result.labelSet, slack)
 		for _, part := range result.parts {
-			dst = part.appendWithin(dst, slack-part.cost)
+			dst = w.appendWithin(dst, part.labelSet, slack-part.cost)
 		}
 		for i := range result.underflows {
 			e := &result.underflows[i]

@@ -13,6 +13,7 @@ package dfa
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -35,6 +36,7 @@ type lrState struct {
 	closureCost int32    // is added to the closure's costs
 	items       []item   // the kernel
 	closure     *closure // nil if no nonterminal is next
+	hasNames    bool     // the scope may add moves to the closure's: see spelling.go
 }
 
 func (f *lrState) mayShift(lexeme grammar.Lexeme) bool { return f.shifts>>(lexeme&63)&1 != 0 }
@@ -67,7 +69,8 @@ type reduction struct{ head, length int32 }
 type transition struct {
 	to    *lrState // nil: no function goes on this way
 	delta int32
-	scope *scope // set where a signature ends
+	scope *scope      // set where a signature ends
+	under *transition // is pushed first; set only where a template's beginning ends
 }
 
 // startKey is that of the transition to the first state. No state has the id 0.
@@ -79,7 +82,7 @@ func (l *Language) startTransition() *transition {
 	}
 	t := l.transitionBy(func() *transition { return l.stepTo(startKey, l.startHeader()) })
 	if t.to == nil {
-		return &transition{to: &lrState{}}
+		return &transition{to: stuck}
 	}
 	l.start.CompareAndSwap(nil, t)
 	return l.start.Load()
@@ -139,25 +142,28 @@ func (l *Language) shift(f *lrState, s *scope, own, meaning grammar.Lexeme) *tra
 		}
 	case name != nil:
 		if first, _ := l.grammar.split(name.body); name.length > 0 {
-			t = l.shiftTerminal(f, none, first, meaning, []rule{*name})
+			t = l.shiftTerminal(f, none, first, nil, []rule{*name})
 		}
-	case meaning < none:
-		t = l.shiftTerminal(f, none, symbol(typed.Variable.Terminal(false)), meaning, nil)
+	case meaning == newVariable:
+		variable := symbol(typed.Variable.Terminal(false))
+		t = l.shiftTerminal(f, none, variable, l.grammar.byFirst.of(variable), nil)
 	case meaning != none:
-		if t = l.shiftTerminal(f, symbol(own.Terminal(false)), symbol(meaning.Terminal(false)), meaning, f.table.rules); t.to == nil {
-			t = l.shiftTerminal(f, symbol(own.Terminal(true)), symbol(meaning.Terminal(true)), meaning, f.table.rules)
+		for _, writtenOnly := range []bool{false, true} {
+			if past := symbol(meaning.Terminal(writtenOnly)); t.to == nil {
+				t = l.shiftTerminal(f, symbol(own.Terminal(writtenOnly)), past, l.grammar.byFirst.of(past), f.table.rules)
+			}
 		}
 	}
 	return l.remember(key, t)
 }
 
 // shiftTerminal moves the dot past one terminal in the kernel, and past another in the closure. Mostly they are the same.
-func (l *Language) shiftTerminal(f *lrState, inKernel, inClosure symbol, meaning grammar.Lexeme, signatureRules []rule) transition {
+func (l *Language) shiftTerminal(f *lrState, inKernel, inClosure symbol, rules []int32, signatureRules []rule) transition {
 	to := l.step(f.at, inClosure)
 	if to == dead {
 		return transition{}
 	}
-	return l.successor(f, inKernel, inClosure, meaning, to, signatureRules)
+	return l.successor(f, inKernel, inClosure, to, rules, signatureRules)
 }
 
 func (l *Language) remember(key memo.Key, t transition) *transition {
@@ -186,11 +192,11 @@ func (l *Language) goTo(f *lrState, nonterminal symbol, at position) *transition
 	if t := l.transitions.Get(key); t != nil {
 		return t
 	}
-	return l.remember(key, l.successor(f, nonterminal, nonterminal, grammar.End, at, nil))
+	return l.remember(key, l.successor(f, nonterminal, nonterminal, at, l.grammar.byFirst.of(nonterminal), nil))
 }
 
-// successor moves the dot past a symbol, in f's kernel and in its closure. A terminal comes with its meaning.
-func (l *Language) successor(f *lrState, inKernel, past symbol, meaning grammar.Lexeme, to position, signatureRules []rule) transition {
+// successor moves the dot past a symbol, in f's kernel and in those of the rules that its closure has.
+func (l *Language) successor(f *lrState, inKernel, past symbol, to position, rules []int32, signatureRules []rule) transition {
 	items, t := l.itemBuffer[:0], f.table
 	for _, it := range f.items {
 		if first, rest := l.grammar.split(it.rest); first == inKernel && first != none {
@@ -201,7 +207,7 @@ func (l *Language) successor(f *lrState, inKernel, past symbol, meaning grammar.
 	begin := func(r *rule) {
 		_, rest := l.grammar.split(r.body)
 		for g := range f.closure.goalsOf(r.head) {
-			if r.scoping != 0 && !l.mayStart(f.table, r, meaning) {
+			if r.scoping != 0 && !l.mayStart(f.table, r) {
 				return
 			}
 			if items = append(items, item{rest: rest, head: r.head, length: r.length, end: g.end, outside: f.closureCost + g.outside}); r.scoping == typed.Binds {
@@ -217,7 +223,7 @@ func (l *Language) successor(f *lrState, inKernel, past symbol, meaning grammar.
 	if typ != none {
 		t = l.inner(t, typ, unnamed)
 	}
-	for _, i := range l.grammar.byFirst.of(past) {
+	for _, i := range rules {
 		if typ == none {
 			begin(&l.grammar.rules[i])
 			continue
@@ -241,7 +247,7 @@ func (l *Language) successor(f *lrState, inKernel, past symbol, meaning grammar.
 func (l *Language) bodyState(t *table, at position, items []item) transition {
 	cheapest, kept := int32(unreachable), items[:0]
 	for _, it := range items {
-		if it.inside = l.span(t, it.rest, at, it.end); it.inside < unreachable {
+		if it.inside = l.span(t.like, it.rest, at, it.end); it.inside < unreachable {
 			cheapest, kept = min(cheapest, it.inside+it.outside), append(kept, it)
 		}
 	}
@@ -276,7 +282,7 @@ func (l *Language) listMoves(f *lrState) {
 				reductions = append(reductions, r)
 			}
 		case !l.grammar.isTerminal(first):
-			seeds = l.appendGoals(seeds, f.table, f.at, first, rest, it.end, it.outside)
+			seeds = l.appendGoals(seeds, f.table.like, f.at, first, rest, it.end, it.outside)
 		case len(moves) > 0 && moves[len(moves)-1].Lexeme == grammar.Symbol(first).Lexeme():
 			moves[len(moves)-1].Cost = min(moves[len(moves)-1].Cost, it.inside+it.outside)
 		default:
@@ -286,8 +292,11 @@ func (l *Language) listMoves(f *lrState) {
 	l.seedBuffer, l.moveBuffer = seeds, moves
 	f.reductions, f.moves = l.reductionSlab.clone(reductions), l.moveSlab.clone(l.grammar.cheapestMoves(moves))
 	if f.shifts = shiftBits(f.moves); len(seeds) > 0 {
-		f.closure, f.closureCost = l.closureOf(f.table, f.at, seeds)
+		f.closure, f.closureCost = l.closureOf(f.table.like, f.at, seeds)
 		f.shifts |= f.closure.shifts
+		if f.hasNames = f.table.shared || f.table.variables.depth() > 0 || len(f.closure.unspelled) > 0; f.hasNames {
+			f.shifts = math.MaxUint64
+		}
 	}
 	l.charge(200 + 24*len(f.items) + 8*len(f.moves))
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/memo"
 )
 
 // position is a state of the pattern and a deficit: how many lexemes must still come
@@ -30,6 +31,8 @@ type table struct {
 	shared  bool
 
 	variables *variable
+	outer     *table // the one that [Language.inner] was given
+	like      *table // whose targets and closures it uses: itself, unless its costs are loose
 	corners   map[position]*cornerGraph
 }
 
@@ -41,7 +44,10 @@ type scope struct {
 	table *table
 	names []rule // only with a shared table; parallel to grammar.Names, and of length 0 for a name that is not declared
 
+	header *header
+
 	variable grammar.Lexeme // the innermost
+	read     rule           // the one that reads it
 	depth    int32          // how many there are
 	outer    *scope
 }
@@ -50,37 +56,50 @@ func (l *Language) positionAfter(h *header) position {
 	return h.state + int32(len(l.pattern.states))*max(l.shortest-1-h.used, 0)
 }
 
-func (l *Language) newScope(h *header, w *weights) *scope {
-	s := &scope{id: l.newID()}
-	rules := l.grammar.rulesFor(&h.signature)
-	l.charge(256 + 32*len(l.grammar.Names))
+func (l *Language) sharesTable(h *header) bool {
 	// The length of a self-call depends on the variables in scope, and a copy of the forest has other nodes.
 	dependsOnScope := l.grammar.HasCollections && (l.options.Recursion || l.shortest > 0)
-	if !l.isGeneric && (!l.headers.branches || l.grammar.Shadows || dependsOnScope || !l.pattern.isFree(h.state) || l.positionAfter(h) != h.state) {
-		s.table = &table{id: l.newID(), weights: w, rules: rules}
+	return l.isGeneric || l.headers.branches && !l.grammar.Shadows && !dependsOnScope && l.pattern.isFree(h.state) && l.positionAfter(h) == h.state
+}
+
+func (l *Language) newTable(w *weights, rules []rule, shared bool) *table {
+	t := &table{id: l.newID(), weights: w, rules: rules, shared: shared}
+	t.like = t
+	return t
+}
+
+func (l *Language) sharedTable(w *weights, state int32) *table {
+	key := memo.Key{A: w.id, B: uint64(state)}
+	if t := l.innerTables.Get(key); t != nil {
+		return t
+	}
+	if l.key = appendKey(l.key[:0], state); w.isLoose {
+		l.key = append(l.key, 1)
+	}
+	for _, n := range l.forest.heads {
+		l.key = appendKey(l.key, w.least[n])
+	}
+	t := l.tables[string(l.key)]
+	if t == nil {
+		l.charge(len(l.key) + w.bytes())
+		if t = l.newTable(w, nil, true); l.tables == nil {
+			l.tables = map[string]*table{}
+		}
+		l.tables[string(l.key)] = t
+	}
+	l.innerTables.Put(key, t)
+	return t
+}
+
+func (l *Language) newScope(h *header, w *weights) *scope {
+	s := &scope{id: l.newID(), header: h}
+	rules := l.grammar.rulesFor(&h.signature)
+	if l.charge(384 + 32*len(l.grammar.Names)); !l.sharesTable(h) {
+		s.table = l.newTable(w, rules, false)
 		l.charge(w.bytes())
 		return s
 	}
-
-	if l.typeNodes == nil {
-		for n, node := range l.forest.nodes[:l.forest.size()] {
-			if l.grammar.isNonterminal(node.symbol) && !l.grammar.isMacro(node.symbol) {
-				l.typeNodes = append(l.typeNodes, int32(n))
-			}
-		}
-	}
-	l.key = appendKey(l.key[:0], h.state)
-	for _, n := range l.typeNodes {
-		l.key = appendKey(l.key, w.least[n])
-	}
-	if s.table = l.tables[string(l.key)]; s.table == nil {
-		s.table = &table{id: l.newID(), weights: w, shared: true}
-		if l.tables == nil {
-			l.tables = map[string]*table{}
-		}
-		l.tables[string(l.key)] = s.table
-		l.charge(len(l.key) + w.bytes())
-	}
+	s.table = l.sharedTable(w, h.state)
 	s.names = make([]rule, len(l.grammar.Names))
 	for _, r := range rules {
 		s.names[l.nameIndex[l.grammar.firstLexeme(r.body)]] = r

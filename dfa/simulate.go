@@ -17,6 +17,7 @@ type simulation struct {
 	parts      []sharedPart
 	underflows []underflow
 
+	isExact      bool // the body is to be entered with exact costs
 	putsOffNames bool
 	putOff       nameSites
 
@@ -45,6 +46,7 @@ func (l *Language) simulate(f *lrState, s *scope, by underflow) *partialResult {
 	return l.resultOf(by.key(f), func(sim *simulation) {
 		sim.stack, sim.putsOffNames = append(sim.stack, stackEntry{state: f, below: none}), f.table != nil
 		if by.head == none {
+			sim.isExact = by.at == entersExactly
 			sim.explore(by.look, 0, s, 0)
 		} else if top := sim.push(0, l.goTo(f, by.head, by.at)); top != none {
 			sim.explore(by.look, top, s, 0)
@@ -73,7 +75,7 @@ func (l *Language) resultOf(key memo.Key, run func(*simulation)) (result *partia
 		}
 		sim := &l.scratch
 		sim.reset()
-		sim.Language, sim.putsOffNames = l, false
+		sim.Language, sim.isExact, sim.putsOffNames = l, false, false
 		sim.stack, sim.parts, sim.underflows, sim.putOff.sites = sim.stack[:0], sim.parts[:0], sim.underflows[:0], sim.putOff.sites[:0]
 		if run(sim); len(l.steps.wanted) == 0 {
 			result = sim.result()
@@ -105,7 +107,7 @@ func (sim *simulation) push(below int32, t *transition) int32 {
 	if t.to == nil {
 		return none
 	}
-	sim.stack = sim.pushOn(sim.stack, below, t)
+	sim.stack = pushOn(sim.stack, below, t)
 	return int32(len(sim.stack) - 1)
 }
 
@@ -117,9 +119,9 @@ func (sim *simulation) explore(look *Lookahead, top int32, s *scope, consumed in
 	if f.closure != nil {
 		sim.base += f.closureCost
 		sim.include(sim.matchClosure(look, f.closure))
-		if f.closure.hasNames && sim.putsOffNames {
+		if f.hasNames && sim.putsOffNames {
 			sim.putOff.sites = append(sim.putOff.sites, nameSite{look, top, consumed})
-		} else if f.closure.hasNames {
+		} else if f.hasNames {
 			sim.matchNames(look, sim.stack[top], s, consumed)
 		}
 	}
@@ -175,8 +177,11 @@ func (sim *simulation) followFrom(from int, top int32, s *scope, consumed int32)
 				own, meaning = sim.meaning(f, s, next.lexeme)
 			}
 			if t = sim.shift(f, s, own, meaning); meaning == newVariable {
-				inner = sim.bind(s.within(f), next.lexeme)
+				inner = sim.bind(f, s, next.lexeme)
 			}
+		}
+		if sim.isExact && t.scope.isLoose() {
+			t = sim.exactEntry(t.scope)
 		}
 		if above := sim.push(top, t); above != none {
 			sim.explore(next.then, above, cmp.Or(t.scope, inner), consumed+1)

@@ -31,15 +31,21 @@ func (s *scope) depthOf(variable grammar.Lexeme) int32 {
 
 // nameIn returns what a lexeme means in a scope, where the LR state leaves that open.
 func (l *Language) nameIn(f *lrState, s *scope, meaning grammar.Lexeme) *rule {
+	if meaning <= oldestVariable {
+		for s.depth > int32(oldestVariable-meaning)+1 {
+			s = s.outer
+		}
+		return &s.read
+	}
 	if f.closure != nil && f.table.shared && meaning >= 0 && l.nameIndex[meaning] != none {
 		return &s.names[l.nameIndex[meaning]]
 	}
 	return nil
 }
 
-// isOwn reports whether a walker may take a lexeme for the grammar's terminal of that number.
+// isOwn reports whether a walker may take a lexeme for the grammar's terminal of that number. A placeholder is none.
 func (l *Language) isOwn(lexeme grammar.Lexeme) bool {
-	return int(lexeme) < len(l.nameIndex) && lexeme != typed.Variable
+	return lexeme < typed.Variable || int(lexeme) < len(l.grammar.rank) && l.grammar.rank[lexeme] >= l.grammar.firstSpelled
 }
 
 // meaning tells what a lexeme is to f's kernel, and what it is to the closure. Either may be none.
@@ -60,7 +66,7 @@ func (l *Language) meaning(f *lrState, s *scope, lexeme grammar.Lexeme) (own, me
 		return own, own
 	case role.Placeholder != grammar.End:
 		return none, role.Placeholder
-	case !role.IsVariable || len(unspelled) == 0 || unspelled[0].Lexeme >= 0:
+	case !role.IsVariable || slices.ContainsFunc(f.moves, func(m Move) bool { return m.Lexeme == lexeme }): // a field of that name
 		return own, own
 	}
 	s = s.within(f)
@@ -80,17 +86,20 @@ func (l *Language) mayName(f *lrState, s *scope, variable grammar.Lexeme, isNew 
 	return (only == 0 || only == variable) && (!isNew || len(all) > l.spelled.Depth || int(s.depth) < len(all) && all[s.depth] == variable)
 }
 
-func (s *scope) innerKey(variable grammar.Lexeme) memo.Key {
-	return memo.Key{A: s.id, B: uint64(variable)}
+// innerKey is for the scope in which a variable is named at f.
+func innerKey(f *lrState, s *scope, variable grammar.Lexeme) memo.Key {
+	return memo.Key{A: s.within(f).id, B: pairKey(f.table.variables.typ, variable)}
 }
 
 // bind needs the lock.
-func (l *Language) bind(s *scope, variable grammar.Lexeme) *scope {
-	inner := l.scopes.Get(s.innerKey(variable))
+func (l *Language) bind(f *lrState, s *scope, variable grammar.Lexeme) *scope {
+	inner := l.scopes.Get(innerKey(f, s, variable))
 	if inner == nil {
-		l.charge(128)
-		inner = &scope{id: l.newID(), table: s.table, names: s.names, variable: variable, depth: s.depth + 1, outer: s}
-		l.scopes.Put(s.innerKey(variable), inner)
+		l.charge(160)
+		s = s.within(f)
+		read := rule{head: f.table.variables.typ, body: symbol(typed.Variable.Terminal(false)), length: 1}
+		inner = &scope{id: l.newID(), table: s.table, names: s.names, variable: variable, read: read, depth: s.depth + 1, outer: s}
+		l.scopes.Put(innerKey(f, s, variable), inner)
 	}
 	return inner
 }
@@ -107,14 +116,23 @@ func (l *Language) names(f *lrState, s *scope) []Move {
 	for _, m := range f.closure.unspelled {
 		moves = l.appendSpellings(moves, f, s, m)
 	}
+	costOf := func(r *rule) int32 {
+		cost := int32(unreachable)
+		for g := range f.closure.goalsOf(r.head) {
+			cost = min(cost, l.span(f.table.like, r.body, f.at, g.end)+g.outside)
+		}
+		return cost
+	}
+	for v := s; v.depth > 0; v = v.outer {
+		if cost := costOf(&v.read); cost < unreachable && l.mayName(f, s, v.variable, false) {
+			moves = append(moves, Move{v.variable, cost})
+		}
+	}
 	for i := range s.names {
-		cost, r := int32(unreachable), &s.names[i]
-		if r.length == 0 {
+		if s.names[i].length == 0 {
 			continue
 		}
-		for g := range f.closure.goalsOf(r.head) {
-			cost = min(cost, l.span(f.table, r.body, f.at, g.end)+g.outside)
-		}
+		cost := costOf(&s.names[i])
 		if m := (Move{l.grammar.Names[i], cost}); cost < unreachable && l.isGeneric {
 			moves = l.appendSpellings(moves, f, s, m)
 		} else if cost < unreachable {
@@ -130,26 +148,18 @@ func (l *Language) names(f *lrState, s *scope) []Move {
 }
 
 func (l *Language) appendSpellings(moves []Move, f *lrState, s *scope, m Move) []Move {
-	switch {
-	case m.Lexeme == newVariable:
+	if m.Lexeme == newVariable {
 		for _, variable := range l.spelled.HoleVariables {
 			if s.depthOf(variable) == 0 && l.mayName(f, s, variable, true) {
 				moves = append(moves, Move{variable, m.Cost})
 			}
 		}
-	case m.Lexeme < 0:
-		for s.depth > int32(oldestVariable-m.Lexeme)+1 {
-			s = s.outer
-		}
-		if l.mayName(f, s, s.variable, false) {
-			moves = append(moves, Move{s.variable, m.Cost})
-		}
-	default:
-		roles := l.spelled.Roles // those of variables are last
-		for i := 0; i < len(roles) && !roles[i].IsVariable; i++ {
-			if roles[i].Placeholder == m.Lexeme || roles[i].IsKey && m.Lexeme == l.spelled.Key {
-				moves = append(moves, Move{roles[i].Lexeme, m.Cost})
-			}
+		return moves
+	}
+	roles := l.spelled.Roles // those of variables are last
+	for i := 0; i < len(roles) && !roles[i].IsVariable; i++ {
+		if roles[i].Placeholder == m.Lexeme || roles[i].IsKey && m.Lexeme == l.spelled.Key {
+			moves = append(moves, Move{roles[i].Lexeme, m.Cost})
 		}
 	}
 	return moves
@@ -166,11 +176,11 @@ func (w *Walker) names(f *lrState, s *scope) (moves []Move) {
 }
 
 // bind is [Language.bind] for those that lack the lock. It gives nil if the language has stopped.
-func (w *Walker) bind(s *scope, variable grammar.Lexeme) *scope {
+func (w *Walker) bind(f *lrState, s *scope, variable grammar.Lexeme) *scope {
 	l := w.language
-	inner := l.scopes.Get(s.innerKey(variable))
+	inner := l.scopes.Get(innerKey(f, s, variable))
 	if inner == nil {
-		l.fill(func() { inner = l.bind(s, variable) })
+		l.fill(func() { inner = l.bind(f, s, variable) })
 	}
 	return inner
 }

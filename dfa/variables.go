@@ -69,61 +69,57 @@ func (v *variable) anonymous(typ symbol) iter.Seq[*variable] {
 
 // inner is the table one step further into a binder: with a type from t, and then with a name from that table.
 func (l *Language) inner(t *table, typ symbol, name grammar.Lexeme) *table {
+	if t.weights.isLoose && name != unnamed { // it forgets the type, which the walker's scope has
+		t = t.outer
+	}
 	key := memo.Key{A: t.id, B: pairKey(typ, name)}
 	inner := l.innerTables.Get(key)
-	if inner == nil {
-		inner = &table{id: l.newID(), weights: t.weights, rules: t.rules, shared: t.shared}
-		if name == unnamed {
-			inner.variables = t.variables.open(typ)
-		} else {
-			inner.variables = t.variables.named(name, name)
-		}
-		l.charge(256)
-		l.innerTables.Put(key, inner)
+	if inner != nil {
+		return inner
 	}
+	inner = l.newTable(t.weights, t.rules, t.shared)
+	switch inner.outer = t; {
+	case name == unnamed:
+		inner.variables = t.variables.open(typ)
+	case t.weights.isLoose:
+		inner.variables = t.variables.open(none).named(name, name)
+	default:
+		inner.variables = t.variables.named(name, name)
+	}
+	if t.weights.isLoose && int(inner.variables.depth()) < l.grammar.Depth {
+		inner.like = t.like
+	}
+	l.charge(256)
+	l.innerTables.Put(key, inner)
 	return inner
 }
 
-// In a closure's moves, these stand for the variables that holes name.
+// As a lexeme's meaning, these stand for the variables that holes name. A closure's moves may have the first.
 const (
 	newVariable    grammar.Lexeme = -2
 	oldestVariable grammar.Lexeme = -3 // the one at each further depth is one less
 )
 
-// starts yields the lexemes by which a rule with a scoping may start.
-func (l *Language) starts(t *table, r *rule) iter.Seq[grammar.Lexeme] {
-	v, name := t.variables, l.grammar.firstLexeme(r.body)
-	return func(yield func(grammar.Lexeme) bool) {
-		switch {
-		case name != typed.Variable:
-			if typ := v.typeOf(name); r.scoping == typed.Binds || r.scoping == typed.Reads && typ == r.head || r.scoping == typed.Unbound && typ == none {
-				yield(name)
-			}
-		case r.scoping == typed.Reads:
-			for read := range v.anonymous(r.head) {
-				if !yield(oldestVariable - grammar.Lexeme(read.holes-1)) {
-					return
-				}
-			}
-		case int(v.depth()) < l.grammar.Depth:
-			yield(newVariable)
-		}
+// mayStart is for a rule with a scoping. Reading a variable that a hole has named is left to the scope.
+func (l *Language) mayStart(t *table, r *rule) bool {
+	name := l.grammar.firstLexeme(r.body)
+	if name == typed.Variable {
+		return r.scoping == typed.Binds && int(t.variables.depth()) < l.grammar.Depth
 	}
-}
-
-func (l *Language) mayStart(t *table, r *rule, by grammar.Lexeme) bool {
-	for lexeme := range l.starts(t, r) {
-		if lexeme == by {
-			return true
-		}
-	}
-	return false
+	typ := t.variables.typeOf(name)
+	return r.scoping == typed.Binds || r.scoping == typed.Reads && typ == r.head || r.scoping == typed.Unbound && typ == none
 }
 
 // appendRangeGoals is appendGoals for a binder's rule, where the cost of the lambda depends on the range.
 // For most pairs it does not, so those that need no type share one goal, and the work stays linear in the types.
 func (l *Language) appendRangeGoals(goals []goal, t *table, at position, ranges, lambda symbol, end position, outside int32) []goal {
 	g := l.grammar
+	if t.weights.isLoose {
+		if int(t.variables.depth()) == g.Depth {
+			return goals
+		}
+		return l.appendGoals(goals, t, at, ranges, lambda, end, outside)
+	}
 	if l.shortest > 0 { // there are no labels, but lengths for each scope
 		for _, r := range g.byHead.of(ranges) {
 			rng := g.rules[r].body

@@ -18,12 +18,26 @@ type Walker struct {
 	steps []walkStep // one more than the lexemes read
 	open  []string   // the spellings of the open literals that Push has read
 	spare int32      // by how much [Walker.Within] has lowered the bound on the length
+	isCut bool       // that bound has just ruled something out
 }
 
 type stackEntry struct {
 	state *lrState
 	below int32
 	need  int32 // the fewest lexemes that finish the function, End included; 0 in a signature
+}
+
+// pushOn puts the state that t leads to on a stack.
+func pushOn(stack []stackEntry, below int32, t *transition) []stackEntry {
+	need := t.delta
+	if below != none {
+		need += stack[below].need
+	}
+	if t.under != nil {
+		stack = pushOn(stack, below, t.under)
+		below = int32(len(stack) - 1)
+	}
+	return append(stack, stackEntry{t.to, below, need})
 }
 
 // walkStep ends on the stack whose top is the entry top.
@@ -38,14 +52,14 @@ type walkStep struct {
 func (l *Language) Walk() *Walker { return l.walkFrom(l.startTransition()) }
 
 func (l *Language) walkFrom(start *transition) *Walker {
-	w := &Walker{language: l, stack: make([]stackEntry, 1, 64), steps: make([]walkStep, 1, 32)}
-	w.stack[0], w.steps[0].scope = stackEntry{start.to, none, start.delta}, start.scope
+	w := &Walker{language: l, stack: pushOn(make([]stackEntry, 0, 64), none, start), steps: make([]walkStep, 1, 32)}
+	w.steps[0].scope = start.scope
 	return w
 }
 
 // Clone returns an independent walker at the same place.
 func (w *Walker) Clone() *Walker {
-	return &Walker{w.language, slices.Clone(w.stack), slices.Clone(w.steps), slices.Clone(w.open), w.spare}
+	return &Walker{w.language, slices.Clone(w.stack), slices.Clone(w.steps), slices.Clone(w.open), w.spare, false}
 }
 
 // Language is the one that w was made from.
@@ -97,10 +111,11 @@ func (w *Walker) Push(text string) bool {
 // Advance is [Walker.Push] for a lexeme of [Language.Grammar].
 func (w *Walker) Advance(lexeme grammar.Lexeme) bool {
 	last := w.steps[w.Len()]
+	w.isCut = false
 	s, ok := w.shift(last.top, last.scope, lexeme)
 	if !ok {
 		w.stack = w.stack[:last.top+1]
-		return false
+		return w.isCut && w.tighten() && w.Advance(lexeme)
 	}
 	w.steps = append(w.steps, walkStep{s, int32(len(w.stack) - 1), lexeme, last.open})
 	return true
@@ -114,7 +129,7 @@ func (w *Walker) shift(top int32, s *scope, lexeme grammar.Lexeme) (*scope, bool
 		t, own, meaning := f.next, lexeme, lexeme
 		if t == nil {
 			key := plainShiftKey(f, own, meaning)
-			if f.closure != nil && f.closure.hasNames || !l.isOwn(lexeme) {
+			if f.hasNames || !l.isOwn(lexeme) {
 				own, meaning = l.meaning(f, s, lexeme)
 				key = l.shiftKey(f, s, own, meaning)
 			}
@@ -124,13 +139,17 @@ func (w *Walker) shift(top int32, s *scope, lexeme grammar.Lexeme) (*scope, bool
 		} else if lexeme != f.moves[0].Lexeme {
 			return nil, false
 		}
+		if t.scope.isLoose() && entry.need+t.delta >= w.room() {
+			t = w.exactEntry(t.scope)
+		}
 		if t.to != nil && entry.need+t.delta < w.room() {
-			if w.stack = l.pushOn(w.stack, top, t); meaning == newVariable {
-				s = w.bind(s.within(f), lexeme)
+			if w.stack = pushOn(w.stack, top, t); meaning == newVariable {
+				s = w.bind(f, s, lexeme)
 				return s, s != nil
 			}
 			return cmp.Or(t.scope, s), true
 		}
+		w.isCut = w.isCut || t.to != nil
 	}
 	for _, r := range entry.state.reductions {
 		if reduced := w.reduce(top, r); reduced != none {
@@ -167,7 +186,7 @@ func (w *Walker) reduce(top int32, r reduction) int32 {
 // Moves lists what may come next, End and open literals included, cheapest first.
 // It lists nothing once the language has stopped.
 func (w *Walker) Moves() []Move {
-	if w.language.Err() != nil {
+	if w.tighten(); w.language.Err() != nil {
 		return nil
 	}
 	last := w.steps[w.Len()]
@@ -206,7 +225,7 @@ func (w *Walker) appendMoves(moves []Move, top int32, s *scope) []Move {
 	}
 	if add(f.moves, entry.need, 0); f.closure != nil {
 		kernel := len(moves) - from
-		if add(f.closure.moves, entry.need+f.closureCost, kernel); f.closure.hasNames {
+		if add(f.closure.moves, entry.need+f.closureCost, kernel); f.hasNames {
 			add(w.names(f, s), entry.need+f.closureCost, kernel)
 		}
 	}

@@ -29,10 +29,16 @@ func (l *Language) guardValuesOf(dst guardValues, s *grammar.Signature, atLeast 
 }
 
 type weights struct {
+	id      uint64
 	least   []int32 // by node, without variables; of the plan's forest if there are lengths
 	on      guardValues
 	labels  atomic.Pointer[labels]
 	lengths *countTable // which lengths each node has; only if the language has a least length
+
+	// See loose.go.
+	loose   atomic.Pointer[weights]
+	isLoose bool
+	gaps    []grammar.Guard // those that may make a phrase possible
 
 	mu      sync.Mutex
 	anyRoot intMap // (state, least length) to the shortest body of any return type
@@ -103,6 +109,7 @@ func (s *signatureSearch) weigh(on guardValues) *weights {
 	} else if w = (&weights{least: s.forest.leastLengths(s.ctx, on)}); s.forest.scopings != nil {
 		w.on = slices.Clone(on)
 	}
+	w.id = s.newID()
 	s.weights.put(on, w)
 	return w
 }
@@ -138,6 +145,9 @@ func (f *forest) leastLengths(ctx context.Context, on guardValues) []int32 {
 
 // firstLength returns a nonterminal node's least length in a scope, from atLeast on.
 func (l *Language) firstLength(w *weights, n int32, v *variable, atLeast int32) int32 {
+	if w.isLoose {
+		return l.forest.looseLength(w, n)
+	}
 	if l.shortest == 0 {
 		return l.leastIn(w, n, v)
 	}

@@ -1,0 +1,127 @@
+package dfa
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/judge/oracle"
+)
+
+// pairTree labels every lexeme by its number, and every pair by the two in the digits of a large base.
+type pairTree struct {
+	first int32 // the label of the lexeme before, or 0
+	after map[grammar.Lexeme]*Lookahead
+}
+
+const labelBase = 1 << 12
+
+func (t *pairTree) Match(_ *grammar.Typed, moves []Move, found *Matches) {
+	for _, m := range moves {
+		if found.Allow([]int32{t.first*labelBase + int32(m.Lexeme)}, m.Cost); t.first != 0 || m.Lexeme == grammar.End {
+			continue
+		}
+		if t.after[m.Lexeme] == nil {
+			then := LookaheadOf(&pairTree{first: int32(m.Lexeme)})
+			t.after[m.Lexeme] = &then
+		}
+		found.Follow(m.Lexeme, t.after[m.Lexeme])
+	}
+}
+
+// pairsByMoves makes w's costs exact.
+func pairsByMoves(w *Walker) (labels []int32) {
+	for _, first := range w.Moves() {
+		if labels = append(labels, int32(first.Lexeme)); first.Lexeme != grammar.End && w.Advance(first.Lexeme) {
+			for _, second := range w.Moves() {
+				labels = append(labels, int32(first.Lexeme)*labelBase+int32(second.Lexeme))
+			}
+			w.Pop()
+		}
+	}
+	slices.Sort(labels)
+	return labels
+}
+
+func TestLooseCostsAllowWhatExactOnesDo(t *testing.T) {
+	random := rand.New(rand.NewPCG(8, 8))
+	paper, std, awkward, shelves, routes := another(grammar.Paper()), another(grammar.Std()), oracle.Awkward(), oracle.Shelves(), oracle.Routes()
+	for _, test := range []struct {
+		context *grammar.Context
+		source  string
+		isLoose bool // at the end of some walk, if there is much room
+	}{
+		{paper, "...", true},
+		{paper, "fun f(d: Date, p: Path): Date = if isWeekend(d) { ... } else { ... }", true},
+		{std, "fun f(d: Date, names: List<Str>): Date = ...", true},
+		{awkward, "fun f(order: Order, ghost: Ghost): Money = order.total + ...", true},
+		{shelves, "fun f(shelf: Shelf): List<Item> = ...", true},
+		{shelves, "fun f(shelf: Shelf): Bool = shelf.items.exists(...", true},
+		{shelves, "fun f(shelf: Shelf): Bool = shelf.items.exists(_, _.kind == ...)", false},
+		{shelves, "fun f(shelf: Shelf): Bool = shelf.items.exists(i, ...)", false},
+		{routes, "...", true},
+		{routes, "has(self.rules) && self.rules.exists(...", true},
+	} {
+		automaton := FromTemplate(must(test.context.ParseTemplate(test.source, "")))
+		shortest := len(must(Compile(automaton, DefaultOptions(test.context))).Walk().Finish())
+		for _, room := range []int{0, 3, 12, 400} {
+			for _, c := range []*grammar.Context{another(test.context), test.context} { // alone, and shared if it can be
+				o := DefaultOptions(c)
+				o.MaxLength = shortest + room
+				l, look := must(Compile(automaton, o)), LookaheadOf(&pairTree{after: map[grammar.Lexeme]*Lookahead{}})
+				endsLoose := false
+				for range 3 {
+					endsLoose = assertLooseIsExact(t, random, l, &look) || endsLoose
+				}
+				if room == 400 && c == test.context && endsLoose != test.isLoose {
+					t.Errorf("%s ends with loose costs: %v", test.source, endsLoose)
+				}
+			}
+		}
+	}
+}
+
+// assertLooseIsExact walks at random, and reports whether the costs were still loose at the end.
+func assertLooseIsExact(t *testing.T, random *rand.Rand, l *Language, look *Lookahead) bool {
+	t.Helper()
+	w, exact := l.Walk(), l.Walk()
+	for range 30 {
+		want := pairsByMoves(exact)
+		singles := slices.DeleteFunc(slices.Clone(want), func(label int32) bool { return label >= labelBase })
+		for lexeme := range grammar.Lexeme(len(l.Grammar().Lexemes)) {
+			if got := w.Clone().Advance(lexeme); got != slices.Contains(singles, int32(lexeme)) {
+				t.Fatalf("after %q, %q is taken: %v", w.Lexemes(), l.Grammar().Lexemes[lexeme], got)
+			}
+		}
+		if got := slices.Compact(slices.Sorted(slices.Values(w.Clone().Allowed(nil, look)))); !slices.Equal(got, want) {
+			t.Fatalf("after %q:\n got %v\nwant %v", w.Lexemes(), got, want)
+		}
+		if singles = slices.DeleteFunc(singles, func(label int32) bool { return label == int32(grammar.End) }); len(singles) == 0 {
+			break
+		}
+		next := grammar.Lexeme(singles[random.IntN(len(singles))])
+		if dot, _ := l.Grammar().Lookup("."); random.IntN(2) == 0 && slices.Contains(singles, int32(dot)) { // towards fields and binders
+			next = dot
+		}
+		w.Advance(next)
+		exact.Advance(next)
+	}
+	return w.steps[w.Len()].scope.isLoose()
+}
+
+func TestAWalkerThatStopsWhileTighteningRefusesAll(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	w := compileIn(oracle.Routes(), "...").WithContext(ctx).Walk()
+	for _, lexeme := range []string{"self", ".", "rules"} {
+		w.Push(lexeme)
+	}
+	cancel()
+	if moves := w.Moves(); moves != nil || w.Len() != 3 {
+		t.Errorf("after %d lexemes the moves are %v", w.Len(), moves)
+	}
+	if w.Pop(); w.Push("rules") {
+		t.Error("a lexeme is taken")
+	}
+}
