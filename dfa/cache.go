@@ -21,7 +21,8 @@ type cache struct {
 
 	lrStates    memo.Table[lrState] // by hash, and then by the number of collisions
 	closures    memo.Table[closure] // likewise
-	matches     memo.Table[Matches] // by closure and lookahead
+	moveSets    memo.Table[moveSet] // likewise
+	matches     memo.Table[Matches] // by closure or set of moves, and lookahead
 	innerTables memo.Table[table]   // also the shared ones, by their weights
 	tables      map[string]*table
 	slabs
@@ -37,6 +38,7 @@ type slabs struct {
 	stateSlab      slab[lrState]
 	itemSlab       slab[item]
 	moveSlab       slab[Move]
+	moveSetSlab    slab[moveSet]
 	namedSlab      slab[[]Move]
 	reductionSlab  slab[reduction]
 	closureSlab    slab[closure]
@@ -57,6 +59,7 @@ func (c *cache) flush() {
 	c.namedMoves.Clear()
 	c.lrStates.Clear()
 	c.closures.Clear()
+	c.moveSets.Clear()
 	c.matches.Clear()
 	c.innerTables.Clear()
 	c.tables, c.slabs = nil, slabs{}

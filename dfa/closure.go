@@ -27,7 +27,7 @@ type closure struct {
 	shifts   uint64       // as in an LR state
 	graph    *cornerGraph // it grows, so reading it needs the lock
 	outsides []int32      // by corner, as far as any is reached
-	moves    []Move       // in the order of their spellings
+	moveList
 	// unspelled are the moves of a new variable and of placeholders, which a scope spells: see spelling.go.
 	unspelled []Move
 }

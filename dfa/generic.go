@@ -205,7 +205,7 @@ func (l *Language) beginBody(h header) (_ *transition, fits bool) {
 func (l *Language) beginExactly() *transition {
 	if l.exactStart.Load() == nil {
 		h := *l.header
-		h.isExact = true
+		h.replaces = &scope{}
 		body, fits := l.beginBody(h)
 		if !fits {
 			return nowhere
@@ -226,7 +226,7 @@ func (l *Language) chain(lexemes []grammar.Lexeme, cost, delta int32, next *tran
 	for i := range slices.Backward(links) {
 		k := &links[i]
 		k.into, k.move[0] = transition{to: &k.state, delta: delta}, Move{lexemes[i], cost}
-		k.state, next = lrState{id: l.newID(), moves: k.move[:], shifts: shiftBits(k.move[:]), next: next}, &k.into
+		k.state, next = lrState{id: l.newID(), moveList: moveList{moves: k.move[:]}, shifts: shiftBits(k.move[:]), next: next}, &k.into
 	}
 	return next
 }

@@ -20,6 +20,11 @@ import (
 type Lookahead struct {
 	id   uint64
 	tree Tree
+
+	// IsSmall says that the tree's Match is about as quick as looking its answer up.
+	IsSmall bool
+	// HasNoWords says that no sequence starts with a name or a literal.
+	HasNoWords bool
 }
 
 // Tree is the first step of a [Lookahead]. It may serve many languages at once.
@@ -32,7 +37,7 @@ type Tree interface {
 var lookaheads atomic.Uint64
 
 // LookaheadOf gives a tree the identity by which answers are cached.
-func LookaheadOf(t Tree) Lookahead { return Lookahead{lookaheads.Add(1), t} }
+func LookaheadOf(t Tree) Lookahead { return Lookahead{id: lookaheads.Add(1), tree: t} }
 
 // Matches gathers the answer of a [Tree].
 type Matches struct {

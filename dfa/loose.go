@@ -5,7 +5,8 @@ package dfa
 // bound on the length nothing else matters. So a body starts with loose costs: the least lengths without
 // names, variables and binders. These are upper bounds, and finite exactly where the exact ones are.
 //
-// What fits by them is allowed. When something does not, or costs are asked for, the walker tightens:
+// A mask then needs only one cost for all its tokens, so LR states with the same lexemes share their matches.
+// What fits by these costs is allowed. When something does not, or costs are asked for, the walker tightens:
 // it reads its body again with exact costs, and keeps to those.
 
 import (
@@ -16,9 +17,13 @@ import (
 	"github.com/guided/guided/internal/memo"
 )
 
+// ampleRoom is the least in which a body starts with loose costs. Vocabularies have tokens of over a hundred
+// minus signs, so with less the first masks would tighten, and the loose ones be wasted.
+const ampleRoom = 192
+
 // bodyWeights are those for the LR states after a whole signature: the loosest that will do.
 func (s *signatureSearch) bodyWeights(h *header) *weights {
-	mayLoosen := !h.isExact && s.shortest == 0 && len(s.grammar.Bound) == 0
+	mayLoosen := h.replaces == nil && s.bound-h.used >= ampleRoom && s.shortest == 0 && len(s.grammar.Bound) == 0
 	holds := func(guard grammar.Guard) bool { return s.grammar.Decide(&h.signature, guard) == grammar.Holds }
 	if mayLoosen && s.sharesTable(h) {
 		if loose := s.loosened(s.allOff); loose.isLoose && !slices.ContainsFunc(loose.gaps, holds) {
@@ -26,7 +31,7 @@ func (s *signatureSearch) bodyWeights(h *header) *weights {
 		}
 	}
 	w := s.weighAt(h, grammar.Holds)
-	if mayLoosen && s.forest.scopings != nil {
+	if mayLoosen {
 		return s.loosened(w)
 	}
 	return w
@@ -84,7 +89,7 @@ func (l *Language) exactEntry(s *scope) *transition {
 		return l.exactStart.Load()
 	}
 	h := *s.header
-	h.isExact = true
+	h.replaces = s
 	return l.stepTo(s.exactKey(), &h)
 }
 

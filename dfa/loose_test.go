@@ -66,7 +66,7 @@ func TestLooseCostsAllowWhatExactOnesDo(t *testing.T) {
 	} {
 		automaton := FromTemplate(must(test.context.ParseTemplate(test.source, "")))
 		shortest := len(must(Compile(automaton, DefaultOptions(test.context))).Walk().Finish())
-		for _, room := range []int{0, 3, 12, 400} {
+		for _, room := range []int{0, ampleRoom - 1, 400} {
 			for _, c := range []*grammar.Context{another(test.context), test.context} { // alone, and shared if it can be
 				o := DefaultOptions(c)
 				o.MaxLength = shortest + room

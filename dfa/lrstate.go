@@ -21,12 +21,12 @@ import (
 	"github.com/guided/guided/internal/memo"
 )
 
-// lrState is immutable. Within a signature it has a header, and in a body the fields from table on.
+// lrState is immutable, but for what needs the lock. Within a signature it has a header, and in a body the fields from table on.
 type lrState struct {
 	id         uint64
 	shifts     uint64 // has the bit lexeme%64 of each move, the closure's and the names included
 	reductions []reduction
-	moves      []Move // the kernel's shifts, in the order of their spellings
+	moveList   // the kernel's shifts
 
 	header *header
 	next   *transition // only where a template's beginning is written: see generic.go
@@ -40,6 +40,43 @@ type lrState struct {
 }
 
 func (f *lrState) mayShift(lexeme grammar.Lexeme) bool { return f.shifts>>(lexeme&63)&1 != 0 }
+
+// moveList is in the order of the spellings. All but the moves are set by [Language.setOf].
+type moveList struct {
+	moves   []Move
+	set     *moveSet
+	dearest int32
+}
+
+// moveSet has moves whose costs are 0.
+type moveSet struct {
+	id    uint64
+	moves []Move
+}
+
+// setOf needs the lock.
+func (l *Language) setOf(list *moveList) *moveSet {
+	if list.set != nil {
+		return list.set
+	}
+	var key memo.Key
+	for _, m := range list.moves {
+		key.A, list.dearest = mix(key.A, uint64(m.Lexeme)+1), max(list.dearest, m.Cost)
+	}
+	for list.set = l.moveSets.Get(key); list.set != nil; list.set = l.moveSets.Get(key) {
+		if key.B++; slices.EqualFunc(list.set.moves, list.moves, func(a, b Move) bool { return a.Lexeme == b.Lexeme }) {
+			return list.set
+		}
+	}
+	l.charge(96 + 8*len(list.moves))
+	list.set = l.moveSetSlab.new()
+	list.set.id, list.set.moves = l.newID(), l.moveSlab.take(len(list.moves))
+	for i, m := range list.moves {
+		list.set.moves[i].Lexeme = m.Lexeme
+	}
+	l.moveSets.Put(key, list.set)
+	return list.set
+}
 
 func shiftBits(moves []Move) (bits uint64) {
 	for _, m := range moves {

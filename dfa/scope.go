@@ -32,7 +32,7 @@ type table struct {
 
 	variables *variable
 	outer     *table // the one that [Language.inner] was given
-	like      *table // whose targets and closures it uses: itself, unless its costs are loose
+	like      *table // whose targets and closures it uses: itself, or another with the same least lengths
 	corners   map[position]*cornerGraph
 }
 
@@ -95,7 +95,9 @@ func (l *Language) newScope(h *header, w *weights) *scope {
 	s := &scope{id: l.newID(), header: h}
 	rules := l.grammar.rulesFor(&h.signature)
 	if l.charge(384 + 32*len(l.grammar.Names)); !l.sharesTable(h) {
-		s.table = l.newTable(w, rules, false)
+		if s.table = l.newTable(w, rules, false); h.replaces != nil && l.forest.scopings == nil {
+			s.table.like = h.replaces.table
+		}
 		l.charge(w.bytes())
 		return s
 	}

@@ -21,7 +21,7 @@ type simulation struct {
 	putsOffNames bool
 	putOff       nameSites
 
-	ofClosure Matches
+	toCache Matches
 }
 
 // nameSites are where a simulation came to a state in which a name may follow. What a name means
@@ -113,15 +113,27 @@ func (sim *simulation) push(below int32, t *transition) int32 {
 
 func (sim *simulation) explore(look *Lookahead, top int32, s *scope, consumed int32) {
 	f, from := sim.stack[top].state, len(sim.follows)
-	if sim.base = consumed + sim.stack[top].need; len(f.moves) > 0 {
+	switch sim.base = consumed + sim.stack[top].need; {
+	case len(f.moves) == 0:
+	case f.table != nil && s.isLoose() && !look.IsSmall:
+		sim.matchLoosely(look, &f.moveList)
+	default:
 		look.tree.Match(sim.spelled, f.moves, &sim.Matches)
 	}
 	if f.closure != nil {
-		sim.base += f.closureCost
-		sim.include(sim.matchClosure(look, f.closure))
-		if f.hasNames && sim.putsOffNames {
+		switch sim.base += f.closureCost; {
+		case look.IsSmall:
+			look.tree.Match(sim.spelled, f.closure.moves, &sim.Matches)
+		case s.isLoose():
+			sim.matchLoosely(look, &f.closure.moveList)
+		default:
+			sim.include(sim.match(look, f.closure.id, f.closure.moves), sim.base)
+		}
+		switch {
+		case !f.hasNames || look.HasNoWords:
+		case sim.putsOffNames:
 			sim.putOff.sites = append(sim.putOff.sites, nameSite{look, top, consumed})
-		} else if f.hasNames {
+		default:
 			sim.matchNames(look, sim.stack[top], s, consumed)
 		}
 	}
@@ -131,31 +143,38 @@ func (sim *simulation) explore(look *Lookahead, top int32, s *scope, consumed in
 	}
 }
 
-func (sim *simulation) matchClosure(look *Lookahead, p *closure) *Matches {
-	key := memo.Key{A: p.id, B: look.id}
+func (sim *simulation) matchLoosely(look *Lookahead, list *moveList) {
+	set := sim.setOf(list)
+	sim.include(sim.match(look, set.id, set.moves), sim.base+list.dearest)
+}
+
+func (sim *simulation) match(look *Lookahead, id uint64, moves []Move) *Matches {
+	key := memo.Key{A: id, B: look.id}
 	found := sim.matches.Get(key)
 	if found == nil {
 		poll(sim.ctx)
-		sim.ofClosure.reset()
-		look.tree.Match(sim.spelled, p.moves, &sim.ofClosure)
-		sim.charge(144 + 16*len(sim.ofClosure.follows))
+		sim.toCache.reset()
+		look.tree.Match(sim.spelled, moves, &sim.toCache)
+		sim.charge(144 + 16*len(sim.toCache.follows))
 		found = sim.matchesSlab.new()
-		found.labelSet, found.follows = sim.keep(&sim.ofClosure.labelSet), sim.followSlab.clone(sim.ofClosure.follows)
+		found.labelSet, found.follows = sim.keep(&sim.toCache.labelSet), sim.followSlab.clone(sim.toCache.follows)
 		sim.matches.Put(key, found)
 	}
 	return found
 }
 
-func (sim *simulation) include(found *Matches) {
-	sim.follows = append(sim.follows, found.follows...)
+func (sim *simulation) include(found *Matches, cost int32) {
+	if sim.follows = append(sim.follows, found.follows...); len(found.labels) == 0 {
+		return
+	}
 	if len(found.labels) > fewLabels {
-		sim.parts = append(sim.parts, sharedPart{&found.labelSet, sim.base})
+		sim.parts = append(sim.parts, sharedPart{&found.labelSet, cost})
 		return
 	}
 	for _, run := range found.runs {
-		sim.runs = append(sim.runs, labelRun{int32(len(sim.labels)) + run.end, sim.base + run.cost})
+		sim.runs = append(sim.runs, labelRun{int32(len(sim.labels)) + run.end, cost + run.cost})
 	}
-	sim.labels, sim.maxCost = append(sim.labels, found.labels...), max(sim.maxCost, sim.base+found.maxCost)
+	sim.labels, sim.maxCost = append(sim.labels, found.labels...), max(sim.maxCost, cost+found.maxCost)
 }
 
 func (sim *simulation) matchNames(look *Lookahead, top stackEntry, s *scope, consumed int32) {
@@ -183,8 +202,12 @@ func (sim *simulation) followFrom(from int, top int32, s *scope, consumed int32)
 		if sim.isExact && t.scope.isLoose() {
 			t = sim.exactEntry(t.scope)
 		}
+		entries, sites := len(sim.stack), len(sim.putOff.sites)
 		if above := sim.push(top, t); above != none {
 			sim.explore(next.then, above, cmp.Or(t.scope, inner), consumed+1)
+		}
+		if len(sim.putOff.sites) == sites { // else the entries are needed later
+			sim.stack = sim.stack[:entries]
 		}
 	}
 	sim.follows = sim.follows[:from]

@@ -131,8 +131,16 @@ func (t *Trie) Size() int { return len(t.nodes) }
 // Child returns the node after n and b.
 func (t *Trie) Child(n Node, b byte) (Node, bool) {
 	labels, first := t.Children(n)
-	i := bytes.IndexByte(labels, b)
-	return first + Node(i), i >= 0
+	if len(labels) > 8 { // most have fewer, for which a call takes longer
+		i := bytes.IndexByte(labels, b)
+		return first + Node(i), i >= 0
+	}
+	for i, label := range labels {
+		if label == b {
+			return first + Node(i), true
+		}
+	}
+	return 0, false
 }
 
 // At returns the tokens whose bytes end at n.

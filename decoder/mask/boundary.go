@@ -26,35 +26,43 @@ type boundary struct {
 	index *index
 	start start
 
-	firstBytes []byte             // sorted
-	firstNodes [][]tokenizer.Node // where each of firstBytes leads
-	isFirst    [4]uint64          // firstBytes as a set
-	spaces     []Token            // those that end with the space
-	endings    []Token            // those that end the function
+	branches []branch  // sorted
+	isFirst  [4]uint64 // their bytes as a set
+	spaces   []Token   // those that end with the space
+	endings  []Token   // those that end the function
 
 	literals [literal.CEL + 1]atomic.Pointer[literalTree] // by dialect
-	later    []laterBoundary                              // guarded by the index's lock
+}
+
+// A branch is where a first byte leads from a boundary.
+type branch struct {
+	first byte
+	nodes []tokenizer.Node
+	later atomic.Pointer[laterBoundary]
 }
 
 // A laterBoundary is after the last length bytes of a node.
 type laterBoundary struct {
-	node   tokenizer.Node
-	length int32
-	start  start
-	*boundary
+	node    tokenizer.Node
+	length  int32
+	earlier *laterBoundary
+	boundary
 }
 
-func (x *index) newBoundary(nodes []tokenizer.Node, s start) *boundary {
-	b := &boundary{index: x, start: s}
-	b.Lookahead = dfa.LookaheadOf(b)
-	var arcs []uint64 // a byte and a node
+// fewBranches is as many as are quicker to match again than to cache.
+const fewBranches = 2
+
+func (b *boundary) init(x *index, nodes []tokenizer.Node, s start) *boundary {
+	b.Lookahead, b.index, b.start = dfa.LookaheadOf(b), x, s
+	arcs := make([]uint64, 0, 32) // a byte and a node
 	add := func(node tokenizer.Node, s start) {
 		labels, first := x.trie.Children(node)
 		for i, label := range labels {
 			if label > ' ' && s.takes(label) {
 				arcs = append(arcs, uint64(label)<<32|uint64(first)+uint64(i))
+				b.isFirst[label/64] |= 1 << (label % 64)
 			} else if isLineBreak(label) && s.after != aSpace {
-				b.endings = append(b.endings, x.trie.From(first+tokenizer.Node(i))...)
+				b.endings = joined(b.endings, x.trie.From(first+tokenizer.Node(i)))
 			}
 		}
 	}
@@ -66,59 +74,84 @@ func (x *index) newBoundary(nodes []tokenizer.Node, s start) *boundary {
 			b.endings = append(b.endings, x.endTokens...)
 		}
 		if space, ok := x.trie.Child(node, ' '); ok {
-			b.spaces = append(b.spaces, x.trie.At(space)...)
+			b.spaces = joined(b.spaces, x.trie.At(space))
 			add(space, start{after: aSpace})
 		}
 	}
 	slices.Sort(arcs)
 	targets := make([]tokenizer.Node, len(arcs))
+	b.branches = make([]branch, 0, b.countBelow(0xff)+int(b.isFirst[3]>>63))
+	b.HasNoWords = len(b.spaces) == 0
 	for i, from := 0, 0; i < len(arcs); i++ {
 		if targets[i] = tokenizer.Node(uint32(arcs[i])); i+1 == len(arcs) || arcs[i+1]>>32 != arcs[i]>>32 {
 			first := byte(arcs[i] >> 32)
-			b.firstBytes, b.firstNodes, from = append(b.firstBytes, first), append(b.firstNodes, targets[from:i+1]), i+1
-			b.isFirst[first/64] |= 1 << (first % 64)
+			b.branches, from = append(b.branches, branch{first: first, nodes: targets[from : i+1]}), i+1
+			b.HasNoWords = b.HasNoWords && !isWordByte(first) && !literal.MayStart(first)
 		}
 	}
+	b.IsSmall = b.HasNoWords && len(b.branches) <= fewBranches
 	return b
 }
 
-// after returns the boundary at the nodes to which length bytes lead from b, or nil if no token goes on from them.
-func (b *boundary) after(nodes []tokenizer.Node, length int, s start) *boundary {
-	x := b.index
-	if !x.goesOn(nodes, s) {
+// joined copies nothing if the first list is empty. The second must have no spare capacity.
+func joined(first, second []Token) []Token {
+	if len(first) == 0 {
+		return second
+	}
+	return append(first, second...)
+}
+
+// after returns the boundary at the nodes to which length bytes of the branch lead, or nil if no token goes on from them.
+func (b *branch) after(x *index, nodes []tokenizer.Node, length int, s start) *boundary {
+	if length > 1 && !x.goesOn(nodes, s) { // most words do not, and the list may have many
 		return nil
 	}
-	x.mu.Lock()
-	defer x.mu.Unlock()
-	for i := range b.later {
-		if l := &b.later[i]; l.node == nodes[0] && l.length == int32(length) && l.start == s {
-			return l.boundary
+	for {
+		latest := b.later.Load()
+		for l := latest; l != nil; l = l.earlier {
+			if l.node == nodes[0] && l.length == int32(length) && l.start == s {
+				return &l.boundary
+			}
+		}
+		if !x.goesOn(nodes, s) {
+			return nil
+		}
+		l := &laterBoundary{node: nodes[0], length: int32(length), earlier: latest}
+		if l.init(x, nodes, s); b.later.CompareAndSwap(latest, l) {
+			return &l.boundary
 		}
 	}
-	next := x.newBoundary(nodes, s)
-	b.later = append(b.later, laterBoundary{nodes[0], int32(length), s, next})
-	return next
 }
 
 func (x *index) goesOn(nodes []tokenizer.Node, s start) bool {
 	for _, node := range nodes {
-		if labels, _ := x.trie.Children(node); slices.ContainsFunc(labels, s.takes) {
-			return true
+		labels, _ := x.trie.Children(node)
+		for _, label := range labels {
+			if s.takes(label) {
+				return true
+			}
 		}
 	}
 	return false
 }
 
-// preparedSymbols is how many bytes of punctuation [Prepare] follows.
+// preparedSymbols is how many bytes of punctuation [Prepare] follows. A run of minus signs counts as
+// none: vocabularies have many, up to a hundred long, and each is an operand's beginning.
 const preparedSymbols = 2
 
 func (b *boundary) prepare(symbols int) {
-	b.literalTree(literal.Std)
-	b.literalTree(literal.CEL)
-	for i, first := range b.firstBytes {
-		if symbols > 0 && !isWordByte(first) {
-			if next := b.after(b.firstNodes[i], 1, start{}); next != nil {
-				next.prepare(symbols - 1)
+	if !b.HasNoWords {
+		b.literalTree(literal.Std)
+		b.literalTree(literal.CEL)
+	}
+	for i := range b.branches {
+		branch, left := &b.branches[i], symbols
+		if branch.first != '-' {
+			left--
+		}
+		if left >= 0 && !isWordByte(branch.first) {
+			if next := branch.after(b.index, branch.nodes, 1, start{}); next != nil {
+				next.prepare(left)
 			}
 		}
 	}
@@ -136,7 +169,7 @@ func (b *boundary) Match(g *grammar.Typed, moves []dfa.Move, found *dfa.Matches)
 	if len(b.spaces) > 0 {
 		found.Allow(b.spaces, cheapest(moves))
 	}
-	if moves[0].Lexeme.IsOpen() {
+	if moves[0].Lexeme.IsOpen() && !b.HasNoWords {
 		b.literalTree(g.Syntax.Literals.Dialect).Match(g, moves, found)
 	}
 	for len(moves) > 0 && moves[0].Lexeme.IsOpen() {
@@ -146,12 +179,13 @@ func (b *boundary) Match(g *grammar.Typed, moves []dfa.Move, found *dfa.Matches)
 	for len(moves) > 0 { // either list may be far the longer
 		first := g.Lexemes[moves[0].Lexeme][0]
 		i := b.countBelow(first)
-		if i == len(b.firstBytes) {
+		if i == len(b.branches) {
 			return
 		}
-		n := w.upTo(moves, 0, max(first, b.firstBytes[i]-1))
-		if b.firstBytes[i] == first {
-			w.descend(moves[:n], 1, b.firstNodes[i])
+		branch := &b.branches[i]
+		n := w.upTo(moves, 0, max(first, branch.first-1))
+		if branch.first == first {
+			w.descend(moves[:n], 1, branch.nodes)
 		}
 		moves = moves[n:]
 	}
@@ -211,7 +245,8 @@ func (w *spellingWalk) descend(moves []dfa.Move, depth int, nodes []tokenizer.No
 				}
 			}
 		} else if depth > w.written {
-			if next := w.from.after(nodes, depth-w.written, w.from.start.past(w.grammar, lexeme, text[depth-1])); next != nil {
+			branch := &w.from.branches[w.from.countBelow(text[w.written])]
+			if next := branch.after(w.from.index, nodes, depth-w.written, w.from.start.past(w.grammar, lexeme, text[depth-1])); next != nil {
 				w.found.Follow(lexeme, &next.Lookahead)
 			}
 		}

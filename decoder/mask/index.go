@@ -28,7 +28,7 @@ type index struct {
 	literals memo.Table[literalTree]                                  // by state, outside strings
 	strings  memo.Table[stringTable]                                  // by states whose Count is 0
 
-	mu       sync.Mutex // guards writing to the tables, prefixes, and what boundaries keep
+	mu       sync.Mutex // guards writing to the tables and prefixes
 	prefixes map[string]*prefixTree
 }
 
@@ -81,7 +81,7 @@ func (x *index) root(s start) *boundary {
 		slot = &x.roots[s.after][s.checks][1]
 	}
 	if slot.Load() == nil {
-		slot.CompareAndSwap(nil, x.newBoundary([]tokenizer.Node{0}, s))
+		slot.CompareAndSwap(nil, new(boundary).init(x, []tokenizer.Node{0}, s))
 	}
 	return slot.Load()
 }

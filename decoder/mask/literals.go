@@ -82,7 +82,7 @@ func (w *literalWalk) tree() *literalTree {
 			s.after = aWord
 		}
 		if w.goesOn(ends, s) {
-			w.groups[i].then = w.newBoundary(ends, s)
+			w.groups[i].then = new(boundary).init(w.index, ends, s)
 		}
 	}
 	t := &literalTree{groups: w.groups}
@@ -94,9 +94,9 @@ func (w *literalWalk) tree() *literalTree {
 func (b *boundary) literalTree(d literal.Dialect) *literalTree {
 	if b.literals[d].Load() == nil {
 		w, state := literalWalk{index: b.index}, b.start.literal(d)
-		for i, first := range b.firstBytes {
-			for _, node := range b.firstNodes[i] {
-				w.descend(state.Next(first), node)
+		for i := range b.branches {
+			for _, node := range b.branches[i].nodes {
+				w.descend(state.Next(b.branches[i].first), node)
 			}
 		}
 		b.literals[d].CompareAndSwap(nil, w.tree())
