@@ -5,6 +5,8 @@ package dfa
 // functions that take an Int share the work for `( Int )`.
 
 import (
+	"cmp"
+	"math/bits"
 	"slices"
 
 	"github.com/guided/guided/grammar"
@@ -29,7 +31,7 @@ type binaryGrammar struct {
 	*grammar.Typed
 	firstNonterminal, firstPair symbol
 
-	rules   []rule // parallel to Typed.Rules
+	rules   []rule // parallel to Typed.Rules; zero for those that are left out
 	byHead  lists
 	byFirst lists   // only the rules that hold for every signature
 	guarded []int32 // the others, but for the macros' own
@@ -40,17 +42,24 @@ type binaryGrammar struct {
 
 	// Expanding macros adds pairs later, under the language's lock.
 	pairs  []pair
-	pairOf intMap
+	pairOf []symbol // a hash table of them, in which 0 is free
 }
 
-func binarize(typed *grammar.Typed) *binaryGrammar {
+// binarize leaves out the rules that are marked, if any.
+func binarize(typed *grammar.Typed, isUseless []bool) *binaryGrammar {
+	pairs := 0
+	for i := range typed.Rules {
+		if isUseless == nil || !isUseless[i] {
+			pairs += len(typed.Rules[i].Body) - 1
+		}
+	}
 	g := &binaryGrammar{
 		Typed:            typed,
 		firstNonterminal: symbol(2 * len(typed.Lexemes)),
 		firstPair:        symbol(2*len(typed.Lexemes) + len(typed.Nonterminals)),
 		rules:            make([]rule, len(typed.Rules)),
-		pairs:            make([]pair, 0, 2*len(typed.Rules)),
-		pairOf:           newIntMap(len(typed.Rules)),
+		pairs:            make([]pair, 0, pairs+8),
+		pairOf:           make([]symbol, 1<<bits.Len(uint(pairs+pairs/4+8))),
 	}
 	g.rank = make([]int32, len(typed.Lexemes))
 	for rank, lexeme := range typed.BySpelling {
@@ -58,7 +67,11 @@ func binarize(typed *grammar.Typed) *binaryGrammar {
 			g.firstSpelled++
 		}
 	}
-	for i, r := range typed.Rules {
+	for i := range typed.Rules {
+		if isUseless != nil && isUseless[i] {
+			continue
+		}
+		r := &typed.Rules[i]
 		g.rules[i] = g.rule(r.Head, r.Body)
 		g.rules[i].guard, g.rules[i].scoping = r.Guard, r.Scoping
 		if ranges := g.rules[i].head; g.isRanges(ranges) {
@@ -68,9 +81,9 @@ func binarize(typed *grammar.Typed) *binaryGrammar {
 			g.guarded = append(g.guarded, int32(i))
 		}
 	}
-	g.byHead = groupBy(int(g.firstPair), len(g.rules), func(i int32) int32 { return g.rules[i].head })
+	g.byHead = groupBy(int(g.firstPair), len(g.rules), func(i int32) int32 { return cmp.Or(g.rules[i].head, none) })
 	g.byFirst = groupBy(int(g.firstPair), len(g.rules), func(i int32) int32 {
-		if g.rules[i].guard != 0 {
+		if g.rules[i].guard != 0 || g.rules[i].length == 0 {
 			return none
 		}
 		return g.symbol(typed.Rules[i].Body[0])
@@ -91,15 +104,32 @@ func (g *binaryGrammar) root(s *grammar.Signature) symbol { return g.symbol(g.Ro
 func (g *binaryGrammar) rule(head grammar.Symbol, body []grammar.Symbol) rule {
 	rest := g.symbol(body[len(body)-1])
 	for i := len(body) - 2; i >= 0; i-- {
-		first := g.symbol(body[i])
-		id := g.pairOf.at(pairKey(first, rest))
-		if *id == none {
-			*id = g.firstPair + symbol(len(g.pairs))
-			g.pairs = append(g.pairs, pair{first, rest})
-		}
-		rest = *id
+		rest = g.intern(pair{g.symbol(body[i]), rest})
 	}
 	return rule{head: g.symbol(head), body: rest, length: int32(len(body))}
+}
+
+func (g *binaryGrammar) intern(p pair) symbol {
+	slot := g.slotOf(p)
+	if *slot != 0 {
+		return *slot
+	}
+	*slot, g.pairs = g.firstPair+symbol(len(g.pairs)), append(g.pairs, p)
+	if 5*len(g.pairs) > 4*len(g.pairOf) {
+		g.pairOf = make([]symbol, 2*len(g.pairOf))
+		for i, p := range g.pairs {
+			*g.slotOf(p) = g.firstPair + symbol(i)
+		}
+	}
+	return *slot
+}
+
+func (g *binaryGrammar) slotOf(p pair) *symbol {
+	for i := mix(0, pairKey(p.first, p.rest)) >> bits.LeadingZeros64(uint64(len(g.pairOf)-1)); ; i++ {
+		if slot := &g.pairOf[i&uint64(len(g.pairOf)-1)]; *slot == 0 || g.pairs[*slot-g.firstPair] == p {
+			return slot
+		}
+	}
 }
 
 // split parts a symbol into its first symbol and the rest, which may be none.

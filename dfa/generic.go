@@ -122,9 +122,9 @@ func newGeneric(ctx context.Context, c *grammar.Context, o grammar.TypedOptions,
 	if err != nil {
 		return nil
 	}
-	x, start := newIntersection(g, p, 0, MaxLength+1), g.Start()
+	x, start := newIntersection(binarize(g, nil), p, 0, MaxLength+1), g.Start()
 	x.isGeneric = true
-	if x.forest, err = intersect(ctx, x.grammar, p, []bodyStart{{}}, g.Roots(&start), x.limit, nil); err != nil {
+	if x.forest, err = intersect(ctx, x.grammar, p, []bodyStart{{}}, g.Roots(&start), x.limit); err != nil {
 		return nil
 	}
 	l := &Language{x, &instance{}, &binding{ctx: ctx}}

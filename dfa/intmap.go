@@ -59,6 +59,13 @@ func (m *intMap) at(key uint64) *int32 {
 	return &s.value
 }
 
+func (m *intMap) clear() {
+	if m.count > 0 {
+		clear(m.slots)
+		m.count = 0
+	}
+}
+
 // grow makes room for so many more keys.
 func (m *intMap) grow(more int) {
 	if old := m.slots; 3*(m.count+more) > 2*len(old) {

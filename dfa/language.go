@@ -190,8 +190,8 @@ func compileAlone(ctx context.Context, a *Automaton, o Options, typedOptions gra
 }
 
 // newIntersection still lacks its forest.
-func newIntersection(g *grammar.Typed, p *pattern, shortest, limit int32) *intersection {
-	x := &intersection{grammar: binarize(g), pattern: p, shortest: shortest, limit: limit, nameIndex: slices.Repeat([]int32{none}, len(g.Lexemes))}
+func newIntersection(g *binaryGrammar, p *pattern, shortest, limit int32) *intersection {
+	x := &intersection{grammar: g, pattern: p, shortest: shortest, limit: limit, nameIndex: slices.Repeat([]int32{none}, len(g.Lexemes))}
 	for i, name := range g.Names {
 		x.nameIndex[name] = int32(i)
 	}
@@ -204,17 +204,18 @@ func newIntersection(g *grammar.Typed, p *pattern, shortest, limit int32) *inter
 
 func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, shortest, limit int32) (_ *Language, err error) {
 	defer catch(&err)
-	l := &Language{newIntersection(g, p, shortest, limit), &instance{options: o, spelled: g, bound: limit}, &binding{ctx: ctx}}
-	l.lastChoice, l.headers.liveEdges = make([]atomic.Int32, g.Stages()), make([]int32, g.Stages())
-	start := l.startHeader()
-	starts := l.headers.explore(ctx, g, p, start.signature.Stage(), 0)
-	if start.isWhole() {
-		l.headers.roots = g.Roots(&start.signature)
+	headers, signature := headerProduct{liveEdges: make([]int32, g.Stages())}, g.Start()
+	starts := headers.explore(ctx, g, p, signature.Stage(), 0)
+	if signature.Stage() == grammar.InBody {
+		headers.roots = g.Roots(&signature)
 	}
-	if l.headers.size > maxForestSize {
+	if headers.size > maxForestSize {
 		return nil, limitError("the signatures can be read in more than %d ways; write more of the signature", maxForestSize)
 	}
-	if l.forest, err = intersect(ctx, l.grammar, p, starts, l.headers.roots, limit, l.uselessRules()); err != nil {
+	x := newIntersection(binarize(g, uselessRules(g, &headers)), p, shortest, limit)
+	x.headers, x.lastChoice = headers, make([]atomic.Int32, g.Stages())
+	l := &Language{x, &instance{options: o, spelled: g, bound: limit}, &binding{ctx: ctx}}
+	if l.forest, err = intersect(ctx, l.grammar, p, starts, headers.roots, limit); err != nil {
 		return nil, err
 	}
 	if shortest > 0 {
@@ -223,7 +224,7 @@ func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, s
 		}
 	}
 	l.guards = l.newGuardTable()
-	s := l.newSearch(maxSearchWork)
+	s, start := l.newSearch(maxSearchWork), l.startHeader()
 	if l.headers.branches {
 		l.allOn, l.allOff = s.weighAt(start, grammar.Undecided), s.weighAt(start, grammar.Holds)
 	}

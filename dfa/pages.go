@@ -25,3 +25,11 @@ func (p *pages[T]) add(value T) int32 {
 	p.len++
 	return int32(p.len - 1)
 }
+
+// reset empties the list, and keeps its first page.
+func (p *pages[T]) reset(room int) {
+	if p.pages == nil || cap(p.pages[0]) < min(room, pageSize) {
+		*p = newPages[T](room)
+	}
+	p.pages, p.len = append(p.pages[:0], p.pages[0][:0]), 0
+}

@@ -3,14 +3,14 @@ package dfa
 import (
 	"slices"
 
+	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/typed"
 )
 
 // uselessRules marks those that no function of the pattern's signatures can use, since nothing there makes a
 // value of their types. A variable alone would seem to make any, so reading one waits for a range that binds it.
 // Without collections it gives nil: leaving rules out reorders the forest, and so would change seeded samples.
-func (l *Language) uselessRules() []bool {
-	g := l.grammar
+func uselessRules(g *grammar.Typed, headers *headerProduct) []bool {
 	if !g.HasCollections {
 		return nil
 	}
@@ -25,7 +25,7 @@ func (l *Language) uselessRules() []bool {
 			first[event] = int32(len(waiters) - 1)
 			missing[i]++
 		}
-		if stage, lexeme, ok := g.Needs(r.Guard); ok && l.headers.isLive.get(pairKey(stage, lexeme)) == none {
+		if stage, lexeme, ok := g.Needs(r.Guard); ok && headers.isLive.get(pairKey(stage, lexeme)) == none {
 			missing[i]++
 			continue
 		}
