@@ -113,7 +113,9 @@ func assertLooseIsExact(t *testing.T, random *rand.Rand, l *Language, look *Look
 
 func TestAWalkerThatStopsWhileTighteningRefusesAll(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	w := compileIn(oracle.Routes(), "...").WithContext(ctx).Walk()
+	o := DefaultOptions(oracle.Routes())
+	o.MaxLength = ampleRoom
+	w := must(Compile(FromTemplate(must(o.Context.ParseTemplate("...", ""))), o)).WithContext(ctx).Walk()
 	for _, lexeme := range []string{"self", ".", "rules"} {
 		w.Push(lexeme)
 	}
