@@ -13,13 +13,9 @@ package typed
 
 import (
 	"slices"
-	"strconv"
-	"strings"
-	"unicode"
 
 	"github.com/guided/guided/grammar/syntax"
 	"github.com/guided/guided/grammar/types"
-	"github.com/guided/guided/internal/wording"
 )
 
 // DefaultDepth is how deep the binders nest that holes name.
@@ -128,11 +124,11 @@ func (b *builder) addLambdas(ranges Symbol, bodies []*types.Type, result *types.
 	}
 	comma, closing := b.terminal(b.Syntax.Punctuation.Comma), b.terminal(b.Syntax.Punctuation.Close)
 	for _, r := range choices {
-		s, _ := types.Substitution(nil).Match(types.R, r)
+		s, _ := make(types.Substitution, 0, 1).Match(types.R, r)
 		if !b.knows(s.Apply(result)) {
 			continue
 		}
-		body := []Symbol{0}
+		body := make([]Symbol, 1, 8)
 		for _, t := range bodies {
 			body = append(body, comma, b.expression(s.Apply(t)))
 		}
@@ -146,55 +142,3 @@ func (b *builder) addLambdas(ranges Symbol, bodies []*types.Type, result *types.
 		}
 	}
 }
-
-// addHoleVariables settles the names that a hole may give a variable. None means anything else where a value may stand.
-func (b *builder) addHoleVariables() {
-	taken := map[string]bool{}
-	for _, name := range slices.Concat(b.options.Written, b.options.Declared, b.options.Bound) {
-		taken[name] = true
-	}
-	add := func(name string) {
-		if !taken[name] && b.Syntax.CanBind(name) && !b.Syntax.IsOwnWord(name) && !b.Syntax.Header.IsHoleName(name) &&
-			!b.context.HasGlobal(name) && !b.context.Builtins.Has(name) && (!b.context.HasMember(name) || !b.Syntax.IsCEL() || !b.context.IsNamespace(name)) {
-			b.HoleVariables = append(b.HoleVariables, b.lexeme(name))
-			b.role(b.lexeme(name), b.firstVariable).IsVariable = true
-		}
-		taken[name] = true
-	}
-	for i := 0; len(b.HoleVariables) < b.Depth; i++ {
-		if name := string(rune('x' + i%3)); i < 3 {
-			add(name)
-		} else {
-			add(name + strconv.Itoa(i/3+1))
-		}
-	}
-	if b.options.PoolOnly || b.options.FewVariables || b.Depth == 0 {
-		return
-	}
-	for _, name := range usualVariables {
-		add(name)
-	}
-	addSingulars := func(name string) {
-		add(wording.Singular(name))
-		if last := strings.LastIndexFunc(name, func(r rune) bool { return r == '_' || unicode.IsUpper(r) }); last > 0 {
-			add(wording.Singular(strings.ToLower(strings.TrimPrefix(name[last:], "_"))))
-		}
-	}
-	for _, name := range b.options.Declared {
-		addSingulars(name)
-	}
-	for _, c := range b.context.Constants {
-		if c.Type.Empty() != nil {
-			addSingulars(c.Name)
-		}
-	}
-	for _, t := range b.context.Types {
-		for _, f := range t.Fields {
-			if f.Type.Empty() != nil {
-				addSingulars(f.Name)
-			}
-		}
-	}
-}
-
-var usualVariables = strings.Fields("a b c d e f g h i j k l m n o p q r s t u v w x y z item elem element entry key value msg num word")

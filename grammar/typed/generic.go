@@ -112,7 +112,7 @@ func (g *Grammar) Spell(c *ast.Context, o Options) (*Grammar, bool) {
 	b := &builder{Grammar: &spelled, context: c}
 	b.options, b.generic, b.lexemeOf = o, g, map[string]Lexeme{}
 	b.Lexemes, b.Pool = append(make([]string, 0, len(g.Lexemes)+16), g.Lexemes...), slices.Clip(g.Pool)
-	b.Names, b.HoleVariables, b.Roles, b.roleOf = nil, nil, make([]Role, 0, len(g.Roles)+8), make([]int32, 0, cap(b.Lexemes))
+	b.Names, b.HoleVariables, b.Roles, b.roleOf = nil, make([]Lexeme, 0, len(g.HoleVariables)), make([]Role, 0, len(g.Roles)+8), make([]int32, 0, cap(b.Lexemes))
 	if !b.spellNames() || !b.spellLiterals() {
 		return nil, false
 	}

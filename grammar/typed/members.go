@@ -86,7 +86,7 @@ func (b *builder) addFunctions() {
 		}
 		return
 	}
-	c.taken = map[string]bool{}
+	c.taken, c.variables = map[string]bool{}, make(types.Substitution, 0, 4)
 	for _, generic := range []bool{false, true} {
 		for _, f := range b.context.Functions {
 			if generic == (f.Receiver != nil && f.Receiver.IsGeneric()) {
@@ -103,14 +103,16 @@ func (b *builder) addFunctions() {
 
 type callBuilder struct {
 	*builder
-	taken    map[string]bool // by the body of a rule
-	key      []byte
-	operands []*types.Type
-	body     []Symbol
+	taken     map[string]bool // by the body of a rule
+	key       []byte
+	variables types.Substitution // empty, with room that each instance uses in turn
+	operands  []*types.Type
+	name      []Symbol // of the function, from its first rule on
+	body      []Symbol
 }
 
 func (c *callBuilder) add(f *ast.Function) {
-	c.operands = c.operands[:0]
+	c.operands, c.name = c.operands[:0], c.name[:0]
 	if f.Receiver != nil {
 		c.operands = append(c.operands, f.Receiver)
 	}
@@ -123,7 +125,7 @@ func (c *callBuilder) add(f *ast.Function) {
 		isHidden = len(parts) > 1 && c.context.Constant(parts[0]) != nil
 	}
 	if !isHidden && (f.Receiver == nil || c.Syntax.Punctuation.Dot != "") {
-		c.instantiate(f, 0, nil)
+		c.instantiate(f, 0, c.variables)
 	}
 }
 
@@ -142,7 +144,7 @@ func (c *callBuilder) instantiate(f *ast.Function, i int, s types.Substitution) 
 	wanted := s.Apply(declared)
 	if wanted.IsGeneric() {
 		for _, t := range c.AllTypes {
-			if wider, ok := slices.Clip(s).Match(declared, t); ok {
+			if wider, ok := s.Match(declared, t); ok {
 				try(t, wider)
 			}
 		}
@@ -161,7 +163,10 @@ func (c *callBuilder) addCall(f *ast.Function, result *types.Type) {
 	if c.body = c.body[:0]; f.Receiver != nil {
 		c.body, params = append(c.body, c.primary(params[0]), c.terminal(marks.Dot)), params[1:]
 	}
-	c.body = append(c.appendName(c.body, f.Name), c.terminal(marks.Open))
+	if len(c.name) == 0 {
+		c.name = append(c.appendName(c.name, f.Name), c.terminal(marks.Open))
+	}
+	c.body = append(c.body, c.name...)
 	for i, t := range params {
 		if i == 0 {
 			c.body = append(c.body, c.firstArgument(f, t))
@@ -175,10 +180,10 @@ func (c *callBuilder) addCall(f *ast.Function, result *types.Type) {
 		for _, s := range c.body {
 			c.key = binary.LittleEndian.AppendUint32(c.key, uint32(s))
 		}
-		if c.taken[string(c.key)] {
+		size := len(c.taken)
+		if c.taken[string(c.key)] = true; len(c.taken) == size {
 			return
 		}
-		c.taken[string(c.key)] = true
 	}
 	if !c.knows(result) {
 		return

@@ -18,7 +18,11 @@ type instance struct {
 
 // instances lists, type by type, those that have only the grammar's types.
 func (b *builder) instances() []instance {
-	all := make([]instance, 0, 8*len(b.AllTypes)+32)
+	perType := 8
+	if b.options.Collections {
+		perType = 18
+	}
+	all := make([]instance, 0, perType*len(b.AllTypes)+32)
 	for _, t := range b.AllTypes {
 		for i := range b.Syntax.Forms {
 			f := &b.Syntax.Forms[i]

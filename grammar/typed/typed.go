@@ -12,6 +12,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/guided/guided/grammar/ast"
 	"github.com/guided/guided/grammar/syntax"
@@ -145,6 +146,7 @@ type Grammar struct {
 	roleOf           []int32 // by lexeme: one more than its index in Roles, or 0
 	checkedArguments []checkedArgument
 	firstVariable    Lexeme // the first that only a variable has
+	variableNames    *variableNames
 
 	options  Options
 	lexemeOf map[string]Lexeme
@@ -212,16 +214,16 @@ func build(c *ast.Context, o Options, p *placeholders) *builder {
 	b.addTypes()
 	perType := 2*o.Arity + 8
 	if o.Collections {
-		perType += 20
+		perType += 30
 	}
 	if b.Syntax.IsCEL() { // its libraries have many generic functions
-		perType += 20
+		perType += 10
 	}
 	b.Nonterminals = make([]Nonterminal, 0, perType*len(b.AllTypes)/4+16)
 	b.Rules, b.levels = make([]Rule, 0, len(c.Functions)+perType*len(b.AllTypes)+16), make(map[*types.Type][]Symbol, len(b.AllTypes))
 	b.addHeader()
 	if b.HasCollections = o.Collections; o.Collections {
-		b.Depth, b.known = max(cmp.Or(o.Depth, DefaultDepth), 0), make(map[sharedKey]Symbol, 12*len(b.AllTypes))
+		b.Depth, b.known = max(cmp.Or(o.Depth, DefaultDepth), 0), make(map[[4]Symbol]Symbol, 12*len(b.AllTypes))
 		for _, name := range o.Bound {
 			b.Bound = append(b.Bound, b.lexeme(name))
 		}
@@ -272,12 +274,14 @@ type builder struct {
 	context  *ast.Context
 	levels   map[*types.Type][]Symbol // the nonterminal for each precedence
 	literals map[*types.Type]Symbol
-	slab     []Symbol // rule bodies are cut from it
+	slab     []Symbol              // rule bodies are cut from it
+	ofByte   [utf8.RuneSelf]Lexeme // those of one byte, which most rules ask for; End until one has
 
 	signable  int // how many of AllTypes a signature may have
 	isElement map[*types.Type]bool
-	known     map[sharedKey]Symbol
-	textAtom  Symbol // see atom; 0 if there is none
+	known     map[[4]Symbol]Symbol // by packed sharedKey
+	kinds     []sharedKey          // the roles and bodies that keys have
+	textAtom  Symbol               // see atom; 0 if there is none
 }
 
 // sharedKey names what several types or macros may ask for. It has symbols rather than types, since an untyped grammar merges those.
@@ -288,12 +292,25 @@ type sharedKey struct {
 	isWritten            bool
 }
 
+// pack spares hashing the role, of which there are few.
+func (b *builder) pack(key sharedKey) [4]Symbol {
+	kind := 0
+	for kind < len(b.kinds) && (b.kinds[kind].bodies != key.bodies || b.kinds[kind].isWritten != key.isWritten || b.kinds[kind].role != key.role) {
+		kind++
+	}
+	if kind == len(b.kinds) {
+		b.kinds = append(b.kinds, key)
+	}
+	return [4]Symbol{Symbol(kind), key.first, key.second, key.third}
+}
+
 // shared returns the nonterminal of a key, and whether it has just been made.
 func (b *builder) shared(key sharedKey, t *types.Type) (_ Symbol, isNew bool) {
-	s, ok := b.known[key]
+	packed := b.pack(key)
+	s, ok := b.known[packed]
 	if !ok {
 		s = b.nonterminal(Nonterminal{Role: key.role, Type: t})
-		b.known[key] = s
+		b.known[packed] = s
 	}
 	return s, !ok
 }
@@ -301,16 +318,23 @@ func (b *builder) shared(key sharedKey, t *types.Type) (_ Symbol, isNew bool) {
 // once reports whether a key is new.
 func (b *builder) once(key sharedKey) bool {
 	size := len(b.known)
-	b.known[key] = 0
+	b.known[b.pack(key)] = 0
 	return len(b.known) > size
 }
 
 func (b *builder) lexeme(text string) Lexeme {
+	isByte := len(text) == 1 && text[0] < utf8.RuneSelf
+	if isByte && b.ofByte[text[0]] != End {
+		return b.ofByte[text[0]]
+	}
 	lexeme, ok := b.Lookup(text)
 	if !ok {
 		lexeme = Lexeme(len(b.Lexemes))
 		b.Lexemes = append(b.Lexemes, text)
 		b.lexemeOf[text] = lexeme
+	}
+	if isByte {
+		b.ofByte[text[0]] = lexeme
 	}
 	return lexeme
 }
@@ -326,7 +350,7 @@ func (b *builder) rule(head Symbol, body ...Symbol) { b.guarded(0, head, body...
 
 func (b *builder) guarded(guard Guard, head Symbol, body ...Symbol) {
 	if cap(b.slab)-len(b.slab) < len(body) {
-		b.slab = make([]Symbol, 0, 512+len(body))
+		b.slab = make([]Symbol, 0, max(512, len(b.Rules)/2)+len(body))
 	}
 	start := len(b.slab)
 	b.slab = append(b.slab, body...)
