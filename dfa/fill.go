@@ -33,7 +33,7 @@ func (l *Language) fill(work func()) bool {
 	}
 	err := l.tryFill(work)
 	if err != nil {
-		l.failure.CompareAndSwap(nil, &err)
+		l.failure.CompareAndSwap(nil, new(err))
 	}
 	return err == nil
 }

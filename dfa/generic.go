@@ -9,8 +9,8 @@ package dfa
 // template only spells the grammar's placeholders, and walks its beginning once, as if the `...` had taken
 // it. Its walkers follow the beginning along a chain of states, and then go on from that walk's stack.
 //
-// A generic intersection is the dearer to make, so the first template of its kind is compiled alone. So is any
-// that this does not fit, or that has a fault.
+// A generic intersection has the types of every signature, so where there are signatures the first template
+// of its kind is compiled alone. So is any that this does not fit, or that has a fault.
 
 import (
 	"context"
@@ -86,7 +86,7 @@ func compileShared(ctx context.Context, a *Automaton, o Options, typedOptions gr
 		}) {
 		return nil
 	}
-	x := generics.get(ctx, genericKeyOf(o.Context, typedOptions, tail), func() *intersection {
+	x := generics.get(ctx, genericKeyOf(o.Context, typedOptions, tail), o.Context.Syntax().Header != nil, func() *intersection {
 		reserve(ctx, bytes)
 		return newGeneric(ctx, o.Context, typedOptions, tail)
 	})
@@ -176,8 +176,7 @@ func (l *Language) begin(written []string) bool {
 // beginBody returns the transition to the chain of the body's written lexemes, and whether some function then fits the bound.
 func (l *Language) beginBody(h header) (_ *transition, fits bool) {
 	var root transition
-	_, weights := l.searchAfter(&h)
-	if !l.fill(func() { root = l.enter(&h, nil, weights) }) || root.to == nil {
+	if !l.fill(func() { root = l.enter(&h, nil, l.newSearch(math.MaxInt).bodyWeights(&h)) }) || root.to == nil {
 		return nowhere, false
 	}
 	w := l.walkFrom(&root)
@@ -226,7 +225,7 @@ func (l *Language) chain(lexemes []grammar.Lexeme, cost, delta int32, next *tran
 	for i := range slices.Backward(links) {
 		k := &links[i]
 		k.into, k.move[0] = transition{to: &k.state, delta: delta}, Move{lexemes[i], cost}
-		k.state, next = lrState{id: l.newID(), moveList: moveList{moves: k.move[:]}, shifts: shiftBits(k.move[:]), next: next}, &k.into
+		k.state.id, k.state.moves, k.state.shifts, k.state.next, next = l.newID(), k.move[:], shiftBits(k.move[:]), next, &k.into
 	}
 	return next
 }

@@ -103,9 +103,10 @@ func TestTemplatesThatShareAreAsIfCompiledAlone(t *testing.T) {
 		{routes, "self.rules[0].name.matches(...", []string{`'^a'`, `'('`}, true},
 	} {
 		compileIn(test.context, test.source, test.literals...)
-		l, alone := compileIn(test.context, test.source, test.literals...), compileIn(another(test.context), test.source, test.literals...)
-		if l.isGeneric != test.shares || alone.isGeneric {
-			t.Errorf("%s shares: %v, and the first of its kind: %v", test.source, l.isGeneric, alone.isGeneric)
+		l, first := compileIn(test.context, test.source, test.literals...), compileIn(another(test.context), test.source, test.literals...)
+		alone := must(first.WithPrefix(nil))
+		if l.isGeneric != test.shares || first.isGeneric != (test.context == routes) || alone.isGeneric {
+			t.Errorf("%s shares: %v, and the first of its kind: %v", test.source, l.isGeneric, first.isGeneric)
 		}
 		assertAlike(t, random, l, alone)
 	}

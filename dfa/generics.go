@@ -66,10 +66,10 @@ type genericCache struct {
 
 var generics genericCache
 
-// get returns nil the first time that it is asked for a key, and then what build has returned.
-func (c *genericCache) get(ctx context.Context, key genericKey, build func() *intersection) *intersection {
+// get returns what build has returned for a key. If it waits, that is from the second time that it is asked, and nil before.
+func (c *genericCache) get(ctx context.Context, key genericKey, waits bool, build func() *intersection) *intersection {
 	e, isNew := c.use(key)
-	if isNew {
+	if isNew && waits {
 		return nil
 	}
 	x, err := e.Get(ctx, func() (_ *intersection, err error) {

@@ -73,6 +73,7 @@ type parentIndex struct {
 	asLeft, asRight lists
 	reads           map[need][]int32 // the nodes that are one variable
 	ranges          []int32
+	guarded         []int32 // edges
 }
 
 func (l *intersection) newParentIndex() *parentIndex {
@@ -83,6 +84,9 @@ func (l *intersection) newParentIndex() *parentIndex {
 			x.ranges = append(x.ranges, n)
 		}
 		for e := f.nodes[n].firstEdge; e < f.nodes[n+1].firstEdge; e++ {
+			if f.edges[e].guard != 0 {
+				x.guarded = append(x.guarded, e)
+			}
 			if x.ofEdge[e] = n; f.scopings[e] == typed.Reads {
 				read := needOf(l.grammar.firstLexeme(f.nodes[f.edges[e].left].symbol), f.nodes[n].symbol)
 				x.reads[read] = append(x.reads[read], n)

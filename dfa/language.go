@@ -226,7 +226,8 @@ func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, s
 	l.guards = l.newGuardTable()
 	s, start := l.newSearch(maxSearchWork), l.startHeader()
 	if l.headers.branches {
-		l.allOn, l.allOff = s.weighAt(start, grammar.Undecided), s.weighAt(start, grammar.Holds)
+		l.allOff = s.weighAt(start, grammar.Holds)
+		l.allOn = s.weighAt(start, grammar.Undecided)
 	}
 	if s.work = 0; !s.canFinish(start, l.guards.impossible) {
 		return nil, ErrEmpty

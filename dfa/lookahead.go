@@ -9,6 +9,7 @@ package dfa
 // never seen before is still answered from the cache.
 
 import (
+	"cmp"
 	"sync/atomic"
 
 	"github.com/guided/guided/grammar"
@@ -138,8 +139,6 @@ func (w *Walker) Allowed(dst []int32, look *Lookahead) []int32 {
 			if !w.tighten() {
 				return dst
 			}
-		case w.language.isGeneric && w.language.beginExactly().to == nil:
-			return dst
 		default:
 			by.at = entersExactly
 		}
@@ -151,6 +150,9 @@ const entersExactly = 1
 
 func (w *Walker) collect(dst []int32, top int32, s *scope, by *underflow, room int32) []int32 {
 	l, entry := w.language, &w.stack[top]
+	if entry.state.next != nil {
+		return w.collectWritten(dst, top, s, by, room)
+	}
 	result := l.results.Get(by.key(entry.state))
 	if result == nil {
 		result = l.simulate(entry.state, s, *by)
@@ -173,6 +175,32 @@ func (w *Walker) collect(dst []int32, top int32, s *scope, by *underflow, room i
 			result = l.simulateNames(names, s)
 		}
 	}
+}
+
+// collectWritten caches nothing: most templates have only one function, and one lexeme is soon matched.
+func (w *Walker) collectWritten(dst []int32, top int32, s *scope, by *underflow, room int32) []int32 {
+	if w.scratch == nil {
+		w.scratch = &Matches{labelSet: labelSet{labels: make([]int32, 0, 32), runs: make([]labelRun, 0, 2)}}
+	}
+	entry, found, entries := w.stack[top], w.scratch, len(w.stack)
+	found.reset()
+	by.look.tree.Match(w.language.spelled, entry.state.moves, found)
+	if dst = w.appendWithin(dst, &found.labelSet, room-entry.need); len(found.follows) == 0 {
+		return dst
+	}
+	t, then := entry.state.next, underflow{look: found.follows[0].then, head: none, at: by.at}
+	if t.scope != nil {
+		if then.at = 0; by.at == entersExactly && t.scope.isLoose() {
+			t = w.exactEntry(t.scope)
+		}
+	}
+	if t.to == nil { // the language has stopped
+		return dst
+	}
+	w.stack = pushOn(w.stack, top, t)
+	dst = w.collect(dst, int32(len(w.stack)-1), cmp.Or(t.scope, s), &then, room-1)
+	w.stack = w.stack[:entries]
+	return dst
 }
 
 func (e *underflow) key(f *lrState) memo.Key {

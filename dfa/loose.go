@@ -83,11 +83,8 @@ func (f *forest) looseLength(w *weights, n int32) int32 {
 func (s *scope) isLoose() bool { return s != nil && s.table.weights.isLoose }
 
 // exactEntry is the transition into the body to take in place of the one that gave a loose scope.
-// It needs the lock, and a generic language needs [Language.beginExactly] before that.
+// It needs the lock, and is not for a generic language.
 func (l *Language) exactEntry(s *scope) *transition {
-	if l.isGeneric {
-		return l.exactStart.Load()
-	}
 	h := *s.header
 	h.replaces = s
 	return l.stepTo(s.exactKey(), &h)
@@ -95,7 +92,7 @@ func (l *Language) exactEntry(s *scope) *transition {
 
 func (s *scope) exactKey() memo.Key { return memo.Key{A: s.id << 1} }
 
-// exactEntry is [Language.exactEntry] for those that lack the lock.
+// exactEntry is [Language.exactEntry] for those that lack the lock, and for any language.
 func (w *Walker) exactEntry(s *scope) *transition {
 	l := w.language
 	if l.isGeneric {

@@ -66,16 +66,16 @@ func TestLooseCostsAllowWhatExactOnesDo(t *testing.T) {
 	} {
 		automaton := FromTemplate(must(test.context.ParseTemplate(test.source, "")))
 		shortest := len(must(Compile(automaton, DefaultOptions(test.context))).Walk().Finish())
-		for _, room := range []int{0, ampleRoom - 1, 400} {
-			for _, c := range []*grammar.Context{another(test.context), test.context} { // alone, and shared if it can be
-				o := DefaultOptions(c)
-				o.MaxLength = shortest + room
-				l, look := must(Compile(automaton, o)), LookaheadOf(&pairTree{after: map[grammar.Lexeme]*Lookahead{}})
-				endsLoose := false
+		for _, room := range []int{0, 400} {
+			o := DefaultOptions(test.context)
+			o.MaxLength = shortest + room
+			shared := must(Compile(automaton, o))
+			for _, l := range []*Language{shared, must(shared.WithPrefix(nil))} { // the second is compiled alone
+				look, endsLoose := LookaheadOf(&pairTree{after: map[grammar.Lexeme]*Lookahead{}}), false
 				for range 3 {
 					endsLoose = assertLooseIsExact(t, random, l, &look) || endsLoose
 				}
-				if room == 400 && c == test.context && endsLoose != test.isLoose {
+				if room == 400 && l == shared && endsLoose != test.isLoose {
 					t.Errorf("%s ends with loose costs: %v", test.source, endsLoose)
 				}
 			}
@@ -83,21 +83,32 @@ func TestLooseCostsAllowWhatExactOnesDo(t *testing.T) {
 	}
 }
 
+// assertSameChoices returns the lexemes that may come next.
+func assertSameChoices(t *testing.T, w, exact *Walker, look *Lookahead) []int32 {
+	t.Helper()
+	want := pairsByMoves(exact)
+	singles := slices.DeleteFunc(slices.Clone(want), func(label int32) bool { return label >= labelBase })
+	for lexeme, text := range w.Language().Grammar().Lexemes {
+		if got := w.Clone().Advance(grammar.Lexeme(lexeme)); got != slices.Contains(singles, int32(lexeme)) {
+			t.Fatalf("after %q with room for %d, %q is taken: %v", w.Lexemes(), w.Room(), text, got)
+		}
+	}
+	if got := slices.Compact(slices.Sorted(slices.Values(w.Clone().Allowed(nil, look)))); !slices.Equal(got, want) {
+		t.Fatalf("after %q with room for %d:\n got %v\nwant %v", w.Lexemes(), w.Room(), got, want)
+	}
+	return singles
+}
+
 // assertLooseIsExact walks at random, and reports whether the costs were still loose at the end.
 func assertLooseIsExact(t *testing.T, random *rand.Rand, l *Language, look *Lookahead) bool {
 	t.Helper()
 	w, exact := l.Walk(), l.Walk()
 	for range 30 {
-		want := pairsByMoves(exact)
-		singles := slices.DeleteFunc(slices.Clone(want), func(label int32) bool { return label >= labelBase })
-		for lexeme := range grammar.Lexeme(len(l.Grammar().Lexemes)) {
-			if got := w.Clone().Advance(lexeme); got != slices.Contains(singles, int32(lexeme)) {
-				t.Fatalf("after %q, %q is taken: %v", w.Lexemes(), l.Grammar().Lexemes[lexeme], got)
-			}
+		if room := 1 + random.IntN(12); w.InBody() {
+			w, exact := w.Clone(), exact.Clone()
+			w.Within(room, func() { exact.Within(room, func() { assertSameChoices(t, w, exact, look) }) })
 		}
-		if got := slices.Compact(slices.Sorted(slices.Values(w.Clone().Allowed(nil, look)))); !slices.Equal(got, want) {
-			t.Fatalf("after %q:\n got %v\nwant %v", w.Lexemes(), got, want)
-		}
+		singles := assertSameChoices(t, w, exact, look)
 		if singles = slices.DeleteFunc(singles, func(label int32) bool { return label == int32(grammar.End) }); len(singles) == 0 {
 			break
 		}

@@ -115,7 +115,7 @@ func (sim *simulation) explore(look *Lookahead, top int32, s *scope, consumed in
 	f, from := sim.stack[top].state, len(sim.follows)
 	switch sim.base = consumed + sim.stack[top].need; {
 	case len(f.moves) == 0:
-	case f.table != nil && s.isLoose() && !look.IsSmall:
+	case s.isLoose() && !look.IsSmall:
 		sim.matchLoosely(look, &f.moveList)
 	default:
 		look.tree.Match(sim.spelled, f.moves, &sim.Matches)
@@ -189,15 +189,13 @@ func (sim *simulation) followFrom(from int, top int32, s *scope, consumed int32)
 	for i := from; i < len(sim.follows); i++ {
 		poll(sim.ctx)
 		f, next, inner := sim.stack[top].state, sim.follows[i], s
-		t := f.next
-		if t == nil {
-			own, meaning := next.lexeme, next.lexeme
-			if !sim.putsOffNames {
-				own, meaning = sim.meaning(f, s, next.lexeme)
-			}
-			if t = sim.shift(f, s, own, meaning); meaning == newVariable {
-				inner = sim.bind(f, s, next.lexeme)
-			}
+		own, meaning := next.lexeme, next.lexeme
+		if !sim.putsOffNames {
+			own, meaning = sim.meaning(f, s, next.lexeme)
+		}
+		t := sim.shift(f, s, own, meaning)
+		if meaning == newVariable {
+			inner = sim.bind(f, s, next.lexeme)
 		}
 		if sim.isExact && t.scope.isLoose() {
 			t = sim.exactEntry(t.scope)

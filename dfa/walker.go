@@ -14,11 +14,12 @@ import (
 type Walker struct {
 	language *Language
 	// stack holds every stack since the start. An entry never changes, so going back is cutting the slice.
-	stack []stackEntry
-	steps []walkStep // one more than the lexemes read
-	open  []string   // the spellings of the open literals that Push has read
-	spare int32      // by how much [Walker.Within] has lowered the bound on the length
-	isCut bool       // that bound has just ruled something out
+	stack   []stackEntry
+	steps   []walkStep // one more than the lexemes read
+	open    []string   // the spellings of the open literals that Push has read
+	spare   int32      // by how much [Walker.Within] has lowered the bound on the length
+	isCut   bool       // that bound has just ruled something out
+	scratch *Matches
 }
 
 type stackEntry struct {
@@ -59,7 +60,7 @@ func (l *Language) walkFrom(start *transition) *Walker {
 
 // Clone returns an independent walker at the same place.
 func (w *Walker) Clone() *Walker {
-	return &Walker{w.language, slices.Clone(w.stack), slices.Clone(w.steps), slices.Clone(w.open), w.spare, false}
+	return &Walker{language: w.language, stack: slices.Clone(w.stack), steps: slices.Clone(w.steps), open: slices.Clone(w.open), spare: w.spare}
 }
 
 // Language is the one that w was made from.

@@ -106,8 +106,12 @@ func (s *signatureSearch) weigh(on guardValues) *weights {
 	if s.shortest > 0 {
 		w = &weights{least: s.lengthPlan.forest.leastLengths(s.ctx, on), lengths: s.lengthPlan.newCountTable(s.ctx, on)}
 		w.lengths.fill(s.ctx, s.limit, nonzeroOnly)
-	} else if w = (&weights{least: s.forest.leastLengths(s.ctx, on)}); s.forest.scopings != nil {
-		w.on = slices.Clone(on)
+	} else if s.forest.scopings == nil {
+		w = &weights{least: s.forest.leastLengths(s.ctx, on)}
+	} else if w = (&weights{on: slices.Clone(on)}); s.allOff == nil {
+		w.least = s.forest.leastLengths(s.ctx, on)
+	} else {
+		w.least = s.lowered(on)
 	}
 	w.id = s.newID()
 	s.weights.put(on, w)
@@ -118,11 +122,11 @@ func (s *signatureSearch) weigh(on guardValues) *weights {
 // It leaves out the edges that depend on the scope: those are for labels.go.
 func (f *forest) leastLengths(ctx context.Context, on guardValues) []int32 {
 	least := slices.Repeat([]int32{unreachable}, f.size())
-	for changed := true; changed; {
+	for final := int32(0); final < unreachable; { // no later pass finds a shorter word than the last one's shortest
 		poll(ctx)
-		changed = false
+		shortest := int32(unreachable)
 		for n := range int32(len(least)) {
-			if least[n] == f.nodes[n].least {
+			if least[n] <= max(f.nodes[n].least, final) {
 				continue
 			}
 			edges, best := f.edgesOf(n), least[n]
@@ -136,8 +140,38 @@ func (f *forest) leastLengths(ctx context.Context, on guardValues) []int32 {
 					best = min(best, least[e.left])
 				}
 			}
-			changed = changed || best < least[n]
-			least[n] = best
+			if best < least[n] {
+				least[n], shortest = best, min(shortest, best)
+			}
+		}
+		final = shortest
+	}
+	return least
+}
+
+// lowered is leastLengths by what the guards change in the lengths without them. A forest
+// with variables takes many passes, since they have settled its order, and most of it stays as it is.
+func (l *Language) lowered(on guardValues) []int32 {
+	f, x, least := l.forest, l.parents(), slices.Clone(l.allOff.least)
+	poll(l.ctx)
+	var queue []int32
+	relax := func(i int32) {
+		e, length := f.edges[i], least[f.edges[i].left]
+		if e.right != none {
+			length += least[e.right]
+		}
+		if n := x.ofEdge[i]; length < least[n] && on[e.guard] != 0 && f.scopings[i] == 0 {
+			least[n], queue = length, append(queue, n)
+		}
+	}
+	for _, i := range x.guarded {
+		relax(i)
+	}
+	for next := 0; next < len(queue); next++ {
+		for _, parents := range [][]int32{x.asLeft.of(queue[next]), x.asRight.of(queue[next])} {
+			for _, i := range parents {
+				relax(i)
+			}
 		}
 	}
 	return least

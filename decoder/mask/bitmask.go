@@ -7,6 +7,8 @@ import (
 	"math/bits"
 	"slices"
 	"sync"
+
+	"github.com/guided/guided/internal/kernel"
 )
 
 // FillBitmask writes the mask: bit t%32 of word t/32 is 1 if token t is allowed.
@@ -16,7 +18,7 @@ func (m *Matcher) FillBitmask(dst []uint32) error {
 		return fmt.Errorf("the bitmask has %d words; %d tokens need %d", len(dst), m.masker.vocabulary.Size(), m.masker.words)
 	}
 	tokens, dense := m.allowed()
-	clear(dst[copy(dst, dense):])
+	kernel.Best.Clear(dst[copy(dst, dense):])
 	setBits(dst, tokens)
 	return m.Err()
 }
@@ -71,7 +73,8 @@ func appendBits(dst []Token, bitmask []uint32) []Token {
 
 // allowInLexeme gathers the tokens that go on with the lexeme being written, and then ends it for those that begin the next.
 func (m *Matcher) allowInLexeme() (dense []uint32) {
-	x, s, here := m.masker.index, &m.state, m.mark()
+	x, s := m.masker.index, &m.state
+	m.save()
 	if s.literal.InString() {
 		tokens := x.stringTokens(s.literal)
 		m.labels = m.walker.Allowed(m.labels, &tokens.tree.Lookahead)
@@ -92,7 +95,7 @@ func (m *Matcher) allowInLexeme() (dense []uint32) {
 			m.labels = m.walker.Allowed(m.labels, &m.masker.prefixTree(s.candidates).Lookahead)
 		}
 	}
-	m.restore(here)
+	m.undo(1)
 	return dense
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/guided/guided/dfa"
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/internal/judge/oracle"
+	"github.com/guided/guided/tokenizer"
 )
 
 func compileIn(c *grammar.Context, source string, change func(*dfa.Options)) *dfa.Language {
@@ -107,7 +108,7 @@ func TestCheckedStringsMustCompile(t *testing.T) {
 	}
 }
 
-// From the second of their kind on, templates share their parser's states and masks.
+// Templates share their parser's states and masks, and with much room their costs are loose.
 func TestLaterTemplatesHaveTheMasksOfAFirst(t *testing.T) {
 	random, routes, shelves := rand.New(rand.NewPCG(10, 10)), oracle.Routes(), oracle.Shelves()
 	tests := []struct {
@@ -121,23 +122,49 @@ func TestLaterTemplatesHaveTheMasksOfAFirst(t *testing.T) {
 		{routes, `self.rules[0].tags.team == '(' &&`, `self.rules.all(r,r.?tags.value().team=='('||r.name.matches('(a)'))`},
 	}
 	var texts []string
-	roomy := func(o *dfa.Options) { o.ExtraLength = 32 }
 	for _, test := range tests {
 		texts = append(texts, test.written+test.end)
-		compileIn(test.context, test.written+" ...", roomy)
+		compileIn(test.context, test.written+" ...", func(*dfa.Options) {})
 	}
 	v := toyVocabulary(random, texts)
 	for i, test := range tests {
-		c, source := test.context, test.written+" ..."
-		m, first := NewMasker(compileIn(c, source, roomy), v).NewMatcher(), NewMasker(compileIn(c.WithResult(c.Result), source, roomy), v).NewMatcher()
-		if len(m.Language().Grammar().Roles) == len(first.Language().Grammar().Roles) {
-			t.Errorf("%s shares no grammar", source)
-		}
-		for _, b := range []byte(texts[i]) {
-			if got, want := sortedMask(m), sortedMask(first); !slices.Equal(got, want) {
-				t.Fatalf("after %q, the mask is %v, want %v", m.Text(), got, want)
+		for _, extra := range []int{32, 400} {
+			l := compileIn(test.context, test.written+" ...", func(o *dfa.Options) { o.ExtraLength = extra })
+			m, alone := NewMasker(l, v).NewMatcher(), NewMasker(succeed(l.WithPrefix(nil)), v).NewMatcher()
+			if len(l.Grammar().Roles) == len(alone.Language().Grammar().Roles) {
+				t.Errorf("%s shares no grammar", test.written)
 			}
-			succeed(0, cmp.Or(m.Accept(Token(b)), first.Accept(Token(b))))
+			for _, b := range []byte(texts[i]) {
+				alone.Finish() // which takes exact costs
+				if got, want := sortedMask(m), sortedMask(alone); !slices.Equal(got, want) {
+					t.Fatalf("after %q, the mask is %v, want %v", m.Text(), got, want)
+				}
+				succeed(0, cmp.Or(m.Accept(Token(b)), alone.Accept(Token(b))))
+			}
+		}
+	}
+}
+
+// The last token enters the body, and only the parameter makes its function short enough.
+func TestATokenThatLeavesTheHeaderMeetsTheBoundExactly(t *testing.T) {
+	const header, bound = "fun f(d: Date): Date ", 300
+	pieces := make([][]byte, 257)
+	for b := range 256 {
+		pieces[b] = []byte{byte(b)}
+	}
+	// After the ten lexemes of the header, each parenthesis takes two, and d one.
+	fits, tooLong := Token(len(pieces)), Token(len(pieces)+1)
+	pieces = append(pieces, []byte("="+strings.Repeat("(", (bound-11)/2)), []byte("="+strings.Repeat("(", (bound-11)/2+1)))
+	v := succeed(tokenizer.New(pieces, []Token{256}))
+	compile := func() *dfa.Language { return languageOf(grammar.Std(), header+"= ...", bound) }
+	for _, l := range []*dfa.Language{succeed(compile().WithPrefix(nil)), compile()} {
+		m := NewMasker(l, v).NewMatcher()
+		succeed(0, m.AcceptText(header))
+		if mask := m.Mask(nil); !slices.Contains(mask, fits) || slices.Contains(mask, tooLong) {
+			t.Errorf("the mask is %v", mask)
+		}
+		if m.Accept(tooLong) == nil || m.Accept(fits) != nil {
+			t.Errorf("the text is %q", m.Text())
 		}
 	}
 }

@@ -81,7 +81,10 @@ type lexState struct {
 	isMaximal bool // the bytes read are a lexeme, and no longer one begins with that
 }
 
-func startState(s start) lexState { return lexState{start: s, isStart: true, lastMatch: noLexeme} }
+// restart goes to the start after lastMatch.
+func (s *lexState) restart() {
+	s.candidates, s.literal, s.lastMatch, s.rest, s.isStart, s.isMaximal = candidates{}, literal.State{}, noLexeme, candidates{}, true, false
+}
 
 // mayEnd reports whether a space may come, or the end.
 func (s *lexState) mayEnd() bool { return s.isStart && s.start.after != aSpace }

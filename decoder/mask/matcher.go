@@ -31,6 +31,7 @@ type Matcher struct {
 	text    []byte
 	lexemes []textSpan // those handed to the parser
 	labels  []Token    // scratch
+	viable  [8]Token   // likewise, while labels is in use
 }
 
 // A cursor is enough to restore an earlier matcher, since its slices only grow.
@@ -40,7 +41,7 @@ type cursor struct {
 	start    int32      // where in the text the unfinished lexeme begins
 	done     bool
 
-	textLength, lexemeCount int32 // set only by mark
+	textLength, lexemeCount int32 // set only in a copy
 }
 
 type textSpan struct{ from, to int32 }
@@ -61,7 +62,7 @@ func (m *Masker) newMatcher(l *dfa.Language) *Matcher {
 		m.enterBody(w)
 	}
 	return &Matcher{
-		masker: m, walker: w, cursor: cursor{state: startState(start{})},
+		masker: m, walker: w, cursor: cursor{state: lexState{isStart: true, lastMatch: noLexeme}},
 		history: make([]cursor, 0, room), text: make([]byte, 0, 4*room), lexemes: make([]textSpan, 0, room), labels: make([]Token, 0, 8*room),
 	}
 }
@@ -94,26 +95,23 @@ func (m *Matcher) Fork() *Matcher {
 
 // Accept appends a token. After an error the matcher is unchanged.
 func (m *Matcher) Accept(t Token) error {
-	v, before := m.masker.vocabulary, m.mark()
+	v := m.masker.vocabulary
 	if t < 0 || int(t) >= v.Size() {
 		return fmt.Errorf("token %d is outside the vocabulary of %d tokens: %w", t, v.Size(), ErrNotAllowed)
 	}
-	if !m.writeToken(t) {
-		m.restore(before)
+	if m.save(); !m.writeToken(t) {
+		m.undo(1)
 		return cmp.Or(m.Err(), fmt.Errorf("token %d (%q) after %q is %w", t, v.Bytes(t), m.text, ErrNotAllowed))
 	}
-	m.history = append(m.history, before)
 	return nil
 }
 
 // AcceptText appends text, which may end anywhere. For [Matcher.Rollback] it is one token.
 func (m *Matcher) AcceptText(text string) error {
-	before := m.mark()
-	if text != "" && !m.write([]byte(text)) {
-		m.restore(before)
+	if m.save(); text != "" && !m.write([]byte(text)) {
+		m.undo(1)
 		return cmp.Or(m.Err(), fmt.Errorf("the text %q after %q is %w", text, m.text, ErrNotAllowed))
 	}
-	m.history = append(m.history, before)
 	return nil
 }
 
@@ -122,20 +120,12 @@ func (m *Matcher) Rollback(tokens int) error {
 	if tokens < 0 || tokens > len(m.history) {
 		return fmt.Errorf("cannot roll back %d tokens: %d have been accepted", tokens, len(m.history))
 	}
-	if kept := len(m.history) - tokens; tokens > 0 {
-		m.restore(m.history[kept])
-		m.history = m.history[:kept]
-	}
+	m.undo(tokens)
 	return nil
 }
 
 // Reset takes back all tokens. What has been excluded stays so.
-func (m *Matcher) Reset() {
-	if len(m.history) > 0 {
-		m.restore(m.history[0])
-		m.history = m.history[:0]
-	}
-}
+func (m *Matcher) Reset() { m.undo(len(m.history)) }
 
 // IsComplete reports whether the text is a whole function, so that an end token is allowed.
 func (m *Matcher) IsComplete() bool {
@@ -168,8 +158,28 @@ func (m *Matcher) mark() cursor {
 }
 
 func (m *Matcher) restore(c cursor) {
-	m.cursor, m.text, m.lexemes = c, m.text[:c.textLength], m.lexemes[:c.lexemeCount]
+	m.cursor = c
+	m.cutBack()
+}
+
+func (m *Matcher) cutBack() {
+	m.text, m.lexemes = m.text[:m.textLength], m.lexemes[:m.lexemeCount]
 	m.walker.Truncate(len(m.lexemes))
+}
+
+// save is mark onto the history. It writes in place, since copying a struct whose fields were just set stalls the processor.
+func (m *Matcher) save() {
+	m.history = append(m.history, m.cursor)
+	c := &m.history[len(m.history)-1]
+	c.textLength, c.lexemeCount = int32(len(m.text)), int32(len(m.lexemes))
+}
+
+// undo goes back over so many entries of the history.
+func (m *Matcher) undo(entries int) {
+	if kept := len(m.history) - entries; entries > 0 {
+		m.cursor, m.history = m.history[kept], m.history[:kept]
+		m.cutBack()
+	}
 }
 
 // writeToken and the functions below leave it to the caller to restore the cursor when they fail.
@@ -233,7 +243,7 @@ func (m *Matcher) isViable() bool {
 		if slices.ContainsFunc(m.masker.lexer.sorted[s.from:s.to], takes) {
 			return true
 		}
-	} else if len(m.walker.Allowed(make([]Token, 0, 8), &m.masker.prefixTree(s.candidates).viable)) > 0 {
+	} else if len(m.walker.Allowed(m.viable[:0], &m.masker.prefixTree(s.candidates).viable)) > 0 {
 		return true
 	}
 	defer m.restore(m.mark())
@@ -251,7 +261,8 @@ func (m *Matcher) endLexeme() bool {
 		m.excluded = m.excluded.children[string(m.text[m.start:end])]
 	}
 	m.lexemes = append(m.lexemes, textSpan{m.start, end})
-	m.state, m.start = startState(s.start), end
+	s.restart()
+	m.start = end
 	for _, b := range m.text[end:] {
 		m.masker.lexer.step(s, b)
 	}

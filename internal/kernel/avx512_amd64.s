@@ -140,3 +140,32 @@ word:
 	JNZ  word
 	VZEROUPPER
 	RET
+
+// func clearAVX512(mask *uint32, words int)
+// It needs 64 words. The first and last stores overlap the loop's, which are aligned.
+TEXT ·clearAVX512(SB), NOSPLIT, $0-16
+	MOVQ    mask+0(FP), DI
+	MOVQ    words+8(FP), CX
+	LEAQ    -256(DI)(CX*4), CX
+	VPXORD  Z0, Z0, Z0
+	VMOVUPS Z0, (DI)
+	ADDQ    $64, DI
+	ANDQ    $-64, DI
+	JMP     check
+
+lines:
+	VMOVAPS Z0, (DI)
+	VMOVAPS Z0, 64(DI)
+	VMOVAPS Z0, 128(DI)
+	VMOVAPS Z0, 192(DI)
+	ADDQ    $256, DI
+
+check:
+	CMPQ    DI, CX
+	JB      lines
+	VMOVUPS Z0, (CX)
+	VMOVUPS Z0, 64(CX)
+	VMOVUPS Z0, 128(CX)
+	VMOVUPS Z0, 192(CX)
+	VZEROUPPER
+	RET

@@ -43,6 +43,21 @@ func eachSet(t *testing.T, check func(t *testing.T, s Set)) {
 	}
 }
 
+func TestClearZeroesOnlyItsMask(t *testing.T) {
+	eachSet(t, func(t *testing.T, s Set) {
+		for from := range 17 {
+			for words := range 200 {
+				got := slices.Repeat([]uint32{1}, 240)
+				want := slices.Clone(got)
+				clear(want[from : from+words])
+				if s.Clear(got[from : from+words]); !slices.Equal(got, want) {
+					t.Fatalf("%d words from %d: got %v", words, from, got)
+				}
+			}
+		}
+	})
+}
+
 // eachCase gives every instruction set the same inputs. The logits are
 // unaligned, and lie between guards that must survive.
 func eachCase(t *testing.T, check func(t *testing.T, s Set, logits []float32, mask []uint32)) {

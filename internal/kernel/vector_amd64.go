@@ -14,6 +14,15 @@ func Supported() []Set {
 	return sets
 }
 
+// Clear zeroes a mask. Go's own clear stores only 32 bytes at a time.
+func (s Set) Clear(mask []uint32) {
+	if s == AVX512 && len(mask) >= 64 {
+		clearAVX512(&mask[0], len(mask))
+	} else {
+		clear(mask)
+	}
+}
+
 // These call directly, since a function value would move the callers' buffers to the heap.
 
 func (s Set) applyVector(logits *float32, mask *uint32, words int) {
@@ -69,3 +78,6 @@ func weighAVX512(dst, logits *float32, mask *uint32, words int, top, slope float
 
 //go:noescape
 func scaleAVX512(values *float32, words int, factor float32)
+
+//go:noescape
+func clearAVX512(mask *uint32, words int)

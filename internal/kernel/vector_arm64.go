@@ -4,6 +4,9 @@ package kernel
 // Every arm64 CPU that Go runs on has NEON.
 func Supported() []Set { return []Set{Portable, NEON} }
 
+// Clear zeroes a mask. Go's own clear zeroes whole cache lines here.
+func (Set) Clear(mask []uint32) { clear(mask) }
+
 func (Set) applyVector(logits *float32, mask *uint32, words int) {
 	applyNEON(logits, mask, words)
 }

@@ -5,6 +5,9 @@ package kernel
 // Supported lists the instruction sets of this CPU, slowest first.
 func Supported() []Set { return []Set{Portable} }
 
+// Clear zeroes a mask.
+func (Set) Clear(mask []uint32) { clear(mask) }
+
 const noVectors = "kernel: an instruction set that is not supported was used"
 
 func (Set) applyVector(*float32, *uint32, int)                          { panic(noVectors) }
