@@ -7,6 +7,8 @@ package dfa
 // Where the pattern loops, so does the forest: lengths are not part of a node.
 
 import (
+	"sync"
+
 	"github.com/guided/guided/grammar"
 	"github.com/guided/guided/grammar/typed"
 )
@@ -15,7 +17,7 @@ import (
 const unreachable = 1 << 28
 
 type forest struct {
-	nodes  []node // shortest first, with a sentinel at the end
+	nodes  []node // shortest first unless it is a freeForest, with a sentinel at the end
 	edges  []edge
 	guards []grammar.Guard // the ones that edges have; the first always holds
 	from   intMap          // (state, nonterminal) to the first of a list of nodes
@@ -26,6 +28,9 @@ type forest struct {
 	scopings       []typed.Scoping // by edge; nil if none has one
 	shortestScoped int32           // outside all binders, no shorter word depends on an edge that has one
 	unfolding      *unfolding      // if this is a copy with a node for each scope
+
+	parentsOnce sync.Once
+	parentIndex parentIndex
 }
 
 type node struct {
@@ -48,4 +53,35 @@ func (f *forest) find(s symbol, from, to int32) int32 {
 		n = f.nodes[n].nextFrom
 	}
 	return n
+}
+
+// guardIndex adds a guard if it is not among those known.
+func (f *forest) guardIndex(known *intMap, guard grammar.Guard) int32 {
+	if guard == 0 {
+		return 0
+	}
+	index := known.at(uint64(guard))
+	if *index == none {
+		*index, f.guards = int32(len(f.guards)), append(f.guards, guard)
+	}
+	return *index
+}
+
+// addHead lets a nonterminal's node be found.
+func (f *forest) addHead(g *binaryGrammar, id int32) {
+	n := &f.nodes[id]
+	list := f.from.at(pairKey(n.from, n.symbol))
+	if n.nextFrom, *list = *list, id; !g.isMacro(n.symbol) {
+		f.heads = append(f.heads, id)
+	}
+}
+
+// noteScoping is for an edge of a node that has this least length.
+func (f *forest) noteScoping(scoping typed.Scoping, least int32) {
+	const shortestRange = 4 // the length of `xs.all(`
+	if scoping == typed.Unbound {
+		f.shortestScoped = min(f.shortestScoped, least)
+	} else if scoping == typed.Binds {
+		f.shortestScoped = min(f.shortestScoped, least+shortestRange)
+	}
 }

@@ -355,7 +355,7 @@ func (b *forestBuilder) copyKept(edges int) {
 	reserve(b.ctx, 24*len(order)+12*edges)
 	b.nodes, b.edges, b.guards = make([]node, 0, len(order)+1), make([]edge, 0, edges), []grammar.Guard{0}
 	b.from, b.heads, b.shortestScoped = newIntMap(heads), make([]int32, 0, heads), unreachable
-	var guardIndex intMap
+	var guards intMap
 	for i, id := range order {
 		n, firstEdge := b.found.at(id).node, int32(len(b.edges))
 		for link := n.firstEdge; link != 0; {
@@ -364,43 +364,19 @@ func (b *forestBuilder) copyKept(edges int) {
 				e.right = b.found.at(e.right).number
 			} else {
 				r := &g.rules[e.guard]
-				if e.guard = 0; r.guard != 0 {
-					index := guardIndex.at(uint64(r.guard))
-					if *index == none {
-						*index, b.guards = int32(len(b.guards)), append(b.guards, r.guard)
+				if e.guard = b.guardIndex(&guards, r.guard); r.scoping != 0 {
+					if b.noteScoping(r.scoping, n.least); b.scopings == nil {
+						b.scopings = make([]typed.Scoping, edges)
 					}
-					e.guard = *index
+					b.scopings[len(b.edges)] = r.scoping
 				}
-				b.noteScoping(r.scoping, n.least, edges)
 			}
 			b.edges = append(b.edges, e)
 		}
 		n.firstEdge, n.nextFrom = firstEdge, none
-		if g.isNonterminal(n.symbol) {
-			list := b.from.at(pairKey(n.from, n.symbol))
-			if n.nextFrom, *list = *list, int32(i); !g.isMacro(n.symbol) {
-				b.heads = append(b.heads, int32(i))
-			}
+		if b.nodes = append(b.nodes, n); g.isNonterminal(n.symbol) {
+			b.addHead(g, int32(i))
 		}
-		b.nodes = append(b.nodes, n)
 	}
 	b.nodes = append(b.nodes, node{firstEdge: int32(len(b.edges))})
 }
-
-// noteScoping is for the edge that is about to be added, of so many in all.
-func (b *forestBuilder) noteScoping(scoping typed.Scoping, least int32, edges int) {
-	if scoping == 0 {
-		return
-	}
-	if b.scopings == nil {
-		b.scopings = make([]typed.Scoping, edges)
-	}
-	if b.scopings[len(b.edges)] = scoping; scoping == typed.Unbound {
-		b.shortestScoped = min(b.shortestScoped, least)
-	} else if scoping == typed.Binds {
-		b.shortestScoped = min(b.shortestScoped, least+shortestRange)
-	}
-}
-
-// shortestRange is the length of `xs.all(`.
-const shortestRange = 4

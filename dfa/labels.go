@@ -67,37 +67,6 @@ func (l *Language) labelsOf(w *weights) *labels {
 
 func (ls *labels) bytes() int { return 64*ls.all.len + 4*len(ls.first) }
 
-// parentIndex leads from a node to the edges that have it.
-type parentIndex struct {
-	ofEdge          []int32 // the node that an edge belongs to
-	asLeft, asRight lists
-	reads           map[need][]int32 // the nodes that are one variable
-	ranges          []int32
-	guarded         []int32 // edges
-}
-
-func (l *intersection) newParentIndex() *parentIndex {
-	f := l.forest
-	x := &parentIndex{ofEdge: make([]int32, len(f.edges)), reads: map[need][]int32{}}
-	for n := range int32(f.size()) {
-		if l.grammar.binds(f.nodes[n].symbol) != none {
-			x.ranges = append(x.ranges, n)
-		}
-		for e := f.nodes[n].firstEdge; e < f.nodes[n+1].firstEdge; e++ {
-			if f.edges[e].guard != 0 {
-				x.guarded = append(x.guarded, e)
-			}
-			if x.ofEdge[e] = n; f.scopings[e] == typed.Reads {
-				read := needOf(l.grammar.firstLexeme(f.nodes[f.edges[e].left].symbol), f.nodes[n].symbol)
-				x.reads[read] = append(x.reads[read], n)
-			}
-		}
-	}
-	x.asLeft = groupBy(f.size(), len(f.edges), func(e int32) int32 { return f.edges[e].left })
-	x.asRight = groupBy(f.size(), len(f.edges), func(e int32) int32 { return f.edges[e].right })
-	return x
-}
-
 type labeller struct {
 	*labels
 	*parentIndex
@@ -113,9 +82,10 @@ type labeller struct {
 	shortest int // no earlier part of the agenda has anything
 	work     int
 
-	buckets  intMap          // to the first of a list of labels: see bucketKey
-	active   map[need]bool   // the variables that some range gives
-	waiting  map[int32][]use // by the node of a range, or of a choice of them
+	buckets  intMap           // to the first of a list of labels: see bucketKey
+	reads    map[need][]int32 // the nodes that are one variable
+	active   map[need]bool    // the variables that some range gives
+	waiting  map[int32][]use  // by the node of a range, or of a choice of them
 	slab     slab[need]
 	unions   needs // a stack of those being added
 	reserved int
@@ -137,8 +107,8 @@ type use struct {
 func (l *Language) newLabels(ctx context.Context, closed []int32, on guardValues, headsOnly bool) *labels {
 	f := l.forest
 	b := &labeller{
-		labels: &labels{all: newPages[label](f.size() / 4), first: slices.Repeat([]int32{none}, f.size())}, parentIndex: l.parents(), language: l, forest: f, grammar: l.grammar,
-		ctx: ctx, on: on, closed: closed, active: map[need]bool{}, waiting: map[int32][]use{}, buckets: newIntMap(f.size() / 4),
+		labels: &labels{all: newPages[label](f.size() / 4), first: slices.Repeat([]int32{none}, f.size())}, parentIndex: f.parents(), language: l, forest: f, grammar: l.grammar,
+		ctx: ctx, on: on, closed: closed, reads: map[need][]int32{}, active: map[need]bool{}, waiting: map[int32][]use{}, buckets: newIntMap(f.size() / 4),
 	}
 	b.useful = make([]int32, f.size())
 	for n, node := range f.nodes[:f.size()] {
@@ -147,8 +117,14 @@ func (l *Language) newLabels(ctx context.Context, closed []int32, on guardValues
 	if headsOnly {
 		b.boundParts()
 	}
-	for _, n := range b.ranges {
-		if closed[n] < unreachable {
+	for e, scoping := range f.scopings {
+		if n := b.ofEdge[e]; scoping == typed.Reads {
+			read := needOf(l.grammar.firstLexeme(f.nodes[f.edges[e].left].symbol), f.nodes[n].symbol)
+			b.reads[read] = append(b.reads[read], n)
+		}
+	}
+	for _, n := range f.heads {
+		if closed[n] < unreachable && l.grammar.binds(f.nodes[n].symbol) != none {
 			b.activate(n)
 		}
 	}

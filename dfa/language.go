@@ -14,7 +14,6 @@ import (
 	"fmt"
 	"slices"
 	"sort"
-	"sync"
 	"sync/atomic"
 
 	"github.com/guided/guided/grammar"
@@ -95,7 +94,6 @@ type intersection struct {
 	allOn, allOff   *weights // with every guard taken to hold, and with none
 	guards          guardTable
 	lengthPlan      *plan // only if there is a least length
-	parents         func() *parentIndex
 
 	index      memo.Once[*numbering]
 	weights    weightCache
@@ -198,7 +196,6 @@ func newIntersection(g *binaryGrammar, p *pattern, shortest, limit int32) *inter
 	if x.maxBytes = stateCacheBytes; g.Depth > 0 { // each scope has its own states, which grow with the grammar
 		x.maxBytes = min(max(cacheBytesPerRule*len(g.Rules), stateCacheBytes), 2*stateCacheBytes)
 	}
-	x.parents = sync.OnceValue(x.newParentIndex)
 	return x
 }
 
@@ -215,7 +212,9 @@ func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, s
 	x := newIntersection(binarize(g, uselessRules(g, &headers)), p, shortest, limit)
 	x.headers, x.lastChoice = headers, make([]atomic.Int32, g.Stages())
 	l := &Language{x, &instance{options: o, spelled: g, bound: limit}, &binding{ctx: ctx}}
-	if l.forest, err = intersect(ctx, l.grammar, p, starts, headers.roots, limit); err != nil {
+	if isCounted := o.CountedForms || !g.HasCollections; !isCounted && !headers.branches && len(starts) == 1 && p.isFree(starts[0].state) {
+		l.forest = freeForest(ctx, l.grammar, p, starts[0])
+	} else if l.forest, err = intersect(ctx, l.grammar, p, starts, headers.roots, limit); err != nil {
 		return nil, err
 	}
 	if shortest > 0 {

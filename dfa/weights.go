@@ -106,12 +106,8 @@ func (s *signatureSearch) weigh(on guardValues) *weights {
 	if s.shortest > 0 {
 		w = &weights{least: s.lengthPlan.forest.leastLengths(s.ctx, on), lengths: s.lengthPlan.newCountTable(s.ctx, on)}
 		w.lengths.fill(s.ctx, s.limit, nonzeroOnly)
-	} else if s.forest.scopings == nil {
-		w = &weights{least: s.forest.leastLengths(s.ctx, on)}
-	} else if w = (&weights{on: slices.Clone(on)}); s.allOff == nil {
-		w.least = s.forest.leastLengths(s.ctx, on)
-	} else {
-		w.least = s.lowered(on)
+	} else if w = (&weights{least: s.leastLengths(on)}); s.forest.scopings != nil {
+		w.on = slices.Clone(on)
 	}
 	w.id = s.newID()
 	s.weights.put(on, w)
@@ -149,31 +145,31 @@ func (f *forest) leastLengths(ctx context.Context, on guardValues) []int32 {
 	return least
 }
 
-// lowered is leastLengths by what the guards change in the lengths without them. A forest
-// with variables takes many passes, since they have settled its order, and most of it stays as it is.
-func (l *Language) lowered(on guardValues) []int32 {
-	f, x, least := l.forest, l.parents(), slices.Clone(l.allOff.least)
+// leastLengths is that of l's forest. With scopings that would take many passes, since variables
+// have settled the order of the nodes. So it goes up from the leaves, or from the edges that the guards add.
+func (l *Language) leastLengths(on guardValues) []int32 {
+	f := l.forest
+	if f.scopings == nil {
+		return f.leastLengths(l.ctx, on)
+	}
 	poll(l.ctx)
-	var queue []int32
-	relax := func(i int32) {
-		e, length := f.edges[i], least[f.edges[i].left]
-		if e.right != none {
-			length += least[e.right]
+	var least, queue []int32
+	if x := f.parents(); l.allOff != nil {
+		least = slices.Clone(l.allOff.least)
+		for _, i := range x.guarded {
+			if e, n := f.edges[i], x.ofEdge[i]; on[e.guard] != 0 && f.scopings[i] == 0 && least[e.left] < least[n] {
+				least[n], queue = least[e.left], append(queue, n)
+			}
 		}
-		if n := x.ofEdge[i]; length < least[n] && on[e.guard] != 0 && f.scopings[i] == 0 {
-			least[n], queue = length, append(queue, n)
-		}
-	}
-	for _, i := range x.guarded {
-		relax(i)
-	}
-	for next := 0; next < len(queue); next++ {
-		for _, parents := range [][]int32{x.asLeft.of(queue[next]), x.asRight.of(queue[next])} {
-			for _, i := range parents {
-				relax(i)
+	} else {
+		least, queue = slices.Repeat([]int32{unreachable}, f.size()), make([]int32, 0, f.size())
+		for n := range int32(f.size()) {
+			if f.nodes[n].least == 1 && l.grammar.isTerminal(f.nodes[n].symbol) {
+				least[n], queue = 1, append(queue, n)
 			}
 		}
 	}
+	f.lower(least, queue, on)
 	return least
 }
 
