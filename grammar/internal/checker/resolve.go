@@ -16,13 +16,16 @@ import (
 
 type resolver struct {
 	*ast.Context
-	// declared has the position of each name. A type shares the free functions'
-	// names, because it may be called as a conversion.
-	declared map[memberName]syntax.Position
-	// overloads has the functions of each name.
-	overloads  map[memberName][]*ast.Function
+	// A type shares the free functions' names, because it may be called as a conversion.
+	declared map[memberName]declaration
 	isVersion1 bool // the file says so, and may then overload no name
 	isLibrary  bool // it may name the type Nothing
+}
+
+// declaration is where a name is first declared, and its functions.
+type declaration struct {
+	syntax.Position
+	overloads []*ast.Function
 }
 
 func newResolver(c *ast.Context, file *parser.ContextFile) resolver {
@@ -30,7 +33,7 @@ func newResolver(c *ast.Context, file *parser.ContextFile) resolver {
 	for _, t := range file.Types {
 		names += len(t.Fields)
 	}
-	return resolver{Context: c, declared: make(map[memberName]syntax.Position, names), overloads: make(map[memberName][]*ast.Function, len(file.Functions))}
+	return resolver{Context: c, declared: make(map[memberName]declaration, names)}
 }
 
 // emptyContext has only what a file gets without declaring it.
@@ -120,8 +123,8 @@ func resolveEach[T any](declarations []*parser.Declaration, resolve func(*parser
 // claim reserves a name among a type's members, or with nil among the free names.
 func (r resolver) claim(receiver *types.Type, name syntax.Token) error {
 	key := memberName{receiver, name.Text}
-	if other, ok := r.declared[key]; ok {
-		at := name.Position
+	if known, ok := r.declared[key]; ok {
+		at, other := name.Position, known.Position
 		if other.Line > at.Line {
 			at, other = other, at
 		}
@@ -130,7 +133,7 @@ func (r resolver) claim(receiver *types.Type, name syntax.Token) error {
 	if receiver == nil && r.Type(name.Text) != nil {
 		return syntax.TypeError.At(name.Position, "%s is already declared as a built-in type", name)
 	}
-	r.declared[key] = name.Position
+	r.declared[key] = declaration{Position: name.Position}
 	return nil
 }
 

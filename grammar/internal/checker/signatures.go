@@ -62,7 +62,9 @@ func checkSignature(f *ast.Function, at syntax.Position) error {
 	var s types.Substitution
 	collections := 0
 	for _, operand := range f.Operands() {
-		s, _ = s.Match(operand, groundOf(f, operand))
+		if f.TypeParams != nil {
+			s, _ = s.Match(operand, groundOf(f, operand))
+		}
 		if operand.Empty() != nil {
 			collections++
 		}
@@ -90,20 +92,22 @@ func groundOf(f *ast.Function, t *types.Type) *types.Type {
 // claimOverload is claim for a function. It may share its name with a field, and with functions of other parameter types.
 func (r resolver) claimOverload(f *ast.Function, name syntax.Token) error {
 	key := memberName{f.Receiver, name.Text}
-	others := r.overloads[key]
+	known := r.declared[key]
+	others := known.overloads
 	isRepeated := slices.ContainsFunc(others, func(other *ast.Function) bool { return slices.Equal(other.Operands(), f.Operands()) })
 	isShared := others != nil || f.Receiver != nil && f.Receiver.Field(name.Text) != nil
 	if isRepeated || !isShared {
 		if err := r.claim(f.Receiver, name); err != nil {
 			return err
 		}
+		known.Position = name.Position
 	} else if r.isVersion1 {
-		return syntax.TypeError.At(name.Position, `%s is already declared on line %d: to share a name, the file must start with "version 2"`, name, r.declared[key].Line)
+		return syntax.TypeError.At(name.Position, `%s is already declared on line %d: to share a name, the file must start with "version 2"`, name, known.Line)
 	}
 	if len(others) >= maxOverloads {
 		return syntax.LimitError.At(name.Position, "%s has more overloads than the limit of %d", name, maxOverloads)
 	}
-	r.overloads[key], r.Extended = append(others, f), r.Extended || isShared
+	r.declared[key], r.Extended = declaration{known.Position, append(others, f)}, r.Extended || isShared
 	return nil
 }
 
