@@ -54,12 +54,15 @@ func (l *Language) cornersAt(t *table, at position) *cornerGraph {
 	if c == nil {
 		c = &cornerGraph{}
 		// In a free body nearly all nonterminals are reached, and growing step by step would take longer than filling.
-		if n := l.forest.from.count; int(at) < len(l.pattern.states) && l.pattern.isFree(at) && (t.variables == nil || t.variables.name != unnamed) {
-			n = min(n, len(l.grammar.Nonterminals))
-			c.latest, c.corners, c.arcs, c.moves = newIntMap(n), make([]corner, 0, n), make([]cornerArc, 0, 4*n), make([]Move, 0, n)
-			t.index.grow(n)
+		if g := l.grammar; int(at) < len(l.pattern.states) && l.pattern.isFree(at) && (t.variables == nil || t.variables.name != unnamed) {
+			n := min(len(l.forest.heads), len(g.Nonterminals))
+			c.latest.makeDense(uint64(g.firstNonterminal), len(g.Nonterminals))
+			c.corners, c.arcs, c.moves = make([]corner, 0, n), make([]cornerArc, 0, 4*n), make([]Move, 0, n)
+			if t.index.dense == nil {
+				t.index.makeDense(pairKey(at, g.firstNonterminal), len(g.Nonterminals))
+			}
 			t.ends, t.targets = slices.Grow(t.ends, n), slices.Grow(t.targets, n)
-			l.charge(24 * n)
+			l.charge(28 * n)
 		}
 		t.corners[at] = c
 	}

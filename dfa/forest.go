@@ -17,11 +17,13 @@ import (
 const unreachable = 1 << 28
 
 type forest struct {
-	nodes  []node // shortest first unless it is a freeForest, with a sentinel at the end
+	nodes  []node // shortest first unless isFree, with a sentinel at the end
 	edges  []edge
 	guards []grammar.Guard // the ones that edges have; the first always holds
 	from   intMap          // (state, nonterminal) to the first of a list of nodes
 	heads  []int32         // the nodes of nonterminals that are no macros
+
+	isFree bool // a symbol is its node's number: see free.go
 
 	before, after []int32 // by state: the fewest lexemes from the start, and to the sink
 

@@ -18,6 +18,7 @@ func freeForest(ctx context.Context, g *binaryGrammar, p *pattern, start bodySta
 	size, edges := g.firstPair+int32(len(g.pairs)), len(g.byHead.members)+len(g.pairs)
 	reserve(ctx, 40*int(size)+24*edges)
 	f := &forest{nodes: make([]node, size+1), edges: make([]edge, 0, edges), scopings: make([]typed.Scoping, edges), guards: []grammar.Guard{0}}
+	f.isFree, f.shortestScoped = true, unreachable
 	f.before, f.after = distances(p, []bodyStart{start})
 	least, leaves := slices.Repeat([]int32{unreachable}, int(size)), make([]int32, 0, size)
 	var guards intMap
@@ -40,7 +41,7 @@ func freeForest(ctx context.Context, g *binaryGrammar, p *pattern, start bodySta
 	poll(ctx)
 	f.lower(least, leaves, nil)
 
-	f.from, f.shortestScoped = newIntMap(len(g.Nonterminals)), unreachable
+	f.from.makeDense(pairKey(start.state, g.firstNonterminal), len(g.Nonterminals))
 	for s := range size {
 		n := &f.nodes[s]
 		if n.least = least[s]; n.least < unreachable && g.isNonterminal(s) {

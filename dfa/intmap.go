@@ -4,7 +4,10 @@ package dfa
 // Set-up time is mostly look-ups in these. The zero intMap is empty.
 type intMap struct {
 	slots []intSlot
-	count int
+	count int // in the slots
+
+	dense    []int32 // the values of the keys from firstKey on
+	firstKey uint64
 }
 
 // intSlot holds its key inverted, so that the zero slot is free, and in halves, so that it takes 12 bytes.
@@ -23,6 +26,15 @@ func newIntMap(room int) intMap {
 	return intMap{slots: make([]intSlot, size)}
 }
 
+// makeDense keeps n keys from the first in a plain array. It may be called once.
+func (m *intMap) makeDense(firstKey uint64, n int) {
+	dense := make([]int32, n)
+	for i := range dense {
+		dense[i] = m.get(firstKey + uint64(i))
+	}
+	m.dense, m.firstKey = dense, firstKey
+}
+
 func pairKey[A, B ~int32](a A, b B) uint64 { return uint64(uint32(a))<<32 | uint64(uint32(b)) }
 
 // slot first tries a place beside those of the keys that differ only in their low 24 bits.
@@ -38,6 +50,9 @@ func (m *intMap) slot(key uint64) *intSlot {
 
 // get returns none for a missing key.
 func (m *intMap) get(key uint64) int32 {
+	if i := key - m.firstKey; i < uint64(len(m.dense)) {
+		return m.dense[i]
+	}
 	if m.count > 0 {
 		if s := m.slot(key); s.inverted() != 0 {
 			return s.value
@@ -48,6 +63,9 @@ func (m *intMap) get(key uint64) int32 {
 
 // at returns the place of the key's value, which is none at first. It is good until the next call.
 func (m *intMap) at(key uint64) *int32 {
+	if i := key - m.firstKey; i < uint64(len(m.dense)) {
+		return &m.dense[i]
+	}
 	if 3*m.count >= 2*len(m.slots) {
 		m.grow(1 + m.count/2)
 	}
@@ -59,6 +77,7 @@ func (m *intMap) at(key uint64) *int32 {
 	return &s.value
 }
 
+// clear is not for a dense one.
 func (m *intMap) clear() {
 	if m.count > 0 {
 		clear(m.slots)

@@ -53,11 +53,11 @@ func (l *Language) loosened(w *weights) *weights {
 		return e.right != none && g.isRanges(f.nodes[e.left].symbol) && w.least[e.left]+f.looseLength(w, e.right) < unreachable
 	}
 	for _, n := range f.heads {
-		for i := f.nodes[n].firstEdge; w.least[n] == unreachable && i < f.nodes[n+1].firstEdge; i++ {
+		for i := f.nodes[n].firstEdge; w.least[n] == unreachable && f.nodes[n].least < unreachable && i < f.nodes[n+1].firstEdge; i++ {
 			switch e := f.edges[i]; {
-			case e.guard != 0:
+			case e.guard != 0 && w == l.allOff:
 				loose.gaps = append(loose.gaps, f.guards[e.guard])
-			case f.scopings == nil:
+			case e.guard != 0 || f.scopings == nil:
 			case f.scopings[i] == typed.Reads && isBound[f.nodes[n].symbol-g.firstNonterminal],
 				f.nodes[e.left].symbol >= g.firstPair && slices.ContainsFunc(f.edgesOf(e.left), isBinder):
 				w.loose.Store(w)

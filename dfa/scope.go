@@ -124,6 +124,9 @@ func (l *Language) step(from position, terminal symbol) position {
 
 // span is the least length by which s, which may be none, leads from one position to another.
 func (l *Language) span(t *table, s symbol, from, to position) int32 {
+	if f, w := l.forest, t.weights; f.isFree && w.isLoose && uint32(s) < uint32(len(w.least)) && w.least[s] < unreachable && f.nodes[s].to == to {
+		return w.least[s]
+	}
 	// While there is one way on, following it is cheaper than keeping the targets of each rest.
 	length := int32(0)
 	for s != none {

@@ -153,7 +153,7 @@ func (a *Automaton) loopLastHoles(items []grammar.Item) []grammar.Item {
 		hole := items[start-1]
 		shortest, longest, endless = shortest+hole.Min, longest+hole.Max, endless || hole.Max < 0
 	}
-	if !endless && longest <= 4*(len(items)-end+1) {
+	if isLoop := end-start == 1 && shortest == 0; endless && isLoop || !endless && longest <= 4*(len(items)-end+1) {
 		return items
 	}
 	for _, item := range slices.Concat(items[:start], items[end:]) {

@@ -38,7 +38,7 @@ type weights struct {
 	// See loose.go.
 	loose   atomic.Pointer[weights]
 	isLoose bool
-	gaps    []grammar.Guard // those that may make a phrase possible
+	gaps    []grammar.Guard // where all guards are off: those that may make a phrase possible
 
 	mu      sync.Mutex
 	anyRoot intMap // (state, least length) to the shortest body of any return type

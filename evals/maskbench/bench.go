@@ -140,7 +140,7 @@ func (b *bench) workerCommand(ctx context.Context, w workload, engine string, bu
 	if err != nil {
 		return nil, err
 	}
-	command := exec.CommandContext(ctx, self, "--worker", b.folder, "--workload", w.name, "--slice", budget.String())
+	command := exec.CommandContext(ctx, self, "--worker", b.folder, "--workload", w.name, "--slice", budget.String(), "--max-length", fmt.Sprint(b.maxLength))
 	if profile != "" {
 		command.Args = append(command.Args, "--cpuprofile", profile)
 	}

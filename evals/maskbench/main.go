@@ -42,6 +42,7 @@ type settings struct {
 	functions           int
 	requests            int
 	starts              int
+	maxLength           int
 	slice, timeout      time.Duration
 	otherGrammars       bool
 	judge, json         bool
@@ -84,6 +85,7 @@ func newCommand() *cobra.Command {
 	flags.DurationVar(&s.slice, "slice", 8*time.Second, "the time that an engine has for the functions; for the requests it has a quarter")
 	flags.DurationVar(&s.timeout, "timeout", 45*time.Second, "the time that an engine has to start, beside twice the slice")
 	flags.IntVar(&s.starts, "starts", 5, "how many fresh processes to take the median of, each with another first function")
+	flags.IntVar(&s.maxLength, "max-length", unbounded, "our bound on a function's lexemes, where the peers have none")
 	flags.BoolVar(&s.otherGrammars, "other-grammars", false,
 		"give each peer the other form of its grammar: llguidance rules for each signature, not parametric ones,\n"+
 			"and typed rules for cel and go; "+
@@ -137,6 +139,8 @@ func (s *settings) validate() error {
 		return err
 	case s.functions < 1 || s.slice <= 0 || s.timeout <= 0:
 		return errors.New("--functions, --slice and --timeout must be positive")
+	case s.maxLength < 1 || s.judge && s.maxLength != unbounded:
+		return errors.New("--max-length must be positive, and is not for --judge")
 	case s.requests < 0:
 		return errors.New("--requests cannot be negative")
 	case s.profile != "" && len(s.workloads) != 1:
@@ -152,6 +156,9 @@ func (s *settings) validate() error {
 func (s *settings) run(ctx context.Context) (err error) {
 	workloads := slices.DeleteFunc(allWorkloads(), func(w workload) bool { return !slices.Contains(s.workloads, w.name) })
 	if s.workerFolder != "" {
+		if workloads[0].maxLength == unbounded {
+			workloads[0].maxLength = s.maxLength
+		}
 		m, err := measureGuided(workloads[0], s.workerFolder, s.slice, s.profile)
 		if err != nil {
 			return err
