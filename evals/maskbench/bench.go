@@ -5,7 +5,6 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -13,7 +12,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -67,6 +65,10 @@ func output(command *exec.Cmd) ([]byte, error) {
 type job struct {
 	templates []template
 	sequences [][]tokenizer.Token
+
+	// From [bench.inNotation].
+	grammars []string
+	quotes   string
 }
 
 // prepare makes a workload's two jobs: many functions of its own template, and the stream of requests.
@@ -85,32 +87,16 @@ func (b *bench) prepare(ctx context.Context, w workload) (replay, stream job, er
 		return replay, stream, err
 	}
 	stream.sequences = sequences[replayed:]
-	return job{[]template{w.template}, sequences[:replayed]}, stream, b.write("context", []byte(w.context))
+	return job{templates: []template{w.template}, sequences: sequences[:replayed]}, stream, b.write("context", []byte(w.context))
 }
 
 // streamLength has one request more than is measured, which warms the process.
 func (b *bench) streamLength() int { return b.requests + min(b.requests, 1) }
 
-// runJob measures one engine on a job, in one process.
-func (b *bench) runJob(ctx context.Context, w workload, engine string, j job, budget time.Duration) (*measurement, error) {
-	written, err := b.writeGrammars(w, engine, j.templates)
-	if err != nil {
-		return nil, err
-	}
-	if written < len(j.templates) {
-		j.sequences = j.sequences[:written]
-	}
-	profile := ""
-	if b.profile != "" {
-		profile = b.profile + ".stream"
-	}
-	return b.runWorker(ctx, w, engine, j.sequences, budget, profile)
-}
-
-// runWorker measures one engine once, on the grammars that were last written.
-func (b *bench) runWorker(ctx context.Context, w workload, engine string, sequences [][]tokenizer.Token,
-	budget time.Duration, profile string) (*measurement, error) {
-	if err := b.write("sequences", formatSequences(sequences)); err != nil {
+// runJob measures one engine on a job in its notation, in one process.
+func (b *bench) runJob(ctx context.Context, w workload, engine string, j job, budget time.Duration, profile string) (*measurement, error) {
+	if err := errors.Join(b.write("quotes", []byte(j.quotes)), b.write("grammars", []byte(strings.Join(j.grammars, grammarSeparator))),
+		b.write("sequences", formatSequences(j.sequences))); err != nil {
 		return nil, err
 	}
 	limit := b.timeout + 2*budget
@@ -127,7 +113,7 @@ func (b *bench) runWorker(ctx context.Context, w workload, engine string, sequen
 	if err != nil {
 		return nil, err
 	}
-	m := &measurement{sequences: sequences}
+	m := &measurement{sequences: j.sequences}
 	return m, json.Unmarshal(stdout, m)
 }
 
@@ -147,73 +133,4 @@ func (b *bench) workerCommand(ctx context.Context, w workload, engine string, bu
 	// One thread, so that we pay for our own garbage collection.
 	command.Env = append(os.Environ(), "GOMAXPROCS=1")
 	return command, nil
-}
-
-// measure runs several fresh processes, each with another first function, and then one for the stream.
-func (b *bench) measure(ctx context.Context, w workload, engine string, replay, stream job) (*measurements, error) {
-	if _, err := b.writeGrammars(w, engine, replay.templates); err != nil {
-		return nil, err
-	}
-	all := new(measurements)
-	var replays []*measurement
-	for start, count := 0, b.functions; start < max(1, b.starts); start++ {
-		sequences := slices.Clone(replay.sequences)
-		sequences[0], sequences[start] = sequences[start], sequences[0]
-		m, err := b.runWorker(ctx, w, engine, sequences[:count], b.slice, b.profile)
-		if err != nil {
-			return nil, err
-		}
-		if all.starts = append(all.starts, m); count == b.functions {
-			replays = append(replays, m)
-		}
-		if sum(m.New) > b.slice/8 {
-			count = 1 // a long replay averages out the noise by itself
-		}
-	}
-	slices.SortFunc(replays, func(a, b *measurement) int { return cmp.Compare(a.meanStep(), b.meanStep()) })
-	all.replay = replays[len(replays)/2]
-	if len(stream.templates) == 0 {
-		return all, nil
-	}
-	var err error
-	all.stream, err = b.runJob(ctx, w, engine, stream, b.slice/4)
-	return all, err
-}
-
-// timeAll gives report each result as it comes, and returns them all.
-func (b *bench) timeAll(ctx context.Context, workloads []workload, report func(result) error) ([]result, error) {
-	bitmask := newBitmask(b.vocabulary)
-	var results []result
-	for _, w := range workloads {
-		w, err := w.withPackage(ctx, b.module)
-		if err != nil {
-			return nil, err
-		}
-		replay, stream, err := b.prepare(ctx, w)
-		if err != nil {
-			return nil, err
-		}
-		clearCost := leastCost(func() { clear(bitmask) })
-		var ours *measurements
-		for _, engine := range b.engines {
-			m, err := b.measure(ctx, w, engine, replay, stream)
-			if ctx.Err() != nil {
-				return nil, ctx.Err()
-			}
-			r := result{Workload: w.name, Engine: engine, Vocabulary: b.vocabularyName, Untyped: b.isUntyped(w, engine)}
-			if err != nil {
-				r.Error = err.Error()
-			} else {
-				r.Figures = summarize(m, ours, clearCost)
-			}
-			if engine == guided && err == nil {
-				ours = m
-			}
-			if err := report(r); err != nil {
-				return nil, err
-			}
-			results = append(results, r)
-		}
-	}
-	return results, nil
 }

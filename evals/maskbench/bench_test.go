@@ -92,7 +92,7 @@ func TestJudgeSeesOneWrongBit(t *testing.T) {
 		theirs := slices.Clone(masks)
 		theirs[len(masks)-len(bitmask)+token/32] ^= 1 << (token % 32)
 		file, _ := binary.Append(nil, binary.NativeEndian, theirs) // it takes any []uint32
-		c, err := compare(w, vocabulary, job{[]template{w.template}, sequences}, bytes.NewReader(file))
+		c, err := compare(w, vocabulary, job{templates: []template{w.template}, sequences: sequences}, bytes.NewReader(file))
 		if err != nil {
 			t.Fatal(err)
 		}

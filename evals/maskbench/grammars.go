@@ -3,9 +3,6 @@
 package main
 
 import (
-	"errors"
-	"strings"
-
 	"github.com/guided/guided/evals/maskbench/internal/peergrammar"
 	"github.com/guided/guided/grammar"
 )
@@ -53,23 +50,24 @@ func (b *bench) peerRules(w workload, c *grammar.Context, t template, engine str
 	return peergrammar.Typed(c, t, words, engine == llguidance), nil
 }
 
-// writeGrammars leaves the templates for the engine's workers, in its notation, and tells how many.
-func (b *bench) writeGrammars(w workload, engine string, templates []template) (int, error) {
+// inNotation returns the job for an engine, with as many of its templates as are written out.
+func (b *bench) inNotation(w workload, engine string, j job) (job, error) {
 	c, err := w.loadContext()
 	if err != nil {
-		return 0, err
+		return j, err
 	}
-	var texts []string
-	for size := 0; len(texts) < len(templates) && (len(texts) < 2 || size < maxStreamBytes); {
-		text, err := b.grammarText(w, c, templates[len(texts)], engine)
+	for size := 0; len(j.grammars) < len(j.templates) && (len(j.grammars) < 2 || size < maxStreamBytes); {
+		text, err := b.grammarText(w, c, j.templates[len(j.grammars)], engine)
 		if err != nil {
-			return 0, err
+			return j, err
 		}
-		texts, size = append(texts, text), size+len(text)
+		j.grammars, size = append(j.grammars, text), size+len(text)
 	}
-	quotes := `"`
-	if c.Syntax().IsCEL() {
-		quotes += "'"
+	if len(j.grammars) < len(j.templates) {
+		j.sequences = j.sequences[:len(j.grammars)]
 	}
-	return len(texts), errors.Join(b.write("quotes", []byte(quotes)), b.write("grammars", []byte(strings.Join(texts, grammarSeparator))))
+	if j.quotes = `"`; c.Syntax().IsCEL() {
+		j.quotes += "'"
+	}
+	return j, nil
 }

@@ -120,7 +120,11 @@ func compare(w workload, vocabulary *tokenizer.Vocabulary, j job, masks io.Reade
 
 // judgeJob has a peer replay as much of a job as it has time for, and prints how its masks compare.
 func (b *bench) judgeJob(ctx context.Context, w workload, engine string, j job, what string) (*comparison, error) {
-	m, err := b.runJob(ctx, w, engine, j, b.slice)
+	j, err := b.inNotation(w, engine, j)
+	if err != nil {
+		return nil, err
+	}
+	m, err := b.runJob(ctx, w, engine, j, b.slice, "")
 	if err != nil {
 		return nil, err
 	}

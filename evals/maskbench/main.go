@@ -84,7 +84,7 @@ func newCommand() *cobra.Command {
 	flags.IntVar(&s.requests, "requests", 100, "how many new templates to bring to one process")
 	flags.DurationVar(&s.slice, "slice", 8*time.Second, "the time that an engine has for the functions; for the requests it has a quarter")
 	flags.DurationVar(&s.timeout, "timeout", 45*time.Second, "the time that an engine has to start, beside twice the slice")
-	flags.IntVar(&s.starts, "starts", 5, "how many fresh processes to take the median of, each with another first function")
+	flags.IntVar(&s.starts, "starts", 5, "how many rounds to take the median of, each in fresh processes and with another first function")
 	flags.IntVar(&s.maxLength, "max-length", unbounded, "our bound on a function's lexemes, where the peers have none")
 	flags.BoolVar(&s.otherGrammars, "other-grammars", false,
 		"give each peer the other form of its grammar: llguidance rules for each signature, not parametric ones,\n"+

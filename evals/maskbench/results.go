@@ -70,8 +70,6 @@ func sum(times []time.Duration) (total time.Duration) {
 	return total
 }
 
-func (m *measurement) meanStep() float64 { return float64(sum(m.New)) / float64(len(m.New)) }
-
 // colds describes each function that came right after compiling.
 func (m *measurement) colds() (colds []Cold) {
 	rest := m.New

@@ -51,12 +51,10 @@ func (b *builder) addBinders() {
 		if m.Op == types.Has {
 			continue
 		}
-		family, overloads := b.familyOf(m), m.Op.Overloads()
+		family := b.familyOf(m)
 		for _, t := range b.AllTypes {
-			for i := range overloads {
-				if o := &overloads[i]; o.Takes(t) && !t.IsBottom() && len(b.context.Overloads(t, m.Name)) == 0 {
-					b.addBinder(m, family, o, t)
-				}
+			if m.Op.Overload(t) != nil && !t.IsBottom() && len(b.context.Overloads(t, m.Name)) == 0 {
+				b.addBinder(m, family, t)
 			}
 		}
 	}
@@ -71,13 +69,16 @@ func (b *builder) familyOf(m syntax.Macro) syntax.Macro {
 	})]
 }
 
-func (b *builder) addBinder(m, family syntax.Macro, o *types.Overload, t *types.Type) {
-	element, result, marks := o.Instantiate(types.E, t), o.Instantiate(o.Result, t), &b.Syntax.Punctuation
+// addBinder is for a macro on a t. Its overloads for one t differ only in their bodies.
+func (b *builder) addBinder(m, family syntax.Macro, t *types.Type) {
+	first, marks := m.Op.Overload(t), &b.Syntax.Punctuation
+	element, result := first.Instantiate(types.E, t), first.Instantiate(first.Result, t)
 	if !result.IsGeneric() && !b.knows(result) {
 		return
 	}
-	rng, _ := b.shared(sharedKey{role: "range", first: b.atom(element), second: Symbol(family.Op)}, element)
-	b.Nonterminals[^rng].Binds = b.atom(element)
+	read := b.atom(element)
+	rng, _ := b.shared(sharedKey{role: "range", first: read, second: Symbol(family.Op)}, element)
+	b.Nonterminals[^rng].Binds = read
 	if word := b.member(m.Name); b.once(sharedKey{role: "receiver", first: b.primary(t), second: word, third: rng}) {
 		b.rule(rng, b.primary(t), b.terminal(marks.Dot), word, b.terminal(marks.Open))
 	}
@@ -93,10 +94,15 @@ func (b *builder) addBinder(m, family syntax.Macro, o *types.Overload, t *types.
 		b.Nonterminals[^ranges].IsRanges = true
 		if b.once(sharedKey{role: "range in", first: rng, second: ranges}) {
 			b.rule(ranges, rng)
-			b.addReads(b.atom(element), isWritten)
+			b.addReads(read, isWritten)
 		}
-		if b.once(sharedKey{role: "lambdas", first: ranges, second: Symbol(len(o.Operands)), bodies: o.Operands[len(o.Operands)-1]}) {
-			b.addLambdas(ranges, o.Operands[1:], result, isWritten)
+		if !b.once(sharedKey{role: "lambdas", first: ranges, second: Symbol(len(first.Operands)), bodies: first.Operands[len(first.Operands)-1]}) {
+			continue
+		}
+		for _, o := range m.Op.Overloads() {
+			if o.Takes(t) {
+				b.addLambdas(ranges, o.Operands[1:], result, isWritten)
+			}
 		}
 	}
 }
