@@ -206,7 +206,7 @@ func (l *Language) beginBody(h header) (_ *transition, fits bool) {
 func (l *Language) beginExactly() *transition {
 	if l.exactStart.Load() == nil {
 		h := *l.header
-		h.replaces = &scope{}
+		h.isExact = true
 		body, fits := l.beginBody(h)
 		if !fits {
 			return nowhere

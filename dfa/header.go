@@ -14,9 +14,9 @@ import (
 type header struct {
 	signature grammar.Signature
 	state     int32
-	used      int32  // lexemes
-	holeNamed bool   // the last name is one that a hole gives
-	replaces  *scope // the loose one, if the body is to have exact costs
+	used      int32 // lexemes
+	holeNamed bool  // the last name is one that a hole gives
+	isExact   bool  // its body is not to have loose costs
 }
 
 func (l *Language) startHeader() *header { return &header{signature: l.grammar.Start()} }

@@ -22,14 +22,15 @@ type forestBuilder struct {
 	ctx      context.Context
 	reserved int // the size up to which memory has been reserved
 
-	uses      []uses  // by symbol
-	nextRule  []int32 // by rule: the next with its body
-	nextPair  []uses  // by pair: the next with its first, and with its rest
-	rows      []int32 // by state: where in cells its symbols start, or none
-	cells     []cell
-	moreCells pages[cell] // of the states that have no row
-	cellIDs   intMap      // (state, symbol) to one of those
-	farIDs    []intMap    // the nodes that a cell has no room for; in shards, so that no one allocation is huge
+	uses         []uses  // by symbol
+	nextRule     []int32 // by rule: the next with its body
+	nextPair     []uses  // by pair: the next with its first, and with its rest
+	nodesPerCell int     // in its list of those found
+	rows         []int32 // by state: where in cells its symbols start, or none
+	cells        []cell
+	moreCells    pages[cell] // of the states that have no row
+	cellIDs      intMap      // (state, symbol) to one of those
+	farIDs       []intMap    // the nodes that a cell has no room for; in shards, so that no one allocation is huge
 
 	found   pages[foundNode]
 	links   pages[foundEdge]
@@ -47,10 +48,7 @@ type cell struct {
 	starts, ends int32 // the settled ones that start there, and that end there
 }
 
-const (
-	nodesPerCell = 4
-	maxRowCells  = 1 << 18
-)
+const maxRowCells = 1 << 18
 
 type foundNode struct {
 	node
@@ -114,6 +112,10 @@ func zeroed[T any](old []T, n int) []T {
 func (b *forestBuilder) reset(p *pattern) {
 	g := b.grammar
 	symbols, cells := g.firstPair+int32(len(g.pairs)), int32(0)
+	room := int(symbols) + 4*len(p.states)
+	if b.nodesPerCell = 4; len(p.states) > 64 { // a symbol may then lead to many, and a list only delays the look-up
+		b.nodesPerCell, room = 0, min(room+32*len(p.states), 1<<18)
+	}
 	b.rows = zeroed(b.rows, len(p.states))
 	for q := range p.states {
 		// Where a hole may start, most symbols do.
@@ -135,18 +137,20 @@ func (b *forestBuilder) reset(p *pattern) {
 		b.nextPair[i].asRest, rest.asRest = rest.asRest, i
 	}
 
-	room := min(int(symbols)+4*len(p.states), 1<<18)
 	b.found.reset(room)
 	b.links.reset(room + len(g.rules))
-	b.moreCells.reset(4 * len(p.states))
+	b.moreCells.reset(8 * len(p.states))
 	b.found.add(foundNode{})
 	b.links.add(foundEdge{})
 	b.cellIDs.clear()
-	if shards := 1 << min(bits.Len(uint(len(p.states)/64)), 5); len(b.farIDs) != shards {
+	b.cellIDs.grow(min(4*len(p.states), 1<<16))
+	if shards := 1 << min(bits.Len(uint(len(p.states)/32)), 5); len(b.farIDs) != shards {
 		b.farIDs = make([]intMap, shards)
 	}
 	for i := range b.farIDs {
-		b.farIDs[i].clear()
+		if b.farIDs[i].clear(); b.nodesPerCell == 0 {
+			b.farIDs[i].grow(room / len(b.farIDs))
+		}
 	}
 	for i := range b.agenda {
 		b.agenda[i] = b.agenda[i][:0]
@@ -177,21 +181,35 @@ func (b *forestBuilder) peek(q int32, s symbol) cell {
 	return cell{}
 }
 
+// States fit in 20 bits and symbols in 24: see MaxStates and maxRules.
+func nodeKey(s symbol, from, to int32) uint64 { return uint64(from)<<44 | uint64(to)<<24 | uint64(s) }
+
+func (b *forestBuilder) shard(from, to int32) *intMap {
+	return &b.farIDs[int(from+to)&(len(b.farIDs)-1)]
+}
+
+// listed looks for a node in its cell's list. If it is not there, the list may have room for it.
+func (b *forestBuilder) listed(c cell, to int32) (id int32, hasRoom bool) {
+	room := b.nodesPerCell
+	for id = c.found; id != 0 && b.found.at(id).to != to; id = b.found.at(id).nextFound {
+		room--
+	}
+	return id, room > 0
+}
+
 // id finds or makes a node.
 func (b *forestBuilder) id(s symbol, from, to int32) int32 {
-	c, listed := b.cell(from, s), 0
-	for id := c.found; id != 0; id, listed = b.found.at(id).nextFound, listed+1 {
-		if b.found.at(id).to == to {
+	n := foundNode{node: node{symbol: s, from: from, to: to, least: unreachable}, number: unsettled}
+	if b.nodesPerCell > 0 {
+		c := b.cell(from, s)
+		if id, hasRoom := b.listed(*c, to); id != 0 {
 			return id
+		} else if n.nextFound = c.found; hasRoom {
+			c.found = b.found.add(n)
+			return c.found
 		}
 	}
-	n := foundNode{node: node{symbol: s, from: from, to: to, least: unreachable}, nextFound: c.found, number: unsettled}
-	if listed < nodesPerCell {
-		c.found = b.found.add(n)
-		return c.found
-	}
-	// States fit in 20 bits and symbols in 24: see MaxStates and maxRules.
-	id := b.farIDs[int(from+to)&(len(b.farIDs)-1)].at(uint64(from)<<44 | uint64(to)<<24 | uint64(s))
+	id := b.shard(from, to).at(nodeKey(s, from, to))
 	if *id == none {
 		*id = b.found.add(n)
 	}
@@ -325,9 +343,9 @@ func (b *forestBuilder) markReachable(starts []bodyStart, roots []grammar.Symbol
 	}
 	for _, root := range roots {
 		for _, start := range starts {
-			if s := b.grammar.symbol(root); b.peek(start.state, s).found != 0 {
-				keep(b.id(s, start.state, sink))
-			}
+			s := b.grammar.symbol(root)
+			id, _ := b.listed(b.peek(start.state, s), sink)
+			keep(max(id, b.shard(start.state, sink).get(nodeKey(s, start.state, sink))))
 		}
 	}
 	for i := 0; i < len(queue); i++ {

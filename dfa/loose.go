@@ -23,7 +23,7 @@ const ampleRoom = 192
 
 // bodyWeights are those for the LR states after a whole signature: the loosest that will do.
 func (s *signatureSearch) bodyWeights(h *header) *weights {
-	mayLoosen := h.replaces == nil && s.bound-h.used >= ampleRoom && s.shortest == 0 && len(s.grammar.Bound) == 0
+	mayLoosen := !h.isExact && s.bound-h.used >= ampleRoom && s.shortest == 0 && len(s.grammar.Bound) == 0
 	holds := func(guard grammar.Guard) bool { return s.grammar.Decide(&h.signature, guard) == grammar.Holds }
 	if mayLoosen && s.sharesTable(h) {
 		if loose := s.loosened(s.allOff); loose.isLoose && !slices.ContainsFunc(loose.gaps, holds) {
@@ -86,7 +86,7 @@ func (s *scope) isLoose() bool { return s != nil && s.table.weights.isLoose }
 // It needs the lock, and is not for a generic language.
 func (l *Language) exactEntry(s *scope) *transition {
 	h := *s.header
-	h.replaces = s
+	h.isExact = true
 	return l.stepTo(s.exactKey(), &h)
 }
 

@@ -32,7 +32,7 @@ type table struct {
 
 	variables *variable
 	outer     *table // the one that [Language.inner] was given
-	like      *table // whose targets and closures it uses: itself, or another with the same least lengths
+	like      *table // whose targets and closures it uses: itself, unless its costs are loose
 	corners   map[position]*cornerGraph
 }
 
@@ -95,9 +95,7 @@ func (l *Language) newScope(h *header, w *weights) *scope {
 	s := &scope{id: l.newID(), header: h}
 	rules := l.grammar.rulesFor(&h.signature)
 	if l.charge(384 + 32*len(l.grammar.Names)); !l.sharesTable(h) {
-		if s.table = l.newTable(w, rules, false); h.replaces != nil && l.forest.scopings == nil {
-			s.table.like = h.replaces.table
-		}
+		s.table = l.newTable(w, rules, false)
 		l.charge(w.bytes())
 		return s
 	}
