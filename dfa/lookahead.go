@@ -9,7 +9,6 @@ package dfa
 // never seen before is still answered from the cache.
 
 import (
-	"cmp"
 	"sync/atomic"
 
 	"github.com/guided/guided/grammar"
@@ -175,32 +174,6 @@ func (w *Walker) collect(dst []int32, top int32, s *scope, by *underflow, room i
 			result = l.simulateNames(names, s)
 		}
 	}
-}
-
-// collectWritten caches nothing: most templates have only one function, and one lexeme is soon matched.
-func (w *Walker) collectWritten(dst []int32, top int32, s *scope, by *underflow, room int32) []int32 {
-	if w.scratch == nil {
-		w.scratch = &Matches{labelSet: labelSet{labels: make([]int32, 0, 32), runs: make([]labelRun, 0, 2)}}
-	}
-	entry, found, entries := w.stack[top], w.scratch, len(w.stack)
-	found.reset()
-	by.look.tree.Match(w.language.spelled, entry.state.moves, found)
-	if dst = w.appendWithin(dst, &found.labelSet, room-entry.need); len(found.follows) == 0 {
-		return dst
-	}
-	t, then := entry.state.next, underflow{look: found.follows[0].then, head: none, at: by.at}
-	if t.scope != nil {
-		if then.at = 0; by.at == entersExactly && t.scope.isLoose() {
-			t = w.exactEntry(t.scope)
-		}
-	}
-	if t.to == nil { // the language has stopped
-		return dst
-	}
-	w.stack = pushOn(w.stack, top, t)
-	dst = w.collect(dst, int32(len(w.stack)-1), cmp.Or(t.scope, s), &then, room-1)
-	w.stack = w.stack[:entries]
-	return dst
 }
 
 func (e *underflow) key(f *lrState) memo.Key {
