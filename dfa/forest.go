@@ -81,9 +81,10 @@ func (f *forest) addHead(g *binaryGrammar, id int32) {
 // noteScoping is for an edge of a node that has this least length.
 func (f *forest) noteScoping(scoping typed.Scoping, least int32) {
 	const shortestRange = 4 // the length of `xs.all(`
-	if scoping == typed.Unbound {
+	switch scoping {
+	case typed.Unbound:
 		f.shortestScoped = min(f.shortestScoped, least)
-	} else if scoping == typed.Binds {
+	case typed.Binds:
 		f.shortestScoped = min(f.shortestScoped, least+shortestRange)
 	}
 }

@@ -17,7 +17,7 @@ import (
 type resolver struct {
 	*ast.Context
 	// A type shares the free functions' names, because it may be called as a conversion.
-	declared map[memberName]declaration
+	declared   map[memberName]declaration
 	isVersion1 bool // the file says so, and may then overload no name
 	isLibrary  bool // it may name the type Nothing
 }
