@@ -191,6 +191,13 @@ func (b *boundary) Match(g *grammar.Typed, moves []dfa.Move, found *dfa.Matches)
 	}
 }
 
+func (b *boundary) branch(first byte) *branch {
+	if b.isFirst[first/64]>>(first%64)&1 == 0 {
+		return &b.index.afterSpaces
+	}
+	return &b.branches[b.countBelow(first)]
+}
+
 func (b *boundary) countBelow(first byte) int {
 	count := bits.OnesCount64(b.isFirst[first/64] & (1<<(first%64) - 1))
 	for _, word := range b.isFirst[:first/64] {
@@ -245,8 +252,7 @@ func (w *spellingWalk) descend(moves []dfa.Move, depth int, nodes []tokenizer.No
 				}
 			}
 		} else if depth > w.written {
-			branch := &w.from.branches[w.from.countBelow(text[w.written])]
-			if next := branch.after(w.from.index, nodes, depth-w.written, w.from.start.past(w.grammar, lexeme, text[depth-1])); next != nil {
+			if next := w.from.branch(text[w.written]).after(w.from.index, nodes, depth-w.written, w.from.start.past(w.grammar, lexeme, text[depth-1])); next != nil {
 				w.found.Follow(lexeme, &next.Lookahead)
 			}
 		}

@@ -24,9 +24,10 @@ type index struct {
 	plainMask     []uint32 // see [index.plainTokens]
 	plainMaskOnce sync.Once
 
-	roots    [aSpace + 1][literal.Classes][2]atomic.Pointer[boundary] // by start
-	literals memo.Table[literalTree]                                  // by state, outside strings
-	strings  memo.Table[stringTable]                                  // by states whose Count is 0
+	roots       [aSpace + 1][literal.Classes][2]atomic.Pointer[boundary] // by start
+	afterSpaces branch                                                   // for a token that starts with a space inside a lexeme, such as a written string
+	literals    memo.Table[literalTree]                                  // by state, outside strings
+	strings     memo.Table[stringTable]                                  // by states whose Count is 0
 
 	mu       sync.Mutex // guards writing to the tables and prefixes
 	prefixes map[string]*prefixTree

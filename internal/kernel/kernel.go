@@ -7,6 +7,7 @@
 //
 // Each instruction set supplies only four loops over whole mask words (apply,
 // maximum, weigh, scale). The operations in this file are built from them.
+// AVX-512 also has a loop that zeroes a mask.
 package kernel
 
 import (
