@@ -2,11 +2,14 @@ package dfa
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
 
 	"github.com/guided/guided/grammar"
+	"github.com/guided/guided/internal/judge/lr1"
 	"github.com/guided/guided/internal/judge/oracle"
 )
 
@@ -80,6 +83,65 @@ func TestLooseCostsAllowWhatExactOnesDo(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestRandomContextsWalkAlikeLooselyAndInAFreeForest(t *testing.T) {
+	random, loose, free := rand.New(rand.NewPCG(9, 9)), 0, 0
+	for i := range 12 {
+		c := []func(*rand.Rand) *grammar.Context{lr1.RandomContext, lr1.RandomExtended, lr1.RandomCEL}[i%3](random)
+		anyType := func() string { return c.Types[random.IntN(len(c.Types))].Name }
+		for _, body := range []string{"...", "...", "( ... )", "[ ... , ... ]"} {
+			source := body
+			if c.Syntax().Header != nil {
+				source = fmt.Sprintf("fun g(u: %s, v: %s): %s = %s", anyType(), anyType(), anyType(), body)
+			}
+			o := DefaultOptions(c)
+			o.MaxLength = 400
+			l, err := compile(t.Context(), FromTemplate(must(c.ParseTemplate(source, ""))), o)
+			if errors.Is(err, ErrEmpty) {
+				continue
+			}
+			look := LookaheadOf(&pairTree{after: map[grammar.Lexeme]*Lookahead{}})
+			if assertLooseIsExact(t, random, must(l, err), &look) {
+				loose++
+			}
+			if l.forest.isFree {
+				assertFreeIsIntersected(t, random, l)
+				free++
+			}
+		}
+	}
+	if loose < 10 || free < 10 {
+		t.Errorf("only %d walks stayed loose, and %d forests were free", loose, free)
+	}
+}
+
+// assertFreeIsIntersected compares l with itself after a written first lexeme, which takes the general forest.
+func assertFreeIsIntersected(t *testing.T, random *rand.Rand, l *Language) {
+	t.Helper()
+	w := l.Walk()
+	step := func() string {
+		next := w.Next()
+		if len(next) == 0 {
+			return ""
+		}
+		lexeme := next[random.IntN(len(next))]
+		w.Push(lexeme)
+		return lexeme
+	}
+	for inBody := false; !inBody; step() {
+		inBody = w.InBody()
+	}
+	twin := must(l.WithPrefix(w.Lexemes())).Walk()
+	for _, lexeme := range w.Lexemes() {
+		twin.Push(lexeme)
+	}
+	for range 30 {
+		if twin.language.forest.isFree || !slices.Equal(spelledMoves(w), spelledMoves(twin)) {
+			t.Fatalf("after %q:\n got %v\nwant %v", w.Lexemes(), spelledMoves(w), spelledMoves(twin))
+		}
+		twin.Push(step())
 	}
 }
 
