@@ -184,6 +184,22 @@ func assertLooseIsExact(t *testing.T, random *rand.Rand, l *Language, look *Look
 	return w.steps[w.Len()].scope.isLoose()
 }
 
+func TestLooseCostsKeepToTheDepthOfBinders(t *testing.T) {
+	o := DefaultOptions(oracle.Routes())
+	o.MaxLength = 400
+	w := must(Compile(FromTemplate(must(o.Context.ParseTemplate("...", ""))), o)).Walk()
+	for depth, name := range []string{"x", "y", "z", "w"} {
+		for _, lexeme := range []string{"self", ".", "rules", ".", "all", "(", name, ","} {
+			if isTaken := w.Push(lexeme); !w.steps[w.Len()].scope.isLoose() || !isTaken && (depth < 3 || lexeme != "all") {
+				t.Fatalf("after %q, %q is refused or the costs are exact", w.Lexemes(), lexeme)
+			} else if !isTaken {
+				return
+			}
+		}
+	}
+	t.Errorf("%q is taken", w.Lexemes())
+}
+
 func TestAWalkerThatStopsWhileTighteningRefusesAll(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	o := DefaultOptions(oracle.Routes())

@@ -157,7 +157,7 @@ func TestATokenThatLeavesTheHeaderMeetsTheBoundExactly(t *testing.T) {
 	pieces = append(pieces, []byte("="+strings.Repeat("(", (bound-11)/2)), []byte("="+strings.Repeat("(", (bound-11)/2+1)))
 	v := succeed(tokenizer.New(pieces, []Token{256}))
 	compile := func() *dfa.Language { return languageOf(grammar.Std(), header+"= ...", bound) }
-	for _, l := range []*dfa.Language{succeed(compile().WithPrefix(nil)), compile()} {
+	for _, l := range []*dfa.Language{succeed(compile().WithPrefix(nil)), compile(), languageOf(grammar.Std(), "fun f(d: _): _ = ...", bound)} {
 		m := NewMasker(l, v).NewMatcher()
 		succeed(0, m.AcceptText(header))
 		if mask := m.Mask(nil); !slices.Contains(mask, fits) || slices.Contains(mask, tooLong) {
