@@ -12,6 +12,15 @@ import (
 	"github.com/guided/guided/grammar/typed"
 )
 
+// newForest is [intersect], but takes the quicker way for a free body that is not to be counted.
+func newForest(ctx context.Context, g *binaryGrammar, p *pattern, starts []bodyStart, roots []grammar.Symbol, limit int32, mayBeFree bool) (*forest, error) {
+	fits := int(g.firstPair)+2*len(g.pairs)+len(g.byHead.members) <= maxForestSize
+	if mayBeFree && g.HasCollections && fits && len(starts) == 1 && p.isFree(starts[0].state) { // without collections, a language is counted as it is
+		return freeForest(ctx, g, p, starts[0]), nil
+	}
+	return intersect(ctx, g, p, starts, roots, limit)
+}
+
 // freeForest is for the body that starts at a free state. Its nodes are not sorted by length, so it has scopings
 // even if all are zero: see [Language.leastLengths].
 func freeForest(ctx context.Context, g *binaryGrammar, p *pattern, start bodyStart) *forest {

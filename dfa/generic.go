@@ -103,9 +103,7 @@ func newGeneric(ctx context.Context, c *grammar.Context, o grammar.TypedOptions,
 	}
 	x, start := newIntersection(binarize(g, nil), p, 0, MaxLength+1), g.Start()
 	x.isGeneric = true
-	if g.HasCollections && p.isFree(0) {
-		x.forest = freeForest(ctx, x.grammar, p, bodyStart{})
-	} else if x.forest, err = intersect(ctx, x.grammar, p, []bodyStart{{}}, g.Roots(&start), x.limit); err != nil {
+	if x.forest, err = newForest(ctx, x.grammar, p, []bodyStart{{}}, g.Roots(&start), x.limit, true); err != nil {
 		return nil
 	}
 	l := &Language{x, &instance{}, &binding{ctx: ctx}}

@@ -212,9 +212,7 @@ func newLanguage(ctx context.Context, o Options, g *grammar.Typed, p *pattern, s
 	x := newIntersection(binarize(g, uselessRules(g, &headers)), p, shortest, limit)
 	x.headers, x.lastChoice = headers, make([]atomic.Int32, g.Stages())
 	l := &Language{x, &instance{options: o, spelled: g, bound: limit}, &binding{ctx: ctx}}
-	if isCounted := o.CountedForms || !g.HasCollections; !isCounted && !headers.branches && len(starts) == 1 && p.isFree(starts[0].state) {
-		l.forest = freeForest(ctx, l.grammar, p, starts[0])
-	} else if l.forest, err = intersect(ctx, l.grammar, p, starts, headers.roots, limit); err != nil {
+	if l.forest, err = newForest(ctx, l.grammar, p, starts, headers.roots, limit, !o.CountedForms && !headers.branches); err != nil {
 		return nil, err
 	}
 	if shortest > 0 {

@@ -214,6 +214,7 @@ func TestBadFlagsAreNamed(t *testing.T) {
 		"--engine=":         "want one of guided",
 		"--vocabulary bert": "want one of qwen3",
 		"--functions 0":     "must be positive",
+		"--max-length 0":    "must be positive",
 		"--requests -1":     "cannot be negative",
 		"--page main.go":    "no place for the tables",
 		"--cpuprofile file": "needs one --workload",
