@@ -60,16 +60,14 @@ func (l *Language) begin(written []string) bool {
 	}
 	l.lexemes, l.header = lexemes[h.used:], h
 	body, fits := l.beginBody(*h)
-	if body.scope.isLoose() && !fits {
+	if !fits && body.scope.isLoose() {
 		body = l.beginExactly()
-	} else if !fits {
-		return false
+		fits = body.to != nil
 	}
-	if body.to == nil {
-		return false
+	if fits {
+		l.start.Store(l.chain(lexemes[:h.used], 1, 0, body))
 	}
-	l.start.Store(l.chain(lexemes[:h.used], 1, 0, body))
-	return true
+	return fits
 }
 
 // beginBody returns the transition to the chain of the body's written lexemes, and whether some function then fits the bound.

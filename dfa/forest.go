@@ -2,8 +2,7 @@ package dfa
 
 // The intersection of the grammar with the pattern, as a shared packed parse
 // forest, once for all signatures.
-// A node says that a symbol derives a path between two states; an edge says
-// how.
+// A node says that a symbol derives a path between two states; an edge says how.
 // Where the pattern loops, so does the forest: lengths are not part of a node.
 
 import (

@@ -40,6 +40,7 @@ type forestBuilder struct {
 }
 
 // uses has the first of the rules that have a symbol as their body, and of the pairs that have it as a part.
+// With [groupBy], which would allocate for each forest, a small template takes a tenth longer to compile.
 type uses struct{ rule, asFirst, asRest int32 }
 
 // A cell has the lists of a symbol's nodes at a state.

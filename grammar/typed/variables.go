@@ -63,26 +63,16 @@ func (b *builder) appendSingulars(names []string, name string) []string {
 }
 
 func (b *builder) addHoleVariables() {
-	isTaken := make([]bool, len(b.Lexemes))
-	var takenTexts []string // those that are no lexemes
-	for _, texts := range [][]string{b.options.Written, b.options.Declared, b.options.Bound} {
-		for _, text := range texts {
-			if l, ok := b.Lookup(text); ok {
-				isTaken[l] = true
-			} else {
-				takenTexts = append(takenTexts, text)
-			}
-		}
+	taken := make(map[string]bool, len(b.options.Written)+cap(b.HoleVariables))
+	for _, name := range slices.Concat(b.options.Written, b.options.Declared, b.options.Bound) {
+		taken[name] = true
 	}
-	slices.Sort(takenTexts)
 	add := func(names ...string) {
 		for _, name := range names {
-			if _, ok := slices.BinarySearch(takenTexts, name); ok {
-				continue
-			}
-			l := b.lexeme(name)
-			if r := b.Role(l); (int(l) >= len(isTaken) || !isTaken[l]) && (r == nil || !r.IsVariable) {
-				b.HoleVariables, b.role(l, b.firstVariable).IsVariable = append(b.HoleVariables, l), true
+			if !taken[name] {
+				l := b.lexeme(name)
+				taken[name], b.HoleVariables = true, append(b.HoleVariables, l)
+				b.role(l, b.firstVariable).IsVariable = true
 			}
 		}
 	}
